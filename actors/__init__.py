@@ -1,0 +1,1 @@
+"""All that knows Ray. Internal: it may change in any release."""

@@ -1,0 +1,1 @@
+"""The algorithm, in plain Python and numba. Internal: it may change in any release."""

@@ -1,0 +1,1 @@
+"""Instances, plans, settings, and the flat arrays that kernels read."""

@@ -1,0 +1,145 @@
+"""Items and compartments as flat arrays, with the sums that every loadable set must respect."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.instance import Instance, VehicleType
+
+ITEM = np.dtype(
+    [
+        ("quantity", np.float64),
+        ("category", np.int64),  # one bit, or 0 for a category that clashes with none
+        ("clashes", np.int64),  # the bits of the categories that it may not share a compartment with
+        ("order", np.int32),  # the stop in the whole instance, also in a part of it
+        ("splittable", np.bool_),
+    ],
+    align=True,
+)
+COMPARTMENT = np.dtype(
+    [
+        ("capacity", np.float64),
+        ("max_orders", np.int32),
+        ("twin", np.int32),  # the first compartment of the vehicle that is just like this one
+    ],
+    align=True,
+)
+NO_ORDER_CAP = 2**30
+_MOST_GROUPS = 12
+
+
+class Cargo(NamedTuple):
+    """A set fits a type only if its `demand` sums stay within `limit`; where `needs_packing` is false, that decides.
+
+    Sum 0 is the quantity. An order that fits no compartment of a type has an infinite demand there.
+    """
+
+    demand: np.ndarray  # (types, places, sums)
+    limit: np.ndarray  # (types, sums)
+    needs_packing: np.ndarray  # (types,) bool
+    set_key: np.ndarray  # (places,) int64: random; a set's key is the XOR of its members'
+    item_span: np.ndarray  # (places, 2) int32: a place's first row of `items`, and one past its last
+    items: np.ndarray  # (rows,) ITEM
+    allowed: np.ndarray  # (types, rows) int64: a bit for each compartment that can take the item
+    compartments: np.ndarray  # (types, most compartments) COMPARTMENT
+    order_clashes: np.ndarray  # (pairs,) int64, sorted: smaller stop << 32 | larger stop, by ITEM's `order`
+
+    def among(self, places: np.ndarray) -> "Cargo":
+        demand = np.ascontiguousarray(self.demand[:, places])
+        return self._replace(demand=demand, set_key=self.set_key[places], item_span=self.item_span[places])
+
+
+def build_cargo(instance: Instance) -> Cargo:
+    vehicles, places = instance.vehicle_types, len(instance.orders) + 1
+    items = _item_table(instance)
+    ends = np.cumsum([0, *(len(order.items) for order in instance.orders)])
+    spans = np.column_stack([np.concatenate([[0], ends[:-1]]), ends]).astype(np.int32)
+    allowed = np.array([_allowed_bits(instance, vehicle) for vehicle in vehicles], np.int64)
+    stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+    pairs = (sorted((stop_of[first], stop_of[second])) for first, second in instance.incompatible_orders)
+    order_clashes = np.array(sorted({low << 32 | high for low, high in pairs}), np.int64)
+    has_clashes = bool(items["clashes"].any()) or len(order_clashes) > 0
+
+    sums = [_sums(vehicle, items, bits, places) for vehicle, bits in zip(vehicles, allowed, strict=True)]
+    demand = np.zeros((len(vehicles), places, max(map(len, sums))))
+    limit = np.ones((len(vehicles), demand.shape[2]))
+    for kind, rows in enumerate(sums):
+        for index, (amounts, most) in enumerate(rows):
+            demand[kind, :, index], limit[kind, index] = amounts, most
+        demand[kind, items["order"][allowed[kind] == 0], 0] = np.inf
+    needs_packing = [
+        has_clashes
+        or any(compartment.max_orders is not None for compartment in vehicle.compartments)
+        or bool((bits & (bits - 1)).any())
+        or len(np.unique(bits)) > _MOST_GROUPS
+        for vehicle, bits in zip(vehicles, allowed, strict=True)
+    ]
+    set_key = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, places)
+    table = _compartment_table(vehicles)
+    return Cargo(demand, limit, np.array(needs_packing), set_key, spans, items, allowed, table, order_clashes)
+
+
+def _item_table(instance: Instance) -> np.ndarray:
+    used = {item.category for order in instance.orders for item in order.items}
+    pairs = [pair for pair in instance.incompatible_categories if used.issuperset(pair)]
+    names = sorted({name for pair in pairs for name in pair})
+    # The 64th category takes the sign bit.
+    bit: dict[str | None, int] = {name: 1 << k if k < 63 else -(1 << 63) for k, name in enumerate(names)}
+    clashes = dict.fromkeys(bit, 0)
+    for first, second in pairs:
+        clashes[first] |= bit[second]
+        clashes[second] |= bit[first]
+    rows = [
+        (item.quantity, bit.get(item.category, 0), clashes.get(item.category, 0), stop, item.splittable)
+        for stop, order in enumerate(instance.orders, 1)
+        for item in order.items
+    ]
+    return np.array(rows, ITEM)
+
+
+def _allowed_bits(instance: Instance, vehicle: VehicleType) -> list[int]:
+    return [
+        sum(
+            1 << index
+            for index, compartment in enumerate(vehicle.compartments)
+            if compartment.takes(item)
+            and compartment.max_orders != 0
+            and (item.splittable or item.quantity <= compartment.capacity + 1e-6)
+        )
+        for order in instance.orders
+        for item in order.items
+    ]
+
+
+def _sums(vehicle: VehicleType, items: np.ndarray, allowed: np.ndarray, places: int) -> list[tuple[np.ndarray, float]]:
+    """Each sum's demand by place, and its limit: the whole load, then what is confined to a group of compartments."""
+
+    def by_place(amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(items["order"], amounts, places)
+
+    capacities = [compartment.capacity for compartment in vehicle.compartments]
+    whole = min(vehicle.capacity, sum(capacities))
+    sums = [(by_place(items["quantity"]), whole)]
+    groups, counts = np.unique(allowed[allowed != 0], return_counts=True)
+    for group in groups[np.argsort(-counts, kind="stable")][:_MOST_GROUPS]:
+        room = sum(capacity for index, capacity in enumerate(capacities) if group >> index & 1)
+        if room < whole:
+            sums.append((by_place(items["quantity"] * (allowed & ~group == 0)), room))
+    caps = [compartment.max_orders for compartment in vehicle.compartments if compartment.max_orders is not None]
+    if len(caps) == len(capacities):
+        sums.append((np.minimum(1.0, by_place(np.ones(len(items)))), float(sum(caps))))
+    return sums
+
+
+def _compartment_table(vehicles: tuple[VehicleType, ...]) -> np.ndarray:
+    table = np.zeros((len(vehicles), max(len(vehicle.compartments) for vehicle in vehicles)), COMPARTMENT)
+    table["twin"] = -1
+    for kind, vehicle in enumerate(vehicles):
+        traits = [
+            (each.capacity, each.max_orders, None if each.accepts is None else set(each.accepts))
+            for each in vehicle.compartments
+        ]
+        for index, each in enumerate(vehicle.compartments):
+            cap = NO_ORDER_CAP if each.max_orders is None else min(each.max_orders, NO_ORDER_CAP)
+            table[kind, index] = (each.capacity, cap, traits.index(traits[index]))
+    return table

@@ -1,0 +1,67 @@
+"""An instance as the flat arrays that kernels read."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.cargo import Cargo, build_cargo
+from pipeline.model.instance import Instance
+from pipeline.model.roads import Roads, build_roads, map_positions
+from pipeline.model.solution import Route, Solution
+from pipeline.model.timing import Timing, build_timing
+
+
+class Fleet(NamedTuple):
+    fixed_cost: np.ndarray  # (types,)
+    cost_per_distance: np.ndarray  # (types,)
+    count: np.ndarray  # type: ignore[assignment]  # (types,) int64; the number of orders where there is no limit
+    min_routes: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Place 0 is the depot and places 1 to `orders` are the stops."""
+
+    roads: Roads
+    timing: Timing
+    cargo: Cargo
+    fleet: Fleet
+    positions: np.ndarray | None  # (places, 2) around the depot, if the instance has coordinates
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Problem":
+        vehicles, orders = instance.vehicle_types, len(instance.orders)
+        fleet = Fleet(
+            np.array([vehicle.fixed_cost for vehicle in vehicles], np.float64),
+            np.array([vehicle.cost_per_distance for vehicle in vehicles], np.float64),
+            np.array([orders if each.count is None else min(each.count, orders) for each in vehicles], np.int64),
+            instance.min_routes,
+        )
+        return cls(build_roads(instance), build_timing(instance), build_cargo(instance), fleet, map_positions(instance))
+
+    @property
+    def orders(self) -> int:
+        return len(self.timing.service) - 1
+
+    @property
+    def vehicle_types(self) -> int:
+        return len(self.fleet.count)
+
+    def among(self, stops: Sequence[int] | np.ndarray, fleet: Fleet | None = None) -> "Problem":
+        """The problem of these stops alone, in which `stops[k]` is stop k + 1."""
+        places = np.concatenate([[0], stops]).astype(np.int64)
+        positions = None if self.positions is None else self.positions[places]
+        parts = (self.roads.among(places), self.timing.among(places), self.cargo.among(places))
+        return Problem(*parts, fleet or self.fleet, positions)
+
+    def route(self, vehicle_type: int, stops: Iterable[int]) -> Route:
+        """The route with its distance and cost. It does not ask whether the route can be driven or loaded."""
+        kind, sequence = int(vehicle_type), tuple(map(int, stops))
+        distance = float(self.roads.distance[(0, *sequence), (*sequence, 0)].sum())
+        cost = float(self.fleet.fixed_cost[kind] + self.fleet.cost_per_distance[kind] * distance)
+        return Route(kind, sequence, distance, cost)
+
+    def solution(self, routes: Iterable[Route]) -> Solution:
+        return Solution.of(routes, self.orders, self.fleet.min_routes)

@@ -1,0 +1,87 @@
+"""Distances and driving times between all places."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.jit import inlined, kernel
+from pipeline.model.instance import EARTH_RADIUS, Instance
+
+_ROUNDINGS = ("none", "trunc1", "nearest")
+
+
+class Roads(NamedTuple):
+    """Row 0 is the depot; `inf` is no road. With a constant speed both matrices are one array, to save memory."""
+
+    distance: np.ndarray  # (places, places)
+    duration: np.ndarray  # (places, places); times `pace` gives minutes
+    pace: float
+    triangular: bool  # known to keep the triangle inequality, so that dropping a stop never breaks a route
+
+    def among(self, places: np.ndarray) -> "Roads":
+        cells = np.ix_(places, places)
+        distance = self.distance[cells]
+        duration = distance if self.duration is self.distance else self.duration[cells]
+        return self._replace(distance=distance, duration=duration)
+
+
+@inlined
+def minutes_between(roads: Roads, origin: int, destination: int) -> float:
+    return roads.duration[origin, destination] * roads.pace
+
+
+def build_roads(instance: Instance) -> Roads:
+    travel = instance.travel
+    if travel.distance is not None and travel.duration is not None:
+        distance, duration = (np.array(cells, np.float64, order="C") for cells in (travel.distance, travel.duration))
+        no_road = np.isinf(distance) | np.isinf(duration)
+        for cells in (distance, duration):
+            cells[no_road] = np.inf
+            np.fill_diagonal(cells, 0.0)
+        return Roads(distance, distance if np.array_equal(distance, duration) else duration, 1.0, False)
+    points = points_of(instance)
+    radius = EARTH_RADIUS[instance.distance_unit] if travel.metric == "haversine" else 0.0
+    distance = np.empty((len(points), len(points)))
+    _fill_distances(points, radius, float(travel.circuity), _ROUNDINGS.index(travel.rounding), distance)
+    return Roads(distance, distance, 60 / travel.speed, travel.rounding == "none")
+
+
+def points_of(instance: Instance) -> np.ndarray:
+    """(places, 3): points on the unit sphere for the haversine metric, else in the plane z = 0."""
+    places = [instance.depot, *(order.place for order in instance.orders)]
+    if instance.travel.metric != "haversine":
+        return np.array([(place.x, place.y, 0.0) for place in places], np.float64)
+    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], np.float64)).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def map_positions(instance: Instance) -> np.ndarray | None:
+    """(places, 2): east and north of the depot on a flat map, or None where a place has no coordinates."""
+    places = [instance.depot, *(order.place for order in instance.orders)]
+    if instance.travel.metric != "euclidean" and all(p.lat is not None and p.lon is not None for p in places):
+        lon, lat = np.array([(place.lon, place.lat) for place in places], np.float64).T
+        east = ((lon - lon[0] + 180) % 360 - 180) * math.cos(math.radians(lat[0]))
+        return np.column_stack([east, lat - lat[0]])
+    if all(place.x is not None and place.y is not None for place in places):
+        positions = np.array([(place.x, place.y) for place in places], np.float64)
+        return positions - positions[0]
+    return None
+
+
+@kernel
+def _fill_distances(points: np.ndarray, radius: float, circuity: float, rounding: int, out: np.ndarray) -> None:
+    for row in range(len(points)):
+        for column in range(len(points)):
+            square = 0.0
+            for axis in range(3):
+                square += (points[row, axis] - points[column, axis]) ** 2
+            length = math.sqrt(square)
+            if radius > 0:
+                length = 2 * radius * math.asin(min(1.0, length / 2))
+            length *= circuity
+            if rounding == 1:
+                length = np.floor(length * 10 + 1e-9) / 10
+            elif rounding == 2:
+                length = np.floor(length + 0.5)
+            out[row, column] = length

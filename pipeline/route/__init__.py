@@ -1,0 +1,1 @@
+"""Whether a sequence can be driven and a set can be loaded."""

@@ -1,0 +1,122 @@
+"""The state that every method shares: the best solution, what is proven, the pool and the clock."""
+
+import threading
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pipeline.crew import Crew, Deadline
+from pipeline.model.plan import Milestone
+from pipeline.model.problem import Problem
+from pipeline.model.settings import Settings
+from pipeline.model.solution import Bounds, Route, Solution
+from pipeline.pool import ColumnPool
+
+
+@dataclass
+class Stats:
+    """Counts and seconds, summed over the master and all workers."""
+
+    columns: int = 0
+    nodes: int = 0
+    labels: int = 0
+    steps: int = 0
+    lp_value: float | None = None  # of the last master LP; no bound
+    pricing_seconds: float = 0.0
+    search_seconds: float = 0.0
+    lp_seconds: float = 0.0  # LPs and MIPs
+    waiting_seconds: float = 0.0  # the master, for its workers
+
+
+class Snapshot(NamedTuple):
+    """All that a run needs to be reported, saved or taken up again, apart from the pool."""
+
+    best: Solution
+    bounds: Bounds
+    stats: Stats
+    history: tuple[Milestone, ...]
+    seconds: float
+    # Where the annealing stands, if it has begun: its current routes, and the share of its schedule that is done.
+    current: tuple[Route, ...] = ()
+    cooled: float = 0.0
+
+
+class Run:
+    """One solve, as the master sees it. Other threads may call `snapshot`, `stop` and `pool.take_fresh`."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, crew: Crew, seconds: float, earlier: Snapshot | None = None
+    ) -> None:
+        """`seconds` is the time left; `earlier` is where a previous master, or the start-up, left off."""
+        self.problem = problem
+        self.settings = settings
+        self.crew = crew
+        self.pool = ColumnPool(settings.memory_limit)
+        earlier = earlier or Snapshot(problem.solution([]), Bounds(), Stats(), (), 0.0)
+        self.best, self.bounds, self.stats = earlier.best, earlier.bounds, Stats(**vars(earlier.stats))
+        self.current, self.cooled = earlier.current, earlier.cooled
+        self._history = list(earlier.history)
+        self._began = time.monotonic() - earlier.seconds
+        self._lock = threading.Lock()
+        self._stop = threading.Event()
+        self.deadline = Deadline(seconds, self._is_over)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def stop(self) -> None:
+        """Makes `deadline`, and every deadline derived from it, pass."""
+        self._stop.set()
+
+    def offer(self, routes: Iterable[Route]) -> bool:
+        """Takes disjoint routes that can be driven and loaded as the best solution, if they beat it."""
+        solution = self.problem.solution(routes)
+        if not solution.beats(self.best):
+            return False
+        self.pool.add(solution.routes, "incumbent")
+        with self._lock:
+            self.best = solution
+            self._record()
+        return True
+
+    def prove(self, cost: float | None = None, vehicles: int | None = None, unserved: int = 0) -> None:
+        """Records bounds that hold for every plan that leaves at most `unserved` orders out."""
+        if unserved < self.best.unserved:
+            return
+        with self._lock:
+            held = self._valid_bounds()
+            costs = [bound for bound in (cost, held.cost) if bound is not None]
+            counts = [bound for bound in (vehicles, held.vehicles) if bound is not None]
+            self.bounds = Bounds(self.best.unserved, max(costs, default=None), max(counts, default=None), held.optimal)
+            if self.bounds.cost != held.cost:
+                self._record()
+
+    def prove_optimal(self) -> None:
+        """Records that no plan serves more orders than the best one, or as many for less."""
+        self.prove(self.best.cost, unserved=self.best.unserved)
+        self.bounds = self.bounds._replace(optimal=True)
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            stats = Stats(**{**vars(self.stats), "columns": len(self.pool)})
+            history = tuple(self._history)
+            return Snapshot(self.best, self._valid_bounds(), stats, history, self.seconds, self.current, self.cooled)
+
+    def _valid_bounds(self) -> Bounds:
+        return self.bounds if self.bounds.unserved >= self.best.unserved else Bounds(self.best.unserved)
+
+    def _is_over(self) -> bool:
+        bounds, wanted = self._valid_bounds(), self.settings.gap
+        if self._stop.is_set() or bounds.optimal:
+            return True
+        return wanted > 0 and bounds.cost is not None and bounds.cost >= self.best.cost * (1 - wanted / 100)
+
+    def _record(self) -> None:
+        best, now = self.best, self.seconds
+        # Of milestones close together only the last is kept, so that a long run's history stays short.
+        if len(self._history) > 1 and now < 1.02 * self._history[-2].seconds:
+            self._history.pop()
+        bound = self._valid_bounds().cost
+        self._history.append(Milestone(now, best.cost, len(best.routes), best.distance, best.unserved, bound))

@@ -1,0 +1,1 @@
+"""The greedy labeling heuristic, and ruin and recreate."""

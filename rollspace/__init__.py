@@ -1,0 +1,1 @@
+"""Plans a week of deliveries for trucks with compartments."""
