@@ -1,0 +1,130 @@
+"""A packer that fills one compartment at a time. Near full loads it is far quicker than placing item by item.
+
+It takes at most 63 whole items, and compartments with no cap on orders. Sets of parcels are bits.
+"""
+
+from pipeline.bits import count_bits, lowest_bit
+from pipeline.jit import inlined, kernel
+from pipeline.model.cargo import Cargo
+from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, Bench, items_clash
+
+MOST_PARCELS = 63
+
+
+@kernel
+def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: Bench, budget: int) -> int:
+    """Loads `bench.parcels[:count]`, trying at most `budget` placements.
+
+    The hardest parcel left opens a compartment, which is filled until nothing more can be added: any loading can be
+    turned into one of that form. The room wasted in closed compartments may not exceed the vehicle's spare room.
+    """
+    parcels, pieces, compartments = bench.parcels, bench.pieces, cargo.compartments[kind]
+    first = pieces[0]
+    first["left"], first["addable"], first["room"] = (1 << count) - 1, 0, 0.0
+    first["open"], first["slack"] = _prepare(cargo, kind, count, bench)
+    _choose_opener(cargo, kind, bench, 0)
+    depth = 0
+    while depth >= 0:
+        piece, child = pieces[depth], pieces[depth + 1]
+        if piece["options"] == 0:
+            depth -= 1
+            continue
+        budget -= 1
+        if budget < 0:
+            return GAVE_UP
+        option = lowest_bit(piece["options"])
+        piece["options"] &= piece["options"] - 1
+        if piece["addable"] == 0:
+            piece["compartment"] = option
+            room, addable = compartments[option]["capacity"], piece["left"] & bench.takes[option]
+            untried, child["open"] = addable, piece["open"] & ~(1 << option)
+        else:
+            piece["parcel"] = option
+            room, addable, untried, child["open"] = piece["room"], piece["addable"], piece["options"], piece["open"]
+            while piece["options"] and _alike(bench, option, lowest_bit(piece["options"])):
+                piece["options"] &= piece["options"] - 1
+        parcel = parcels[piece["parcel"]]
+        piece["quantity"] = parcel["quantity"]
+        left = piece["left"] & ~(1 << piece["parcel"])
+        if left == 0:
+            bench.placed[0] = depth + 1
+            return FITS
+        room -= parcel["quantity"]
+        addable &= left & ~parcel["clashes"]
+        while addable and parcels[lowest_bit(addable)]["quantity"] > room + LOAD_TOLERANCE:
+            addable &= addable - 1
+        untried &= addable
+        if (addable and not untried) or not _can_fill(bench, untried, room - piece["slack"]):
+            continue
+        depth += 1
+        child["left"], child["addable"], child["room"] = left, addable, room
+        if addable:
+            child["slack"], child["options"], child["compartment"] = piece["slack"], untried, piece["compartment"]
+        else:
+            child["slack"] = piece["slack"] - room
+            _choose_opener(cargo, kind, bench, depth)
+    return NO_FIT
+
+
+@inlined
+def _prepare(cargo: Cargo, kind: int, count: int, bench: Bench) -> tuple[int, float]:
+    """Fills in who may ride where and with whom; returns all compartments as bits, and their spare room."""
+    parcels, opened, slack = bench.parcels, 0, 0.0
+    for index in range(cargo.compartments.shape[1]):
+        if cargo.compartments[kind, index]["twin"] >= 0:
+            opened |= 1 << index
+            slack += cargo.compartments[kind, index]["capacity"] + LOAD_TOLERANCE
+            takes = 0
+            for parcel in range(count):
+                takes |= (parcels[parcel]["allowed"] >> index & 1) << parcel
+            bench.takes[index] = takes
+    for parcel in range(count):
+        slack -= parcels[parcel]["quantity"]
+        row, clashes = parcels[parcel]["row"], 0
+        if cargo.items[row]["clashes"] or len(cargo.order_clashes):
+            for other in range(count):
+                clashes |= items_clash(cargo, row, parcels[other]["row"]) << other
+        parcels[parcel]["clashes"] = clashes
+    return opened, slack
+
+
+@inlined
+def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
+    """Picks the parcel that is largest for its choice of compartments, and offers it one of each kind."""
+    piece = bench.pieces[depth]
+    piece["options"] = 0
+    left, hardest, hardest_ways = piece["left"], -1.0, 1
+    while left:
+        index = lowest_bit(left)
+        left &= left - 1
+        ways = count_bits(bench.parcels[index]["allowed"] & piece["open"])
+        if ways == 0:
+            return
+        if bench.parcels[index]["quantity"] * hardest_ways > hardest * ways:
+            hardest, hardest_ways, piece["parcel"] = bench.parcels[index]["quantity"], ways, index
+    choices, kinds_seen = bench.parcels[piece["parcel"]]["allowed"] & piece["open"], 0
+    while choices:
+        index = lowest_bit(choices)
+        choices &= choices - 1
+        twin = 1 << cargo.compartments[kind, index]["twin"]
+        if not kinds_seen & twin:
+            kinds_seen |= twin
+            piece["options"] |= 1 << index
+
+
+@inlined
+def _can_fill(bench: Bench, parcels: int, wanted: float) -> bool:
+    while wanted > 0 and parcels:
+        wanted -= bench.parcels[lowest_bit(parcels)]["quantity"]
+        parcels &= parcels - 1
+    return wanted <= 0
+
+
+@inlined
+def _alike(bench: Bench, first: int, second: int) -> bool:
+    one, other = bench.parcels[first], bench.parcels[second]
+    return (
+        one["quantity"] == other["quantity"]
+        and one["allowed"] == other["allowed"]
+        and one["clashes"] == other["clashes"]
+    )

@@ -1,0 +1,76 @@
+import itertools
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from pipeline.model.cargo import build_cargo
+from pipeline.route.bench import FITS, GAVE_UP, NO_FIT, new_bench
+from pipeline.route.loading import THOROUGH_BUDGET, Loader, pack
+from pipeline.route.loading_mip import load_by_mip
+from support.cases import random_instance
+
+
+def obeys_rules(instance, vehicle, rows):
+    """Rows are (stop, item, compartment, quantity)."""
+    if sum(row[3] for row in rows) > vehicle.capacity + 1e-4:
+        return False
+    clashes = {frozenset(pair) for pair in instance.incompatible_categories + instance.incompatible_orders}
+    for index, compartment in enumerate(vehicle.compartments):
+        inside = [(instance.orders[s - 1], instance.orders[s - 1].items[k], q) for s, k, c, q in rows if c == index]
+        if sum(quantity for _, _, quantity in inside) > compartment.capacity + 1e-4:
+            return False
+        if len({order.id for order, _, _ in inside}) > (compartment.max_orders or len(inside)):
+            return False
+        if not all(compartment.takes(item) for _, item, _ in inside):
+            return False
+        for first, second in itertools.combinations(inside, 2):
+            if {first[0].id, second[0].id} in clashes or {first[1].category, second[1].category} in clashes:
+                return False
+    return True
+
+
+def random_set(seed, splittable):
+    instance = random_instance(seed, orders=6, splittable=splittable)
+    rng = random.Random(seed)
+    return instance, rng.sample(range(1, 7), rng.randint(1, 5))
+
+
+def test_packer_agrees_with_trying_every_assignment():
+    verdicts = Counter()
+    for seed in range(1200):
+        instance, stops = random_set(seed, splittable=False)
+        vehicle, cargo = instance.vehicle_types[0], build_cargo(instance)
+        items = [(s, k, item.quantity) for s in stops for k, item in enumerate(instance.orders[s - 1].items)]
+        if len(items) > 6:
+            continue
+        possible = any(
+            obeys_rules(instance, vehicle, [(s, k, c, q) for (s, k, q), c in zip(items, choice, strict=True)])
+            for choice in itertools.product(range(len(vehicle.compartments)), repeat=len(items))
+        )
+        verdict = pack(cargo, 0, np.array(stops), new_bench(cargo, 0), THOROUGH_BUDGET)
+        assert verdict == (FITS if possible else NO_FIT), seed
+        if not cargo.needs_packing[0]:
+            assert possible == (cargo.demand[0, stops].sum(axis=0) <= cargo.limit[0]).all(), seed
+        verdicts[verdict] += 1
+    assert min(verdicts[FITS], verdicts[NO_FIT]) > 200
+
+
+@pytest.mark.parametrize("first_seed", [0, 1000])
+def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(first_seed):
+    for seed in range(first_seed, first_seed + 150):
+        instance, stops = random_set(seed, splittable=True)
+        cargo = build_cargo(instance)
+        refereed = load_by_mip(cargo, 0, stops)
+        verdict = pack(cargo, 0, np.array(stops), new_bench(cargo, 0), THOROUGH_BUDGET)
+        assert verdict in (GAVE_UP, NO_FIT if refereed is None else FITS), seed
+        if refereed is None:
+            continue
+        for rows in (refereed, Loader(cargo).load(0, stops)):
+            assert obeys_rules(instance, instance.vehicle_types[0], rows), seed
+            for stop in stops:
+                for index, item in enumerate(instance.orders[stop - 1].items):
+                    parts = [row[3] for row in rows if row[:2] == (stop, index)]
+                    assert sum(parts) == pytest.approx(item.quantity, abs=1e-5)
+                    assert len(parts) == 1 or (parts and item.splittable)
