@@ -1,0 +1,86 @@
+"""The greedy labeling heuristic: fix one full route around the farthest order left, and go on with the rest."""
+
+import math
+
+import numpy as np
+
+from pipeline.crew import Deadline
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Route
+from pipeline.route.bench import Bench, new_bench
+from pipeline.route.schedule import can_drive
+from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
+
+# What a minute on the clock costs, as a share of a minute's drive. No one value suits both wide and tight windows.
+_TIME_PRICES = (0.1, 0.3, 0.03)
+_WIDEST_BEAM = 24
+_LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about as long at every size
+
+
+def greedy_routes(problem: Problem, deadline: Deadline | None = None, passes: int = len(_TIME_PRICES)) -> list[Route]:
+    """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
+    deadline = deadline or Deadline(math.inf)
+    bench = new_bench(problem.cargo, cache_bits=0)
+    best = problem.solution(_one_pass(problem, bench, _TIME_PRICES[0], deadline))
+    for time_price in _TIME_PRICES[1:passes]:
+        if not deadline.passed:
+            solution = problem.solution(_one_pass(problem, bench, time_price, deadline))
+            best = solution if solution.beats(best) else best
+    return list(_split_up(problem, list(best.routes)) if best.missing_routes else best.routes)
+
+
+def _one_pass(problem: Problem, bench: Bench, time_price: float, deadline: Deadline) -> list[Route]:
+    roads, cargo, fleet = problem.roads, problem.cargo, problem.fleet
+    round_trip = np.nan_to_num(roads.distance[0] + roads.distance[:, 0], posinf=0.0)
+    minutes = np.nan_to_num(roads.duration[0] + roads.duration[:, 0], posinf=0.0).sum() * roads.pace
+    time_price *= round_trip.sum() / minutes if minutes else 0.0
+    fits = (cargo.demand <= cargo.limit[:, None, :] + 1e-6).all(axis=2)
+    waiting = fits.any(axis=0)
+    waiting[0] = False
+    spare, routes = fleet.count.copy(), []
+    for anchor in np.argsort(-round_trip, kind="stable"):
+        width = 1 if deadline.passed else int(np.clip(_LABELS_A_PASS // max(problem.orders, 1), 2, _WIDEST_BEAM))
+        choices = []
+        for kind in np.flatnonzero((spare > 0) & fits[:, anchor] & waiting[anchor]):
+            candidates = _nearest(roads.distance[anchor], anchor, waiting & fits[kind])
+            capacity = max(cargo.limit[kind, 0], 1e-9)
+            prize = round_trip[candidates] * cargo.demand[kind, candidates, 0] / capacity
+            vehicle = fleet.fixed_cost[kind] / max(fleet.cost_per_distance[kind], 1e-9) + round_trip[anchor]
+            # Every stop earns a little by itself, so that light orders are not left for a route of their own.
+            beam = Beam(int(kind), candidates, prize + 0.1 * round_trip[anchor], vehicle / capacity, time_price, width)
+            stops = best_route(roads, problem.timing, cargo, bench, beam)
+            if anchor in stops:
+                choices.append(problem.route(kind, stops))
+        if choices:
+            route = min(choices, key=lambda route: route.cost / len(route.stops))
+            routes.append(route)
+            spare[route.vehicle_type] -= 1
+            waiting[list(route.stops)] = False
+    return routes
+
+
+def _nearest(distances: np.ndarray, anchor: int, eligible: np.ndarray) -> np.ndarray:
+    others = np.flatnonzero(eligible)
+    others = others[others != anchor]
+    if len(others) >= MOST_CANDIDATES:
+        others = others[np.argpartition(distances[others], MOST_CANDIDATES - 2)[: MOST_CANDIDATES - 1]]
+    return np.concatenate([[anchor], others]).astype(np.int64)
+
+
+def _split_up(problem: Problem, routes: list[Route]) -> list[Route]:
+    """Cuts routes in two, as cheaply as can be, until the instance's least number of routes is reached."""
+    while len(routes) < problem.fleet.min_routes:
+        used = np.bincount([route.vehicle_type for route in routes], minlength=problem.vehicle_types)
+        cuts = [
+            (route, [problem.route(route.vehicle_type, part) for part in (route.stops[:at], route.stops[at:])])
+            for route in routes
+            if used[route.vehicle_type] < problem.fleet.count[route.vehicle_type]
+            for at in range(1, len(route.stops))
+        ]
+        cuts.sort(key=lambda cut: cut[1][0].cost + cut[1][1].cost - cut[0].cost)
+        cut = next((cut for cut in cuts if all(can_drive(problem, part.stops) for part in cut[1])), None)
+        if cut is None:
+            break
+        routes.remove(cut[0])
+        routes += cut[1]
+    return routes
