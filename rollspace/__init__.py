@@ -1,1 +1,40 @@
 """Plans a week of deliveries for trucks with compartments."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rollspace.name_clash import refuse_name_clashes
+
+refuse_name_clashes()
+
+if TYPE_CHECKING:
+    from pipeline.errors import InputError, RollspaceError
+    from pipeline.model.instance import Instance
+    from pipeline.model.plan import Plan
+    from rollspace.checker import check
+    from rollspace.formats import read
+    from rollspace.solving.api import solve
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Instance", "Plan", "RollspaceError", "__version__", "check", "read", "solve"]
+
+# Each name is imported when first used, so that `rollspace --help` does not wait for numba.
+_HOMES = {
+    "InputError": "pipeline.errors",
+    "RollspaceError": "pipeline.errors",
+    "Instance": "pipeline.model.instance",
+    "Plan": "pipeline.model.plan",
+    "check": "rollspace.checker",
+    "read": "rollspace.formats",
+    "solve": "rollspace.solving.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rollspace' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

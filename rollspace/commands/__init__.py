@@ -1,0 +1,26 @@
+"""One module a subcommand, each with `add_arguments(parser)` and `run(arguments)`; and what they share."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pipeline.model.instance import Instance
+
+SUCCESS = 0
+VIOLATIONS = 1
+BAD_INPUT = 2
+UNSERVED = 3
+FAILED = 4
+INTERRUPTED = 130
+
+
+def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help="JSON, a sheet of orders or a benchmark file")
+    parser.add_argument("--first", type=int, metavar="N", help="keep only the first N orders")
+    parser.add_argument("--fleet", metavar="FLEET.toml", help="the depot, trucks and rules for a sheet of orders")
+
+
+def read_instance(arguments: argparse.Namespace) -> "Instance":
+    from rollspace.formats import read
+
+    return read(arguments.instance, first=arguments.first, fleet=arguments.fleet)

@@ -1,0 +1,52 @@
+"""`rollspace solve`."""
+
+import argparse
+from pathlib import Path
+
+from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
+from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, read_instance
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_instance_arguments(parser)
+    add = parser.add_argument_group("how long").add_argument
+    add("--time-limit", type=float, metavar="S", help="seconds of wall time (default: 10 to 300, by size)")
+    add("--iterations", type=int, metavar="N", help="stop after N search steps; repeatable with --workers 0")
+    add("--gap", type=float, default=0.0, metavar="PERCENT", help="stop once the cost is proven this near the best")
+
+    add = parser.add_argument_group("where to run").add_argument
+    add("--workers", type=int, metavar="N", help="0 runs in one process without Ray (default: one a core)")
+    add("--address", metavar="RAY_ADDRESS", help="join a running Ray cluster: HOST:PORT, or auto")
+    add("--memory-limit", type=float, default=Settings.memory_limit, metavar="MB", help="for labels, open nodes and "
+        "the pool, in each process (default: %(default).0f)")  # fmt: skip
+
+    add = parser.add_argument_group("results").add_argument
+    add("--out", metavar="DIR", help="the folder for the results (default: out/ and the instance file's name)")
+    add("--resume", action="store_true", help="continue the run in DIR")
+    add("--overwrite", action="store_true", help="replace an earlier run in DIR instead of moving it aside")
+    add("--no-report", action="store_true", help="leave out report.html, the sheets and the GeoJSON")
+    add("--quiet", action="store_true", help="print no progress")
+
+    add = parser.add_argument_group("your own plan").add_argument
+    add("--start-from", metavar="PLAN", help="improve on a plan.json, or on a sheet of route and order")
+    add("--lock", action="append", default=[], metavar="ROUTE", help="keep this route of PLAN as it is; repeatable")
+
+    add = parser.add_argument_group("the algorithm").add_argument
+    add("--method", choices=METHODS, default=Settings.method, help="(default: %(default)s)")
+    add("--seed", type=int, default=Settings.seed, metavar="N", help="(default: %(default)s)")
+    add("--lp", choices=LP_BACK_ENDS, default=Settings.lp, help="the LP solver (default: %(default)s)")
+    add("--without", action="append", default=[], metavar="NAME", help=f"turn off, one a flag: {', '.join(SWITCHES)}")
+    add("--cluster-size", type=int, default=Settings.cluster_size, metavar="N", help="orders (default: %(default)s)")
+    add("--cluster-overlap", type=float, default=Settings.cluster_overlap, metavar="SHARE", help="of a cluster that "
+        "the next one repeats (default: %(default)s)")  # fmt: skip
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from rollspace.solving.api import solve
+
+    out = Path(arguments.out) if arguments.out else Path("out", Path(arguments.instance).stem)
+    names = "method time_limit seed workers address lp without iterations gap cluster_size cluster_overlap memory_limit"
+    options = {name: getattr(arguments, name) for name in names.split()}
+    plan = solve(read_instance(arguments), out=out, start_from=arguments.start_from, lock=arguments.lock, **options)
+    print(f"{plan.status}: {plan.vehicles} vehicles, distance {plan.distance:.2f}, cost {plan.cost:.2f}; see {out}")
+    return UNSERVED if plan.unserved else SUCCESS
