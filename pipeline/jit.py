@@ -23,8 +23,14 @@ def inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def inner(function: Function) -> Function:
+    """An `inlined` kernel that only kernels may call. With no entry from Python it compiles in far less time."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def allocating(function: Function) -> Function:
-    """A kernel that may create arrays. It can call the other two kinds; they cannot call it."""
+    """A kernel that may create arrays. It can call the other kinds; they cannot call it."""
     return _compile(function)
 
 

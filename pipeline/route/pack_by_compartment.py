@@ -4,7 +4,7 @@ It takes at most 63 whole items, and compartments with no cap on orders. Sets of
 """
 
 from pipeline.bits import count_bits, lowest_bit
-from pipeline.jit import inlined, kernel
+from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
 from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, Bench, items_clash
 
@@ -66,7 +66,7 @@ def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: Bench, budge
     return NO_FIT
 
 
-@inlined
+@inner
 def _prepare(cargo: Cargo, kind: int, count: int, bench: Bench) -> tuple[int, float]:
     """Fills in who may ride where and with whom; returns all compartments as bits, and their spare room."""
     parcels, opened, slack = bench.parcels, 0, 0.0
@@ -88,7 +88,7 @@ def _prepare(cargo: Cargo, kind: int, count: int, bench: Bench) -> tuple[int, fl
     return opened, slack
 
 
-@inlined
+@inner
 def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
     """Picks the parcel that is largest for its choice of compartments, and offers it one of each kind."""
     piece = bench.pieces[depth]
@@ -112,7 +112,7 @@ def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
             piece["options"] |= 1 << index
 
 
-@inlined
+@inner
 def _can_fill(bench: Bench, parcels: int, wanted: float) -> bool:
     while wanted > 0 and parcels:
         wanted -= bench.parcels[lowest_bit(parcels)]["quantity"]
@@ -120,7 +120,7 @@ def _can_fill(bench: Bench, parcels: int, wanted: float) -> bool:
     return wanted <= 0
 
 
-@inlined
+@inner
 def _alike(bench: Bench, first: int, second: int) -> bool:
     one, other = bench.parcels[first], bench.parcels[second]
     return (

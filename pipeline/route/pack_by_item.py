@@ -1,6 +1,6 @@
 """A depth-first packer for every rule: it places one item at a time, best fit first."""
 
-from pipeline.jit import inlined, kernel
+from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
 from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, Bench, items_clash
 
@@ -47,14 +47,14 @@ def pack_by_item(cargo: Cargo, kind: int, count: int, bench: Bench, budget: int)
             return FITS
 
 
-@inlined
+@inner
 def _begin(bench: Bench, depth: int, parcel: int) -> None:
     piece = bench.pieces[depth]
     piece["parcel"] = parcel
     piece["options"], piece["remainder"] = bench.parcels[parcel]["allowed"], bench.parcels[parcel]["quantity"]
 
 
-@inlined
+@inner
 def _next_compartment(cargo: Cargo, kind: int, bench: Bench, depth: int, splittable: bool) -> int:
     """Takes from the piece's options the tightest fit, else the roomiest to pour into; -1 when none is left."""
     piece, room = bench.pieces[depth], bench.room

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import allocating, inlined
+from pipeline.jit import allocating, inner
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
@@ -69,7 +69,7 @@ def best_route(roads: Roads, timing: Timing, cargo: Cargo, bench: Bench, beam: B
     return stops[: _trace(labels, best, stops)][::-1]
 
 
-@inlined
+@inner
 def _extend(
     roads: Roads,
     timing: Timing,
@@ -107,7 +107,7 @@ def _extend(
     return offered
 
 
-@inlined
+@inner
 def _lowest(scores: np.ndarray, count: int) -> int:
     best, least = 0, math.inf
     for index in range(count):
@@ -116,7 +116,7 @@ def _lowest(scores: np.ndarray, count: int) -> int:
     return best
 
 
-@inlined
+@inner
 def _repeats(labels: np.ndarray, first: int, index: int) -> bool:
     """Whether a better label of this depth has the same stops, ends at the same one and is no later."""
     label = labels[index]
@@ -126,7 +126,7 @@ def _repeats(labels: np.ndarray, first: int, index: int) -> bool:
     return False
 
 
-@inlined
+@inner
 def _trace(labels: np.ndarray, index: int, stops: np.ndarray) -> int:
     count = 0
     while index:
@@ -135,7 +135,7 @@ def _trace(labels: np.ndarray, index: int, stops: np.ndarray) -> int:
     return count
 
 
-@inlined
+@inner
 def _can_return(roads: Roads, timing: Timing, labels: np.ndarray, index: int) -> bool:
     label, rules = labels[index], timing.rules
     minutes = minutes_between(roads, label["stop"], 0)
