@@ -1,0 +1,84 @@
+"""Reads the plan format rollspace-plan/1. Only its shape is checked here; the checker judges its content."""
+
+import os
+from pathlib import Path
+
+from pipeline.model.plan import PLAN_FORMAT, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
+from rollspace.formats.fields import Fields, is_number, parse_json, require_format
+from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.text import open_text
+
+STEP_KINDS = ("drive", "rest", "wait", "service")
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    return plan_from_dict(parse_json(open_text(Path(path)).text(), Mistakes(path)), source=str(path))
+
+
+def plan_from_dict(document: object, source: str = "plan") -> Plan:
+    """Keys that the format does not define are ignored. `source` names the document in messages."""
+    mistakes = Mistakes(source)
+    if isinstance(document, dict) and "routes" in document:
+        document = {"format": PLAN_FORMAT} | document
+    require_format(document, PLAN_FORMAT, mistakes)
+    top = Fields(document, "", mistakes)
+    routes = top.children("routes", "route", None, needed="a list of routes")
+    plan = Plan(
+        instance=top.text("instance") or "",
+        status=top.choice("status", ("optimal", "feasible")) or "feasible",
+        cost=top.signed("cost", needed="the total cost") or 0.0,
+        distance=top.signed("distance", needed="the total distance") or 0.0,
+        vehicles=top.whole("vehicles", needed="the number of routes") or 0,
+        lower_bound=top.signed("lower_bound"),
+        least_vehicles=top.whole("least_vehicles"),
+        distance_bound=top.signed("distance_bound"),
+        routes=tuple(_route(route, number) for number, route in enumerate(routes, 1)),
+        unserved=tuple(
+            Unserved(row.text("order", needed="the order's id") or "", row.text("reason") or "")
+            for row in top.children("unserved", "unserved order", None)
+        ),
+        history=_history(top.get("history")),
+        stats=dict(top.get("stats")) if isinstance(top.get("stats"), dict) else {},
+    )
+    mistakes.raise_any()
+    return plan
+
+
+def _route(fields: Fields, number: int) -> PlannedRoute:
+    return PlannedRoute(
+        id=fields.text("id") or str(number),
+        vehicle_type=fields.text("vehicle_type", needed="the id of a vehicle type") or "",
+        orders=fields.texts("orders", needed="the orders' ids in sequence"),
+        timeline=tuple(map(_step, fields.children("timeline", "step", None, needed="a list of steps"))),
+        loading=tuple(map(_load_row, fields.children("loading", "loading row", None, needed="a list of rows"))),
+    )
+
+
+def _step(fields: Fields) -> Step:
+    kind = fields.choice("kind", STEP_KINDS, needed=True) or "wait"
+    return Step(
+        kind=kind,
+        start=fields.signed("start", needed="a time in minutes") or 0.0,
+        end=fields.signed("end", needed="a time in minutes") or 0.0,
+        distance=fields.signed("distance", needed="the distance driven") if kind == "drive" else None,
+        order=fields.text("order", needed="the id of the order served") if kind == "service" else None,
+    )
+
+
+def _load_row(fields: Fields) -> LoadRow:
+    return LoadRow(
+        order=fields.text("order", needed="the order's id") or "",
+        item=fields.whole("item", needed="the item's index, from 0") or 0,
+        compartment=fields.text("compartment", needed="the compartment's id") or "",
+        quantity=fields.signed("quantity", needed="the quantity loaded") or 0.0,
+    )
+
+
+def _history(rows: object) -> tuple[Milestone, ...]:
+    """Another program may use this key for something else, which is no mistake."""
+    needed = ("seconds", "cost", "vehicles", "distance")
+    return tuple(
+        Milestone(**{key: row[key] for key in (*needed, "unserved", "lower_bound") if is_number(row.get(key))})
+        for row in (rows if isinstance(rows, list) else ())
+        if isinstance(row, dict) and all(is_number(row.get(key)) for key in needed)
+    )
