@@ -1,0 +1,49 @@
+"""Ending the processes that a run started, and no others."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterable
+
+import psutil
+
+_PATIENCE = 5.0  # seconds for the kernel to take down what was killed
+
+
+def kill_all(processes: Iterable[psutil.Process]) -> None:
+    """Kills them and waits until none of them runs."""
+    doomed = list(processes)
+    for process in doomed:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+    give_up = time.monotonic() + _PATIENCE
+    while any(map(is_running, doomed)) and time.monotonic() < give_up:
+        time.sleep(0.005)
+
+
+def kill_session(leader: int) -> None:
+    """Kills every process, other than this one, of the POSIX session that `leader` began.
+
+    A session still holds those whose parents have died, and Ray's workers, which have process groups of their own.
+    """
+    for _ in range(10):  # one may have started another just before it died
+        members = _members(leader)
+        if not members:
+            return
+        kill_all(members)
+
+
+def is_running(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
+def _members(leader: int) -> list[psutil.Process]:
+    members = []
+    for pid in psutil.pids():
+        with contextlib.suppress(OSError, psutil.Error):
+            if pid not in (0, os.getpid()) and os.getsid(pid) == leader:
+                members.append(psutil.Process(pid))
+    return list(filter(is_running, members))
