@@ -3,6 +3,7 @@
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.report.geojson import has_positions, routes_geojson
+from rollspace.report.page import report_page
 from rollspace.report.sheets import loading_sheet, stops_sheet
 from rollspace.report.trips import trips_of
 
@@ -13,6 +14,7 @@ def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
     """The content of each file by its name. There is no routes.geojson without latitudes and longitudes."""
     trips = trips_of(instance, plan)
     files = {
+        "report.html": report_page(instance, plan, trips),
         "stops.csv": stops_sheet(instance, trips),
         "loading.csv": loading_sheet(instance, trips),
     }

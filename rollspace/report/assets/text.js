@@ -1,0 +1,61 @@
+// The plan's data, and how numbers, times and names are written.
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+const DAY = 1440;
+const FONT = { family: getComputedStyle(document.body).fontFamily, size: 11, color: "#5a6877" };
+
+const byId = (id) => document.getElementById(id);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+// Strings become text nodes, so markup in a name is never parsed.
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.flat().filter((child) => child !== null));
+  return node;
+}
+
+// Plotly reads tags in its labels.
+const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+const numberFormats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
+const amount = (value) => numberFormats[value >= 1000 ? 0 : value >= 10 ? 1 : 2].format(value);
+const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const loadText = (quantity) => `${amount(quantity)} ${plan.units.load}`.trim();
+const orderLabel = (order) => (order.name ? `${order.id} ${order.name}` : order.id);
+const routeLabel = (route) => (/^\d+$/.test(route.id) ? `Route ${route.id}` : route.id);
+
+const twoDigits = (value) => String(value).padStart(2, "0");
+const dayOf = (minutes) => Math.floor(Math.round(minutes) / DAY);
+const hoursText = (minutes) => `${Math.floor(Math.round(minutes) / 60)} h ${twoDigits(Math.round(minutes) % 60)}`;
+
+function timeOfDay(minutes) {
+  const sinceMidnight = Math.round(minutes) - dayOf(minutes) * DAY;
+  return `${twoDigits(Math.floor(sinceMidnight / 60))}:${twoDigits(sinceMidnight % 60)}`;
+}
+
+// The first `words` of "Mon 4 Jan 2027". Dates are in UTC so that the reader's time zone cannot shift them.
+function dayText(minutes, words = 2) {
+  const date = new Date(Date.parse(plan.start) + dayOf(minutes) * DAY * 60000);
+  if (Number.isNaN(date.getTime())) return `day ${dayOf(minutes)}`;
+  const [weekday, day, month, year] = date.toUTCString().split(/,? /);
+  return [weekday, Number(day), month, year].slice(0, words).join(" ");
+}
+
+const momentText = (minutes) => `${dayText(minutes)}, ${timeOfDay(minutes)}`;
+
+function periodText(start, end) {
+  if (dayOf(start) === dayOf(end)) return `${momentText(start)}–${timeOfDay(end)}`;
+  return `${momentText(start)} – ${momentText(end)}`;
+}
+
+function swatch(colour) {
+  return element("span", { className: "swatch", style: `background:${colour}` });
+}
+
+const keyEntry = (mark, text) => element("span", { className: "key" }, mark, text);
+const cell = (className, ...content) => element("td", { className }, ...content);
+const heading = (className, text) => element("th", { className, scope: "col" }, text);
+
+function table(headings, rows) {
+  return element("table", {}, element("thead", {}, element("tr", {}, headings)), element("tbody", {}, rows));
+}
