@@ -46,7 +46,7 @@ def minutes_off_night(course: Course, start: float) -> float:
 
 
 def plan_shifts(course: Course, departure: float, breadth: Breadth) -> tuple[Stint, ...] | None:
-    """The shifts with the least sum of return time and discomfort that the search finds, leaving from `departure` on."""
+    """Of the ways found to leave at `departure` or later, that with the least sum of return time and discomfort."""
     size, comfort = len(course.minutes), breadth.drivers is not None
     work_left = [*itertools.accumulate(reversed(course.minutes), initial=0.0)][::-1]
     best, best_score = None, math.inf

@@ -1,0 +1,1 @@
+"""Plans that users bring: reading them, judging them and mending them."""

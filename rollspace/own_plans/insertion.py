@@ -1,0 +1,61 @@
+"""Finding places in given routes for the orders that they lack."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Route
+from pipeline.route.bench import FITS, new_bench
+from pipeline.route.loading import pack
+from pipeline.route.schedule import can_drive
+
+# This runs before the search, outside its deadline, so its effort is capped. The search places whatever is left.
+_MOST_ORDERS = 500
+_PLACES_TRIED = 60
+_PACKING_BUDGET = 2000
+
+
+def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]:
+    """The routes with each missing order at its cheapest place that works, or else on a free truck."""
+    routes, bench = list(given), new_bench(problem.cargo, cache_bits=0)
+    served = {stop for route in routes for stop in route.stops}
+
+    def works(route: Route) -> bool:
+        stops = np.array(route.stops, np.int64)
+        return can_drive(problem, route.stops) and (
+            pack(problem.cargo, route.vehicle_type, stops, bench, _PACKING_BUDGET) == FITS
+        )
+
+    for stop in [stop for stop in range(1, problem.orders + 1) if stop not in served][:_MOST_ORDERS]:
+        for number, at in _cheapest_places(problem, routes, stop):
+            kind, stops, _, _ = routes[number]
+            longer = problem.route(kind, (*stops[:at], stop, *stops[at:]))
+            if works(longer):
+                routes[number] = longer
+                break
+        else:
+            used = Counter(route.vehicle_type for route in routes)
+            alone = [
+                problem.route(kind, [stop]) for kind, count in enumerate(problem.fleet.count) if used[kind] < count
+            ]
+            routes += sorted(filter(works, alone), key=lambda route: route.cost)[:1]
+    return routes
+
+
+def _cheapest_places(problem: Problem, routes: Sequence[Route], stop: int) -> list[tuple[int, int]]:
+    """Pairs of a route's index and a position in it, on routes that have room by weight."""
+    if not routes:
+        return []
+    sizes = np.array([len(route.stops) + 1 for route in routes])
+    firsts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(routes)), sizes)
+    origins = np.array([place for route in routes for place in (0, *route.stops)])
+    goals, kinds = np.roll(origins, -1), np.array([route.vehicle_type for route in routes])
+    distance, demand = problem.roads.distance, problem.cargo.demand[:, :, 0]
+    loads = np.add.reduceat(demand[kinds[owner], origins], firsts) + demand[kinds, stop]
+    detours = distance[origins, stop] + distance[stop, goals] - distance[origins, goals]
+    places = np.flatnonzero(np.isfinite(detours) & (loads <= problem.cargo.limit[kinds, 0] + 1e-6)[owner])
+    costs = detours[places] * problem.fleet.cost_per_distance[kinds[owner[places]]]
+    best = places[np.argsort(costs, kind="stable")[:_PLACES_TRIED]]
+    return list(zip(owner[best].tolist(), (best - firsts[owner[best]]).tolist(), strict=True))
