@@ -54,8 +54,8 @@ def near_match(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | No
     return by_folded[matches[0]] if matches else None
 
 
-def did_you_mean(word: str, known: Iterable[str], otherwise: str) -> str:
-    match = near_match(word, known)
+def did_you_mean(word: str, known: Iterable[str], otherwise: str, cutoff: float = 0.7) -> str:
+    match = near_match(word, known, cutoff)
     return otherwise if match is None else f'did you mean "{match}"?'
 
 

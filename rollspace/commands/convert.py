@@ -1,0 +1,25 @@
+"""Write an instance in any readable format as JSON."""
+
+import argparse
+from pathlib import Path
+
+from rollspace.commands import SUCCESS, add_instance_arguments, read_instance
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_instance_arguments(parser)
+    parser.add_argument("out", metavar="OUT.json", help="the file to write")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from pipeline.errors import InputError
+    from rollspace.atomic import write_atomically
+    from rollspace.formats.instance_json import instance_text
+
+    instance = read_instance(arguments)
+    out = Path(arguments.out)
+    if out.exists() and any(out.samefile(source) for source in (arguments.instance, arguments.fleet) if source):
+        raise InputError(f"{out}: this is an input, which would be lost; name another file to write")
+    write_atomically(out, instance_text(instance).encode())
+    print(f"Wrote {out}: {len(instance.orders):,} orders")
+    return SUCCESS

@@ -1,0 +1,50 @@
+"""What a cell of a sheet can hold, and how it reads as text."""
+
+import datetime
+import re
+import unicodedata
+
+# Only a workbook gives anything but text.
+Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
+Row = list[Cell]
+
+HEADER_WITHIN = 100  # rows
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(INVISIBLE)).replace("\xa0", " ").replace("\u202f", " ")
+    text = text.strip()
+    # Exporters write ="007" to keep Excel from dropping the zeros.
+    if text.startswith('="') and (match := re.fullmatch(r'="([^"]*)"', text)):
+        return match[1].strip()
+    return text
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as its author sees it: 7 rather than 7.0, dates as year-month-day, times as 08:00."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, datetime.datetime):
+        return f"{cell.date()} {cell_text(cell.time())}"
+    if isinstance(cell, datetime.time | datetime.timedelta):
+        minutes, seconds = divmod(round(minutes_in(cell) * 60), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell)
+
+
+def minutes_in(cell: datetime.time | datetime.timedelta) -> float:
+    """To the second, since Excel keeps a time as an inexact fraction of a day."""
+    if isinstance(cell, datetime.time):
+        return round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6) / 60
+    return round(cell.total_seconds()) / 60
+
+
+def column_letter(index: int) -> str:
+    """A spreadsheet's name for the column at this index from 0."""
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

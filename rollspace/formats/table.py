@@ -1,0 +1,98 @@
+"""Rows of cells from a CSV file or a workbook, however it was saved."""
+
+import csv
+import io
+import itertools
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from rollspace.formats.cells import HEADER_WITHIN, Cell, Row, cell_text, tidy
+from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.text import TextFile, first_bytes, open_text
+
+__all__ = ["Cell", "Row", "Table", "cell_text", "is_workbook", "open_table", "read_rows"]
+
+DELIMITERS = "\t;|,"  # in a tie the comma loses, since it also occurs in names and numbers
+OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows()` goes through every row from the first, empty ones too, so that positions are the sheet's own."""
+
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None  # None in a workbook
+
+
+def read_rows(path: str | os.PathLike[str], *, is_header: Callable[[Row], bool] | None = None) -> list[Row]:
+    """Every row; the sheet's row n is at index n - 1. Text is trimmed, and an empty cell is ""."""
+    return list(open_table(Path(path), is_header=is_header).rows())
+
+
+def is_workbook(path: Path) -> bool:
+    head = first_bytes(path)
+    if head.startswith(OLD_OFFICE_MARK):
+        Mistakes(path).stop("", "this is an .xls workbook or has a password; save it as .xlsx without one, or as CSV")
+    return head.startswith(b"PK\x03\x04")
+
+
+def open_table(
+    path: Path,
+    *,
+    is_header: Callable[[Row], bool] | None = None,
+    encoding: str | None = None,
+    worksheet: str | None = None,
+    preview: Callable[[Row], None] | None = None,
+) -> Table:
+    """`is_header` picks the delimiter or the worksheet under which a header is found.
+
+    A workbook is read whole here; `preview` sees each of its rows on the way, and may raise to end a long read.
+    """
+    if is_workbook(path):
+        from rollspace.formats.workbook import read_workbook
+
+        rows = read_workbook(path, is_header, worksheet, preview)
+        return Table(lambda: iter(rows), None)
+    file = open_text(path, encoding)
+    delimiter = _delimiter(file.head(), is_header)
+    return Table(lambda: _csv_rows(file, delimiter), delimiter)
+
+
+def _declared_delimiter(line: str) -> str | None:
+    """Excel's own convention: a first line of `sep=;`."""
+    match = re.match(r'"?sep=([^\w\n"])', line, re.IGNORECASE)
+    return match[1] if match else None
+
+
+def _delimiter(head: str, is_header: Callable[[Row], bool] | None) -> str:
+    def evidence(delimiter: str) -> tuple[bool, int]:
+        reader = csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
+        rows: list[Row] = [list(map(tidy, row)) for row in itertools.islice(reader, HEADER_WITHIN)]
+        return is_header is not None and any(map(is_header, rows)), sum(len(row) > 1 for row in rows)
+
+    best = max(DELIMITERS, key=evidence)
+    return _declared_delimiter(head) or (best if any(evidence(best)) else ",")
+
+
+def _csv_rows(file: TextFile, delimiter: str) -> Iterator[Row]:
+    record: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for index, line in enumerate(file.lines()):
+            record.append("\n" if index == 0 and _declared_delimiter(line) else line)
+            yield record[-1]
+
+    number = 1
+    try:
+        for row in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
+            # The lenient reader forgives a space after a quote, but lets an open quote swallow the rows below.
+            if len(record) > 1 or (row and row[-1].endswith("\n")):
+                list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+            yield list(map(tidy, row))
+            record.clear()
+            number += 1
+    except csv.Error:
+        Mistakes(file.path).stop(f"row {number}", 'a quote (") is opened and never closed; close it or remove it')
