@@ -1,0 +1,37 @@
+"""`rollspace generate`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pipeline.errors import InputError
+from rollspace.commands import SUCCESS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--orders", type=int, required=True, metavar="N", help="from 1 to 10000")
+    add("--seed", type=int, default=0, metavar="N", help="decides the orders, whatever the other options (default: 0)")
+    add("--compartments", type=int, choices=(2, 4, 6, 8), default=6, help="in a trailer (default: 6)")
+    add("--windows", choices=("several", "one"), default="several", help="for each order (default: several)")
+    add("--out", type=Path, metavar="FILE.json", help="(default: standard output)")
+    add("--overwrite", action="store_true", help="replace FILE.json if it holds something else")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from rollspace.atomic import write_atomically
+    from rollspace.formats.instance_json import instance_text
+    from rollspace.generator import generate_week
+
+    week = generate_week(arguments.orders, arguments.seed, arguments.compartments, arguments.windows)
+    text, out = instance_text(week), arguments.out
+    if out is None:
+        sys.stdout.write(text)
+        return SUCCESS
+    if out.is_dir():
+        raise InputError(f"{out}: this is a folder; name a file, such as {out / 'week.json'}")
+    if out.is_file() and not arguments.overwrite and out.read_bytes() != text.encode():
+        raise InputError(f"{out}: this file exists; name another, or add --overwrite")
+    write_atomically(out, text.encode())
+    print(f"wrote {week.name} to {out}")
+    return SUCCESS
