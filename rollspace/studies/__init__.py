@@ -1,0 +1,1 @@
+"""Instances x settings x seeds, run side by side and gathered in one table."""

@@ -1,0 +1,56 @@
+"""What a study consists of."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pipeline.model.instance import Instance
+from pipeline.model.settings import Settings
+
+STUDY_FORMAT = "rollspace-study/1"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run: an instance under one setting with one seed."""
+
+    instance_name: str
+    setting_name: str
+    instance: Instance
+    instance_digest: str
+    settings: Settings
+
+    @property
+    def label(self) -> str:
+        return f"{self.instance_name}, {self.setting_name}, seed {self.settings.seed}"
+
+    @property
+    def budget(self) -> str:
+        seconds, steps = self.settings.time_limit, self.settings.iterations
+        limits = [f"{seconds:g} s" if math.isfinite(seconds) else "", f"{steps} steps" if steps else ""]
+        return " or ".join(filter(None, limits))
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords for `solve`."""
+        limit = self.settings.time_limit if math.isfinite(self.settings.time_limit) else None
+        return {**vars(self.settings), "time_limit": limit, "without": sorted(self.settings.without)}
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that could change the result, so that an edited study reuses no stale run."""
+        identity = [self.instance_name, self.setting_name, self.instance_digest, self.options]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    title: str
+    description: str
+    measures: tuple[str, ...]
+    plot: str  # bars, or orders for lines against the number of orders
+    trials: tuple[Trial, ...]
