@@ -30,7 +30,7 @@ def _trucks(plan: Plan) -> Figure:
     elif plan.least_vehicles >= plan.vehicles:
         note = "proven to be the fewest"
     else:
-        note = f"at least {plan.least_vehicles:,} are needed"
+        note = f"proven minimum: {plan.least_vehicles:,} or more"
     return Figure("Trucks", f"{plan.vehicles:,}", note)
 
 

@@ -100,7 +100,7 @@ def _towns(path: Path) -> Iterator[tuple[str, float, float, int]]:
     with shapefile.Reader(str(path), encodingErrors="replace") as reader:
         for town in reader.iterRecords():
             if town["pop_max"] >= 50_000:
-                name = town["nameascii"] if "\ufffd" in town["name"] else town["name"]
+                name = town["nameascii"]  # the accents in "name" are damaged in this copy
                 yield name, round(town["longitude"], 2), round(town["latitude"], 2), town["pop_max"] // 1000
 
 

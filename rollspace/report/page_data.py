@@ -31,6 +31,7 @@ def page_data(instance: Instance, plan: Plan, trips: list[Trip]) -> dict[str, An
         "orders": [_order(order, point, shown) for order, point in zip(instance.orders, points[1:], strict=True)],
         "routes": [_route(trip, order_index) for trip in trips],
         "unserved": [order_index[row.order] for row in plan.unserved],
+        "seconds": _finite(plan.stats.get("seconds")),
         "history": [
             [moment.seconds, _finite(moment.cost), _finite(moment.lower_bound), moment.vehicles, moment.unserved]
             for moment in plan.history
@@ -97,5 +98,5 @@ def _rounded(times: Iterable[float]) -> list[float]:
     return [round(moment, 4) for moment in times]
 
 
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
+def _finite(value: object) -> float | None:
+    return value if isinstance(value, int | float) and math.isfinite(value) else None

@@ -43,8 +43,8 @@ function groundShapes() {
   if (!plan.outlines) return [];
   const layers = [
     { path: layerPath("land", "Z"), fillcolor: "#faf9f5", fillrule: "evenodd", line: { width: 0 } },
-    { path: layerPath("states", ""), line: { color: "#cfcdc6", width: 0.8 } },
-    { path: layerPath("countries", ""), line: { color: "#9a978f", width: 1.2 } },
+    { path: layerPath("states", ""), line: { color: "#b9b6ad", width: 0.9 } },
+    { path: layerPath("countries", ""), line: { color: "#85827a", width: 1.4 } },
   ];
   return layers.filter((layer) => layer.path).map((layer) => ({ type: "path", layer: "below", ...layer }));
 }
@@ -69,7 +69,7 @@ function townTrace([west, east], [south, north]) {
     text: shown.map((town) => plotText(town.name)),
     mode: "markers+text",
     textposition: "bottom center",
-    textfont: { size: 10, color: "#7b828b" },
+    textfont: { size: 10, color: "#66707c" },
     marker: { size: 3, color: "#7b828b" },
     hoverinfo: "skip",
   };

@@ -49,7 +49,7 @@ function stopHoverText({ order, route, number, start, end }) {
 // One set of traces a colour, since plotly slows with the number of traces rather than of points.
 function fleetTraces(routes, faded) {
   const size = plan.orders.length > 1000 ? 3.5 : plan.orders.length > 100 ? 5.5 : 8;
-  const opacity = faded ? 0.18 : 1;
+  const opacity = faded ? Math.max(0.08, Math.min(0.25, 6 / routes.length)) : 1;
   // The legs from and to the depot would bury all else where there are many.
   const legOpacity = opacity * Math.min(0.8, Math.max(0.07, 7 / routes.length));
   return ROUTE_COLOURS.flatMap((color) => {
@@ -59,7 +59,7 @@ function fleetTraces(routes, faded) {
     const depotLegs = runs.map((run) => [run[0], plan.depot, run.at(-1)]);
     return [
       lineTrace(isPlaced(plan.depot) ? depotLegs : [], { color, width: size / 5 }, legOpacity),
-      lineTrace(runs, { color, width: size / 3.5 }, opacity),
+      lineTrace(runs, { color, width: size / 3.5 }, routes.length > 100 ? opacity / 2 : opacity),
       stopTrace(group, { marker: { color, size }, opacity }),
     ];
   });

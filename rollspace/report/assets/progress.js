@@ -4,6 +4,8 @@ const COST_COLOUR = "#27598f";
 const BOUND_COLOUR = "#2a9254";
 
 const milestones = plan.history.map(([seconds, cost, bound, trucks, unserved]) => ({ seconds, cost, bound, trucks, unserved }));
+// The last values hold until the run ends.
+if (plan.seconds > milestones.at(-1)?.seconds) milestones.push({ ...milestones.at(-1), seconds: plan.seconds });
 const bounded = milestones.filter((moment) => moment.bound !== null);
 
 function describeProgress() {

@@ -59,7 +59,7 @@ function stopTable(route) {
   return table(headings, [
     depotRow("Leave", route.leave, "", []),
     ...route.stops.map((stop) => stopRow(stop, axis)),
-    depotRow("Back at", route.home.arrive, amount(route.home.distance), route.home.steps),
+    depotRow("Back at", route.home.arrive, legText(route.home.distance), route.home.steps),
   ]);
 }
 
@@ -73,7 +73,7 @@ function stopRow(stop, axis) {
     {},
     cell("number", String(stop.number)),
     cell("label", name, notes ? element("small", {}, notes) : null),
-    cell("number", amount(stop.distance)),
+    cell("number", legText(stop.distance)),
     cell("", momentText(stop.arrive)),
     cell("", periodText(stop.start, stop.end)),
     cell("number", amount(order.quantity)),

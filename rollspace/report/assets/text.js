@@ -19,6 +19,7 @@ const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;")
 
 const numberFormats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
 const amount = (value) => numberFormats[value >= 1000 ? 0 : value >= 10 ? 1 : 2].format(value);
+const legText = (distance) => distance.toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const loadText = (quantity) => `${amount(quantity)} ${plan.units.load}`.trim();
 const orderLabel = (order) => (order.name ? `${order.id} ${order.name}` : order.id);
@@ -26,7 +27,7 @@ const routeLabel = (route) => (/^\d+$/.test(route.id) ? `Route ${route.id}` : ro
 
 const twoDigits = (value) => String(value).padStart(2, "0");
 const dayOf = (minutes) => Math.floor(Math.round(minutes) / DAY);
-const hoursText = (minutes) => `${Math.floor(Math.round(minutes) / 60)} h ${twoDigits(Math.round(minutes) % 60)}`;
+const hoursText = (minutes) => `${Math.floor(Math.round(minutes) / 60)} h ${Math.round(minutes) % 60} min`;
 
 function timeOfDay(minutes) {
   const sinceMidnight = Math.round(minutes) - dayOf(minutes) * DAY;

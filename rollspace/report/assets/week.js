@@ -88,6 +88,7 @@ function drawWeek(routes, onPick) {
   );
   const headings = [heading("", "Route"), ...["Stops", plan.units.distance, "Load"].map((text) => heading("number", text))];
   byId("week").append(table([...headings, axisHeading(axis)], rows));
+  byId("week").classList.toggle("roomy", routes.length <= 7);
   byId("week-key").append(...activityKey());
 }
 

@@ -1,0 +1,60 @@
+"""What can be established about report.html without a browser."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from rollspace.report import report_files
+from rollspace.report.headline import headline
+from rollspace.report.outlines import outlines_around
+
+
+@pytest.mark.parametrize(
+    ("proof", "label", "value", "note"),
+    [
+        ({}, "Proven cost gap", "2.18%", "serving as many costs at least 900"),
+        ({"lower_bound": 919.99}, "Proven cost gap", "0.01%", "serving as many costs at least 919.9"),
+        ({"lower_bound": None}, "Proven cost gap", "No bound", "a cheaper plan may exist"),
+        ({"status": "optimal"}, "Proven cost gap", "Optimal", "no plan serves more or costs less"),
+        ({}, "Trucks", "2", "no proven minimum"),
+        ({"least_vehicles": 1}, "Trucks", "2", "proven minimum: 1 or more"),
+        ({"least_vehicles": 2}, "Trucks", "2", "proven to be the fewest"),
+        ({}, "Distance", "720 km", "no proven minimum"),
+        ({"distance_bound": 684}, "Distance", "720 km", "gap 5.00% with 2 trucks"),
+        ({"distance_bound": 720}, "Distance", "720 km", "proven shortest with 2 trucks"),
+        ({}, "Orders served", "3 of 4", "1 unserved"),
+        ({}, "Cost", "920", "200 of it fixed"),
+    ],
+)
+def test_the_headline_claims_no_more_than_is_proven(instance, plan, proof, label, value, note):
+    figures = {figure.label: (figure.value, figure.note) for figure in headline(instance, replace(plan, **proof))}
+    assert figures[label] == (value, note)
+
+
+@pytest.mark.parametrize(
+    ("position", "near", "far"),
+    [((4.8, 45.8), "Lyon", "Chicago"), ((36.8, -1.3), "Nairobi", "Lyon"), ((-58.4, -34.6), "Montevideo", "Lima")],
+)
+def test_only_the_outlines_nearby_are_embedded(position, near, far):
+    tiles = outlines_around([position])["tiles"]
+    towns = {town[0] for tile in tiles for town in tile.get("towns", ())}
+    assert near in towns
+    assert far not in towns
+    assert {"land", "countries", "states"} <= {layer for tile in tiles for layer in tile}
+
+
+def test_outlines_continue_across_the_antimeridian():
+    assert {tile["shift"] for tile in outlines_around([(178.4, -18.1), (181.2, -17.0)])["tiles"]} == {0, 360}
+
+
+def test_markup_in_names_appears_nowhere_as_markup(renamed):
+    page = report_files(*renamed("</script><!--plotly--><blink>$name"))["report.html"]
+    assert b"<blink>" not in page
+    assert b"&lt;blink&gt;$name" in page
+
+
+def test_importing_the_report_loads_no_heavy_library():
+    code = "import sys, rollspace.report; print([name for name in ('plotly', 'numba') if name in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

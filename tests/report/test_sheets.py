@@ -1,0 +1,91 @@
+import codecs
+import csv
+import io
+from dataclasses import replace
+
+import pytest
+
+from rollspace.report import report_files
+
+
+def rows_of(instance, plan, name):
+    return list(csv.DictReader(io.StringIO(report_files(instance, plan)[name].decode("utf-8-sig"), newline="")))
+
+
+def columns(rows, names):
+    return [tuple(row[name] for name in names.split()) for row in rows]
+
+
+def test_stops_carry_dates_and_clock_times_from_depot_to_depot(instance, plan):
+    assert columns(rows_of(instance, plan, "stops.csv")[:4], "route stop order day date arrive start end window") == [
+        ("North", "leave", "", "Mon", "2027-01-04", "", "04:30", "", ""),
+        ("North", "1", "a", "Mon", "2027-01-04", "07:40", "08:00", "08:30", "08:00-12:00"),
+        ("North", "2", "b", "Tue", "2027-01-05", "09:00", "09:00", "09:45", "09:00-10:00"),
+        ("North", "return", "", "Tue", "2027-01-05", "13:45", "13:45", "", ""),
+    ]
+
+
+def test_a_leg_sums_its_drives_rests_and_unwritten_waits(instance, plan):
+    rows = rows_of(instance, plan, "stops.csv")[1:3]
+    assert columns(rows, "distance drive_minutes rest_minutes wait_minutes compartments") == [
+        ("190", "190", "0", "20", "front & back"),
+        ("110", "110", "1360", "0", "back"),
+    ]
+
+
+def test_rounding_up_to_midnight_moves_the_date_too(instance, plan):
+    assert columns(rows_of(instance, plan, "stops.csv"), "route order date start")[5] == (
+        "2",
+        "c",
+        "2027-01-05",
+        "00:00",
+    )
+
+
+@pytest.mark.parametrize(
+    ("window", "text"),
+    [
+        ((1980, 2880), "09:00-24:00"),
+        ((1320, 2040), "2027-01-04 22:00 to 2027-01-05 10:00"),
+        ((1980, 1e18), "2027-01-05 09:00 to 2027-01-07 00:00"),
+    ],
+)
+def test_a_window_has_dates_only_where_it_passes_midnight(instance, plan, window, text):
+    orders = tuple(replace(order, windows=(window,)) if order.id == "b" else order for order in instance.orders)
+    assert rows_of(replace(instance, orders=orders), plan, "stops.csv")[2]["window"] == text
+
+
+def test_days_are_numbered_without_a_start_date(instance, plan):
+    rows = rows_of(replace(instance, start=None), plan, "stops.csv")
+    assert columns(rows[1:3], "day date start") == [("", "day 0", "08:00"), ("", "day 1", "09:00")]
+
+
+def test_loading_lists_each_compartment_with_the_last_stop_first(instance, plan):
+    rows = rows_of(instance, plan, "loading.csv")[:4]
+    assert columns(rows, "compartment stop order item category quantity compartment_load deliver_date deliver") == [
+        ("front", "1", "a", "1", "diesel", "50", "50", "2027-01-04", "08:00"),
+        ("back", "2", "b", "1", "diesel", "5", "17.5", "2027-01-05", "09:00"),
+        ("back", "2", "b", "2", "", "2.5", "17.5", "2027-01-05", "09:00"),
+        ("back", "1", "a", "1", "diesel", "10", "17.5", "2027-01-04", "08:00"),
+    ]
+
+
+@pytest.mark.parametrize("name", ["stops.csv", "loading.csv"])
+def test_sheets_are_marked_as_utf8_and_carry_the_notes(instance, plan, name):
+    assert report_files(instance, plan)[name].startswith(codecs.BOM_UTF8)
+    assert ("Besançon", "03 81", 'north, "B"') in columns(rows_of(instance, plan, name), "name Phone Gate")
+
+
+def test_a_note_never_hides_a_column_of_the_same_name(instance, plan):
+    orders = tuple(replace(order, notes={"Route": "old 7"}) for order in instance.orders)
+    row = rows_of(replace(instance, orders=orders), plan, "stops.csv")[1]
+    assert (row["route"], row["Route (note)"]) == ("North", "old 7")
+
+
+@pytest.mark.parametrize("name", ["stops.csv", "loading.csv"])
+@pytest.mark.parametrize("text", ["=1+1", "+1+1", "-1+1", "@SUM(A1)", " =1+1", "\t=1+1", "\r=1+1"])
+def test_no_cell_or_header_can_be_read_as_a_formula(renamed, name, text):
+    rows = rows_of(*renamed(text), name)
+    cells = {cell for row in rows for cell in (*row, *row.values()) if text in cell}
+    assert {f"'{text}{rest}" for rest in ("North", "tanker", "a", "Bern", "back", "column", "note")} <= cells
+    assert all(cell.startswith("'") for cell in cells)
