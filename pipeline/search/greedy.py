@@ -49,6 +49,8 @@ def _one_pass(problem: Problem, bench: Bench, time_price: float, deadline: Deadl
             # Every stop earns a little by itself, so that light orders are not left for a route of their own.
             beam = Beam(int(kind), candidates, prize + 0.1 * round_trip[anchor], vehicle / capacity, time_price, width)
             stops = best_route(roads, problem.timing, cargo, bench, beam)
+            if anchor not in stops:  # the beam put it off for too long; alone it cannot be
+                stops = best_route(roads, problem.timing, cargo, bench, beam._replace(candidates=candidates[:1]))
             if anchor in stops:
                 choices.append(problem.route(kind, stops))
         if choices:

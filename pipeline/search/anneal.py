@@ -1,0 +1,137 @@
+"""The search's inner loop: ruin, recreate, and keep or undo by simulated annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.jit import inner, kernel
+from pipeline.search.exchange import exchange
+from pipeline.search.ground import Ground
+from pipeline.search.knobs import Knobs, Scratch
+from pipeline.search.recreate import recreate
+from pipeline.search.ruin import mend, ruin
+from pipeline.search.stowage import confirm_loading
+from pipeline.search.tours import ABSENT, NEXT, Tours, await_return, below, end_step, tour_cost, uniform
+
+_ABSENT_TRIED = 8
+MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])
+
+
+class Finds(NamedTuple):
+    """Solutions are written as records of vehicle type, number of stops, and the stops."""
+
+    marks: np.ndarray  # (1,) MARKS: the best solution's rank; how far above it tours are logged; the log's length
+    best: np.ndarray  # (places + 2 * slots + 2,) int32; a record of no stops ends it
+    log: np.ndarray  # int32: tours of good solutions, for the pool
+    seen_key: np.ndarray  # (a power of two,) int64: the sets logged
+    seen_cost: np.ndarray
+
+
+@kernel
+def anneal(
+    ground: Ground, state: Tours, scratch: Scratch, finds: Finds, knobs: Knobs, temperature: float, steps: int
+) -> int:
+    """Takes `steps` steps, or fewer if penalties grow and no stop is absent any more; returns how many."""
+    counts, marks = state.counts[0], finds.marks[0]
+    cost = 0.0
+    for slot in range(len(state.ends)):
+        cost += tour_cost(ground, state, slot)
+    for step in range(steps):
+        if knobs.penalty_growth and counts["absent"] == 0:
+            return step
+        used = counts["used"]
+        retried, forgiven = _retry_absent(state, scratch, knobs)
+        seed = state.absent[counts["absent"] - 1] if retried and uniform(state) < 0.5 else 0
+        seed = seed if seed else 1 + below(state, len(state.tour_of) - 1)
+        if uniform(state) < knobs.exchange_chance:
+            exchange(ground, state, scratch, seed)
+        rearranged = counts["touched"]
+        if not rearranged:
+            ruin(ground, state, knobs, seed)
+        mend(ground, state, rearranged)
+        allowance = forgiven - _change_in_cost(ground, state) - temperature * math.log(1.0 - uniform(state))
+        keep = allowance >= 0 and recreate(ground, state, scratch, knobs, allowance) < math.inf
+        keep = keep and counts["used"] >= min(used, ground.fleet.min_routes)
+        keep = keep and confirm_loading(ground, state, scratch, knobs)
+        if keep:
+            scratch.learned[0]["accepted"] += 1
+            cost += _change_in_cost(ground, state)
+            _update_absent(state, retried)
+            if counts["absent"] < marks["absent"] or (counts["absent"] == marks["absent"] and cost < marks["cost"]):
+                marks["absent"], marks["cost"] = counts["absent"], cost - 1e-7
+                _write_solution(state, finds.best)
+            if counts["absent"] == marks["absent"] and cost < marks["cost"] + marks["slack"]:
+                _log_touched(ground, state, finds)
+        end_step(state, keep)
+    return steps
+
+
+@inner
+def _retry_absent(state: Tours, scratch: Scratch, knobs: Knobs) -> tuple[int, float]:
+    """Makes a few absent stops pending, moved to their list's end; returns how many, and their penalties."""
+    absent = state.counts[0]["absent"]
+    retried, penalties = min(absent, _ABSENT_TRIED), 0.0
+    for end in range(absent, absent - retried, -1):
+        pick = below(state, end)
+        stop = state.absent[pick]
+        state.absent[pick], state.absent[end - 1] = state.absent[end - 1], stop
+        scratch.penalty[stop] += knobs.penalty_growth
+        penalties += scratch.penalty[stop]
+        await_return(state, stop)
+    return retried, penalties
+
+
+@inner
+def _update_absent(state: Tours, retried: int) -> None:
+    counts = state.counts[0]
+    counts["absent"] -= retried
+    for stop in state.pending[: counts["pending"]]:
+        if state.tour_of[stop] == ABSENT:
+            state.absent[counts["absent"]] = stop
+            counts["absent"] += 1
+
+
+@inner
+def _change_in_cost(ground: Ground, state: Tours) -> float:
+    change = 0.0
+    for slot in state.touched[: state.counts[0]["touched"]]:
+        change += tour_cost(ground, state, slot) - tour_cost(ground, state, len(state.ends) + slot)
+    return change
+
+
+@inner
+def _write_tour(state: Tours, slot: int, out: np.ndarray, at: int) -> int:
+    out[at], out[at + 1] = state.tours[slot]["kind"], state.tours[slot]["size"]
+    stop, at = state.ends[slot, NEXT], at + 2
+    while stop:
+        out[at] = stop
+        stop, at = state.links[stop, NEXT], at + 1
+    return at
+
+
+@inner
+def _write_solution(state: Tours, out: np.ndarray) -> None:
+    at = 0
+    for slot in range(len(state.ends)):
+        if state.tours[slot]["size"]:
+            at = _write_tour(state, slot, out, at)
+    out[at + 1] = 0
+
+
+@kernel
+def write_solution(state: Tours, out: np.ndarray) -> None:
+    _write_solution(state, out)
+
+
+@inner
+def _log_touched(ground: Ground, state: Tours, finds: Finds) -> None:
+    marks = finds.marks[0]
+    for slot in state.touched[: state.counts[0]["touched"]]:
+        tour, cost = state.tours[slot], tour_cost(ground, state, slot)
+        key = tour["key"] + tour["kind"]
+        at = key & (len(finds.seen_key) - 1)
+        is_new = finds.seen_key[at] != key or cost < finds.seen_cost[at] - 1e-7
+        if tour["size"] and is_new and marks["logged"] + tour["size"] + 4 < len(finds.log):
+            finds.seen_key[at], finds.seen_cost[at] = key, cost
+            marks["logged"] = _write_tour(state, slot, finds.log, marks["logged"])

@@ -1,0 +1,67 @@
+"""One chain of annealing on one problem, as Python sees it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Route
+from pipeline.route.bench import Bench
+from pipeline.search.anneal import MARKS, Finds, anneal, write_solution
+from pipeline.search.ground import Ground
+from pipeline.search.knobs import Knobs, new_scratch
+from pipeline.search.tours import new_tours
+
+_LOG_LENGTH = 60_000
+_SEEN_SETS = 1 << 14
+
+
+class Annealer:
+    def __init__(self, problem: Problem, ground: Ground, bench: Bench, routes: Sequence[Route], seed: int) -> None:
+        self._problem, self._ground = problem, ground
+        self._state = new_tours(ground, routes, seed)
+        places, slots = problem.orders + 1, len(self._state.ends)
+        self.scratch = new_scratch(np.full(places, _dearer_than_any_plan(problem, routes)), bench, slots)
+        self.scratch.learned["trusted_fill"] = 0.5
+        self._finds = Finds(
+            np.zeros(1, MARKS),
+            np.zeros(places + 2 * slots + 2, np.int32),
+            np.zeros(_LOG_LENGTH, np.int32),
+            np.zeros(_SEEN_SETS, np.int64),
+            np.zeros(_SEEN_SETS),
+        )
+        self._finds.marks[0] = (self.absent, sum(route.cost for route in routes), 0.0, 0)
+        write_solution(self._state, self._finds.best)
+
+    @property
+    def absent(self) -> int:
+        return int(self._state.counts[0]["absent"])
+
+    def run(self, knobs: Knobs, temperature: float, steps: int, log_within: float = -np.inf) -> int:
+        """Logs the tours of solutions that cost at most `log_within` more than the best. Returns the steps taken."""
+        self._finds.marks["slack"] = log_within
+        return anneal(self._ground, self._state, self.scratch, self._finds, knobs, float(temperature), int(steps))
+
+    def best(self) -> list[Route]:
+        return self._read(self._finds.best)
+
+    def current(self) -> list[Route]:
+        records = np.zeros_like(self._finds.best)
+        write_solution(self._state, records)
+        return self._read(records)
+
+    def logged(self) -> list[Route]:
+        return self._read(self._finds.log)
+
+    def _read(self, records: np.ndarray) -> list[Route]:
+        numbers, at, routes = records.tolist(), 0, []
+        while size := numbers[at + 1]:
+            routes.append(self._problem.route(numbers[at], numbers[at + 2 : at + 2 + size]))
+            at += size + 2
+        return routes
+
+
+def _dearer_than_any_plan(problem: Problem, routes: Sequence[Route]) -> float:
+    distance, fleet = problem.roads.distance, problem.fleet
+    longest = np.max(distance, where=np.isfinite(distance), initial=0.0)
+    return float(problem.orders * (fleet.fixed_cost.max() + 2 * longest * fleet.cost_per_distance.max()) + 1)

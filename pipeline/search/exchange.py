@@ -1,0 +1,69 @@
+"""Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
+
+from pipeline.jit import inner
+from pipeline.search.ground import Ground
+from pipeline.search.knobs import Scratch
+from pipeline.search.ruin import remove_string
+from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, below, measure, put_in, take_out, touch, uniform
+
+_NEAREST = 12
+_LONGEST_CUT = 4
+
+
+@inner
+def exchange(ground: Ground, state: Tours, scratch: Scratch, seed: int) -> None:
+    """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
+    other = ground.neighbours[seed, below(state, min(_NEAREST, ground.neighbours.shape[1]))]
+    slot, other_slot = state.tour_of[seed], state.tour_of[other]
+    if slot == ABSENT or other_slot == ABSENT:
+        return
+    touch(state, slot)
+    touch(state, other_slot)
+    if slot != other_slot:
+        anchor = state.links[other, PREVIOUS]
+        split = _lift(state, scratch, 0, state.links[seed, NEXT], 0)
+        count = _lift(state, scratch, split, other, 0)
+        _lay(state, scratch, 0, split, other_slot, anchor, False)
+        _lay(state, scratch, split, count, slot, seed, False)
+        state.tours[slot]["unpacked"] = state.tours[other_slot]["unpacked"] = True
+    else:
+        anchor, last = (0, 0) if other == seed else (seed, other)
+        probe = state.links[seed, NEXT]
+        while last and probe != other:
+            if probe == 0:
+                anchor, last = other, seed
+                break
+            probe = state.links[probe, NEXT]
+        first = state.links[anchor, NEXT] if anchor else state.ends[slot, NEXT]
+        _lay(state, scratch, 0, _lift(state, scratch, 0, first, last), slot, anchor, True)
+    for index in range(state.counts[0]["touched"]):
+        slot = state.touched[index]
+        measure(ground, state, slot)
+        size = state.tours[slot]["size"]
+        if size and uniform(state) < 0.75:
+            stop = seed if state.tour_of[seed] == slot else state.ends[slot, NEXT]
+            if stop != seed:
+                for _ in range(below(state, size)):
+                    stop = state.links[stop, NEXT]
+            remove_string(state, stop, 1 + below(state, min(size, _LONGEST_CUT)), 0)
+            measure(ground, state, slot)
+
+
+@inner
+def _lift(state: Tours, scratch: Scratch, count: int, stop: int, last: int) -> int:
+    """Moves the stops from `stop` to `last`, or to the tour's end, into scratch from `count` on."""
+    while stop:
+        scratch.stops[count] = stop
+        count += 1
+        onward = 0 if stop == last else state.links[stop, NEXT]
+        take_out(state, stop)
+        stop = onward
+    return count
+
+
+@inner
+def _lay(state: Tours, scratch: Scratch, first: int, end: int, slot: int, before: int, reverse: bool) -> None:
+    for index in range(first, end):
+        put_in(state, slot, before, scratch.stops[index])
+        if not reverse:
+            before = scratch.stops[index]

@@ -1,0 +1,184 @@
+"""Greedy insertion with blinks. A spot is judged by its cost, then by the schedule's slack, and last by loading."""
+
+import math
+
+from pipeline.jit import inner
+from pipeline.model.roads import minutes_between
+from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.route.schedule import TOLERANCE
+from pipeline.search.ground import Ground
+from pipeline.search.knobs import Knobs, Scratch
+from pipeline.search.slack import fits_clock, fits_shifts
+from pipeline.search.stowage import has_room, may_load
+from pipeline.search.tours import (
+    ABSENT,
+    NEXT,
+    PREVIOUS,
+    Tours,
+    below,
+    beside,
+    count_in,
+    put_in,
+    touch,
+    tour_cost,
+    uniform,
+)
+
+_RANDOM_SORTS = 4
+_NEAR_STOPS = 24
+
+
+@inner
+def recreate(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, allowance: float) -> float:
+    """Places the pending stops, or pays their penalties. Returns what that cost, or infinity as soon as it is
+    clear that the cost will exceed `allowance`."""
+    _sort_pending(ground, state, scratch)
+    spent = 0.0
+    for stop in state.pending[: state.counts[0]["pending"]]:
+        cost = place(ground, state, scratch, knobs, stop, min(allowance - spent, scratch.penalty[stop]))
+        spent += scratch.penalty[stop] if cost == math.inf else cost
+        if spent > allowance:
+            return math.inf
+    return spent
+
+
+@inner
+def _sort_pending(ground: Ground, state: Tours, scratch: Scratch) -> None:
+    sort = below(state, len(ground.priorities) + _RANDOM_SORTS)
+    for index in range(state.counts[0]["pending"]):
+        stop, at = state.pending[index], index
+        key = ground.priorities[sort, stop] if sort < len(ground.priorities) else uniform(state)
+        while at and scratch.sort_keys[at - 1] > key:
+            state.pending[at], scratch.sort_keys[at] = state.pending[at - 1], scratch.sort_keys[at - 1]
+            at -= 1
+        state.pending[at], scratch.sort_keys[at] = stop, key
+
+
+@inner
+def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> float:
+    """Puts a stop in the cheapest spot that costs less than `most`; returns that cost, or infinity."""
+    count = _list_spots(ground, state, scratch, knobs, stop, most)
+    while count:
+        best, cost = 0, math.inf
+        for index in range(count):
+            if scratch.spot_cost[index] < cost:
+                best, cost = index, scratch.spot_cost[index]
+        slot, before = scratch.spots[best, 0], scratch.spots[best, 1]
+        count -= 1
+        _write_spot(scratch, best, scratch.spot_cost[count], scratch.spots[count, 0], scratch.spots[count, 1])
+        after = beside(state, slot, before, NEXT)
+        if not scratch.has_room[slot]:
+            continue
+        if ground.timing.rules.has_shifts and not fits_shifts(ground, state, before, stop, after):
+            continue
+        if may_load(ground, state, scratch, knobs, slot, stop):
+            return _insert(ground, state, slot, before, stop, after)
+        scratch.has_room[slot] = False
+    return math.inf
+
+
+@inner
+def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> int:
+    """Lists spots in the tours that have room: all of them if they are few, else those beside near stops or the
+    depot. Spots that the clock rules out are left off, where that is quick to see."""
+    roomy, spare_slot, spots = 0, ABSENT, 0
+    for slot in range(len(state.ends)):
+        size = state.tours[slot]["size"]
+        fits = size > 0 and has_room(ground, state, slot, stop)
+        scratch.has_room[slot] = fits
+        roomy, spots = roomy + fits, spots + fits * size
+        if size == 0:
+            spare_slot = slot
+    if spare_slot != ABSENT and _ready_spare(ground, state, knobs, spare_slot, stop):
+        scratch.has_room[spare_slot] = True
+    must_open = state.counts[0]["used"] < ground.fleet.min_routes
+    scan_all = spots <= 2 * (_NEAR_STOPS + roomy)
+    near = 0 if scan_all else min(_NEAR_STOPS, ground.neighbours.shape[1] - 1)
+    count = 0
+    # One loop runs over the near stops and then the tours, so that the test of a spot is compiled once.
+    for source in range(near + len(state.ends)):
+        if source < near:
+            other = ground.neighbours[stop, source + 1]
+            slot, before, run = state.tour_of[other], state.links[other, PREVIOUS], 2
+            if slot == ABSENT:
+                continue
+        else:
+            slot = source - near
+            size = state.tours[slot]["size"]
+            whole = scan_all or size < 2 or state.tours[slot]["touched"]
+            before, run = (0, size + 1) if whole else (state.ends[slot, PREVIOUS], 2)
+        if not scratch.has_room[slot]:
+            continue
+        tour = state.tours[slot]
+        rate = ground.fleet.cost_per_distance[tour["kind"]]
+        opening = 0.0 if tour["size"] else -1e12 if must_open else ground.fleet.fixed_cost[tour["kind"]]
+        for _ in range(run):
+            after = beside(state, slot, before, NEXT)
+            detour = ground.inbound[stop, before] + ground.roads.distance[stop, after]
+            cost = opening + rate * (detour - ground.roads.distance[before, after])
+            if cost < most and _passes(ground, state, knobs, slot, before, stop, after):
+                _write_spot(scratch, count, cost, slot, before)
+                count += 1
+                if not (ground.timing.rules.has_shifts or ground.cargo.needs_packing[tour["kind"]]):
+                    most = cost
+            before = after
+    return count
+
+
+@inner
+def _passes(ground: Ground, state: Tours, knobs: Knobs, slot: int, before: int, stop: int, after: int) -> bool:
+    rules = ground.timing.rules
+    if rules.max_total_work < math.inf:
+        work = state.tours[slot]["work"] + _added_work(ground, before, stop, after)
+        if work > rules.max_total_work + TOLERANCE:
+            return False
+    if ground.timed and not rules.has_shifts and not fits_clock(ground, state, before, stop, after):
+        return False
+    return uniform(state) >= knobs.blink_chance
+
+
+@inner
+def _ready_spare(ground: Ground, state: Tours, knobs: Knobs, slot: int, stop: int) -> bool:
+    """Gives an empty tour a vehicle that is free and has room for the stop, drawn at random."""
+    if state.counts[0]["used"] >= knobs.most_tours:
+        return False
+    types = len(state.in_use)
+    first = below(state, types) if types > 1 else 0
+    for turn in range(types):
+        kind = (first + turn) % types
+        fits = state.in_use[kind] < ground.fleet.count[kind]
+        for index in range(state.sums.shape[1]):
+            fits = fits and ground.cargo.demand[kind, stop, index] <= ground.cargo.limit[kind, index] + LOAD_TOLERANCE
+        if fits:
+            state.tours[slot]["kind"] = kind
+            return True
+    return False
+
+
+@inner
+def _write_spot(scratch: Scratch, index: int, cost: float, slot: int, before: int) -> None:
+    scratch.spot_cost[index], scratch.spots[index, 0], scratch.spots[index, 1] = cost, slot, before
+
+
+@inner
+def _added_work(ground: Ground, before: int, stop: int, after: int) -> float:
+    detour = minutes_between(ground.roads, before, stop) + minutes_between(ground.roads, stop, after)
+    return detour - minutes_between(ground.roads, before, after) + ground.timing.service[stop]
+
+
+@inner
+def _insert(ground: Ground, state: Tours, slot: int, before: int, stop: int, after: int) -> float:
+    tour, distance = state.tours[slot], ground.roads.distance
+    earlier_cost = tour_cost(ground, state, slot)
+    touch(state, slot)
+    count_in(state, slot, -1)
+    put_in(state, slot, before, stop)
+    tour["distance"] += ground.inbound[stop, before] + distance[stop, after] - distance[before, after]
+    tour["work"] += _added_work(ground, before, stop, after)
+    tour["key"] ^= ground.cargo.set_key[stop]
+    tour["size"] += 1
+    tour["unpacked"] = True
+    for index in range(state.sums.shape[1]):
+        state.sums[slot, index] += ground.cargo.demand[tour["kind"], stop, index]
+    count_in(state, slot, 1)
+    return tour_cost(ground, state, slot) - earlier_cost

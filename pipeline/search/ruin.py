@@ -1,0 +1,103 @@
+"""String removal, after Christiaens and Vanden Berghe: runs of stops are taken from tours that pass near one stop."""
+
+import math
+
+from pipeline.jit import inner
+from pipeline.route.schedule import TOLERANCE
+from pipeline.search.ground import Ground
+from pipeline.search.knobs import Knobs
+from pipeline.search.slack import fits_shifts
+from pipeline.search.stowage import has_room
+from pipeline.search.tours import (
+    ABSENT,
+    NEXT,
+    PREVIOUS,
+    Tours,
+    await_return,
+    below,
+    count_in,
+    measure,
+    take_out,
+    touch,
+    uniform,
+)
+
+_RETYPE_CHANCE = 0.1
+_LONGER_GAP_CHANCE = 0.9
+
+
+@inner
+def ruin(ground: Ground, state: Tours, knobs: Knobs, seed: int) -> None:
+    counts = state.counts[0]
+    served = len(state.tour_of) - 1 - counts["absent"]
+    longest = min(knobs.longest_string, max(2.0, served / max(1, counts["used"])))
+    strings = int(1 + uniform(state) * max(1.0, 4 * knobs.mean_removed / (1 + longest) - 1)) - counts["touched"]
+    for stop in ground.neighbours[seed]:
+        if strings <= 0:
+            break
+        slot = state.tour_of[stop]
+        if slot == ABSENT or state.tours[slot]["touched"]:
+            continue
+        strings -= 1
+        touch(state, slot)
+        size = state.tours[slot]["size"]
+        length = min(size, int(1 + uniform(state) * min(size, longest)))
+        gap = 0
+        if 1 < length < size and uniform(state) < knobs.split_chance:
+            gap = 1
+            while length + gap < size and uniform(state) < _LONGER_GAP_CHANCE:
+                gap += 1
+        remove_string(state, stop, length, gap)
+        if len(state.in_use) > 1 and uniform(state) < _RETYPE_CHANCE:
+            _retype(ground, state, slot)
+        measure(ground, state, slot)
+
+
+@inner
+def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
+    """Removes `length` stops from a run through `stop`, sparing `gap` stops somewhere inside it."""
+    first = last = stop
+    backward = below(state, length + gap)
+    for taken in range(length + gap - 1):
+        if state.links[first, PREVIOUS] and (taken < backward or not state.links[last, NEXT]):
+            first = state.links[first, PREVIOUS]
+        else:
+            last = state.links[last, NEXT]
+    gap_at = 1 + below(state, length - 1)
+    for index in range(length + gap):
+        stop, first = first, state.links[first, NEXT]
+        if not gap_at <= index < gap_at + gap:
+            take_out(state, stop)
+            await_return(state, stop)
+
+
+@inner
+def _retype(ground: Ground, state: Tours, slot: int) -> None:
+    kind = below(state, len(state.in_use))
+    if state.in_use[kind] < ground.fleet.count[kind]:
+        count_in(state, slot, -1)
+        state.tours[slot]["kind"], state.tours[slot]["unpacked"] = kind, True
+        count_in(state, slot, 1)
+
+
+@inner
+def mend(ground: Ground, state: Tours, doubtful: int) -> None:
+    """Takes stops off the end of each touched tour until it keeps the rules that ruin can break.
+
+    The first `doubtful` touched tours were rearranged. The others only lost stops, which cannot spoil a schedule
+    where the triangle inequality holds.
+    """
+    for index in range(state.counts[0]["touched"]):
+        slot = state.touched[index]
+        tour = state.tours[slot]
+        while tour["size"]:
+            sound = tour["distance"] < math.inf and tour["work"] <= ground.timing.rules.max_total_work + TOLERANCE
+            sound = sound and has_room(ground, state, slot, 0)
+            if sound and ground.timed and (index < doubtful or not ground.roads.triangular):
+                sound = fits_shifts(ground, state, state.ends[slot, PREVIOUS], 0, 0)
+            if sound:
+                break
+            stop = state.ends[slot, PREVIOUS]
+            take_out(state, stop)
+            await_return(state, stop)
+            measure(ground, state, slot)
