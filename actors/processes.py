@@ -1,13 +1,16 @@
 """Ending the processes that a run started, and no others."""
 
 import contextlib
+import ctypes
 import os
+import sys
 import time
 from collections.abc import Iterable
 
 import psutil
 
 _PATIENCE = 5.0  # seconds for the kernel to take down what was killed
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def kill_all(processes: Iterable[psutil.Process]) -> None:
@@ -31,6 +34,20 @@ def kill_session(leader: int) -> None:
         if not members:
             return
         kill_all(members)
+
+
+def adopt_orphans() -> None:
+    """Makes this process the parent of its descendants' orphans: a container's first process may never reap them."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def reap_children() -> None:
+    give_up = time.monotonic() + _PATIENCE
+    with contextlib.suppress(ChildProcessError):  # none is left
+        while time.monotonic() < give_up:
+            if os.waitpid(-1, os.WNOHANG)[0] == 0:
+                time.sleep(0.005)
 
 
 def is_running(process: psutil.Process) -> bool:

@@ -1,9 +1,13 @@
 """The `rollspace` command."""
 
 import argparse
+import contextlib
+import gc
 import importlib
 import os
 import sys
+import threading
+import traceback
 import warnings
 from collections.abc import Sequence
 
@@ -24,7 +28,20 @@ _BROKEN_PIPE = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
-    words = list(sys.argv[1:] if argv is None else argv)
+    if argv is not None:
+        return _run(list(argv))
+    status = _run(sys.argv[1:])
+    if any(thread.name.startswith(("rollspace", "ThreadPool")) for thread in threading.enumerate()):
+        # A solve that was cut short may have left a task on a thread, and Python would wait for it.
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(OSError):
+                stream.flush()
+        os._exit(status)
+    gc.freeze()  # or the last collection would walk all of numba's objects, for a good part of a second
+    return status
+
+
+def _run(words: list[str]) -> int:
     arguments = _parser(words[0] if words else "").parse_args(words)
     try:
         with warnings.catch_warnings():
@@ -43,6 +60,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has gone, as `head` does. Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
+    except MemoryError:
+        print("error: out of memory; try fewer --workers or a lower --memory-limit", file=sys.stderr)
+        return FAILED
+    except Exception:
+        # Left to Python the status would be 1, which here means that a plan has violations.
+        traceback.print_exc()
+        print("error: this is a fault in Rollspace; the lines above say where", file=sys.stderr)
+        return FAILED
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

@@ -1,10 +1,18 @@
 """`rollspace solve`."""
 
 import argparse
+import signal
+import sys
+import time
 from pathlib import Path
 
 from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
 from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, read_instance
+
+_PASSED_ON = (
+    *("method", "time_limit", "seed", "workers", "address", "lp", "without", "iterations", "gap", "cluster_size"),
+    *("cluster_overlap", "memory_limit", "resume", "overwrite", "start_from", "lock"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,11 +50,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.solving.api import solve
+    began = time.monotonic()  # reading the instance counts toward the limit
+    from rollspace.solving.launch import launch
+    from rollspace.solving.request import Request
+    from rollspace.solving.summary import summary
 
-    out = Path(arguments.out) if arguments.out else Path("out", Path(arguments.instance).stem)
-    names = "method time_limit seed workers address lp without iterations gap cluster_size cluster_overlap memory_limit"
-    options = {name: getattr(arguments, name) for name in names.split()}
-    plan = solve(read_instance(arguments), out=out, start_from=arguments.start_from, lock=arguments.lock, **options)
-    print(f"{plan.status}: {plan.vehicles} vehicles, distance {plan.distance:.2f}, cost {plan.cost:.2f}; see {out}")
+    instance = read_instance(arguments)
+    request = Request.of(
+        instance,
+        out=arguments.out or Path("out", Path(arguments.instance).stem),
+        progress=not arguments.quiet,
+        report=not arguments.no_report,
+        **{name: getattr(arguments, name) for name in _PASSED_ON},
+    )
+    plan, files, savings, interruption = launch(instance, request, began)
+    if not arguments.quiet:
+        print()
+    print(summary(instance, plan, files, savings))
+    if interruption is not None:
+        print(f"Stopped by {signal.Signals(interruption).name}; --resume continues the run.", file=sys.stderr)
+        return 128 + interruption
     return UNSERVED if plan.unserved else SUCCESS

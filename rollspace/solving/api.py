@@ -1,24 +1,15 @@
 """`rollspace.solve`."""
 
-import json
-import math
 import os
+import signal
 import time
 from collections.abc import Iterable
-from dataclasses import replace
-from pathlib import Path
 
-from pipeline.crew import InlineCrew, Worker
-from pipeline.errors import RollspaceError
-from pipeline.methods import compile_kernels, run_method
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
-from pipeline.run import Run
-from rollspace.assemble import Assembler
-from rollspace.atomic import write_atomically
-from rollspace.checker import check
+from rollspace.solving.launch import launch
+from rollspace.solving.request import Request
 
 
 def solve(
@@ -43,31 +34,43 @@ def solve(
     lock: Iterable[str] = (),
     progress: bool = False,
 ) -> Plan:
-    """Plans the routes."""
-    limit = time_limit if time_limit is not None else math.inf if iterations else 10.0
-    settings = Settings(
-        method, limit, iterations, gap, seed, 0, lp, frozenset(without), cluster_size, cluster_overlap, memory_limit
-    )
-    compile_kernels(settings)
-    began = time.monotonic()
-    start = None
-    if start_from is not None:
-        from rollspace.starting import Start
+    """Plans the routes, and returns the best plan found. It has passed `check`.
 
-        start = Start.of(instance, start_from, tuple(lock))
-    left = start.instance if start else instance
-    problem = Problem.of(left)
-    run = Run(problem, settings, InlineCrew(Worker(problem, settings)), limit)
-    if start:
-        run.offer(start.routes(problem))
-    run_method(run)
-    snapshot = run.snapshot()
-    plan = Assembler(left, problem).plan(snapshot)
-    plan = start.complete(plan) if start else plan
-    facts = {"seconds": time.monotonic() - began, "method": method, "seed": seed, "workers": 0}
-    plan = replace(plan, stats={**vars(snapshot.stats), **facts})
-    if violations := check(instance, plan):
-        raise RollspaceError("\n".join(["the solver made a plan that breaks the rules:", *violations]))
-    if out is not None:
-        write_atomically(Path(out, "plan.json"), json.dumps(plan.to_dict()).encode())
-    return plan
+    The keywords are the options of `rollspace solve`; those that need a word:
+
+    time_limit  seconds of wall time. By default 10 to 300, by the number of orders; none if `iterations` is given.
+    workers     0 runs in this process without Ray. By default one a core, or one for each CPU of the cluster.
+    address     a running Ray cluster to join. A Ray session that this process has already is used as it is.
+    out         a folder for the plan, the pool, a checkpoint and the report. Without it nothing is written.
+    start_from  a Plan, or the path of one, to improve on; `lock` names those of its routes that must stay.
+    progress    whether to print progress on standard error.
+
+    Raises InputError for a bad argument and RollspaceError for any other failure. On Ctrl-C or SIGTERM the best plan
+    is saved in `out`, and then the signal takes its usual course.
+    """
+    began = time.monotonic()
+    request = Request.of(
+        instance,
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        address=address,
+        lp=lp,
+        without=without,
+        iterations=iterations,
+        gap=gap,
+        cluster_size=cluster_size,
+        cluster_overlap=cluster_overlap,
+        memory_limit=memory_limit,
+        out=out,
+        resume=resume,
+        overwrite=overwrite,
+        start_from=start_from,
+        lock=lock,
+        progress=progress,
+    )
+    outcome = launch(instance, request, began)
+    if outcome.signal is not None:
+        signal.raise_signal(outcome.signal)
+    return outcome.plan

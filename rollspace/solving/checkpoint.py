@@ -1,0 +1,119 @@
+"""checkpoint.json: all that a run needs to go on, apart from the pool."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pipeline.errors import InputError
+from pipeline.model.instance import Instance, Travel
+from pipeline.model.plan import Milestone
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Bounds, Route
+from pipeline.pool_files import refuse_newer_format
+from pipeline.run import Snapshot, Stats
+from rollspace.formats.instance_json import instance_to_dict
+
+CHECKPOINT_FORMAT = "rollspace-checkpoint/1"
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of an instance's content. Its name is left out, since that may come from the name of a file."""
+    digest, travel = hashlib.sha256(), instance.travel
+    if travel.distance is not None and travel.duration is not None:  # as text they could take a minute
+        for matrix in (travel.distance, travel.duration):
+            digest.update(np.ascontiguousarray(matrix, "<f8").data)
+        travel = Travel("euclidean")
+    content = instance_to_dict(replace(instance, name="", travel=travel))
+    digest.update(json.dumps(content, sort_keys=True, default=float).encode())
+    return digest.hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    instance: str
+    fingerprint: str
+    unlocked_fingerprint: str  # of what is left without the locked routes, which is what `state` refers to
+    files: list[str]  # that the run has written beside the checkpoint, or is about to
+    state: dict[str, Any]
+
+    def to_bytes(self) -> bytes:
+        return json.dumps({"format": CHECKPOINT_FORMAT, **vars(self)}, default=lambda number: number.item()).encode()
+
+    @classmethod
+    def read(cls, path: Path) -> "Checkpoint":
+        try:
+            content = json.loads(path.read_bytes())
+            refuse_newer_format(path, content["format"], CHECKPOINT_FORMAT)
+            if content["format"] != CHECKPOINT_FORMAT:
+                raise ValueError(content["format"])
+            names = (str(content[key]) for key in ("instance", "fingerprint", "unlocked_fingerprint"))
+            return cls(next(names), next(names), next(names), list(map(str, content["files"])), content["state"])
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+        except (KeyError, TypeError, ValueError, RecursionError) as error:
+            raise _damaged(path) from error
+
+    def snapshot(self, problem: Problem, path: Path) -> Snapshot:
+        state = self.state
+        try:
+            known = {field.name for field in fields(Stats)}
+            bounds = state["bounds"]
+            return Snapshot(
+                best=problem.solution(_routes(problem, state["best"])),
+                bounds=Bounds(
+                    int(bounds["unserved"]),
+                    None if bounds["cost"] is None else float(bounds["cost"]),
+                    None if bounds["vehicles"] is None else int(bounds["vehicles"]),
+                    bounds["optimal"] is True,
+                ),
+                stats=Stats(**{name: value for name, value in state["stats"].items() if name in known}),
+                history=tuple(Milestone(**milestone) for milestone in state["history"]),
+                seconds=float(state["seconds"]),
+                current=_routes(problem, state["current"]),
+                cooled=float(state["cooled"]),
+            )
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise _damaged(path) from error
+
+
+def state_of(snapshot: Snapshot) -> dict[str, Any]:
+    def rows(routes: Iterable[Route]) -> list[dict[str, Any]]:
+        return [{"vehicle_type": route.vehicle_type, "stops": route.stops} for route in routes]
+
+    bounds = snapshot.bounds
+    return {
+        "best": rows(snapshot.best.routes),
+        "bounds": bounds._replace(cost=_finite(bounds.cost))._asdict(),
+        "stats": {name: _finite(value) for name, value in vars(snapshot.stats).items()},
+        "history": [vars(milestone) for milestone in snapshot.history],
+        "seconds": snapshot.seconds,
+        "current": rows(snapshot.current),
+        "cooled": snapshot.cooled,
+    }
+
+
+def _routes(problem: Problem, rows: list[dict[str, Any]]) -> tuple[Route, ...]:
+    """Kernels do not check their indices, so none from a file reaches them unchecked."""
+    stops = [stop for row in rows for stop in row["stops"]]
+    if len(set(stops)) < len(stops) or not set(stops) <= set(range(1, problem.orders + 1)):
+        raise ValueError("a stop is repeated or unknown")
+    if not all(row["stops"] and row["vehicle_type"] in range(problem.vehicle_types) for row in rows):
+        raise ValueError("a route is empty, or its vehicle type is unknown")
+    return tuple(problem.route(row["vehicle_type"], row["stops"]) for row in rows)
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _damaged(path: Path) -> InputError:
+    cure = f"go on from its plan instead, with --start-from {path.with_name('plan.json')}"
+    return InputError(f"{path}: it is damaged, or is not a checkpoint of Rollspace; {cure}")

@@ -1,0 +1,30 @@
+"""Sets a solve going. Ray starts first, so that it overlaps with importing numba and loading the kernels."""
+
+import contextlib
+from typing import TYPE_CHECKING
+
+from pipeline.model.instance import Instance
+from rollspace.solving.progress import Progress
+from rollspace.solving.request import Request
+
+if TYPE_CHECKING:
+    from rollspace.solving.driver import Outcome
+
+
+def launch(instance: Instance, request: Request, began: float) -> "Outcome":
+    """`began` is the moment, by `time.monotonic`, from which the time limit counts."""
+    with contextlib.ExitStack() as cleanup:
+        link = None
+        if request.uses_ray:
+            from actors.link import Link
+
+            link = cleanup.enter_context(contextlib.closing(Link(request.address, request.settings.workers)))
+
+        from rollspace.solving.clock import Clock
+        from rollspace.solving.driver import Driver
+        from rollspace.solving.results import Results
+
+        progress = Progress(request.progress)
+        clock = cleanup.enter_context(Clock(began, progress.say))
+        results = cleanup.enter_context(contextlib.closing(Results(instance, request, progress.say)))
+        return Driver(request, results, link, clock, progress).solve()

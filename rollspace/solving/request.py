@@ -1,0 +1,93 @@
+"""What was asked of one solve, with the defaults filled in."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from actors.runtime import available_cores, chosen_address, has_session
+from pipeline.errors import InputError
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
+from pipeline.model.settings import Settings
+
+SHORTEST_LIMIT_FOR_RAY = 8.0  # seconds; in less, threads get more done than Ray would after its start
+_METHODS_WITHOUT_TASKS = ("greedy", "compact")
+
+
+@dataclass(frozen=True)
+class Request:
+    settings: Settings
+    address: str | None
+    fills_cluster: bool  # no number of workers was given, and the cluster's CPUs are to decide it
+    out: Path | None
+    resume: bool
+    overwrite: bool
+    start_from: Plan | str | os.PathLike[str] | None
+    lock: tuple[str, ...]
+    progress: bool
+    report: bool
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        *,
+        time_limit: float | None,
+        workers: int | None,
+        address: str | None,
+        without: Iterable[str],
+        out: str | os.PathLike[str] | None,
+        resume: bool,
+        overwrite: bool,
+        start_from: Plan | str | os.PathLike[str] | None,
+        lock: Iterable[str],
+        progress: bool,
+        report: bool = True,
+        **choices: Any,
+    ) -> "Request":
+        if not isinstance(instance, Instance):
+            raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
+        if time_limit is None:
+            time_limit = math.inf if choices["iterations"] else default_time_limit(instance, choices["method"])
+        settings = Settings(
+            time_limit=time_limit,
+            workers=available_cores() if workers is None else workers,
+            without=frozenset(_names(without)),
+            **choices,
+        )
+        lock = _names(lock)
+        for is_wrong, mistake in (
+            (workers == 0 and address is not None, "address: 0 workers means no Ray; leave out one of the two"),
+            (resume and out is None, "resume: give the run's folder as `out`"),
+            (resume and overwrite, "resume: it continues the run that overwrite would replace; choose one"),
+        ):
+            if is_wrong:
+                raise InputError(mistake)
+        address = chosen_address(address) if settings.workers else None
+        fills_cluster = workers is None and (address is not None or has_session())
+        folder = None if out is None else Path(out)
+        return cls(settings, address, fills_cluster, folder, resume, overwrite, start_from, lock, progress, report)
+
+    @property
+    def has_tasks(self) -> bool:
+        """Whether there are workers, and work for them."""
+        return self.settings.workers > 0 and self.settings.method not in _METHODS_WITHOUT_TASKS
+
+    @property
+    def uses_ray(self) -> bool:
+        return self.has_tasks and (self.address is not None or self.settings.time_limit >= SHORTEST_LIMIT_FOR_RAY)
+
+
+def default_time_limit(instance: Instance, method: str) -> float:
+    """About as long as someone will wait at the screen; longer for the methods that end by themselves with a proof."""
+    if method in ("exact", "compact"):
+        return 600.0
+    return float(min(300, max(10, round(0.3 * len(instance.orders)))))
+
+
+def _names(given: Iterable[str]) -> tuple[str, ...]:
+    """One name alone would otherwise be read letter by letter."""
+    return (str(given),) if isinstance(given, str | int) else tuple(map(str, given))

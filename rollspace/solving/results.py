@@ -1,0 +1,142 @@
+"""What a solve has found so far; the checked plans that are made of it; and when they are saved."""
+
+import json
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from pipeline.errors import RollspaceError
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Bounds, Route
+from pipeline.pool import ColumnPool
+from pipeline.run import Snapshot, Stats
+from rollspace.assemble import Assembler
+from rollspace.checker import check
+from rollspace.formats.sol import sol_text
+from rollspace.solving.folder import PLAN, SOL, RunFolder
+from rollspace.solving.parts import newest
+from rollspace.solving.request import Request
+from rollspace.starting import Start
+
+Facts = Callable[[], dict[str, Any]]
+
+_SECONDS_BETWEEN_SAVES = 2.0
+_SHARE_SPENT_SAVING = 0.02  # at most; it spaces the saves of a large plan out
+
+
+class Results:
+    def __init__(self, instance: Instance, request: Request, say: Callable[[str], None]) -> None:
+        """Refuses a bad starting plan or folder, before any time is spent on solving."""
+        self._whole, self._request = instance, request
+        self._start = Start.of(instance, request.start_from, request.lock)
+        self.instance = self._start.instance  # without the locked routes
+        self.pool_capacity = ColumnPool(request.settings.memory_limit).capacity
+        self.columns: list[pa.RecordBatch] = []  # the newest, for whichever stage comes next
+        self.files: list[Path] = []
+        self._folder = None
+        if request.out is not None:
+            self._folder = RunFolder(request.out, instance, self.instance, request, self.pool_capacity, say)
+        self._next_save = 0.0
+        self._saved: object = None
+
+    def prepare(self) -> None:
+        """Builds the arrays, and takes up the run that is to be resumed."""
+        self.problem = Problem.of(self.instance)
+        self._assembler = Assembler(self.instance, self.problem)
+        self.snapshot = Snapshot(self.problem.solution([]), Bounds(), Stats(), (), 0.0)
+        if self._folder is not None and (resumed := self._folder.resumed(self.problem)) is not None:
+            self.snapshot, self.columns = resumed
+        self._earlier_seconds = self.snapshot.seconds
+
+    def close(self) -> None:
+        if self._folder is not None:
+            self._folder.close()
+
+    def starting_routes(self) -> list[Route]:
+        return self._start.routes(self.problem)
+
+    def snapshot_at(self, seconds: float) -> Snapshot:
+        """The latest snapshot, with its clock set to `seconds` of this solve."""
+        return self.snapshot._replace(seconds=self._earlier_seconds + seconds)
+
+    def note(self, snapshot: Snapshot, fresh: list[pa.RecordBatch]) -> None:
+        self.snapshot = snapshot
+        fresh = [batch for batch in fresh if batch.num_rows]
+        if fresh and self._request.uses_ray:
+            self.columns = newest([*self.columns, *fresh], self.pool_capacity)
+        if self._folder is not None:
+            self._folder.parts.add(fresh)
+
+    @property
+    def seconds_to_finish(self) -> float:
+        """An estimate of what `finish` takes."""
+        orders = len(self._whole.orders)
+        return 0.1 + orders / 4000 + (0.2 + orders / 4000 if self._folder and self._request.report else 0.0)
+
+    def save_if_due(self, facts: Facts, seconds_left: float) -> None:
+        began = time.monotonic()
+        # A save begun just before the end would hold up the last one.
+        if began >= self._next_save and seconds_left > self.seconds_to_finish and self.save(facts):
+            took = time.monotonic() - began
+            self._next_save = time.monotonic() + max(_SECONDS_BETWEEN_SAVES, min(60.0, took / _SHARE_SPENT_SAVING))
+
+    def save(self, facts: Facts) -> bool:
+        """Saves the run, if there is a folder and a plan yet."""
+        best = self.snapshot.best
+        if self._folder is None or not best.routes or best.missing_routes:
+            return False
+        state = (best, self.snapshot.bounds)
+        self._folder.save(self.snapshot, {} if state == self._saved else self._plan_files(self._plan(facts)))
+        self._saved = state
+        return True
+
+    def finish(self, facts: Facts) -> Plan:
+        plan = self._plan(facts)
+        if self._folder is not None:
+            self.files = self._folder.save(self.snapshot, self._plan_files(plan))
+            if self._request.report:
+                from rollspace.report import report_files
+
+                self.files += self._folder.save(self.snapshot, report_files(self._whole, plan))
+        return plan
+
+    def savings(self, plan: Plan) -> str | None:
+        return self._start.savings(plan)
+
+    def _plan(self, facts: Facts) -> Plan:
+        if self.snapshot.best.missing_routes:
+            raise RollspaceError(
+                f"no plan with the {self._whole.min_routes} routes that the instance asks for was found"
+            )
+        plan = self._start.complete(self._assembler.plan(self.snapshot))
+        if violations := check(self._whole, plan):
+            raise RollspaceError("\n".join(["the plan found breaks a rule; this is a fault in Rollspace", *violations]))
+        return replace(plan, stats={name: _plain(value) for name, value in (plan.stats | facts()).items()})
+
+    def _plan_files(self, plan: Plan) -> dict[str, bytes]:
+        solution = sol_text(self._whole, plan)
+        return {PLAN: _plan_text(plan).encode()} | ({} if solution is None else {SOL: solution.encode()})
+
+
+def _plan_text(plan: Plan) -> str:
+    """One route a line: as easy to compare as indented JSON, and several times quicker to write."""
+    encode = json.JSONEncoder(default=_plain).encode
+
+    def written(value: Any) -> str:
+        is_table = isinstance(value, list) and value
+        return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]" if is_table else encode(value)
+
+    return "{\n" + ",\n".join(f' "{key}": {written(value)}' for key, value in plan.to_dict().items()) + "\n}\n"
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no numpy scalars and no infinity."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,41 @@
+"""The closing summary of `rollspace solve`."""
+
+from pathlib import Path
+
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
+
+_MOST_UNSERVED_SHOWN = 20
+
+
+def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | None) -> str:
+    orders, unit = len(instance.orders), instance.distance_unit
+    vehicles, distance, cost = f"{plan.vehicles:,}", f"{plan.distance:,.2f} {unit}", f"{plan.cost:,.2f}"
+    if plan.status != "optimal":
+        if plan.least_vehicles is not None:
+            is_least = plan.least_vehicles >= plan.vehicles
+            vehicles += " (the least possible)" if is_least else f" (at least {plan.least_vehicles:,} are needed)"
+        if plan.distance_gap_percent is not None:
+            distance += f" (gap {plan.distance_gap_percent:.2f}% with this many vehicles)"
+        has_bound = plan.gap_percent is not None
+        cost += f" (gap {plan.gap_percent:.2f}%; no plan costs under {plan.lower_bound:,.2f})" if has_bound else ""
+    status = "optimal (proven)" if plan.status == "optimal" else plan.status
+    if plan.lower_bound is None:
+        status += " (no bound was proven)"
+    rows = [
+        ("Status", [f"{status}, after {plan.stats['seconds']:.1f} s"]),
+        ("Served", [f"{orders - len(plan.unserved):,} of {orders:,} orders"]),
+        ("Vehicles", [vehicles]),
+        ("Distance", [distance]),
+        ("Cost", [cost]),
+        ("Change", savings.splitlines() if savings else []),
+        ("Unserved", _unserved(plan)),
+        ("Files", list(map(str, files))),
+    ]
+    return "\n".join(f"{'' if index else label:<10}{line}" for label, lines in rows for index, line in enumerate(lines))
+
+
+def _unserved(plan: Plan) -> list[str]:
+    lines = [f"{row.order}: {row.reason}" for row in plan.unserved[:_MOST_UNSERVED_SHOWN]]
+    more = len(plan.unserved) - len(lines)
+    return [*lines, f"and {more:,} more, which the plan lists"] if more else lines
