@@ -97,11 +97,10 @@ def _lines(shapes: Any) -> Iterator[Any]:
 
 def _towns(path: Path) -> Iterator[tuple[str, float, float, int]]:
     """Name, longitude, latitude and thousands of people."""
-    with shapefile.Reader(str(path), encodingErrors="replace") as reader:
+    with shapefile.Reader(str(path), encoding="latin-1") as reader:
         for town in reader.iterRecords():
             if town["pop_max"] >= 50_000:
-                name = town["nameascii"]  # the accents in "name" are damaged in this copy
-                yield name, round(town["longitude"], 2), round(town["latitude"], 2), town["pop_max"] // 1000
+                yield town["name"], round(town["longitude"], 2), round(town["latitude"], 2), town["pop_max"] // 1000
 
 
 if __name__ == "__main__":

@@ -53,15 +53,17 @@ const towns = (plan.outlines?.tiles ?? [])
   .flatMap((tile) => (tile.towns ?? []).map(([name, lon, lat, people]) => ({ name, people, at: project([lon + tile.shift, lat]) })))
   .sort((first, second) => second.people - first.people);
 
-// The largest towns in view whose names stay clear of each other.
+// The largest towns in view whose names stay clear of each other and of the depot's.
 function townTrace([west, east], [south, north]) {
   const shown = [];
   const [clearX, clearY] = [(east - west) / 6, (north - south) / 11];
+  const taken = plan.depot.at ? [project(plan.depot.at)] : [];
   for (const town of towns) {
     const [x, y] = town.at;
     if (x < west + clearX / 3 || x > east - clearX / 3 || y < south + clearY / 2 || y > north) continue;
-    if (shown.every(({ at }) => Math.abs(at[0] - x) > clearX || Math.abs(at[1] - y) > clearY)) shown.push(town);
-    if (shown.length === 18) break;
+    if (taken.some((at) => Math.abs(at[0] - x) < clearX && Math.abs(at[1] - y) < clearY)) continue;
+    taken.push(town.at);
+    if (shown.push(town) === 18) break;
   }
   return {
     x: shown.map((town) => town.at[0]),

@@ -81,6 +81,13 @@ function landmarkTrace(places, label, marker) {
   return { ...coordinates(placed), mode: "markers", marker, hovertext, hoverinfo: "text" };
 }
 
+function depotTrace() {
+  const marker = { symbol: "square", size: 12, color: "#1c2733", line: { color: "#fff", width: 1.5 } };
+  const trace = landmarkTrace([plan.depot], (depot) => depot.name, marker);
+  const textfont = { color: "#1c2733", size: 11, shadow: "auto" };
+  return { ...trace, mode: "markers+text", text: trace.hovertext, textposition: "bottom center", textfont };
+}
+
 // Axis ranges that hold the places, at one scale in both directions.
 function viewOf(places, width, height) {
   const { x, y } = coordinates(places.filter(isPlaced));
@@ -129,13 +136,12 @@ class RouteMap {
     const edge = plan.outlines ? 0 : 40;
     const [xRange, yRange] = keepView ? this.currentView() : viewOf(this.focus, width - edge, height - edge / 2);
     const unserved = plan.unserved.map((index) => plan.orders[index]);
-    const outline = { color: "#fff", width: 1.5 };
     const traces = [
       townTrace(xRange, yRange),
       ...fleetTraces(this.routes, this.picked !== null),
       landmarkTrace(unserved, (order) => `${orderLabel(order)}: unserved`, { symbol: "x", size: 10, color: UNSERVED_COLOUR }),
       ...(this.picked ? pickedTraces(this.picked) : []),
-      landmarkTrace([plan.depot], (depot) => depot.name, { symbol: "square", size: 12, color: "#1c2733", line: outline }),
+      depotTrace(),
     ];
     const axis = { visible: !plan.outlines, zeroline: false, gridcolor: "#e6eaef" };
     const layout = {

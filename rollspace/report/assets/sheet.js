@@ -94,7 +94,7 @@ function compartmentBox(route, { id, capacity, held }) {
   );
   // The category is spelled out too, for black-and-white print and for more categories than colours.
   const lines = held.map(([stop, category, quantity]) => {
-    const what = `#${stop + 1} ${route.stops[stop].order.id} `;
+    const what = `#${stop + 1} · ${route.stops[stop].order.id} `;
     const kind = category === null ? null : element("small", {}, `(${category})`);
     const line = [element("span", {}, swatch(categoryColour(category)), what, kind), element("span", {}, amount(quantity))];
     return element("li", {}, element("p", {}, line));
@@ -103,7 +103,7 @@ function compartmentBox(route, { id, capacity, held }) {
   return element(
     "div",
     { className: "compartment" },
-    element("p", {}, element("b", {}, id), element("small", {}, total)),
+    element("p", {}, element("b", {}, /^\d+$/.test(id) ? `No. ${id}` : id), element("small", {}, total)),
     element("div", { className: "fill" }, blocks),
     held.length ? element("ul", {}, lines) : element("small", {}, "Empty"),
   );
