@@ -50,7 +50,9 @@ function groundShapes() {
 }
 
 const towns = (plan.outlines?.tiles ?? [])
-  .flatMap((tile) => (tile.towns ?? []).map(([name, lon, lat, people]) => ({ name, people, at: project([lon + tile.shift, lat]) })))
+  .flatMap((tile) =>
+    (tile.towns ?? []).map(([name, lon, lat, people]) => ({ name, people, at: project([lon + tile.shift, lat]) })),
+  )
   .sort((first, second) => second.people - first.people);
 
 // The largest towns in view whose names stay clear of each other and of the depot's.

@@ -12,7 +12,16 @@ let routeMap = null;
 function unpackRoute(packed, index) {
   const route = { ...packed, index };
   route.stops = packed.visits.map(({ times: [arrive, start, end], distance, steps }, position) => {
-    return { route, number: position + 1, order: plan.orders[packed.orders[position]], arrive, start, end, distance, steps };
+    return {
+      route,
+      number: position + 1,
+      order: plan.orders[packed.orders[position]],
+      arrive,
+      start,
+      end,
+      distance,
+      steps,
+    };
   });
   route.home = route.stops.pop();
   route.load = sum(route.stops.map((stop) => stop.order.quantity));

@@ -1,6 +1,17 @@
 // The route map.
 
-const ROUTE_COLOURS = ["#1f6fb5", "#d9541e", "#2a9254", "#8a4fb8", "#c79100", "#0d9aa8", "#d1418f", "#7a5a3a", "#3b3f9e", "#7c9a12"];
+const ROUTE_COLOURS = [
+  "#1f6fb5",
+  "#d9541e",
+  "#2a9254",
+  "#8a4fb8",
+  "#c79100",
+  "#0d9aa8",
+  "#d1418f",
+  "#7a5a3a",
+  "#3b3f9e",
+  "#7c9a12",
+];
 const UNSERVED_COLOUR = "#b3261e";
 const MANY_ROUTES = 8;
 
@@ -42,7 +53,12 @@ function stopTrace(routes, style) {
 }
 
 function stopHoverText({ order, route, number, start, end }) {
-  const lines = [orderLabel(order), `${routeLabel(route)}, stop ${number}`, periodText(start, end), loadText(order.quantity)];
+  const lines = [
+    orderLabel(order),
+    `${routeLabel(route)}, stop ${number}`,
+    periodText(start, end),
+    loadText(order.quantity),
+  ];
   return lines.map(plotText).join("<br>");
 }
 
@@ -54,7 +70,9 @@ function fleetTraces(routes, faded) {
   const legOpacity = opacity * Math.min(0.8, Math.max(0.07, 7 / routes.length));
   return ROUTE_COLOURS.flatMap((color) => {
     const group = routes.filter((route) => route.colour === color);
-    const runs = group.map((route) => route.stops.map((stop) => stop.order).filter(isPlaced)).filter((run) => run.length);
+    const runs = group
+      .map((route) => route.stops.map((stop) => stop.order).filter(isPlaced))
+      .filter((run) => run.length);
     if (!runs.length) return [];
     const depotLegs = runs.map((run) => [run[0], plan.depot, run.at(-1)]);
     return [
@@ -104,7 +122,10 @@ class RouteMap {
     this.focus = this.everywhere;
     this.describe();
     this.draw();
-    this.node.on("plotly_click", ({ points: [point] }) => point.customdata !== undefined && onPick(routes[point.customdata]));
+    this.node.on(
+      "plotly_click",
+      ({ points: [point] }) => point.customdata !== undefined && onPick(routes[point.customdata]),
+    );
     this.node.on("plotly_relayout", () => {
       const { x, y, text } = townTrace(...this.currentView());
       Plotly.restyle(this.node, { x: [x], y: [y], text: [text] }, 0);
@@ -113,7 +134,8 @@ class RouteMap {
 
   describe() {
     byId("map-key").append(keyEntry("■ ", "Depot"));
-    if (plan.unserved.length) byId("map-key").append(keyEntry(element("b", { style: `color:${UNSERVED_COLOUR}` }, "✕ "), "Unserved"));
+    if (plan.unserved.length)
+      byId("map-key").append(keyEntry(element("b", { style: `color:${UNSERVED_COLOUR}` }, "✕ "), "Unserved"));
     const missing = this.everywhere.filter((place) => !isPlaced(place)).length;
     const notes = ["Lines join the stops and do not follow roads."];
     if (missing) notes.push(`Not shown for want of coordinates: ${counted(missing, "place")}.`);
@@ -139,7 +161,11 @@ class RouteMap {
     const traces = [
       townTrace(xRange, yRange),
       ...fleetTraces(this.routes, this.picked !== null),
-      landmarkTrace(unserved, (order) => `${orderLabel(order)}: unserved`, { symbol: "x", size: 10, color: UNSERVED_COLOUR }),
+      landmarkTrace(unserved, (order) => `${orderLabel(order)}: unserved`, {
+        symbol: "x",
+        size: 10,
+        color: UNSERVED_COLOUR,
+      }),
       ...(this.picked ? pickedTraces(this.picked) : []),
       depotTrace(),
     ];
@@ -164,7 +190,10 @@ class RouteMap {
   config() {
     // Plotly's own reset would take in every embedded outline.
     const home = { name: "home", title: "Reset the view", icon: Plotly.Icons.home, click: () => this.draw() };
-    this.buttons ??= [["zoom2d", "pan2d"], ["zoomIn2d", "zoomOut2d", home]];
+    this.buttons ??= [
+      ["zoom2d", "pan2d"],
+      ["zoomIn2d", "zoomOut2d", home],
+    ];
     return { modeBarButtons: this.buttons, displaylogo: false, doubleClick: false, showTips: false };
   }
 }

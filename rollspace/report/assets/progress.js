@@ -3,7 +3,13 @@
 const COST_COLOUR = "#27598f";
 const BOUND_COLOUR = "#2a9254";
 
-const milestones = plan.history.map(([seconds, cost, bound, trucks, unserved]) => ({ seconds, cost, bound, trucks, unserved }));
+const milestones = plan.history.map(([seconds, cost, bound, trucks, unserved]) => ({
+  seconds,
+  cost,
+  bound,
+  trucks,
+  unserved,
+}));
 // The last values hold until the run ends.
 if (plan.seconds > milestones.at(-1)?.seconds) milestones.push({ ...milestones.at(-1), seconds: plan.seconds });
 const bounded = milestones.filter((moment) => moment.bound !== null);
@@ -13,7 +19,9 @@ function describeProgress() {
     byId("progress").append(element("p", { className: "note" }, "This plan holds no record of a run."));
     return;
   }
-  const boundKey = bounded.length ? keyEntry(swatch(BOUND_COLOUR), "Proven bound") : keyEntry(null, "No bound was proven");
+  const boundKey = bounded.length
+    ? keyEntry(swatch(BOUND_COLOUR), "Proven bound")
+    : keyEntry(null, "No bound was proven");
   byId("progress-key").append(keyEntry(swatch(COST_COLOUR), "Best cost"), boundKey);
 }
 

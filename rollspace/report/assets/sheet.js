@@ -1,6 +1,17 @@
 // One truck's sheet: its stops against their windows, and its compartments.
 
-const CATEGORY_COLOURS = ["#4c86c6", "#f0a04b", "#5fae6e", "#d9655f", "#9b7fcb", "#4fb8b4", "#d9c04a", "#dd8fbf", "#9a7b5f", "#33506e"];
+const CATEGORY_COLOURS = [
+  "#4c86c6",
+  "#f0a04b",
+  "#5fae6e",
+  "#d9655f",
+  "#9b7fcb",
+  "#4fb8b4",
+  "#d9c04a",
+  "#dd8fbf",
+  "#9a7b5f",
+  "#33506e",
+];
 
 function categoryColour(category) {
   return category === null ? "#8c99a8" : CATEGORY_COLOURS[plan.categories.indexOf(category) % CATEGORY_COLOURS.length];
@@ -29,7 +40,11 @@ function truckSheet(route) {
     ),
     element("div", { className: "scroll" }, stopTable(route)),
     element("h3", {}, "Compartments", element("small", {}, categoryKey(route))),
-    element("div", { className: "compartments" }, route.compartments.map((part) => compartmentBox(route, part))),
+    element(
+      "div",
+      { className: "compartments" },
+      route.compartments.map((part) => compartmentBox(route, part)),
+    ),
   );
 }
 
@@ -83,20 +98,27 @@ function stopRow(stop, axis) {
 
 function categoryKey(route) {
   const carried = new Set(route.compartments.flatMap((part) => part.held.map(([, category]) => category)));
-  const keys = plan.categories.filter((name) => carried.has(name)).map((name) => keyEntry(swatch(categoryColour(name)), name));
+  const keys = plan.categories
+    .filter((name) => carried.has(name))
+    .map((name) => keyEntry(swatch(categoryColour(name)), name));
   return keys.length ? ["Categories", ...keys] : [];
 }
 
 function compartmentBox(route, { id, capacity, held }) {
   const load = sum(held.map(([, , quantity]) => quantity));
   const blocks = held.map(([, category, quantity]) =>
-    element("span", { style: `width:${(100 * quantity) / (capacity || load || 1)}%;background:${categoryColour(category)}` }),
+    element("span", {
+      style: `width:${(100 * quantity) / (capacity || load || 1)}%;background:${categoryColour(category)}`,
+    }),
   );
   // The category is spelled out too, for black-and-white print and for more categories than colours.
   const lines = held.map(([stop, category, quantity]) => {
     const what = `#${stop + 1} · ${route.stops[stop].order.id} `;
     const kind = category === null ? null : element("small", {}, `(${category})`);
-    const line = [element("span", {}, swatch(categoryColour(category)), what, kind), element("span", {}, amount(quantity))];
+    const line = [
+      element("span", {}, swatch(categoryColour(category)), what, kind),
+      element("span", {}, amount(quantity)),
+    ];
     return element("li", {}, element("p", {}, line));
   });
   const total = capacity === null ? loadText(load) : `${amount(load)} of ${loadText(capacity)}`;

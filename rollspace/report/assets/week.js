@@ -19,7 +19,9 @@ function timeAxis(first, last) {
 }
 
 function axisHeading(axis) {
-  const labels = axis.ticks.map((tick) => element("span", { style: `left:${100 * axis.share(tick)}%` }, axis.label(tick)));
+  const labels = axis.ticks.map((tick) =>
+    element("span", { style: `left:${100 * axis.share(tick)}%` }, axis.label(tick)),
+  );
   return element("th", { className: "bars", scope: "col" }, labels);
 }
 
@@ -44,7 +46,10 @@ function barsCell(axis, bars) {
   holder.onmousemove = (event) => {
     const box = holder.getBoundingClientRect();
     const moment = axis.start + ((event.clientX - box.left) / box.width) * (axis.end - axis.start);
-    holder.title = bars.filter(([, start, end]) => start <= moment && moment <= end).map(barText).join("\n");
+    holder.title = bars
+      .filter(([, start, end]) => start <= moment && moment <= end)
+      .map(barText)
+      .join("\n");
   };
   return holder;
 }
@@ -54,7 +59,9 @@ function barText([kind, start, end, order]) {
 }
 
 function activityKey() {
-  return Object.entries(ACTIVITIES).map(([kind, name]) => keyEntry(element("span", { className: `swatch ${kind}` }), name));
+  return Object.entries(ACTIVITIES).map(([kind, name]) =>
+    keyEntry(element("span", { className: `swatch ${kind}` }), name),
+  );
 }
 
 function windowUsed(stop) {
@@ -86,7 +93,10 @@ function drawWeek(routes, onPick) {
       barsCell(axis, weekBars(route)),
     ),
   );
-  const headings = [heading("", "Route"), ...["Stops", plan.units.distance, "Load"].map((text) => heading("number", text))];
+  const headings = [
+    heading("", "Route"),
+    ...["Stops", plan.units.distance, "Load"].map((text) => heading("number", text)),
+  ];
   byId("week").append(table([...headings, axisHeading(axis)], rows));
   byId("week").classList.toggle("roomy", routes.length <= 7);
   byId("week-key").append(...activityKey());
