@@ -2,14 +2,15 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import lru_cache
 
 DAY = 1440
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")  # strftime would follow the locale
+_CLOCK_TIMES = [f"{hour:02}:{minute:02}" for hour in range(24) for minute in range(60)]
 
 
 def time_of_day(minutes: float) -> str:
-    hours, rest = divmod(round(minutes) % DAY, 60)
-    return f"{hours:02}:{rest:02}"
+    return _CLOCK_TIMES[round(minutes) % DAY]
 
 
 def day_of(minutes: float) -> int:
@@ -24,12 +25,10 @@ class Calendar:
     start: datetime.date | None
 
     def date(self, minutes: float) -> str:
-        date = self._date(minutes)
-        return date.isoformat() if date else f"day {day_of(minutes)}"
+        return _day_names(self.start, day_of(minutes))[0]
 
     def weekday(self, minutes: float) -> str:
-        date = self._date(minutes)
-        return _WEEKDAYS[date.weekday()] if date else ""
+        return _day_names(self.start, day_of(minutes))[1]
 
     def moment(self, minutes: float) -> str:
         return f"{self.date(minutes)} {time_of_day(minutes)}"
@@ -41,8 +40,12 @@ class Calendar:
             return f"{time_of_day(opens)}-{'24:00' if round(closes) == midnight + DAY else time_of_day(closes)}"
         return f"{self.moment(opens)} to {self.moment(closes)}"
 
-    def _date(self, minutes: float) -> datetime.date | None:
-        try:
-            return self.start + datetime.timedelta(days=day_of(minutes)) if self.start else None
-        except OverflowError:  # a huge number that stands for "never closes"
-            return None
+
+@lru_cache(maxsize=256)
+def _day_names(start: datetime.date | None, day: int) -> tuple[str, str]:
+    """The date and the weekday."""
+    try:
+        date = start and start + datetime.timedelta(days=day)
+    except OverflowError:  # a huge number that stands for "never closes"
+        date = None
+    return (date.isoformat(), _WEEKDAYS[date.weekday()]) if date else (f"day {day}", "")

@@ -1,7 +1,6 @@
 """What the report's scripts draw from, as compact JSON values."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 from pipeline.model.instance import Instance, Order, Place
@@ -75,7 +74,7 @@ def _route(trip: Trip, order_index: dict[str, int]) -> dict[str, Any]:
         "id": trip.id,
         "vehicle": trip.vehicle.id,
         "capacity": _finite(trip.vehicle.capacity),
-        "distance": round(trip.route.distance, 3),
+        "distance": _short(trip.route.distance),
         "leave": trip.leave,
         "orders": [order_index[order.id] for order in trip.orders],
         "visits": [_visit(visit) for visit in (*trip.stops, trip.home)],
@@ -88,14 +87,15 @@ def _route(trip: Trip, order_index: dict[str, int]) -> dict[str, Any]:
 
 def _visit(visit: Visit) -> dict[str, Any]:
     return {
-        "times": _rounded((visit.arrive, visit.start, visit.end)),
-        "distance": round(visit.distance, 3),
-        "steps": [[step.kind, *_rounded((step.start, step.end))] for step in visit.steps],
+        "times": [_short(visit.arrive), _short(visit.start), _short(visit.end)],
+        "distance": _short(visit.distance),
+        "steps": [[step.kind, _short(step.start), _short(step.end)] for step in visit.steps],
     }
 
 
-def _rounded(times: Iterable[float]) -> list[float]:
-    return [round(moment, 4) for moment in times]
+def _short(value: float) -> float:
+    """Four decimals; several times as quick as `round(value, 4)`."""
+    return round(value * 10_000) / 10_000
 
 
 def _finite(value: object) -> float | None:

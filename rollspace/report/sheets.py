@@ -2,7 +2,9 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from pipeline.model.instance import Instance
 from rollspace.report.clock import Calendar, time_of_day
@@ -122,9 +124,10 @@ def _sheet(columns: list[str], rows: Iterable[Row]) -> bytes:
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
+@lru_cache(maxsize=8192)  # most cells repeat: routes, dates, clock times
 def _cell(value: str | float | None) -> str:
     if isinstance(value, str):
         return "'" + value if value.lstrip().startswith(_FORMULA_STARTS) else value
-    if value is None or value == float("inf"):
+    if value is None or value == math.inf:
         return ""
     return f"{value:.6f}".rstrip("0").rstrip(".")
