@@ -77,7 +77,7 @@ def open_text(path: Path, encoding: str | None = None) -> TextFile:
     mistakes = Mistakes(path)
     if not head.strip():
         mistakes.stop("", "the file is empty; check that it was saved")
-    marked = next((name for mark, name in MARKS if head.startswith(mark)), None) or _unmarked_utf16(head)
+    marked = _marked_encoding(head)
     if marked is None and b"\0" in head.rstrip(b"\0"):
         mistakes.stop("", "this is not a text file; unpack it if it is compressed, or save it as CSV, xlsx or JSON")
     failure = _first_undecodable(path, marked or "utf-8")
@@ -90,8 +90,18 @@ def open_text(path: Path, encoding: str | None = None) -> TextFile:
     return TextFile(path, chosen)
 
 
-def _unmarked_utf16(head: bytes) -> str | None:
-    """Digits and Latin letters have a zero in every other byte."""
+def peek_text(path: Path) -> str:
+    """The start of a file, decoded well enough to recognise its format."""
+    head = first_bytes(path)
+    text = head.decode(_marked_encoding(head) or "utf-8", errors="replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, name in MARKS:
+        if head.startswith(mark):
+            return name
+    # UTF-16 without a mark: digits and Latin letters have a zero in every other byte.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -1,0 +1,40 @@
+"""Write a sheet of orders and a fleet file to start from."""
+
+import argparse
+import codecs
+import datetime
+import os
+import re
+import shlex
+from importlib import resources
+from pathlib import Path
+
+from pipeline.errors import InputError
+from rollspace.atomic import write_atomically
+from rollspace.commands import SUCCESS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", nargs="?", default=".", metavar="DIR", help="where to write them (default: here)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    folder = Path(arguments.folder)
+    orders, fleet = folder / "orders.csv", folder / "fleet.toml"
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: this is a file; name a folder")
+    if taken := [path for path in (orders, fleet) if os.path.lexists(path)]:
+        cure = "name another folder, as in: rollspace init next-week"
+        raise InputError(*(f"{path}: exists already, so nothing was written; {cure}" for path in taken))
+    today = datetime.date.today()
+    next_monday = today + datetime.timedelta(days=7 - today.weekday())
+    # With the mark, Excel keeps the file in UTF-8 when names with accents are added.
+    write_atomically(orders, codecs.BOM_UTF8 + _starter(orders.name).encode())
+    write_atomically(fleet, re.sub(r"(?m)^start = \S+", f"start = {next_monday}", _starter(fleet.name)).encode())
+    print(f"Wrote {orders} and {fleet}. Edit them, then run:")
+    print(f"  rollspace solve {shlex.quote(str(orders))} --fleet {shlex.quote(str(fleet))}")
+    return SUCCESS
+
+
+def _starter(name: str) -> str:
+    return resources.files("rollspace.formats.sheets").joinpath("starter").joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,51 @@
+"""The fleet file's [sheet] section: how to read what a sheet leaves open."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rollspace.formats.fields import Fields
+from rollspace.formats.mistakes import shown
+from rollspace.formats.sheets.header import NAMEABLE
+
+KEYS = ("decimal", "dates", "encoding", "worksheet", "service", "splittable", "columns", "notes")
+
+
+@dataclass(frozen=True)
+class SheetSettings:
+    decimal: str | None = None
+    day_first: bool | None = None
+    encoding: str | None = None
+    worksheet: str | None = None
+    service: float = 0.0  # where the sheet gives none
+    splittable: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)  # our name for a column, and the sheet's
+    notes: tuple[str, ...] = ()  # headings that are only carried along
+
+
+def read_settings(top: Fields) -> SheetSettings:
+    sheet = top.child("sheet", KEYS)
+    columns = sheet.child("columns", NAMEABLE)
+    dates = sheet.choice("dates", ("day-first", "month-first"))
+    return SheetSettings(
+        decimal=sheet.choice("decimal", (".", ",")),
+        day_first=None if dates is None else dates == "day-first",
+        encoding=_encoding(sheet),
+        worksheet=sheet.text("worksheet"),
+        service=sheet.number("service"),
+        splittable=sheet.flag("splittable"),
+        columns={key: columns.text(key) or "" for key in columns.values if key in NAMEABLE},
+        notes=sheet.texts("notes"),
+    )
+
+
+def _encoding(sheet: Fields) -> str | None:
+    name = sheet.text("encoding")
+    if name is None:
+        return None
+    try:
+        "a".encode(name)  # also refuses codecs that are not for text
+    except (LookupError, ValueError):
+        sheet.fault(f'"encoding" is {shown(name)}, which is not known; write a code page like "cp1250"')
+        return None
+    return codecs.lookup(name).name

@@ -1,0 +1,125 @@
+"""Turns a cell such as `08:00-12:00, 22:00-02:00` or `2027-01-05 8am-5pm` into windows in minutes from day 0."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterator
+
+from rollspace.formats.numbers import BadCell
+from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, TIME, read_range, time_of_day
+from rollspace.formats.sheets.dates import DATE, WEEKDAY, WEEKDAYS, read_date, weekday_number
+
+Window = tuple[float, float]
+
+CLOSED = ("closed", "-", "\u2013", "\u2014", "no", "none")
+# A cell becomes a string of these letters, which ENTRY then parses.
+TOKEN = re.compile(
+    rf"(?P<D>(?:{WEEKDAY},? )?{DATE})(?:t(?=\d))?|(?P<W>{WEEKDAY}):?"
+    r"|(?P<A>all[- ]day|any(?: ?time)?|open|24 ?h(?:ours|rs)?(?!\d)|24/7)"
+    rf"|(?P<T>{TIME})|(?P<r>--?|[\u2010-\u2015\u2212~]|\.\.|to|until|till)"
+    r"|(?P<c>[,&+]|and|or)|(?P<s>[;|\n])|(?P<b>/)|[ \t]+"
+)
+ENTRY = re.compile(r"(?P<span>DT[rb]DT|WTrWT)|(?P<days>(?:DrD|WrW|[DW])(?:[cb](?:DrD|WrW|[DW]))*)?c?(?P<hours>TrT|A)?")
+
+
+class Calendar:
+    """The week being planned, against which dates and weekdays are read."""
+
+    def __init__(self, start: datetime.date, horizon: Window, day_first: bool | None) -> None:
+        self.start, self.day_first = start, day_first
+        self.days = range(math.ceil(horizon[1] / DAY))
+        self._known: dict[tuple[str, str], list[Window]] = {}
+
+    def windows(self, text: str, day: str = "") -> list[Window]:
+        """`day` is the weekday or date that the column or the row gives to times that have none."""
+        if (text, day) not in self._known:
+            own = self.days_in(day) if day else list(self.days)
+            self._known[text, day] = [] if text.casefold() in CLOSED else list(self._read(text, own, bool(day)))
+        return self._known[text, day]
+
+    def days_in(self, text: str) -> list[int]:
+        kinds, words = _tokens(text)
+        match = ENTRY.fullmatch(kinds)
+        if match is None or not match["days"] or match["hours"]:
+            raise BadCell("is not a date or a weekday; write it as 2027-01-05 or tue")
+        return self._listed_days(kinds, words)
+
+    def _read(self, text: str, days: list[int], has_day: bool) -> Iterator[Window]:
+        kinds, words = _tokens(text)
+        if kinds == "T":
+            raise BadCell("is one time, not a range; write 08:00-17:00, or 08:00-08:00 for an appointment")
+        if not kinds.strip("csb"):
+            raise BadCell(NOT_A_RANGE)
+        at = 0
+        while at < len(kinds):
+            if kinds[at] in "csb":
+                at += 1
+                continue
+            entry = ENTRY.match(kinds, at)
+            if entry is None or entry.end() == at:
+                raise BadCell(NOT_A_RANGE if has_day else f"{NOT_A_RANGE}, after a date or a weekday if it has one")
+            if entry["span"]:
+                yield from self._spans(*words[at : entry.end()])
+            else:
+                if entry["days"]:
+                    if has_day and not entry["hours"]:  # as when Excel takes 8-12 for a date
+                        raise BadCell(f"is a date, which {NOT_A_RANGE}")
+                    days = self._listed_days(entry["days"], words[at : entry.end("days")])
+                hours = entry["hours"] == "TrT"
+                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1]) if hours else (0.0, DAY)
+                yield from ((day * DAY + opens, day * DAY + closes) for day in days)
+            at = entry.end()
+
+    def _spans(self, first_day: str, opening: str, _dash: str, last_day: str, closing: str) -> Iterator[Window]:
+        """From a time on one day to a time on another."""
+        is_dated = any(map(str.isdigit, first_day))
+        for day in self._days(first_day):
+            later = (weekday_number(last_day) - weekday_number(first_day)) % 7 if not is_dated else 0
+            end_day = self._days(last_day)[0] if is_dated else day + later
+            opens, closes = day * DAY + time_of_day(opening), end_day * DAY + time_of_day(closing)
+            if closes < opens:
+                raise BadCell("ends before it starts; correct the days or the times")
+            yield opens, closes
+
+    def _listed_days(self, kinds: str, words: list[str]) -> list[int]:
+        days: list[int] = []
+        for part in re.finditer("DrD|WrW|D|W", kinds):
+            first, last = words[part.start()], words[part.end() - 1]
+            if part[0] == "WrW":
+                count = (weekday_number(last) - weekday_number(first)) % 7 + 1
+                names = [WEEKDAYS[(weekday_number(first) + step) % 7] for step in range(count)]
+                days += [day for name in names for day in self._days(name)]
+            elif part[0] == "DrD":
+                low, high = self._days(first)[0], self._days(last)[0]
+                if high < low:
+                    raise BadCell("ends before it starts; exchange the dates")
+                days += [day for day in self.days if low <= day <= high] or [low]
+            else:
+                days += self._days(first)
+        return days
+
+    def _days(self, word: str) -> list[int]:
+        """Never empty, since no windows would mean any time: a weekday past the horizon gives its next date."""
+        weekday = re.match(WEEKDAY, word)
+        written = re.search(DATE, word)
+        if written is None:
+            first = (weekday_number(word) - self.start.weekday()) % 7
+            return list(self.days[first::7]) or [first]
+        date = read_date(written[0], self.day_first)
+        if weekday and weekday_number(word) != date.weekday():
+            raise BadCell(f"has {date}, which is a {WEEKDAYS[date.weekday()].title()}; correct the weekday or the date")
+        return [(date - self.start).days]
+
+
+def _tokens(text: str) -> tuple[str, list[str]]:
+    text = text.casefold()
+    kinds, words, at = "", [], 0
+    while at < len(text):
+        token = TOKEN.match(text, at)
+        if token is None:
+            return "?", []
+        if token.lastgroup:
+            kinds += token.lastgroup
+            words.append(token[token.lastgroup])
+        at = token.end()
+    return kinds, words
