@@ -14,7 +14,7 @@ ACCELERATIONS = ("warm-start", "arc-filtering", "aggressive-dominance", "column-
 PARTS_OF_AUTO = ("search", "master", "bound")
 PROOF_DEVICES = (
     "smoothing",
-    "completion-bounds",
+    "ng-growth",
     "capacity-cuts",
     "subset-row-cuts",
     "arc-fixing",

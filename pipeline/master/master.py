@@ -1,0 +1,234 @@
+"""The restricted master: each order is served by one route or counted as unserved."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.crew import Deadline
+from pipeline.master.cuts import Cut, coefficients, subset_rows, tolls
+from pipeline.master.lp import Sparse, new_program
+from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node, Objective
+from pipeline.master.selection import select_columns
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.prices import Prices
+from pipeline.run import Run
+
+WHOLE = 1e-6  # a level this close to a whole number is one
+_MOST_RESERVE = 40_000
+
+
+class Relaxed(NamedTuple):
+    """An optimum of the LP."""
+
+    value: float
+    duals: np.ndarray
+    prices: Prices
+    support: Paths
+    levels: np.ndarray  # of the support
+    unserved: float
+    violation: float  # how much the LP leans on columns that stand for no plan
+
+    def counts(self, types: int) -> np.ndarray:
+        by_type = np.bincount(self.support.kinds, self.levels, types)
+        return np.concatenate([[self.unserved, by_type.sum()], by_type])
+
+    @property
+    def is_whole(self) -> bool:
+        return self.violation < WHOLE and bool((np.abs(self.levels - 1) < 10 * WHOLE).all())
+
+
+class Master:
+    """Rows: the orders, the node's counts, the cuts. Columns: a slack an order, an artificial a count, the paths.
+
+    The LP holds a working set. Other known columns wait in `reserve`, and come back when they price well.
+    """
+
+    def __init__(self, run: Run, objective: Objective, node: Node, reserve: Paths) -> None:
+        self.run, self.problem, self.objective, self.node = run, run.problem, objective, node
+        self.columns, self.reserve = Paths.of([]), reserve
+        self.cuts: list[Cut] = []
+        self.last_prices: Prices | None = None
+        self._orders, counts = self.problem.orders, len(node.counts)
+        self._first_cut = self._first_path = self._orders + counts  # a row, and a column
+        self._is_open, self._is_spare, self._levels = np.zeros(0, bool), np.zeros(0, bool), np.zeros(0)
+        self._working_size = 600 + 6 * self._orders
+        self._violation_cost = 2 * max([1.0, objective.penalty, *(route.cost for route in run.best.routes)])
+        self._program = new_program(run.settings.lp)
+        ones, orders = np.ones(self._first_cut), np.arange(self._orders)
+        self._program.add_rows(ones, ones, Sparse.of(orders[:0], orders[:0], ones[:0], len(ones)))
+        signs = np.ones(self._first_path + self._orders)
+        signs[self._orders + UNSERVED] = -1  # too many orders can be unserved, and too few routes used
+        own = np.arange(self._first_path)
+        rows = np.append(own, np.full(self._orders, self._orders + UNSERVED))
+        self._program.add_columns(ones, Sparse.of(np.append(own, orders), rows, signs, len(own)))
+        self.enter(node)
+
+    def enter(self, node: Node) -> None:
+        """Closes the columns that the node forbids, and opens the others."""
+        self.probe(node)
+        self.node = node
+        self._reserve_is_open = node.restrictions.permit(self.reserve)
+
+    def probe(self, node: Node) -> None:
+        """As `enter`, but only for `solve`. Enter a node before doing anything else."""
+        self._program.bound_rows(self._orders + np.arange(len(node.counts)), *node.counts.T)
+        is_open = node.restrictions.permit(self.columns)
+        changed = np.flatnonzero(is_open != self._is_open)
+        self._program.cap_columns(self._first_path + changed, np.where(is_open[changed], np.inf, 0.0))
+        self._is_open, self._must_serve = is_open, node.restrictions.must_serve[1:]
+        self._cost_violations()
+
+    def discourage_violations(self) -> bool:
+        """Makes artificial columns dearer. Returns False once that would only spoil the arithmetic."""
+        if self._violation_cost > 1e4 * max(1.0, self.objective.value(self.run.best)):
+            return False
+        self._violation_cost *= 10
+        self._cost_violations()
+        return True
+
+    def solve(self, deadline: Deadline) -> Relaxed | None:
+        if deadline.passed:
+            return None
+        began = time.perf_counter()
+        optimum = self._program.solve(deadline.left)
+        self.run.stats.lp_seconds += time.perf_counter() - began
+        if optimum is None:
+            return None
+        slack, artificial, self._levels = np.split(optimum.levels, [self._orders, self._first_path])
+        used, duals = self._levels > WHOLE / 10, optimum.duals
+        duals[self._first_cut :] *= duals[self._first_cut :] < -1e-9
+        violation = float(artificial.sum() + slack[self._must_serve].sum())
+        support = self.columns.take(used), self._levels[used]
+        self.last_prices = self.prices(duals)
+        return Relaxed(optimum.value, duals, self.last_prices, *support, float(slack.sum()), violation)
+
+    def prices(self, duals: np.ndarray) -> Prices:
+        order, counts, cuts = np.split(duals, [self._orders, self._first_cut])
+        prices = Prices.plain(np.append(0.0, order), counts[ROUTES] + counts[FIRST_TYPE:])
+        if not self.cuts:
+            return prices
+        by_arc = tolls(self.cuts, cuts, self.problem.vehicle_types)
+        return prices._replace(tolls=by_arc, subset_rows=subset_rows(self.cuts, cuts, self._orders + 1))
+
+    def lagrangian(self, duals: np.ndarray, least: np.ndarray) -> float:
+        """A bound on the node for any duals, if no route of a type has a reduced cost below its `least`."""
+        order, counts, cuts = np.split(duals, [self._orders, self._first_cut])
+        fewest, most = self.node.counts[UNSERVED].astype(int)
+        savings = np.sort(self.objective.penalty - order[~self._must_serve])[:most]
+        unserved = savings[:fewest].sum() + np.minimum(savings[fewest:], 0).sum()
+        routes = self.node.least_sum(counts[ROUTES] + counts[FIRST_TYPE:] + least)
+        return float(order.sum() + cuts @ [cut.limit for cut in self.cuts] + unserved + routes)
+
+    def offer(self, paths: Paths, relaxed: Relaxed) -> int:
+        """Adds the best of these new columns that would improve the LP. Returns how many."""
+        return self._add_best(paths, relaxed.prices.reduced_costs(paths), relaxed, is_spare=False)
+
+    def recall(self, relaxed: Relaxed) -> int:
+        """As `offer`, from the reserve."""
+        if not self.reserve.size:
+            return 0
+        return self._add_best(self.reserve, self.reserve_costs(relaxed.prices), relaxed, is_spare=True)
+
+    def reserve_costs(self, prices: Prices) -> np.ndarray:
+        """Reduced costs, infinite for the columns that the node forbids."""
+        return np.where(self._reserve_is_open, prices.reduced_costs(self.reserve), np.inf)
+
+    def add(self, paths: Paths, is_spare: bool = False) -> None:
+        """Adds columns that the node permits. Spare ones are in the reserve too."""
+        each, visits = np.arange(paths.size), paths.heads != 0
+        counts = coefficients(self.cuts, paths)
+        in_cut, cut = np.nonzero(counts)
+        columns = np.concatenate([paths.by_arc(each)[visits], each, each, in_cut])
+        count_rows = np.full(paths.size, self._orders + ROUTES), self._orders + FIRST_TYPE + paths.kinds
+        rows = np.concatenate([paths.heads[visits] - 1, *count_rows, self._first_cut + cut])
+        values = np.append(np.ones(len(rows) - len(cut)), counts[in_cut, cut])
+        self._program.add_columns(paths.cost, Sparse.of(columns, rows, values, paths.size))
+        self.columns = Paths.joined([self.columns, paths])
+        self._is_open = np.append(self._is_open, np.ones(paths.size, bool))
+        self._is_spare = np.append(self._is_spare, np.full(paths.size, is_spare))
+        self._levels = np.append(self._levels, np.zeros(paths.size))
+
+    def keep_only(self, wanted: Callable[[Paths], np.ndarray]) -> None:
+        """Forgets the other columns for good."""
+        self._delete(~wanted(self.columns))
+        kept = wanted(self.reserve)
+        self.reserve, self._reserve_is_open = self.reserve.take(kept), self._reserve_is_open[kept]
+
+    def known(self) -> Paths:
+        """Every column that the node permits."""
+        own = self.columns.take(self._is_open & ~self._is_spare)
+        return Paths.joined([self.reserve.take(self._reserve_is_open), own])
+
+    def add_cuts(self, cuts: Sequence[Cut]) -> None:
+        counts = coefficients(cuts, self.columns)
+        column, row = np.nonzero(counts)
+        entries = Sparse.of(row, self._first_path + column, counts[column, row], len(cuts))
+        self._program.add_rows(np.full(len(cuts), -np.inf), np.array([float(cut.limit) for cut in cuts]), entries)
+        self.cuts += cuts
+
+    def drop_idle_cuts(self, relaxed: Relaxed, also_tight: bool) -> None:
+        """Drops cuts that have no price. Those that are tight all the same cost the LP its basis."""
+        room = [cut.limit for cut in self.cuts] - relaxed.levels @ coefficients(self.cuts, relaxed.support)
+        idle = (relaxed.duals[self._first_cut :] == 0) & ((room > 1e-4) | also_tight)
+        idle &= np.array([not cut.lasting for cut in self.cuts], bool)
+        self._program.delete_rows(self._first_cut + np.flatnonzero(idle))
+        self.cuts = [cut for cut, dropped in zip(self.cuts, idle, strict=True) if not dropped]
+
+    def solve_whole(self, paths: Paths, start: int, deadline: Deadline, nodes: int | None) -> tuple[Paths | None, bool]:
+        """The best whole choice among these columns, if one is found, and whether the search was finished.
+
+        If `start` is not 0, that many columns at the front make up the run's best solution.
+        """
+        began = time.perf_counter()
+        mip = Master(self.run, self.objective, self.node, Paths.of([]))
+        mip.add_cuts([cut for cut in self.cuts if cut.lasting or not start])
+        mip.add(paths)
+        closed = np.flatnonzero(np.append(self._must_serve, np.ones(len(self.node.counts), bool)))
+        mip._program.cap_columns(closed, np.zeros(len(closed)))
+        cutoff, levels = self.objective.cutoff(self.run.best), None
+        if start:
+            levels, cutoff = np.zeros(self._first_path + paths.size), self.objective.value(self.run.best) + 1e-3
+            levels[: self._orders] = ~np.isin(np.arange(1, self._orders + 1), paths.heads[: paths.starts[start]])
+            levels[self._first_path : self._first_path + start] = 1
+        if deadline.passed:
+            return None, False
+        levels, finished = mip._program.solve_whole(cutoff, levels, deadline.left, nodes)
+        self.run.stats.lp_seconds += time.perf_counter() - began
+        return None if levels is None else paths.take(levels[self._first_path :] > 0.5), finished
+
+    def _cost_violations(self) -> None:
+        slack = self.objective.penalty + self._violation_cost * self._must_serve
+        cost = np.append(slack, np.full(self._first_path - self._orders, self._violation_cost))
+        self._program.cost_columns(np.arange(self._first_path), cost)
+
+    def _add_best(self, paths: Paths, reduced: np.ndarray, relaxed: Relaxed, is_spare: bool) -> int:
+        tolerance = 1e-6 + self._program.precision * np.abs(relaxed.duals).max()
+        chosen = np.flatnonzero(reduced < -tolerance)
+        if len(chosen) == 0:
+            return 0
+        if is_spare or self.run.settings.uses("column-selection"):
+            chosen = select_columns(self.problem, paths, chosen[np.argsort(reduced[chosen], kind="stable")])
+        if self.columns.size > 2 * self._working_size:
+            self._retire(relaxed)
+        self.add(paths.take(chosen), is_spare)
+        return len(chosen)
+
+    def _retire(self, relaxed: Relaxed) -> None:
+        """Moves the closed and the dearest columns to the reserve, since the simplex pays for every column."""
+        reduced = np.where(self._is_open, relaxed.prices.reduced_costs(self.columns), np.inf)
+        retired = (reduced >= max(np.sort(reduced)[self._working_size], 1e-4)) & (self._levels <= 0)
+        moved = retired & ~self._is_spare
+        if moved.any():
+            self.reserve = Paths.joined([self.reserve, self.columns.take(moved)])
+            self._reserve_is_open = np.append(self._reserve_is_open, self._is_open[moved])
+            if self.reserve.size > _MOST_RESERVE:
+                kept = np.sort(np.argsort(relaxed.prices.reduced_costs(self.reserve))[: _MOST_RESERVE * 3 // 4])
+                self.reserve, self._reserve_is_open = self.reserve.take(kept), self._reserve_is_open[kept]
+        self._delete(retired)
+
+    def _delete(self, gone: np.ndarray) -> None:
+        self._program.delete_columns(self._first_path + np.flatnonzero(gone))
+        self.columns = self.columns.take(~gone)
+        self._is_open, self._is_spare, self._levels = self._is_open[~gone], self._is_spare[~gone], self._levels[~gone]

@@ -1,0 +1,86 @@
+"""A part of the space of plans, and the objective by which plans are compared."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pipeline.master.simple_bounds import least_vehicles
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Solution
+from pipeline.pricing.restrictions import Restrictions
+
+# The rows of `Node.counts`: these two, and then the routes of each vehicle type.
+UNSERVED, ROUTES, FIRST_TYPE = 0, 1, 2
+_LARGEST_FOR_GRAIN = 300
+
+
+class Objective:
+    """Cost plus a penalty for each unserved order, which is so high that serving more always wins."""
+
+    def __init__(self, problem: Problem, best: Solution) -> None:
+        self._problem = problem
+        self.penalty = 0.0
+        if best.unserved or best.missing_routes:
+            distance, fleet = problem.roads.distance, problem.fleet
+            longest = distance.max(axis=1, where=np.isfinite(distance), initial=0.0)
+            routes = min(problem.orders, int(fleet.count.sum()))
+            driving = (longest[1:].sum() + routes * longest[0]) * fleet.cost_per_distance.max()
+            self.penalty = float(math.ceil(driving + routes * fleet.fixed_cost.max()) + 1)
+        self._grain = _grain(problem)
+
+    def value(self, solution: Solution) -> float:
+        if solution.missing_routes:
+            return self.penalty * (self._problem.orders + 1)
+        return solution.cost + self.penalty * solution.unserved
+
+    def cutoff(self, best: Solution) -> float:
+        """No plan that beats `best` has a value this high."""
+        return self.value(best) - max(self._grain * 0.999, 1e-5 + 1e-10 * self.value(best))
+
+
+def _grain(problem: Problem) -> float:
+    """A step of which every cost is a multiple, or 0."""
+    if problem.orders > _LARGEST_FOR_GRAIN:
+        return 0.0
+    distance, fleet = problem.roads.distance, problem.fleet
+    costs = np.append(np.outer(fleet.cost_per_distance, distance[np.isfinite(distance)]), fleet.fixed_cost)
+    return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)
+
+
+@dataclass
+class Node:
+    restrictions: Restrictions
+    counts: np.ndarray  # (2 + types, 2): the least and the most of each count
+    bound: float = 0.0  # on the objective; a proof only in a tree that prices exactly
+    depth: int = 0
+    narrowed_gap: float = math.inf  # the gap at which arcs were last fixed
+
+    @classmethod
+    def root(cls, problem: Problem, best: Solution) -> "Node":
+        """Holds every plan that beats `best`."""
+        fleet = problem.fleet
+        unserved = problem.orders if best.missing_routes else best.unserved
+        most = min(problem.orders, int(fleet.count.sum()))
+        if unserved == 0 and fleet.fixed_cost.min() > 0:
+            most = min(most, int(best.cost / fleet.fixed_cost.min() + 1e-9))
+        counts = [(0, unserved), (min(most, least_vehicles(problem, unserved)), most)]
+        counts += [(0, count) for count in fleet.count]
+        counts[ROUTES] = (max(counts[ROUTES][0], fleet.min_routes), max(most, fleet.min_routes))
+        return cls(Restrictions.none(problem.vehicle_types, problem.orders + 1), np.array(counts, np.float64))
+
+    def restricted(self, restrictions: Restrictions) -> "Node":
+        return replace(self, restrictions=restrictions, depth=self.depth + 1)
+
+    def counting(self, row: int, least: float = 0, most: float = math.inf) -> "Node":
+        counts = self.counts.copy()
+        counts[row] = max(counts[row, 0], least), min(counts[row, 1], most)
+        return replace(self, counts=counts)
+
+    def least_sum(self, by_type: np.ndarray) -> float:
+        """The least that the node's routes can add up to, if each adds its type's amount."""
+        used, most = self.counts[FIRST_TYPE:].T.copy()
+        for kind in np.argsort(by_type):
+            wanted = self.counts[ROUTES, 1 if by_type[kind] < 0 else 0] - used.sum()
+            used[kind] += min(max(wanted, 0), most[kind] - used[kind])
+        return float(used @ by_type)

@@ -1,0 +1,209 @@
+"""The exact method's work at a node: tighten the relaxation, cut, fix arcs, and list the routes that are left."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.crew import Deadline
+from pipeline.master.cuts import Cut
+from pipeline.master.diving import dive, recombine
+from pipeline.master.generation import Generator, LocalSource, Outcome, route_efforts
+from pipeline.master.master import Master, Relaxed
+from pipeline.master.node import Node
+from pipeline.master.separation import Packer, capacity_cuts, loading_cut, subset_row_cuts
+from pipeline.master.tree import Tree
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.prices import MOST_LABEL_CUTS
+from pipeline.route.loading import Loader
+
+_MOST_NEIGHBOURS = 16
+_LARGEST_MIP = 600
+_LISTING_LABELS = 1_500_000
+_SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
+_NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
+_LEAST_PROGRESS = 0.02  # of the gap, for a round of cuts
+
+
+class Proving:
+    """What every exact tree does: check whole optima, and cut while that pays."""
+
+    proves = True
+
+    def __init__(self, generator: Generator, report: Callable[[float], None]) -> None:
+        self._generator, self._master, self._run = generator, generator.master, generator.master.run
+        self._report, self._packer, self._loader = report, Packer(self._run.problem), Loader(self._run.problem.cargo)
+        self._node: Node | None = None
+        self._gaps: list[float] = []  # at the current node, before each round of subset-row cuts
+        self._rounds = 0
+
+    def relax(self, node: Node, deadline: Deadline) -> Outcome:
+        if node is not self._node:
+            self._node, self._gaps, self._rounds = node, [], 0
+        return self._generator.converge(deadline)
+
+    def report(self, bound: float) -> None:
+        self._report(bound)
+
+    def accept(self, relaxed: Relaxed) -> bool:
+        return self._accept(relaxed.support)
+
+    def _accept(self, paths: Paths) -> bool:
+        problem = self._run.problem
+        routes = paths.routes(problem)
+        unloadable = [route for route in routes if not self._loader.fits(route.vehicle_type, route.stops)]
+        if not unloadable:
+            self._run.offer(routes)
+            return True
+        self._master.add_cuts([loading_cut(problem, each.vehicle_type, np.array(each.stops)) for each in unloadable])
+        return False
+
+    def _gap(self, outcome: Outcome) -> float:
+        """A route whose reduced cost reaches this is in no better plan. The margin is for rounding."""
+        return self._master.objective.cutoff(self._run.best) - outcome.bound + 1e-6
+
+    def _capacity_cuts(self, relaxed: Relaxed) -> list[Cut]:
+        self._rounds += 1
+        if not self._run.settings.uses("capacity-cuts") or self._rounds > 60:
+            return []
+        return capacity_cuts(self._run.problem, self._packer, relaxed)
+
+    def _cuts_pay(self, node: Node, gap: float) -> bool:
+        self._gaps.append(gap)
+        rounds = 2 if node.depth == 0 else 1
+        stalled = len(self._gaps) > rounds and gap > self._gaps[-1 - rounds] * (
+            1 - _LEAST_PROGRESS * (3 if node.depth else 2)
+        )
+        return self._run.settings.uses("subset-row-cuts") and not stalled
+
+    def _add_cuts(self, cuts: list[Cut], relaxed: Relaxed) -> bool:
+        if cuts:
+            crowded = sum(cut.memory is not None for cut in self._master.cuts + cuts) > MOST_LABEL_CUTS
+            self._master.drop_idle_cuts(relaxed, also_tight=crowded and self._generator.source is not None)
+            self._master.add_cuts(cuts)
+        return bool(cuts)
+
+
+class ProvingByList(Proving):
+    """For a node whose routes have all been listed: pricing is a scan, and cuts cost it nothing."""
+
+    def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
+        master, relaxed, gap = self._master, outcome.relaxed, self._gap(outcome)
+        if relaxed is None or not outcome.proven:
+            return False
+        within = master.reserve_costs(relaxed.prices) < gap
+        if np.count_nonzero(within) <= _LARGEST_MIP:
+            chosen, finished = master.solve_whole(master.reserve.take(within), 0, deadline, None)
+            if chosen is not None and not self._accept(chosen):
+                return True
+            if finished:
+                node.bound = math.inf
+            return finished
+        if node is self.root:
+            master.keep_only(lambda paths: relaxed.prices.reduced_costs(paths) < gap)
+        if not self._cuts_pay(node, gap):
+            return False
+        cuts = self._capacity_cuts(relaxed) + subset_row_cuts(self._run.problem, relaxed, 40, full_memory=True)
+        return self._add_cuts(cuts, relaxed)
+
+    root: Node
+
+
+class ProvingByPricing(Proving):
+    def __init__(self, generator: Generator, source: LocalSource, report: Callable[[float], None]) -> None:
+        super().__init__(generator, report)
+        self._source, self._pricer = source, source.pricer
+        self._listing_gap = math.inf  # listing is not tried again at a gap above this
+        self._visits = self._next_dive = 0
+
+    def relax(self, node: Node, deadline: Deadline) -> Outcome:
+        """Does all that heuristic pricing allows before it pays for an exact round."""
+        if node is not self._node:
+            self._node, self._gaps, self._rounds = node, [], 0
+            self._visits += 1
+        rough = Generator(self._master, self._source, self._generator.efforts[:-1][:2])
+        while rough.efforts:
+            outcome = rough.converge(deadline)
+            relaxed, cutoff = outcome.relaxed, self._master.objective.cutoff(self._run.best)
+            if relaxed is None or not outcome.settled or relaxed.value >= cutoff or not self._tighten(relaxed):
+                break
+        return self._generator.converge(deadline)
+
+    def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
+        relaxed, run = outcome.relaxed, self._run
+        if relaxed is None:
+            return False
+        run.pool.add(relaxed.support.take(self._packer.sound(relaxed.support)).routes(run.problem), "exact")
+        exact_labels = self._source.last_labels
+        if outcome.proven and self._gap(outcome) < _NARROWING_STEP * node.narrowed_gap:
+            self._narrow(node, relaxed, self._gap(outcome), deadline)
+            if node.bound >= self._master.objective.cutoff(run.best) or deadline.passed:
+                return True
+        if self._tighten(relaxed):
+            return True
+        if outcome.proven and exact_labels < _SLOW_PRICING and self._cuts_pay(node, self._gap(outcome)):
+            room = MOST_LABEL_CUTS - len(relaxed.prices.subset_rows.penalty)
+            if self._add_cuts(subset_row_cuts(run.problem, relaxed, min(room, 30), full_memory=False), relaxed):
+                return True
+        if self._visits >= self._next_dive and run.settings.uses("diving"):
+            self._next_dive, before = 3 * self._visits + 3, run.best
+            self._look_for_plans(relaxed, deadline)
+            return run.best is not before
+        return False
+
+    def _look_for_plans(self, relaxed: Relaxed, deadline: Deadline) -> None:
+        generator = Generator(self._master, self._source, route_efforts(self._run.settings)[:1])
+        dive(generator, deadline, detours=1, rounds=10, sound=self._packer.sound)
+        if self._master.node.depth == 0:
+            recombine(self._master, relaxed, 1000, 50, deadline.sooner(3.0), self._packer.sound)
+
+    def _tighten(self, relaxed: Relaxed) -> bool:
+        """Takes back a part of the relaxation that the optimum exploits, and adds capacity cuts."""
+        pricer, support, master = self._pricer, relaxed.support, self._master
+        changed = self._add_cuts(self._capacity_cuts(relaxed), relaxed)
+        if not pricer.relaxation.load and not self._within_capacity(support).all():
+            pricer.relaxation, changed = pricer.relaxation._replace(load=True), True
+            master.keep_only(self._within_capacity)
+        if self._run.settings.uses("ng-growth"):
+            most_used = np.argsort(-relaxed.levels)
+            if sum(pricer.near.forbid_cycles(support.stops(k).tolist(), _MOST_NEIGHBOURS) for k in most_used):
+                master.keep_only(pricer.near.permit)
+                changed = True
+        return changed
+
+    def _within_capacity(self, paths: Paths) -> np.ndarray:
+        cargo = self._run.problem.cargo
+        return paths.sums(cargo.demand[paths.by_arc(paths.kinds), paths.heads, 0]) <= cargo.limit[paths.kinds, 0] + 1e-6
+
+    def _narrow(self, node: Node, relaxed: Relaxed, gap: float, deadline: Deadline) -> None:
+        """Closes the arcs that no better plan uses and, if few routes are left, finishes the node on their list."""
+        settings, stats = self._run.settings, self._run.stats
+        lists = settings.uses("enumeration") and gap < self._listing_gap
+        if not (lists or settings.uses("arc-fixing")):
+            return
+        began, is_open = time.perf_counter(), self._source.open_arcs(node.restrictions)
+        promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, _LISTING_LABELS * lists, deadline)
+        stats.pricing_seconds += time.perf_counter() - began
+        stats.labels += labels
+        node.narrowed_gap = gap
+        if settings.uses("arc-fixing"):
+            node.restrictions = replace(node.restrictions, promising=promising)
+            self._master.enter(node)
+        if listed is not None:
+            self._finish_on_list(node, listed, deadline)
+        elif lists:
+            self._listing_gap = gap * _NARROWING_STEP
+
+    def _finish_on_list(self, node: Node, listed: Paths, deadline: Deadline) -> None:
+        root = replace(node, depth=0)
+        master = Master(self._run, self._master.objective, root, listed)
+        everywhere = np.arange(self._run.problem.orders + 1) > 0
+        master.add_cuts([cut if cut.memory is None else cut._replace(memory=everywhere) for cut in self._master.cuts])
+        generator = Generator(master, None, ())
+        tactics = ProvingByList(generator, lambda bound: None)
+        tactics.root = root
+        tree = Tree(generator, tactics, root)
+        tree.explore(deadline)
+        node.bound = max(node.bound, tree.bound)

@@ -1,0 +1,99 @@
+"""Best-bound branch-and-price, for the rolling method and the exact one alike."""
+
+import heapq
+import itertools
+import math
+from typing import Protocol
+
+from pipeline.crew import Deadline
+from pipeline.master.branching import split, split_on_count
+from pipeline.master.generation import Generator, Outcome
+from pipeline.master.master import Relaxed
+from pipeline.master.node import Node
+
+
+class Tactics(Protocol):
+    """What differs between the methods."""
+
+    proves: bool  # whether a node's bound is a proof, or only the value of its LP
+
+    def relax(self, node: Node, deadline: Deadline) -> Outcome: ...
+
+    def accept(self, relaxed: Relaxed) -> bool:
+        """Offers a whole optimum to the run. If it is no plan, cuts it off instead and returns False."""
+        ...
+
+    def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
+        """Works on a fractional node. Returns True if it should be looked at again before it is split."""
+        ...
+
+    def report(self, bound: float) -> None:
+        """Hears the least bound of all nodes that are not closed."""
+        ...
+
+
+class Tree:
+    def __init__(self, generator: Generator, tactics: Tactics, root: Node) -> None:
+        self._master, self._run, self._tactics = generator.master, generator.master.run, tactics
+        self._ticket = itertools.count()
+        self._open: list[tuple[float, int, Node]] = []
+        self._given_up = math.inf  # the least bound of the nodes that could be neither closed nor split
+        self._push(root)
+
+    @property
+    def bound(self) -> float:
+        return min(self._given_up, self._open[0][0] if self._open else math.inf)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound >= self._cutoff
+
+    @property
+    def _cutoff(self) -> float:
+        return self._master.objective.cutoff(self._run.best)
+
+    def explore(self, deadline: Deadline, nodes: float = math.inf) -> None:
+        """Goes on until no node is left, or the time, the nodes or the memory run out. It may be called again."""
+        while self._open and self._open[0][0] < self._cutoff and nodes > 0 and not deadline.passed and self._has_room():
+            node = heapq.heappop(self._open)[2]
+            self._run.stats.nodes += 1
+            nodes -= 1
+            for child in self._visit(node, deadline):
+                self._push(child)
+            self._tactics.report(self.bound)
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._open, (node.bound, next(self._ticket), node))
+
+    def _has_room(self) -> bool:
+        rules = self._open[0][2].restrictions
+        size = 2000 + 2 * rules.successor.nbytes + (0 if rules.promising is None else rules.promising.nbytes)
+        return len(self._open) * size < self._run.settings.memory_limit * 1e6 / 4
+
+    def _visit(self, node: Node, deadline: Deadline) -> list[Node]:
+        tactics = self._tactics
+        self._master.enter(node)
+        while node.bound < self._cutoff:
+            outcome = tactics.relax(node, deadline)
+            relaxed = outcome.relaxed
+            estimate = relaxed.value if relaxed is not None and outcome.settled else -math.inf
+            node.bound = max(node.bound, outcome.bound if tactics.proves else estimate)
+            tactics.report(min(node.bound, self.bound))
+            if node.bound >= self._cutoff:
+                break
+            if relaxed is not None and relaxed.is_whole and not tactics.accept(relaxed):
+                continue
+            if deadline.passed:
+                return [node]
+            if relaxed is None or relaxed.is_whole:
+                return [] if outcome.proven or not tactics.proves else self._give_up(node)
+            if children := split_on_count(node, relaxed):
+                return children
+            if not tactics.strengthen(node, outcome, deadline):
+                strong = tactics.proves and self._run.settings.uses("strong-branching")
+                return split(self._master, relaxed, strong, deadline) or self._give_up(node)
+        return []
+
+    def _give_up(self, node: Node) -> list[Node]:
+        self._given_up = min(self._given_up, node.bound)
+        return []

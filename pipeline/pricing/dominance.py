@@ -1,0 +1,86 @@
+"""When one label makes another needless. One test serves every stage of pricing."""
+
+from typing import NamedTuple
+
+from pipeline.jit import inner
+from pipeline.pricing.labels import NONE, Label, Side, cell_index
+from pipeline.pricing.prices import SubsetRows, penalties
+
+ONE_A_BUCKET = 0  # a heuristic: cost alone decides, among cells that are no later and no heavier
+PARETO = 1
+SAME_SET = 2  # for enumeration: only a shorter way through the very same stops counts
+
+
+class Dominance(NamedTuple):
+    """It loses no best path if the rule is PARETO, memory is compared and every slack is 0."""
+
+    rule: int = PARETO
+    compares_memory: bool = True
+    same_day: bool = True
+    inter_day: bool = True
+    cost_slack: float = 0.0
+    time_slack: float = 0.0  # for the clock and for work
+    distance_slack: float = 0.0
+    load_slack: float = 0.0
+
+
+@inner
+def _is_fresher(test: Dominance, first: Label, second: Label, rest: float) -> bool:
+    if first["total_work"] > second["total_work"] + test.time_slack:
+        return False
+    if test.inter_day and first["time"] + rest <= second["time"] + test.time_slack:
+        return True  # it can afford a rest, which clears its shift
+    return (
+        test.same_day
+        and first["time"] <= second["time"] + test.time_slack
+        and first["work"] <= second["work"] + test.time_slack
+        and first["distance"] <= second["distance"] + test.distance_slack
+    )
+
+
+@inner
+def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, cell: tuple, rest: float) -> bool:
+    """Whether a settled label can do all that this one can, for no more."""
+    row, column = cell
+    cost, load = label["cost"] + test.cost_slack, label["load"] + test.load_slack
+    forgotten = ~label["memory"] if test.compares_memory else 0
+    corner = cell_index(side.grid, label["stop"], row, column)
+    if test.rule == ONE_A_BUCKET:
+        return side.least[corner] <= cost or side.offered[corner] < label["cost"]
+    for _ in range(row + 1):
+        if side.least[corner] > cost:
+            break
+        for bucket in range(corner, corner - column - 1, -1):
+            if side.least[bucket] > cost:
+                break
+            index = side.buckets[bucket]
+            while index != NONE:
+                rival = side.labels[index]
+                if rival["cost"] > cost:
+                    break
+                if rival["memory"] & forgotten == 0 and rival["load"] <= load and _is_fresher(test, rival, label, rest):
+                    owed = penalties(cuts, 0, rival["odd_low"] & ~label["odd_low"])
+                    owed += penalties(cuts, 1, rival["odd_high"] & ~label["odd_high"])
+                    if rival["cost"] + owed <= cost or not test.compares_memory:
+                        return True
+                index = rival["next"]
+        corner -= side.grid.load_cells
+    return False
+
+
+@inner
+def set_bucket(side: Side, label: Label) -> int:
+    """Under SAME_SET the buckets are a hash table."""
+    return ((label["set_key"] >> 8 & 0xFFFFFFFFFF) + label["stop"] * 7919) % len(side.buckets)
+
+
+@inner
+def has_shorter_twin(test: Dominance, side: Side, label: Label, rest: float) -> bool:
+    index = side.buckets[set_bucket(side, label)]
+    while index != NONE:
+        rival = side.labels[index]
+        is_twin = rival["set_key"] == label["set_key"] and rival["stop"] == label["stop"]
+        if is_twin and rival["length"] <= label["length"] and _is_fresher(test, rival, label, rest):
+            return True
+        index = rival["next"]
+    return False

@@ -1,0 +1,109 @@
+"""The network on which one vehicle type is priced."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.problem import Problem
+from pipeline.model.timing import BACKWARD, Rules, Timing
+from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.route.schedule import TOLERANCE
+
+ARC = np.dtype(
+    [("cost", np.float64), ("distance", np.float64), ("minutes", np.float64), ("head", np.int32), ("used", np.bool_)],
+    align=True,
+)
+
+
+class Relaxation(NamedTuple):
+    """Which rules labels keep. Leaving one out only adds paths, so bounds stay valid."""
+
+    load: bool = True
+    clock: bool = True
+    shifts: bool = True
+
+
+class Graph(NamedTuple):
+    """Labels are settled in the order of their clocks. Where time cannot bind, the clock counts load instead."""
+
+    timing: Timing
+    latest: np.ndarray  # (2 directions, places): no label that leaves later gets home
+    demand: np.ndarray  # (places,): in the tightest of the loading's sums
+    capacity: float
+    work_rate: float  # 1 where total work is capped, else 0, so that it does not weaken dominance
+    pack_above: float  # beyond this load a label is packed before it may hold a bucket; infinite for no packing
+    kind: int
+
+
+class Arcs(NamedTuple):
+    """The open arcs as one direction sees them, and what its labels earn."""
+
+    first: np.ndarray  # (places + 1,) int64: a tail's rows
+    rows: np.ndarray  # (arcs,) ARC
+    prize: np.ndarray  # (places,)
+
+
+class Network:
+    def __init__(self, problem: Problem, kind: int, relaxation: Relaxation, filters_arcs: bool) -> None:
+        cargo, timing = problem.cargo, problem.timing
+        fits = (cargo.demand[kind] <= cargo.limit[kind] + LOAD_TOLERANCE).all(axis=1)
+        demands = np.where(fits[:, None], cargo.demand[kind], 0.0)
+        tightest = int(np.argmax(demands.sum(axis=0) / np.maximum(cargo.limit[kind], 1e-9)))
+        demand, capacity = demands[:, tightest].copy(), float(cargo.limit[kind, tightest])
+        self.distance = problem.roads.distance
+        self.usable = np.isfinite(self.distance) & fits & fits[:, None] & ~np.eye(len(fits), dtype=bool)
+        self.minutes = np.where(self.usable, problem.roads.duration, 0.0) * problem.roads.pace
+        if filters_arcs:
+            self.usable &= _in_time(timing, self.minutes) & (demand + demand[:, None] <= capacity + LOAD_TOLERANCE)
+        packs = cargo.needs_packing[kind] or cargo.limit.shape[1] > 1 or not relaxation.load
+        # A stop with no demand could be circled for ever if load were the only resource.
+        load_is_clock = math.isfinite(capacity) and bool((demand[1:][fits[1:]] > 0).all())
+        if load_is_clock and not (relaxation.clock and _time_can_bind(timing, self.minutes)):
+            timing, self.minutes = _load_as_clock(demand, capacity), np.zeros_like(self.minutes)
+            demand, capacity, pack_above = np.zeros_like(demand), 0.0, -1.0
+        else:
+            pack_above = 0.6 * capacity
+            if not relaxation.shifts:
+                rules = timing.rules._replace(max_work=math.inf, max_distance=math.inf, has_shifts=False)
+                timing = timing._replace(rules=rules)
+            if not relaxation.load or demand.sum() <= capacity:
+                demand, capacity = np.zeros_like(demand), 0.0
+        rules = timing.rules
+        home = np.array([self.minutes[:, 0], self.minutes[0]]) * (problem.roads.triangular and filters_arcs)
+        latest = np.array([[rules.end], [-rules.start]]) - home + 2 * TOLERANCE
+        timing = Timing(rules, *(np.array(cells) for cells in timing[1:]))  # arrays from Ray are read-only
+        work_rate = float(math.isfinite(rules.max_total_work))
+        self.graph = Graph(timing, latest, demand, capacity, work_rate, pack_above if packs else math.inf, kind)
+
+    def arcs(self, direction: int, is_open: np.ndarray, cost: np.ndarray, prize: np.ndarray) -> Arcs:
+        tails, heads = np.nonzero(is_open.T if direction == BACKWARD else is_open)
+        cells = (heads, tails) if direction == BACKWARD else (tails, heads)
+        rows = np.zeros(len(heads), ARC)
+        rows["head"], rows["cost"] = heads, cost[cells]
+        rows["distance"], rows["minutes"] = self.distance[cells], self.minutes[cells]
+        return Arcs(np.searchsorted(tails, np.arange(len(is_open) + 1)), rows, prize)
+
+
+def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
+    """Arcs whose head can be reached from the tail's first window. This needs no triangle inequality."""
+    first, past = timing.window_span.T
+    has_window = past > first
+    opens = np.where(has_window, timing.windows[0, np.minimum(first, past - 1), 0], np.inf)
+    closes = np.where(has_window, timing.windows[0, past - 1, 1], -np.inf)
+    return (opens + timing.service)[:, None] + minutes <= closes + 2 * TOLERANCE
+
+
+def _time_can_bind(timing: Timing, minutes: np.ndarray) -> bool:
+    rules, (first, past) = timing.rules, timing.window_span.T
+    if rules.has_shifts or (past - first != 1).any():
+        return True
+    opens, closes = timing.windows[0, first].T
+    longest = minutes.max(axis=1).sum() + timing.service.sum()
+    return bool(opens.max() > rules.start or longest > min(closes.min() - rules.start, rules.max_total_work))
+
+
+def _load_as_clock(demand: np.ndarray, capacity: float) -> Timing:
+    rules = Rules(0.0, capacity, 0.0, math.inf, math.inf, math.inf, False)
+    spans = np.tile(np.array([0, 1], np.int32), (len(demand), 1))
+    return Timing(rules, demand, spans, np.array([[[0.0, capacity]], [[-capacity, 0.0]]]))

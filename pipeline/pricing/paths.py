@@ -1,0 +1,108 @@
+"""Many routes in flat arrays, so that the master and the pricer handle them without Python loops."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Route
+from pipeline.pool import BATCH_SCHEMA
+
+
+class Paths(NamedTuple):
+    """Unlike a Route, a path of a relaxation may visit a stop twice, or be impossible to load."""
+
+    kinds: np.ndarray  # (paths,) int64: vehicle types
+    starts: np.ndarray  # (paths + 1,) int64: where each begins in `heads`
+    heads: np.ndarray  # (arcs,) int32: each path's stops, and then the depot
+    cost: np.ndarray  # (paths,)
+
+    @classmethod
+    def costed(cls, problem: Problem, kinds: np.ndarray, heads: np.ndarray) -> "Paths":
+        kinds, starts = kinds.astype(np.int64), np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
+        paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0))
+        fleet = problem.fleet
+        return paths._replace(cost=fleet.fixed_cost[kinds] + fleet.cost_per_distance[kinds] * paths.distances(problem))
+
+    @classmethod
+    def of(cls, routes: Sequence[Route]) -> "Paths":
+        heads = np.array([place for route in routes for place in (*route.stops, 0)], np.int32)
+        starts = np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
+        kinds = np.array([route.vehicle_type for route in routes], np.int64)
+        return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64))
+
+    @classmethod
+    def from_batch(cls, batch: pa.RecordBatch) -> "Paths":
+        stops = batch.column("stops")
+        ends = np.cumsum(stops.value_lengths().to_numpy(), dtype=np.int64)
+        heads = np.insert(stops.flatten().to_numpy(), ends, 0)
+        starts = np.concatenate([[0], ends + np.arange(1, len(ends) + 1)])
+        kinds = batch.column("vehicle_type").to_numpy().astype(np.int64)
+        return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy())
+
+    @classmethod
+    def joined(cls, parts: Sequence["Paths"]) -> "Paths":
+        parts = parts or [cls.of([])]
+        kinds, _, heads, cost = (np.concatenate(field) for field in zip(*parts, strict=True))
+        return cls(kinds, np.concatenate([[0], *(part.lengths for part in parts)]).cumsum(), heads, cost)
+
+    @property
+    def size(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """Arcs a path."""
+        return self.starts[1:] - self.starts[:-1]
+
+    @property
+    def tails(self) -> np.ndarray:
+        return np.concatenate([self.heads[-1:], self.heads[:-1]])
+
+    def by_arc(self, by_path: np.ndarray) -> np.ndarray:
+        return np.repeat(by_path, self.lengths)
+
+    def sums(self, by_arc: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(by_arc, self.starts[:-1]) if self.size else by_arc[:0]
+
+    def distances(self, problem: Problem) -> np.ndarray:
+        return self.sums(problem.roads.distance[self.tails, self.heads])
+
+    def stops(self, index: int) -> np.ndarray:
+        return self.heads[self.starts[index] : self.starts[index + 1] - 1]
+
+    def take(self, chosen: np.ndarray) -> "Paths":
+        """The paths at these indices, or under this mask."""
+        lengths = self.lengths[chosen]
+        starts = np.concatenate([[0], np.cumsum(lengths)])
+        arcs = np.repeat(self.starts[:-1][chosen] - starts[:-1], lengths) + np.arange(starts[-1])
+        return Paths(self.kinds[chosen], starts, self.heads[arcs], self.cost[chosen])
+
+    def renumbered(self, places: np.ndarray) -> "Paths":
+        return self._replace(heads=places[self.heads].astype(np.int32))
+
+    def set_keys(self, problem: Problem) -> np.ndarray:
+        """Equal for paths of one vehicle type through the same stops."""
+        return self.sums(problem.cargo.set_key[self.heads]) + self.kinds
+
+    def sequence_keys(self, problem: Problem) -> np.ndarray:
+        """Equal for equal paths."""
+        keys = problem.cargo.set_key
+        return self.sums(keys[self.heads] * (keys[self.tails] >> 7)) + self.kinds
+
+    def cheapest_by_set(self, problem: Problem) -> "Paths":
+        by_cost = np.argsort(self.cost, kind="stable")
+        return self.take(np.sort(by_cost[np.unique(self.set_keys(problem)[by_cost], return_index=True)[1]]))
+
+    def routes(self, problem: Problem) -> list[Route]:
+        heads, starts = self.heads.tolist(), self.starts.tolist()
+        stops = (tuple(heads[starts[index] : starts[index + 1] - 1]) for index in range(self.size))
+        return list(map(Route, self.kinds.tolist(), stops, self.distances(problem).tolist(), self.cost.tolist()))
+
+    def to_batch(self, problem: Problem, source: str) -> pa.RecordBatch:
+        offsets = (self.starts - np.arange(self.size + 1)).astype(np.int32)
+        stops = pa.ListArray.from_arrays(pa.array(offsets), pa.array(self.heads[self.heads != 0]))
+        fields = [self.kinds.astype(np.int32), stops, self.distances(problem), self.cost, [source] * self.size]
+        return pa.record_batch(fields, schema=BATCH_SCHEMA)

@@ -1,0 +1,156 @@
+"""Pricing one set of orders, from quick guesses to the exact search."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.crew import Deadline
+from pipeline.model.cargo import Cargo
+from pipeline.model.problem import Problem
+from pipeline.model.settings import Settings
+from pipeline.model.timing import BACKWARD, FORWARD
+from pipeline.pricing.dominance import ONE_A_BUCKET, Dominance
+from pipeline.pricing.graph import Network, Relaxation
+from pipeline.pricing.joining import Terrain
+from pipeline.pricing.labeling import Hold, Stage
+from pipeline.pricing.labels import Shelves
+from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
+from pipeline.pricing.search import Layout, Search
+from pipeline.route.bench import new_bench
+
+_ALL = 2**31
+
+
+class Effort(NamedTuple):
+    """How hard one round of pricing tries."""
+
+    dominance: Dominance = Dominance()
+    elementary: bool = False
+    proves: bool = False
+    slack: float = 0.0  # the share of each limit by which a dominating label may be worse
+    successors: int = _ALL  # the cheapest arcs kept at each stop
+    cells: tuple[int, int] = (32, 16)
+    most_labels: int = _ALL
+
+
+_ONE_A_BUCKET = Dominance(ONE_A_BUCKET, compares_memory=False)
+_FORGETFUL = Dominance(compares_memory=False)
+# These give only routes that can be driven and loaded.
+QUICK = Effort(_ONE_A_BUCKET, elementary=True, successors=8, cells=(16, 12))
+CAREFUL = Effort(_ONE_A_BUCKET, elementary=True, successors=16, cells=(48, 40))
+AGGRESSIVE = Effort(elementary=True, slack=0.04, successors=10, most_labels=60_000)
+STRICT = Effort(elementary=True, most_labels=200_000)
+# These give paths of the relaxation.
+RELAXED_QUICK = Effort(_ONE_A_BUCKET, successors=10, cells=(24, 12))
+RELAXED_CAREFUL = Effort(_FORGETFUL, slack=0.01, successors=24)
+RELAXED_AGGRESSIVE = Effort(slack=0.03, successors=16)
+RELAXED_EXACT = Effort(proves=True)
+# Exact under every rule, but only where each stop's neighbourhood holds all the others.
+ELEMENTARY_EXACT = Effort(elementary=True, proves=True)
+
+
+class Priced(NamedTuple):
+    paths: Paths
+    least: np.ndarray  # (types,): the least reduced cost found, or 0
+    proven: bool  # no route at all has a reduced cost below `least`
+    labels: int
+
+
+class Workshop:
+    """The memory that the pricers of one thread share."""
+
+    def __init__(self, cargo: Cargo, settings: Settings) -> None:
+        self.shelves = Shelves(settings.memory_limit / 2)
+        self.bench = new_bench(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
+
+
+class Pricer:
+    def __init__(self, problem: Problem, settings: Settings, workshop: Workshop, neighbours: int = 8) -> None:
+        self.problem, self._workshop = problem, workshop
+        self._filters_arcs = settings.uses("arc-filtering")
+        self._hold = Hold(Cargo(*(np.require(cells, requirements="CW") for cells in problem.cargo)), workshop.bench)
+        self.near = Neighbourhoods.nearest(problem.roads.distance, neighbours)
+        self.relaxation = Relaxation()
+        self._networks: dict[tuple[int, Relaxation], Network] = {}
+
+    def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
+        """`is_open` is (types, places, places) bool."""
+        least, found, labels = np.zeros(len(is_open)), [], 0
+        remembers_all = self.near.sizes[1:].min(initial=MOST_NEIGHBOURS) >= self.problem.orders
+        proven = effort.proves and (remembers_all or not effort.elementary)
+        for kind, search in self._searches(prices, is_open, effort, deadline):
+            stage = Stage(self._with_slack(kind, effort), effort.elementary, effort.proves)
+            heads, least[kind] = search.best_paths(stage)
+            found.append(self._paths(kind, heads))
+            proven, labels = proven and search.complete, labels + search.labels
+        return Priced(Paths.joined(found), least, proven, labels)
+
+    def narrow(
+        self, prices: Prices, is_open: np.ndarray, gap: float, most_labels: int, deadline: Deadline
+    ) -> tuple[np.ndarray, Paths | None, int]:
+        """The arcs of routes whose reduced cost is below `gap`; those routes, if few enough; and the labels made."""
+        promising, listed, labels = is_open.copy(), [], 0
+        for kind, search in self._searches(prices, is_open, RELAXED_EXACT, deadline):
+            search.bound_completions(gap)
+            used = search.arcs_within(gap)
+            if search.complete:
+                promising[kind] = used
+            if search.complete and most_labels:
+                heads = search.paths_within(gap, most_labels)
+                listed.append(self._paths(kind, heads))
+            most_labels, labels = most_labels if search.complete else 0, labels + search.labels
+        return promising, Paths.joined(listed).cheapest_by_set(self.problem) if most_labels else None, labels
+
+    def _paths(self, kind: int, heads: np.ndarray) -> Paths:
+        return Paths.costed(self.problem, np.full(np.count_nonzero(heads == 0), kind), heads)
+
+    def _network(self, kind: int, effort: Effort) -> Network:
+        key = kind, Relaxation() if effort.elementary else self.relaxation
+        if key not in self._networks:
+            self._networks[key] = Network(self.problem, *key, self._filters_arcs)
+        return self._networks[key]
+
+    def _with_slack(self, kind: int, effort: Effort) -> Dominance:
+        if not effort.slack:
+            return effort.dominance
+        graph = self._network(kind, effort).graph
+        rules = graph.timing.rules
+        return effort.dominance._replace(
+            time_slack=effort.slack * min(rules.end - rules.start, 4 * rules.max_work),
+            distance_slack=effort.slack * 4 * rules.max_distance,
+            load_slack=effort.slack * graph.capacity,
+        )
+
+    def _searches(
+        self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline
+    ) -> Iterator[tuple[int, Search]]:
+        """One at a time, since they share the shelves."""
+        if len(prices.subset_rows.penalty) > MOST_LABEL_CUTS:
+            raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
+        fleet = self.problem.fleet
+        for kind in np.flatnonzero(fleet.count > 0).tolist():
+            network = self._network(kind, effort)
+            usable = is_open[kind] & network.usable
+            cost = np.where(usable, network.distance, 0.0) * fleet.cost_per_distance[kind]
+            if len(prices.tolls):
+                cost += prices.tolls[kind]
+            if self._filters_arcs and effort.successors < self.problem.orders:
+                usable &= _cheapest_arcs(np.where(usable, cost, np.inf), prices.order, effort.successors)
+            directions = (FORWARD,) if effort.elementary else (FORWARD, BACKWARD)
+            arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
+            terrain = Terrain(network.graph, self.near, prices.subset_rows)
+            layout = Layout(self._workshop.shelves, effort.cells, effort.most_labels)
+            start_cost = float(fleet.fixed_cost[kind] - prices.vehicle[kind])
+            yield kind, Search(terrain, self._hold, arcs, start_cost, layout, deadline)
+
+
+def _cheapest_arcs(cost: np.ndarray, prize: np.ndarray, count: int) -> np.ndarray:
+    """The depot's arcs, and at each stop the shortest and those of least reduced cost."""
+    kept, tails = np.zeros(cost.shape, bool), np.arange(len(cost))[:, None]
+    for score, most in ((cost, count * 3 // 4), (cost - prize, count // 2)):
+        kept[tails, np.argpartition(score, most, axis=1)[:, :most]] = True
+    kept[0] = kept[:, 0] = True
+    return kept
