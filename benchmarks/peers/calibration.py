@@ -46,7 +46,6 @@ def _lower_until_loadable(peer: Peer, instance: Instance, cores: int) -> float:
     model, judge = build_model(instance, problem), Judge(problem)
     for share in SHARES:
         trails = race(peer, model.filled_to(share), _PROBE_SECONDS_AN_ORDER * problem.orders, cores).trails
-        best = min((trail[-1].routes for trail in trails if trail), key=lambda r: judge.priced(r).rank, default=[])
-        if all(map(judge.loads, best)):
+        if all(judge.loads(stops) for trail in trails if trail for stops in trail[-1].routes):
             return share
     return SHARES[-1]

@@ -47,9 +47,13 @@ class PeerModel:
         return len(self.service) - 1
 
     @property
+    def least_vehicles(self) -> int:
+        return max(1, math.ceil((self.demand.sum(axis=0) / np.maximum(self.capacity, 1)).max()))
+
+    @property
     def vehicles(self) -> int:
         """A fleet that is ample, but not so large that empty vehicles slow the search."""
-        ample = math.ceil(1.5 * (self.demand.sum(axis=0) / np.maximum(self.capacity, 1)).max()) + 3
+        ample = math.ceil(1.5 * self.least_vehicles) + 3
         return min(self.most_vehicles, ample if self.fixed_cost else max(ample, self.orders // 4))
 
     def filled_to(self, share: float) -> "PeerModel":

@@ -6,40 +6,100 @@ import warnings
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks
+from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, compute_neighbours
 
 from benchmarks.peers.model import Found, PeerModel
 
-
-class _Improvements(IteratedLocalSearchCallbacks):
-    """Keeps the best solutions as they come, thinned to one for each 3% of the time so far."""
-
-    def __init__(self, began: float) -> None:
-        self.began = began
-        self.kept: list[tuple[float, pyvrp.Solution]] = []
-
-    def on_best(self, best: pyvrp.Solution) -> None:
-        now = time.monotonic() - self.began
-        if len(self.kept) > 1 and now < 1.03 * self.kept[-2][0]:
-            self.kept.pop()
-        self.kept.append((now, best))
+_SHRINKING_SHARE = 0.4  # of the time, at most
+_DOMINANT_FIXED_COST = 4  # round trips to the farthest order
+_INFEASIBLE = 2**62  # PyVRP prices an infeasible solution above this
 
 
 def search(model: PeerModel, seconds: float, seed: int, threads: int) -> list[Found]:
     """Ever better solutions. PyVRP has no use for `threads`."""
-    began = time.monotonic()
-    data, stop_of = _problem_data(model)
-    improvements = _Improvements(began)
-    params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=improvements))
+    searcher = _Searcher(model, seed)
+    vehicles, start = model.vehicles, None
+    # PyVRP seldom empties a route for a fixed cost alone. Where a smaller fleet need not be cheaper, seeds take turns.
+    vehicles_first = model.fixed_cost >= _DOMINANT_FIXED_COST * (model.cost[0] + model.cost[:, 0]).max()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PenaltyBoundWarning)
-        result = pyvrp.solve(data, lambda _: time.monotonic() - began >= seconds, seed, False, params=params)
+        if model.fixed_cost and (vehicles_first or seed % 2):
+            start = _fewest_routes(searcher, model, _SHRINKING_SHARE * seconds)
+            vehicles = vehicles if start is None else len(start)
+        searcher.improve(vehicles, start, seconds)
+    return searcher.trail()
 
-    def sequences(solution: pyvrp.Solution) -> list[list[int]]:
-        return [[stop_of[visit.idx] for visit in route if visit.is_client()] for route in solution.routes()]
 
-    # The first solution is not announced, and may never be improved.
-    solutions = improvements.kept or [(time.monotonic() - began - result.runtime, result.best)]
-    return [Found(when, sequences(solution)) for when, solution in solutions if solution.is_feasible()]
+def _fewest_routes(searcher: "_Searcher", model: PeerModel, until: float) -> list[list[int]] | None:
+    """Takes the shortest route's vehicle away each time a plan is feasible; `minimise_fleet` refuses client groups."""
+    fewest, vehicles, start = None, model.vehicles, None
+    while vehicles >= model.least_vehicles and searcher.seconds < until:
+        solution = searcher.improve(vehicles, start, until, first_feasible=True)
+        if not solution.is_feasible():
+            break
+        fewest = _visits(solution)
+        vehicles, start = len(fewest) - 1, sorted(fewest, key=len)[1:]
+    return fewest
+
+
+class _Searcher(IteratedLocalSearchCallbacks):
+    """PyVRP's default search, put together here so that the neighbour lists are built once for all fleet sizes."""
+
+    def __init__(self, model: PeerModel, seed: int) -> None:
+        self._began = time.monotonic()
+        self._data, self._stop_of = _problem_data(model)
+        self._rng = pyvrp.RandomNumberGenerator(seed=seed)
+        # With several windows an order, plans came out shorter when waiting did not count against being neighbours.
+        nearness = NeighbourhoodParams(weight_wait_time=0) if self._data.num_groups else NeighbourhoodParams()
+        self._neighbours = compute_neighbours(self._data, nearness)
+        self._kept: list[tuple[float, pyvrp.Solution]] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def improve(
+        self, vehicles: int, start: list[list[int]] | None, until: float, first_feasible: bool = False
+    ) -> pyvrp.Solution:
+        data = self._data
+        if vehicles != data.num_vehicles:
+            data = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=vehicles)])
+        descent = LocalSearch(data, self._rng, self._neighbours, PerturbationManager())
+        for operator in OPERATORS:
+            if operator.supports(data):
+                descent.add_operator(operator(data))
+        tuning = pyvrp.PenaltyParams()
+        penalties = pyvrp.PenaltyManager(tuning.midpoint_penalties(data), tuning)
+        rough = pyvrp.Solution.make_random(data, self._rng) if start is None else pyvrp.Solution(data, start)
+        first = rough if start and rough.is_feasible() else descent(rough, penalties.max_cost_evaluator(), True)
+        self.on_best(first)
+
+        def is_over(best_cost: float) -> bool:
+            return self.seconds >= until or (first_feasible and best_cost < _INFEASIBLE)
+
+        params = pyvrp.IteratedLocalSearchParams(callbacks=self)
+        return pyvrp.IteratedLocalSearch(data, penalties, descent, first, params).run(is_over, False).best
+
+    def on_best(self, best: pyvrp.Solution) -> None:
+        """Keeps the best solutions as they come, thinned to one for each 3% of the time so far."""
+        if best.is_feasible() and (not self._kept or _cost(best) < _cost(self._kept[-1][1])):
+            if len(self._kept) > 1 and self.seconds < 1.03 * self._kept[-2][0]:
+                self._kept.pop()
+            self._kept.append((self.seconds, best))
+
+    def trail(self) -> list[Found]:
+        return [
+            Found(when, [[self._stop_of[client] for client in route] for route in _visits(solution)])
+            for when, solution in self._kept
+        ]
+
+
+def _cost(solution: pyvrp.Solution) -> int:
+    return solution.distance_cost() + solution.fixed_vehicle_cost()
+
+
+def _visits(solution: pyvrp.Solution) -> list[list[int]]:
+    return [[visit.idx for visit in route if visit.is_client()] for route in solution.routes()]
 
 
 def _problem_data(model: PeerModel) -> tuple[pyvrp.ProblemData, list[int]]:
