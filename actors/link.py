@@ -68,10 +68,13 @@ class Link:
         if self._process is None:
             self._thread.join(2.0)
             return
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(1.0)  # the relay clears up by itself, unless it is stuck or was killed
         kill_session(self._process.pid)
-        self._process.wait()
+        try:
+            self._process.wait(1.0)  # for it to leave the cluster, or to reap its children
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            kill_session(self._process.pid)
+            self._process.wait()
         shutil.rmtree(self._scratch, ignore_errors=True)
 
     @property

@@ -25,7 +25,7 @@ def kill_all(processes: Iterable[psutil.Process]) -> None:
 
 
 def kill_session(leader: int) -> None:
-    """Kills every process, other than this one, of the POSIX session that `leader` began.
+    """Kills every process of the POSIX session that `leader` began, but not the leader.
 
     A session still holds those whose parents have died, and Ray's workers, which have process groups of their own.
     """
@@ -61,6 +61,6 @@ def _members(leader: int) -> list[psutil.Process]:
     members = []
     for pid in psutil.pids():
         with contextlib.suppress(OSError, psutil.Error):
-            if pid not in (0, os.getpid()) and os.getsid(pid) == leader:
+            if pid not in (0, leader) and os.getsid(pid) == leader:
                 members.append(psutil.Process(pid))
     return list(filter(is_running, members))

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _SECONDS_BETWEEN_LOOKS = 0.2
 _SECONDS_TO_WIND_UP = 1.5  # after which the last snapshot is taken as the result
+_SECONDS_OVER = 1.5
 _LEAST_SECONDS_FOR_A_MASTER = 2.0  # with less left, the warm-up goes on to the end
 
 
@@ -35,6 +36,14 @@ class Outcome(NamedTuple):
     files: list[Path]
     savings: str | None
     signal: int | None  # that cut the solve short
+
+
+def method_ends_at(limit: float, now: float, seconds_to_finish: float) -> float:
+    """When the method must end for the results to be written within the limit.
+
+    Imports alone can use up a limit of a second. The method then still gets a moment, out of the overrun allowed.
+    """
+    return max(limit - seconds_to_finish, min(now + min(limit, 1.0) / 2, limit + _SECONDS_OVER - seconds_to_finish))
 
 
 class Driver:
@@ -53,6 +62,7 @@ class Driver:
             workers = None if self._request.fills_cluster else self._settings.workers
             self._link.send(Job(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))
         results.prepare()
+        self._method_ends_at = method_ends_at(self._settings.time_limit, self._clock.seconds, results.seconds_to_finish)
         with self._interrupts:
             try:
                 error = self._run_stages() if results.problem.orders else None
@@ -165,9 +175,7 @@ class Driver:
 
     @property
     def _seconds_left(self) -> float:
-        """For the method: writing the results has to fit in the limit too."""
-        limit = self._settings.time_limit
-        return max(0.0, limit - min(self._results.seconds_to_finish, limit / 2) - self._clock.seconds)
+        return max(0.0, self._method_ends_at - self._clock.seconds)
 
     @property
     def _is_late(self) -> bool:
