@@ -9,7 +9,7 @@ import numpy as np
 
 from pipeline.crew import Deadline
 from pipeline.master.cuts import Cut
-from pipeline.master.diving import dive, recombine
+from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, Outcome, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
@@ -21,7 +21,8 @@ from pipeline.route.loading import Loader
 
 _MOST_NEIGHBOURS = 16
 _LARGEST_MIP = 600
-_LISTING_LABELS = 1_500_000
+_LISTING_LABELS = (100_000, 4_000_000)  # between these, a listing may cost a few exact rounds
+_WIDEST_GAP = 0.04
 _SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
 _LEAST_PROGRESS = 0.02  # of the gap, for a round of cuts
@@ -136,28 +137,36 @@ class ProvingByPricing(Proving):
         if relaxed is None:
             return False
         run.pool.add(relaxed.support.take(self._packer.sound(relaxed.support)).routes(run.problem), "exact")
-        exact_labels = self._source.last_labels
-        if outcome.proven and self._gap(outcome) < _NARROWING_STEP * node.narrowed_gap:
-            self._narrow(node, relaxed, self._gap(outcome), deadline)
+        exact_labels, gap = self._source.last_labels, self._gap(outcome)
+        # With a wide gap nearly every arc would stay, and finding that out costs many rounds of pricing.
+        is_narrow = gap < _WIDEST_GAP * self._driving_cost(relaxed)
+        if not is_narrow and self._look_for_plans(relaxed, deadline):
+            return True
+        if outcome.proven and is_narrow and gap < _NARROWING_STEP * node.narrowed_gap:
+            self._narrow(node, relaxed, gap, exact_labels, deadline)
             if node.bound >= self._master.objective.cutoff(run.best) or deadline.passed:
                 return True
         if self._tighten(relaxed):
             return True
-        if outcome.proven and exact_labels < _SLOW_PRICING and self._cuts_pay(node, self._gap(outcome)):
+        if outcome.proven and exact_labels < _SLOW_PRICING and self._cuts_pay(node, gap):
             room = MOST_LABEL_CUTS - len(relaxed.prices.subset_rows.penalty)
             if self._add_cuts(subset_row_cuts(run.problem, relaxed, min(room, 30), full_memory=False), relaxed):
                 return True
-        if self._visits >= self._next_dive and run.settings.uses("diving"):
-            self._next_dive, before = 3 * self._visits + 3, run.best
-            self._look_for_plans(relaxed, deadline)
-            return run.best is not before
-        return False
+        return self._look_for_plans(relaxed, deadline)
 
-    def _look_for_plans(self, relaxed: Relaxed, deadline: Deadline) -> None:
+    def _driving_cost(self, relaxed: Relaxed) -> float:
+        """Of the LP's routes together, but of no more than ten."""
+        driving = relaxed.levels @ (relaxed.support.cost - self._run.problem.fleet.fixed_cost[relaxed.support.kinds])
+        return float(driving * 10 / max(relaxed.levels.sum(), 10))
+
+    def _look_for_plans(self, relaxed: Relaxed, deadline: Deadline) -> bool:
+        """Dives, at ever rarer nodes. Returns whether it did, which leaves `relaxed` out of date."""
+        if self._visits < self._next_dive or not self._run.settings.uses("diving"):
+            return False
+        self._next_dive = 3 * self._visits + 3
         generator = Generator(self._master, self._source, route_efforts(self._run.settings)[:1])
         dive(generator, deadline, detours=1, rounds=10, sound=self._packer.sound)
-        if self._master.node.depth == 0:
-            recombine(self._master, relaxed, 1000, 50, deadline.sooner(3.0), self._packer.sound)
+        return True
 
     def _tighten(self, relaxed: Relaxed) -> bool:
         """Takes back a part of the relaxation that the optimum exploits, and adds capacity cuts."""
@@ -177,14 +186,15 @@ class ProvingByPricing(Proving):
         cargo = self._run.problem.cargo
         return paths.sums(cargo.demand[paths.by_arc(paths.kinds), paths.heads, 0]) <= cargo.limit[paths.kinds, 0] + 1e-6
 
-    def _narrow(self, node: Node, relaxed: Relaxed, gap: float, deadline: Deadline) -> None:
+    def _narrow(self, node: Node, relaxed: Relaxed, gap: float, exact_labels: int, deadline: Deadline) -> None:
         """Closes the arcs that no better plan uses and, if few routes are left, finishes the node on their list."""
         settings, stats = self._run.settings, self._run.stats
         lists = settings.uses("enumeration") and gap < self._listing_gap
         if not (lists or settings.uses("arc-fixing")):
             return
         began, is_open = time.perf_counter(), self._source.open_arcs(node.restrictions)
-        promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, _LISTING_LABELS * lists, deadline)
+        most = int(np.clip(3 * exact_labels, *_LISTING_LABELS)) * lists
+        promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, most, deadline)
         stats.pricing_seconds += time.perf_counter() - began
         stats.labels += labels
         node.narrowed_gap = gap
