@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import ray
 
+from actors import quick_start
 from actors.messages import Node
 
 if TYPE_CHECKING:
@@ -29,6 +30,9 @@ class PricerActor:
 
 def load_worker(instance_and_settings: bytes, workers: int) -> "Worker":
     """Loads the kernels and builds the arrays. The imports are here because the relay imports this module too."""
+    quick_start.collect_garbage_seldom()
+    quick_start.import_arrow_alone()
+    quick_start.import_numba_alone()
     from pipeline.crew import Worker
     from pipeline.methods import compile_kernels
     from pipeline.model.problem import Problem

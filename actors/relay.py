@@ -17,6 +17,7 @@ from pathlib import Path
 
 from actors.messages import Failed
 from actors.processes import adopt_orphans, kill_session, reap_children
+from actors.quick_start import collect_garbage_seldom
 from actors.runtime import connect
 from pipeline.errors import RollspaceError
 
@@ -36,6 +37,7 @@ def main(descriptor: int, scratch: Path, cpus: int, address: str | None) -> None
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(0)
 
+    collect_garbage_seldom()
     adopt_orphans()
     listener = threading.Thread(target=listen_then_end)
     listener.start()

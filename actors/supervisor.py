@@ -43,6 +43,8 @@ class Supervisor:
             self._start_actors()
             self._send(Ready(self._workers))
             self._follow(job.pool_capacity)
+        except RayError as error:
+            raise RollspaceError(f"the master did not start: {error}") from error
         except DriverGone:
             pass
         finally:
@@ -61,6 +63,8 @@ class Supervisor:
         while True:
             traffic = earlier
             try:
+                if earlier.lost_masters:
+                    self._start_actors()
                 seconds = max(0.0, ends - time.monotonic())
                 self._get(self._master.begin.remote(self._pricers, self._present, snapshot, pool.references(), seconds))
                 while True:
@@ -75,7 +79,6 @@ class Supervisor:
                 if earlier.lost_masters > _MOST_LOST_MASTERS:
                     raise RollspaceError(f"the master was lost {earlier.lost_masters} times: {error}") from error
                 self._send(Notice("the master was lost; a new one takes over from its last checkpoint"))
-                self._start_actors()
 
     def _start_actors(self) -> None:
         """A new master gets new pricers, since the old ones may be deep in tasks that nobody waits for."""
@@ -87,13 +90,14 @@ class Supervisor:
         self._pricers = [pricer.remote(self._job, self._workers) for _ in range(self._workers)]
         self._master = master.remote(self._job, self._workers)
         answers = [actor.node.remote() for actor in self._pricers]
-        self._wait([self._master.node.remote()])  # if it died meanwhile, `begin` finds out
+        self._get(self._master.node.remote())
         answered = self._wait(answers, _SECONDS_FOR_STRAGGLERS)
-        self._present = [index for index, answer in enumerate(answers) if answer in answered and _succeeded(answer)]
+        faults = {answer: _fault(answer) for answer in answered}
+        self._present = [index for index, answer in enumerate(answers) if answer in answered and not faults[answer]]
         if len(self._present) < self._workers:
-            self._send(
-                Notice(f"{len(self._present)} of {self._workers} workers are ready; the rest join when they can")
-            )
+            fault = next(filter(None, faults.values()), None)
+            rest = f"one did not start: {fault}" if fault else "the rest join when they can"
+            self._send(Notice(f"{len(self._present)} of {self._workers} workers are ready; {rest}"))
 
     def _kill_actors(self) -> None:
         for actor in filter(None, [self._master, *self._pricers]):
@@ -122,9 +126,10 @@ class Supervisor:
                 return set(done)
 
 
-def _succeeded(reference: Any) -> bool:
+def _fault(reference: Any) -> str | None:
+    """The last line of the error that a finished call ended with, if any."""
     try:
         ray.get(reference)
-    except RayError:
-        return False
-    return True
+    except RayError as error:
+        return str(error).strip().splitlines()[-1]
+    return None

@@ -11,6 +11,7 @@ import traceback
 import warnings
 from collections.abc import Sequence
 
+from actors.quick_start import collect_garbage_seldom
 from pipeline.errors import InputError, RollspaceError
 from rollspace import __version__
 from rollspace.commands import BAD_INPUT, FAILED, INTERRUPTED
@@ -30,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
     if argv is not None:
         return _run(list(argv))
+    collect_garbage_seldom()
     status = _run(sys.argv[1:])
     if any(thread.name.startswith(("rollspace", "ThreadPool")) for thread in threading.enumerate()):
         # A solve that was cut short may have left a task on a thread, and Python would wait for it.

@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
         report=not arguments.no_report,
         **{name: getattr(arguments, name) for name in _PASSED_ON},
     )
-    plan, files, savings, interruption = launch(instance, request, began)
+    plan, files, savings, interruption = launch(instance, request, began, is_whole_process=True)
     if not arguments.quiet:
         print()
     print(summary(instance, plan, files, savings))

@@ -3,6 +3,7 @@
 import contextlib
 from typing import TYPE_CHECKING
 
+from actors import quick_start
 from pipeline.model.instance import Instance
 from rollspace.solving.progress import Progress
 from rollspace.solving.request import Request
@@ -11,14 +12,21 @@ if TYPE_CHECKING:
     from rollspace.solving.driver import Outcome
 
 
-def launch(instance: Instance, request: Request, began: float) -> "Outcome":
-    """`began` is the moment, by `time.monotonic`, from which the time limit counts."""
+def launch(instance: Instance, request: Request, began: float, is_whole_process: bool = False) -> "Outcome":
+    """`began` is the moment, by `time.monotonic`, from which the time limit counts.
+
+    `is_whole_process` allows savings that could surprise a user's program.
+    """
     with contextlib.ExitStack() as cleanup:
         link = None
         if request.uses_ray:
             from actors.link import Link
 
             link = cleanup.enter_context(contextlib.closing(Link(request.address, request.settings.workers)))
+
+        if is_whole_process:
+            quick_start.import_arrow_alone()
+            quick_start.import_numba_alone()
 
         from rollspace.solving.clock import Clock
         from rollspace.solving.driver import Driver
