@@ -46,6 +46,8 @@ def _lower_until_loadable(peer: Peer, instance: Instance, cores: int) -> float:
     model, judge = build_model(instance, problem), Judge(problem)
     for share in SHARES:
         trails = race(peer, model.filled_to(share), _PROBE_SECONDS_AN_ORDER * problem.orders, cores).trails
-        if all(judge.loads(stops) for trail in trails if trail for stops in trail[-1].routes):
+        plans = [trail[-1].routes for trail in trails if trail]
+        # With no plan at all the probe was too short, and less capacity would not help it.
+        if not plans or any(all(map(judge.loads, routes)) for routes in plans):
             return share
     return SHARES[-1]

@@ -3,6 +3,7 @@
 import time
 
 from pipeline.errors import RollspaceError
+from pipeline.methods import compile_kernels
 from pipeline.model.plan import Plan
 from rollspace.solving.api import solve
 from rollspace.studies.environment import MemoryWatch, hardware, versions
@@ -13,14 +14,14 @@ from rollspace.studies.table import Row
 
 def run_trial(trial: Trial, address: str | None = None) -> Row:
     """Never raises for a run's own failure. `solve` has checked the plan behind any row that did not fail."""
-    began = time.monotonic()
     try:
+        compile_kernels(trial.settings)  # or a process's first run would pay for loading them, and the others not
+        began = time.monotonic()
         with MemoryWatch() as memory:
             plan = solve(trial.instance, address=address, **trial.options)
     except Exception as error:
         outcome = failed_row(trial, error)
     else:
-        # The solve's own clock leaves out a first-time compile.
         measured = {"seconds": time.monotonic() - began, **_measures(plan), "peak_megabytes": memory.peak_megabytes}
         outcome = _described(trial) | measured | {"status": plan.status}
     return outcome | {"versions": versions(), "hardware": hardware()}
