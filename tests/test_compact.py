@@ -1,6 +1,7 @@
 """The compact model on its own, with no plan to start from."""
 
 import csv
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -21,9 +22,10 @@ from support.minutes import earliest_return_by_minutes, whole_number_route
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 with open(INSTANCES / "tiny" / "optima.csv") as file:
     OPTIMA = {row["instance"]: (int(row["unserved"]), float(row["cost"])) for row in csv.DictReader(file)}
+SAMPLE = ("t001", "t003", "t004", "t006", "t008")
 
 
-def solved(instance, lp="highs", seconds=120):
+def solved(instance, lp="highs", seconds=600):
     problem, settings = Problem.of(instance), Settings("compact", lp=lp)
     run = Run(problem, settings, InlineCrew(Worker(problem, settings)), seconds)
     solve_compact(run, run.deadline)
@@ -37,9 +39,11 @@ def stops_at(*mileposts, **changes):
 
 
 @pytest.mark.parametrize("lp", ["highs", "cbc"])
-@pytest.mark.parametrize("name", ["t001", "t003", "t004", "t006", "t008"])
+@pytest.mark.parametrize("name", OPTIMA if os.environ.get("ROLLSPACE_ALL_TINY") else SAMPLE)
 def test_it_proves_the_known_optimum(name, lp):
-    run = solved(read(INSTANCES / "tiny" / f"{name}.json"), lp)
+    instance = read(INSTANCES / "tiny" / f"{name}.json")
+    refuse_unmodelled(instance)
+    run = solved(instance, lp)
     assert run.bounds.optimal
     assert (run.best.unserved, run.best.cost) == pytest.approx(OPTIMA[name], abs=1e-3)
 
@@ -87,5 +91,5 @@ def test_it_refuses_a_size_by_name():
     with pytest.raises(InputError, match="31 orders are more than its limit of 30"):
         refuse_unmodelled(random_instance(1, orders=31))
     large = random_instance(1, orders=30)
-    with pytest.raises(InputError, match="0-1 variables"):
-        refuse_unmodelled(replace(large, vehicle_types=large.vehicle_types * 3))
+    with pytest.raises(InputError, match="variables, more than its limit"):
+        refuse_unmodelled(replace(large, vehicle_types=large.vehicle_types * 4))

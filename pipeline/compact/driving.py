@@ -1,12 +1,16 @@
 """Windows and driver rules. The clock and what a shift has used flow along the arcs, so no row needs a big M."""
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 import pulp
 
 from pipeline.compact.network import Arc, Network
 from pipeline.model.timing import FORWARD
+
+_TOLERANCE = 1e-6
 
 
 def add_driving(network: Network) -> None:
@@ -23,22 +27,36 @@ def add_driving(network: Network) -> None:
 def _add_clock(network: Network, rests: Mapping[Arc, pulp.LpAffineExpression]) -> None:
     """Times count from the start of the horizon. `leaves` is 0 on an arc that is not driven."""
     model, timing, rules = network.model, network.problem.timing, network.problem.timing.rules
-    span = _useful_span(network)
-    leaves, arrives = {}, {}
-    for arc, driven in network.driven.items():
-        leaves[arc] = model.add_variable("leaves_{}_{}".format(*arc), 0)
-        arrives[arc] = leaves[arc] + network.minutes[arc] * driven + rules.rest * rests.get(arc, 0)
-        model += arrives[arc] <= span * driven
-    for stop in network.stops:
-        windows = (timing.windows[FORWARD, slice(*timing.window_span[stop])] - rules.start).tolist()
-        chosen = [model.add_variable(f"window_{stop}_{k}", cat="Binary") for k in range(len(windows))]
-        starts = (
-            pulp.lpSum(leaves[arc] for arc in network.out_of[stop]) - float(timing.service[stop]) * network.served[stop]
-        )
-        model += pulp.lpSum(chosen) == network.served[stop]
+    span, service = _useful_span(network), timing.service.tolist()
+    windows = [
+        [(opens, min(closes, span)) for opens, closes in (timing.windows[FORWARD, low:high] - rules.start).tolist()]
+        for low, high in timing.window_span
+    ]
+    leaves, arrives, leaving, entering = {}, {}, defaultdict(list), defaultdict(list)
+    for (i, j), driven in network.driven.items():
+        # Each arc is split by the windows that it joins, which makes the relaxation far tighter.
+        least = service[i] + network.minutes[i, j] + rules.rest * _fewest_rests(network, (i, j))
+        joins = {
+            (k, m): model.add_variable(f"joins_{i}_{k}_{j}_{m}", 0, 1)
+            for (k, (opens, _)), (m, (_, closes)) in itertools.product(enumerate(windows[i]), enumerate(windows[j]))
+            if opens + least <= closes + _TOLERANCE
+        }
+        for (k, m), share in joins.items():
+            leaving[i, k].append(share)
+            entering[j, m].append(share)
+        leaves[i, j] = model.add_variable(f"leaves_{i}_{j}", 0)
+        arrives[i, j] = leaves[i, j] + network.minutes[i, j] * driven + rules.rest * rests.get((i, j), 0)
+        model += pulp.lpSum(joins.values()) == driven
+        model += leaves[i, j] >= pulp.lpSum((windows[i][k][0] + service[i]) * each for (k, _), each in joins.items())
+        model += leaves[i, j] <= pulp.lpSum((windows[i][k][1] + service[i]) * each for (k, _), each in joins.items())
+        model += arrives[i, j] <= pulp.lpSum(windows[j][m][1] * each for (_, m), each in joins.items())
+    for stop, served in network.served.items():
+        for k in range(len(windows[stop])):
+            chosen = model.add_variable(f"window_{stop}_{k}", cat="Binary")
+            model += pulp.lpSum(leaving[stop, k]) == chosen
+            model += pulp.lpSum(entering[stop, k]) == chosen
+        starts = pulp.lpSum(leaves[arc] for arc in network.out_of[stop]) - service[stop] * served
         model += starts >= pulp.lpSum(arrives[arc] for arc in network.into[stop])
-        model += starts >= pulp.lpDot([opens for opens, _ in windows], chosen)
-        model += starts <= pulp.lpDot([min(closes, span) for _, closes in windows], chosen)
 
 
 def _useful_span(network: Network) -> float:
@@ -54,6 +72,10 @@ def _shifts_needed(network: Network, arc: Arc) -> float:
     """How many whole shifts the leg alone fills."""
     rules = network.problem.timing.rules
     return max(network.minutes[arc] / rules.max_work, network.distance[arc] / rules.max_distance)
+
+
+def _fewest_rests(network: Network, arc: Arc) -> int:
+    return max(0, math.ceil(_shifts_needed(network, arc) - _TOLERANCE) - 1)
 
 
 def _most_rests(network: Network, arc: Arc) -> int:
@@ -79,6 +101,8 @@ def _add_shifts(network: Network) -> dict[Arc, pulp.LpAffineExpression]:
         if fills > 0:
             model += fills * (pauses[arc] - heads[arc] - tails[arc]) <= further
         rests[arc] = pauses[arc] + further
+        if _fewest_rests(network, arc):
+            model += rests[arc] >= _fewest_rests(network, arc) * driven
     for label, limit, on_leg, at_stop in (
         ("work", timing.rules.max_work, network.minutes, timing.service.tolist()),
         ("distance", timing.rules.max_distance, network.distance, [0.0] * len(timing.service)),

@@ -95,6 +95,10 @@ class Network:
             model += pulp.lpSum(entering[place]) == visits
             if place > leader:
                 model += visits <= serves[leader]
+        # Not needed for correctness: it keeps the relaxation from shuttling between two stops.
+        for i, j in drives:
+            if 0 < i < j and (j, i) in drives:
+                model += drives[i, j] + drives[j, i] <= serves[j]
         return Vehicle(kind, leader, drives, serves)
 
     def _forbid_subtours(self) -> None:

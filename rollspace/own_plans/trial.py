@@ -14,6 +14,7 @@ from rollspace.reasons import Reasons
 from rollspace.wording import listed
 
 _MOST_SETS_TRIED = 3000
+_MOST_DROPS = 25  # each costs a diagnosis, and a route that needs more is not worth starting from
 
 
 class Trial:
@@ -49,6 +50,9 @@ class Trial:
         dropped = []
         while self.stops and (found := self._driving_fault() or self._loading_fault(smallest=False)):
             stop, fault = found
+            if len(dropped) == _MOST_DROPS:
+                self.stops.clear()
+                return [f"given up, as it still fails with {_MOST_DROPS} stops taken off ({fault})"]
             self.stops.remove(stop)
             dropped.append(f"order {self._ids([stop])[0]} is taken off ({fault})")
         return dropped

@@ -10,7 +10,7 @@ from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, 
 
 
 def whole_number_route(seed):
-    """An instance whose orders, as listed, are the route. Legs cover 0 or 1 unit a minute, so limits fall on minutes."""
+    """The orders as listed are the route. Legs cover 0 or 1 unit a minute, so limits fall on whole minutes."""
     rng = random.Random(seed)
     count, start = rng.randint(1, 6), rng.choice([0, 5])
     end = start + rng.randint(15, 30) * count + 10
