@@ -48,7 +48,7 @@ def _read_whole(path: Path, fleet: Path | None) -> Instance:
             mistakes.stop("", "this is a fleet file; name the sheet of orders first, and this file after --fleet")
     if fleet is not None:
         return read_sheet(path, fleet)
-    if head is None or re.search(r"\b(order|quantity|lat|latitude)\b.*[,;\t|]", head[:5000], re.IGNORECASE):
+    if head is None or re.search(r"\b(order|quantity|lat|latitude)\b[^:\n]*[,;\t|]", head[:5000], re.IGNORECASE):
         mistakes.stop("", NEEDS_FLEET)
     open_text(path)  # has better words for an empty or a binary file
     mistakes.stop(

@@ -29,7 +29,7 @@ def check_references(instance: Instance, mistakes: Mistakes) -> None:
         mistakes.add("incompatible_orders", f"no order has the id {shown(name)}; {cure}")
     vehicles = sum(math.inf if vehicle.count is None else vehicle.count for vehicle in instance.vehicle_types)
     for noun, most in (("orders", len(instance.orders)), ("vehicles", vehicles)):
-        if instance.min_routes > most:
+        if instance.vehicle_types and instance.min_routes > most:
             mistakes.add("", f'"min_routes" is {instance.min_routes}, but there are only {most} {noun}; lower it')
 
 

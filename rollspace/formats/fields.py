@@ -139,8 +139,10 @@ class Fields:
     def choice(self, key: str, options: Collection[str], *, needed: bool = False) -> str | None:
         listed = "one of " + ", ".join(f'"{option}"' for option in options)
         value = self.text(key, needed=listed if needed else "")
-        if value is None or value in options:
-            return value
+        if value is None:
+            return None
+        if value.strip().casefold() in options:
+            return value.strip().casefold()
         self.fault(f'"{key}" is {shown(value)}; {did_you_mean(value, options, f"write {listed}")}')
         return None
 

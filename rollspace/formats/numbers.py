@@ -19,14 +19,18 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"([-+]?)({whole})?(?:[{decimal}](\d*))?([eE][-+]?\d{{1,3}})?", re.ASCII)
 
 
+# Typographic minus signs, and the full-width forms that East Asian keyboards give.
+LOOK_ALIKES = {0x2212: ord("-"), 0x2013: ord("-")} | {code + 0xFEE0: code for code in b"0123456789.,+-"}
 PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes the text a number."""
+    if not text.isascii():
+        text = text.translate(LOOK_ALIKES)
     found = {}
     for mark, pattern in PATTERNS.items():
-        match = pattern.fullmatch(text.replace("\u2212", "-").replace("\u2013", "-"))
+        match = pattern.fullmatch(text)
         if match and (match[2] or match[3]):
             digits = re.sub(r"\D", "", match[2] or "0")
             found[mark] = float(f"{match[1]}{digits}.{match[3] or 0}{match[4] or ''}")

@@ -21,6 +21,7 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
+GZIP_MARK = b"\x1f\x8b"
 END_OF_FILE_MARK = "\x1a"  # old DOS tools end a file with it
 
 
@@ -78,15 +79,23 @@ def open_text(path: Path, encoding: str | None = None) -> TextFile:
     if not head.strip():
         mistakes.stop("", "the file is empty; check that it was saved")
     marked = _marked_encoding(head)
-    if marked is None and b"\0" in head.rstrip(b"\0"):
+    if marked is None and (b"\0" in head.rstrip(b"\0") or head.startswith(GZIP_MARK)):
+        if head.count(0) < 3 and not head.startswith(GZIP_MARK):
+            line = head.count(b"\n", 0, head.index(0)) + 1
+            mistakes.stop(f"line {line}", "it holds a NUL character, which text never does; type the line again")
         mistakes.stop("", "this is not a text file; unpack it if it is compressed, or save it as CSV, xlsx or JSON")
     failure = _first_undecodable(path, marked or "utf-8")
     if failure is None:
         return TextFile(path, marked or "utf-8")
+    if marked == "utf-8-sig" or (not marked and not encoding and _is_mostly_utf8(failure)):
+        with path.open(encoding="utf-8", errors="replace") as file:
+            line = next((number for number, text in enumerate(file, 1) if "\ufffd" in text), 1)
+        mistakes.stop(
+            f"line {line}", "a character is not UTF-8 like the rest; type it again, or save the file as UTF-8"
+        )
     chosen = marked or encoding or _guess_code_page(path, failure, mistakes)
     if marked or _first_undecodable(path, chosen) is not None:
-        name = chosen.removesuffix("-sig").upper()
-        mistakes.stop("", f"part of the text is not valid {name}; save the file again as UTF-8")
+        mistakes.stop("", f"part of the text is not valid {chosen.upper()}; save the file again as UTF-8")
     return TextFile(path, chosen)
 
 
@@ -98,6 +107,8 @@ def peek_text(path: Path) -> str:
 
 
 def _marked_encoding(head: bytes) -> str | None:
+    if head.startswith(GZIP_MARK):
+        return None
     for mark, name in MARKS:
         if head.startswith(mark):
             return name
@@ -123,17 +134,27 @@ def _first_undecodable(path: Path, encoding: str) -> bytes | None:
     return None
 
 
+def _is_mostly_utf8(piece: bytes) -> bool:
+    """Text in a code page is seldom valid UTF-8 by chance, and reading UTF-8 as one would garble every accent."""
+    text = piece.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= 2 * broken
+
+
 def _guess_code_page(path: Path, piece: bytes, mistakes: Mistakes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line[:2000] for line in piece.splitlines() if not line.isascii()][:200] or [piece[:2000]]
     matches = list(from_bytes(b"\n".join(lines), cp_isolation=CODE_PAGES, threshold=1.0))
-    # A few accents fit many pages equally well. The Western one is by far the commonest, so it wins near ties.
-    western = [match for match in matches if "cp1252" in match.could_be_from_charset]
-    if not matches or (western and western[0].chaos <= matches[0].chaos + 0.1):
-        encoding = "cp1252"
-    else:
-        encoding = matches[0].encoding
+    # A few words fit many pages about equally well. Then the Western one wins, being by far the commonest,
+    # and after it the one whose letters look most like a language.
+    coherence = {
+        page: match.coherence
+        for match in matches
+        if match.chaos <= matches[0].chaos + 0.1
+        for page in match.could_be_from_charset
+    }
+    encoding = max(CODE_PAGES, key=lambda page: (page in coherence, page == "cp1252", coherence.get(page, 0)))
     words = lines[0].decode(encoding, errors="replace").replace(",", " ").replace(";", " ").split()
     example = next((word for word in words if not word.isascii()), "")
     mistakes.warn(

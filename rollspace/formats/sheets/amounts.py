@@ -108,7 +108,7 @@ def _not_negative(value: float) -> float:
 
 def _degrees(name: str, cell: Cell) -> float:
     sign = 1
-    if isinstance(cell, str) and (match := re.fullmatch(r"([NSEW]?) ?([^NSEW\u00b0 ]+) ?\u00b0? ?([NSEW]?)", cell)):
+    if isinstance(cell, str) and (match := re.fullmatch(r"([NSEW]?) ?([-+\d.,]+) ?\u00b0? ?([NSEW]?)", cell)):
         cell, side = match[2], match[1] + match[3]
         if side and (side not in ({"N", "S"} if name == "lat" else {"E", "W"}) or not cell[0].isdigit()):
             raise BadCell("has the wrong compass letter, or a sign as well; write signed decimal degrees like -85.31")

@@ -89,7 +89,7 @@ def _filled(rows: Sequence[Row], header: Header, mistakes: Mistakes) -> Iterator
         if len(texts) == len(headings) and [text.casefold() for text in texts] == headings:
             continue
         row = SheetRow(number, cells, header, mistakes)
-        if TOTAL.fullmatch(texts[0]) and not any(map(row.text, ("lat", "x", "category"))):
+        if TOTAL.fullmatch(row.text("order") or texts[0]) and not (row.text("order") and row.text("name")):
             mistakes.warn(f"row {number}", "it looks like a row of totals, and was skipped")
         else:
             yield row

@@ -119,17 +119,18 @@ def _labelled(
     first = next(rows, None)
     if first is None:
         mistakes.stop("", "there is nothing below the header; write one row a place")
-    has_row_labels = not _is_value(first[1][0]) or cell_text(first[1][0]) in labels[1:]
-    if has_row_labels and len(first[1]) > len(labels):  # R writes no corner cell
+    label_column = _label_column(first[1], labels)
+    if label_column == 0 and len(first[1]) > len(labels):  # R writes no corner cell
         labels.insert(0, "")
-    columns = _columns(labels, int(has_row_labels), instance, f"row {top[0]}", mistakes)
+    columns = _columns(labels, label_column, instance, f"row {top[0]}", mistakes)
     places: dict[str, list[int]] = {}
     for place, column in enumerate(columns):
         places.setdefault(labels[column].casefold(), []).append(place)
     matrix, width = np.zeros((len(columns), len(columns))), max(columns) + 1
     seen: set[str] = set()
     for position, (number, row) in enumerate(itertools.chain([first], rows)):
-        label = (cell_text(row[0]) if has_row_labels else "".join(labels[position : position + 1])).casefold()
+        named = labels[position : position + 1] if label_column is None else row[label_column : label_column + 1]
+        label = "".join(map(cell_text, named)).casefold()
         if label not in places:
             continue
         if label in seen:
@@ -139,17 +140,28 @@ def _labelled(
         else:
             matrix[places[label]] = numbers.of(number, row, columns)
         seen.add(label)
+    if label_column is None and position + 1 != len(list(filter(None, labels))):
+        mistakes.stop("", "the rows are not as many as the labels above them; begin each row with its own label")
     for label in places:
         if label not in seen:
             mistakes.add("", f"{shown(label)} has a column but no row; add the row")
     return matrix
 
 
-def _columns(labels: list[str], skipped: int, instance: Instance, where: str, mistakes: Mistakes) -> list[int]:
+def _label_column(first_row: Row, labels: list[str]) -> int | None:
+    """None where the rows have no labels, and so follow the order of the columns."""
+    texts = [column for column, cell in enumerate(first_row) if not _is_value(cell)]
+    if texts and (texts[0] == 0 or cell_text(first_row[texts[0]]) in labels):
+        return texts[0]
+    return 0 if first_row[0] != "" and cell_text(first_row[0]) in labels[1:] else None
+
+
+def _columns(labels: list[str], skipped: int | None, instance: Instance, where: str, mistakes: Mistakes) -> list[int]:
     """The column of the depot and of each order: by id, or else by name."""
     by_label: dict[str, list[int]] = {}
-    for column, label in enumerate(labels[skipped:], skipped):
-        by_label.setdefault(label.casefold(), []).append(column)
+    for column, label in enumerate(labels):
+        if column != skipped:
+            by_label.setdefault(label.casefold(), []).append(column)
     ids = {order.id.casefold() for order in instance.orders}
     if len(ids) < len(instance.orders):
         mistakes.stop("", "some order ids differ only in capitals, which labels cannot tell apart; rename them")

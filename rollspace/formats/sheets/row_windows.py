@@ -13,6 +13,7 @@ from rollspace.formats.sheets.grid import SheetRow
 from rollspace.formats.sheets.header import Header, WindowColumns
 from rollspace.formats.sheets.windows import Calendar, Window
 
+EXCEL_DAY_0 = datetime.date(1899, 12, 30)
 LOOKS_LIKE_HOURS = re.compile(
     r"(\w+\W{1,2})?[-\d./ ]*\d(:\d\d|\s?[ap]m)+ ?[-\u2013] ?\d[\d:apm ,;\u2013-]*", re.IGNORECASE
 )
@@ -29,7 +30,8 @@ class RowWindows:
         # Without a start the fleet file has a mistake already, and any date serves to find the sheet's.
         self.calendar = Calendar(fleet.instance.start or datetime.date(2000, 1, 3), fleet.instance.horizon, day_first)
         self.sources = [each for each in header.windows if self._has_readable_day(each, mistakes)]
-        self._warn_of_unread_hours(rows, fleet, mistakes)
+        if not mistakes.found:  # or a misspelt heading would be named twice
+            self._warn_of_unread_hours(rows, fleet, mistakes)
 
     def _has_readable_day(self, source: WindowColumns, mistakes: Mistakes) -> bool:
         try:
@@ -75,6 +77,8 @@ class RowWindows:
 
     def _day(self, cell: Cell) -> str:
         text = cell_text(cell).removesuffix(" 00:00").removesuffix(" 00:00:00")
+        if re.fullmatch(r"[4-6]\d{4}", text):  # Excel's count of days, in a cell that has lost its format
+            text = str(EXCEL_DAY_0 + datetime.timedelta(days=int(text)))
         self.calendar.days_in(text)
         return text
 
