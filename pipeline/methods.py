@@ -1,5 +1,6 @@
-"""The methods by name."""
+"""The methods by name. Each imports its own parts, so that the greedy one starts quickly."""
 
+from pipeline.crew import Worker
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
@@ -11,26 +12,44 @@ from pipeline.search.greedy import greedy_routes
 
 def warm_up(run: Run) -> bool:
     """The work that needs no master, done while Ray starts. Returns whether the solve is complete."""
-    run.offer(greedy_routes(run.problem, run.deadline))
-    return run.settings.method == "greedy"
+    _start(run)
+    if _searches(run.settings) and run.problem.orders:
+        from pipeline.auto.method import search, solve_auto
+
+        if run.settings.method == "auto":
+            solve_auto(run, starting=True)
+        else:
+            search(run, starting=True, for_proof=True)
+    return run.settings.method == "greedy" or run.bounds.optimal
 
 
 def run_method(run: Run) -> None:
     """Solves by `run.settings.method`, from wherever `run` stands."""
-    if warm_up(run):
-        return
-    if run.settings.method == "exact":
-        from pipeline.master.exact import solve_exact
-
-        solve_exact(run, run.deadline)
-    elif run.settings.method == "rolling":
-        from pipeline.master.rolling import solve_rolling
-
-        solve_rolling(run, run.deadline)
-    elif run.settings.method == "compact":
+    method = run.settings.method
+    _start(run)
+    if not run.problem.orders:
+        run.prove_optimal()
+    elif method == "compact":
         from pipeline.compact import solve_compact
 
         solve_compact(run, run.deadline)
+    elif method == "exact":
+        from pipeline.auto.method import search
+        from pipeline.master.exact import solve_exact
+
+        if _searches(run.settings):
+            search(run, starting=False, for_proof=True)
+        solve_exact(run, run.deadline)
+    elif _searches(run.settings):
+        from pipeline.auto.method import solve_auto
+
+        solve_auto(run, starting=False)
+    elif method != "greedy":
+        from pipeline.master.bound import prove_quick_bounds
+        from pipeline.master.rolling import solve_rolling
+
+        solve_rolling(run, run.deadline)
+        prove_quick_bounds(run)
 
 
 def compile_kernels(settings: Settings) -> None:
@@ -38,6 +57,28 @@ def compile_kernels(settings: Settings) -> None:
     vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
     orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
     problem = Problem.of(Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders))
-    greedy_routes(problem)
+    routes = greedy_routes(problem)
     can_drive(problem, [1])
     Loader(problem.cargo).fits(0, [1])
+    if _searches(settings):
+        from pipeline.search.regions import whole_region
+        from pipeline.search.tasks import AnnealTask, Slice
+
+        AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
+    if settings.method not in ("greedy", "compact"):
+        from pipeline.master import warm
+
+        warm.compile_kernels()
+
+
+def _searches(settings: Settings) -> bool:
+    return settings.method in ("auto", "exact") and settings.uses("search")
+
+
+def _start(run: Run) -> None:
+    """Offers the greedy plan, unless the run has already been at work."""
+    method, stats = run.settings.method, run.stats
+    wanted = method == "greedy" or (method != "compact" and run.settings.uses("warm-start"))
+    if wanted and not (stats.steps or stats.labels):
+        passes = 1 if _searches(run.settings) else 3
+        run.offer(greedy_routes(run.problem, run.deadline, passes))

@@ -17,7 +17,7 @@ PARCEL = np.dtype(
 )
 # One placement on a packer's stack. `parcel`, `compartment` and `quantity` are the result; the rest is search state.
 PIECE = np.dtype(
-    [(name, np.int64) for name in ("parcel", "compartment", "options", "left", "open", "addable")]
+    [(name, np.int64) for name in ("parcel", "compartment", "options", "left", "open", "addable", "picky")]
     + [(name, np.float64) for name in ("quantity", "room", "slack", "remainder")],
     align=True,
 )

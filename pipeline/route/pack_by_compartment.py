@@ -3,6 +3,8 @@
 It takes at most 63 whole items, and compartments with no cap on orders. Sets of parcels are bits.
 """
 
+import math
+
 from pipeline.bits import count_bits, lowest_bit
 from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
@@ -32,8 +34,10 @@ def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: Bench, budge
         budget -= 1
         if budget < 0:
             return GAVE_UP
-        option = lowest_bit(piece["options"])
-        piece["options"] &= piece["options"] - 1
+        # Parcels that may ride anywhere are kept for last: they can fill any gap.
+        preferred = piece["options"] & piece["picky"] if piece["addable"] else 0
+        option = lowest_bit(preferred if preferred else piece["options"])
+        piece["options"] &= ~(1 << option)
         if piece["addable"] == 0:
             piece["compartment"] = option
             room, addable = compartments[option]["capacity"], piece["left"] & bench.takes[option]
@@ -60,6 +64,7 @@ def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: Bench, budge
         child["left"], child["addable"], child["room"] = left, addable, room
         if addable:
             child["slack"], child["options"], child["compartment"] = piece["slack"], untried, piece["compartment"]
+            child["picky"] = piece["picky"]
         else:
             child["slack"] = piece["slack"] - room
             _choose_opener(cargo, kind, bench, depth)
@@ -84,7 +89,7 @@ def _prepare(cargo: Cargo, kind: int, count: int, bench: Bench) -> tuple[int, fl
         if cargo.items[row]["clashes"] or len(cargo.order_clashes):
             for other in range(count):
                 clashes |= items_clash(cargo, row, parcels[other]["row"]) << other
-        parcels[parcel]["clashes"] = clashes
+        parcels[parcel]["clashes"] = clashes & ~(1 << parcel)
     return opened, slack
 
 
@@ -92,7 +97,7 @@ def _prepare(cargo: Cargo, kind: int, count: int, bench: Bench) -> tuple[int, fl
 def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
     """Picks the parcel that is largest for its choice of compartments, and offers it one of each kind."""
     piece = bench.pieces[depth]
-    piece["options"] = 0
+    piece["options"] = piece["picky"] = 0
     left, hardest, hardest_ways = piece["left"], -1.0, 1
     while left:
         index = lowest_bit(left)
@@ -100,8 +105,12 @@ def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
         ways = count_bits(bench.parcels[index]["allowed"] & piece["open"])
         if ways == 0:
             return
+        if piece["open"] & ~bench.parcels[index]["allowed"] or bench.parcels[index]["clashes"] & piece["left"]:
+            piece["picky"] |= 1 << index
         if bench.parcels[index]["quantity"] * hardest_ways > hardest * ways:
             hardest, hardest_ways, piece["parcel"] = bench.parcels[index]["quantity"], ways, index
+    if not _groups_fit(cargo, kind, bench, piece["picky"], piece["open"]):
+        return
     choices, kinds_seen = bench.parcels[piece["parcel"]]["allowed"] & piece["open"], 0
     while choices:
         index = lowest_bit(choices)
@@ -110,6 +119,34 @@ def _choose_opener(cargo: Cargo, kind: int, bench: Bench, depth: int) -> None:
         if not kinds_seen & twin:
             kinds_seen |= twin
             piece["options"] |= 1 << index
+
+
+@inner
+def _groups_fit(cargo: Cargo, kind: int, bench: Bench, parcels: int, opened: int) -> bool:
+    """Whether the parcels confined to each one's compartments fit there, with two sets that clash kept apart."""
+    unseen = parcels
+    while unseen:
+        leader = bench.parcels[lowest_bit(unseen)]
+        group, foes = leader["allowed"] & opened, leader["clashes"] & parcels
+        confined = against = along = 0.0
+        others = parcels
+        while others:
+            index = lowest_bit(others)
+            others &= others - 1
+            parcel = bench.parcels[index]
+            inside = parcel["allowed"] & opened & ~group == 0
+            confined += inside * parcel["quantity"]
+            against += (inside & (foes >> index & 1)) * parcel["quantity"]
+            along += (inside & (foes & ~parcel["clashes"] == 0)) * parcel["quantity"]
+            same = (parcel["allowed"] & opened == group) & (parcel["clashes"] & parcels == foes)
+            unseen &= ~(same << index)
+        room, largest, count = 0.0, 0.0, count_bits(group)
+        while group:
+            capacity = cargo.compartments[kind, lowest_bit(group)]["capacity"] + LOAD_TOLERANCE
+            room, largest, group = room + capacity, max(largest, capacity), group & (group - 1)
+        if confined > room or (foes and math.ceil(against / largest) + math.ceil(along / largest) > count):
+            return False
+    return True
 
 
 @inner

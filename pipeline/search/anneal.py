@@ -32,13 +32,13 @@ class Finds(NamedTuple):
 def anneal(
     ground: Ground, state: Tours, scratch: Scratch, finds: Finds, knobs: Knobs, temperature: float, steps: int
 ) -> int:
-    """Takes `steps` steps, or fewer if penalties grow and no stop is absent any more; returns how many."""
+    """Takes `steps` steps, or fewer if `knobs.until_complete` is met; returns how many."""
     counts, marks = state.counts[0], finds.marks[0]
     cost = 0.0
     for slot in range(len(state.ends)):
         cost += tour_cost(ground, state, slot)
     for step in range(steps):
-        if knobs.penalty_growth and counts["absent"] == 0:
+        if knobs.until_complete and counts["absent"] == 0:
             return step
         used = counts["used"]
         retried, forgiven = _retry_absent(state, scratch, knobs)

@@ -13,13 +13,14 @@ class Knobs(NamedTuple):
     """Costs are in the instance's own units."""
 
     most_tours: int
-    penalty_growth: float = 0.0  # the share by which an absent stop's penalty rises in a step
+    penalty_growth: float = 0.0  # how much an absent stop's penalty rises in a step
+    until_complete: bool = False  # stop as soon as no stop is absent
     mean_removed: float = 10.0
     longest_string: float = 10.0
     split_chance: float = 0.5
     blink_chance: float = 0.01
     exchange_chance: float = 0.1  # of a step that begins by exchanging two tours' tails, or by reversing a stretch
-    trust_lost: float = 0.01
+    trust_lost: float = 0.003
     packing_budget: int = 300
 
 

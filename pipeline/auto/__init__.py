@@ -1,0 +1,1 @@
+"""The default method: a search that feeds the master, with a bound on its plan."""

@@ -1,0 +1,52 @@
+"""The default method's stages, in order."""
+
+from pipeline.auto import stages
+from pipeline.auto.campaign import Campaign
+from pipeline.auto.polish import WHOLE_ORDERS, Polisher
+from pipeline.master.bound import prove_quick_bounds
+from pipeline.master.exact import solve_exact
+from pipeline.run import Run
+
+_SURELY_PROVEN_ORDERS = 10
+_PROVABLE_ORDERS = 50
+_PROOF_SHARE = 0.5  # of the time left
+_STEPS_BEFORE_A_PROOF = 60  # times the square of the orders
+_SLICE_WHILE_STARTING = 0.5  # seconds, which the hand-over to the master may have to wait
+
+
+def search(run: Run, starting: bool, for_proof: bool = False) -> None:
+    """Ruin and recreate alone. `for_proof` ends it once the plan is good enough to start a proof from."""
+    campaign, orders = Campaign(run), run.problem.orders
+    if starting:
+        campaign.longest_slice = _SLICE_WHILE_STARTING
+    _prepare(campaign, cool=not for_proof)
+    limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
+    Polisher(campaign, search_only=starting).polish(*limits)
+
+
+def solve_auto(run: Run, starting: bool) -> None:
+    """`starting`: while Ray starts, so only work that can be handed over at short notice."""
+    orders, settings = run.problem.orders, run.settings
+    # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
+    provable = _SURELY_PROVEN_ORDERS if starting or settings.iterations else _PROVABLE_ORDERS
+    if orders <= provable and settings.uses("bound") and settings.uses("master"):
+        search(run, starting, for_proof=True)
+        solve_exact(run, run.deadline.sooner(_PROOF_SHARE * run.deadline.left))
+    search(run, starting)
+
+
+def _prepare(campaign: Campaign, cool: bool) -> None:
+    run = campaign.run
+    prove_quick_bounds(run)
+    if not run.cooled:
+        if not run.current:
+            stages.settle(campaign)
+            prove_quick_bounds(run)
+        run.current = stages.squeeze(campaign)
+    if campaign.over:
+        return
+    if cool and run.problem.orders > WHOLE_ORDERS:
+        stages.cool(campaign)
+    elif run.problem.orders <= WHOLE_ORDERS:
+        run.cooled = 1.0
+    prove_quick_bounds(run)

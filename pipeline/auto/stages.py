@@ -1,0 +1,78 @@
+"""The stages that work on one chain, in rounds: settle the first plan, remove vehicles, cool."""
+
+from pipeline.auto.campaign import Campaign
+from pipeline.model.solution import Route
+from pipeline.search.tasks import AnnealTask, SqueezeTask
+
+# Temperatures are in typical legs.
+HOT, COLD = 1.0, 0.02
+REGION_ORDERS = 400
+_SETTLING_HEAT = 0.1
+_SETTLING_STEPS, _SQUEEZING_STEPS, _COOLING_STEPS = 30, 100, 25  # an order of the region, in one round
+_SETTLED_BY, _SQUEEZED_BY, _COOLED_BY = 0.1, 0.25, 0.75  # shares of the budget
+_SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
+_ROUNDS_OF_COOLING = 300
+
+
+def settle(campaign: Campaign) -> None:
+    """Takes the slack out of the first plan, so that there is a fair one early."""
+    run, covered = campaign.run, 0
+    while not campaign.over and covered < run.problem.orders and (not covered or campaign.spent < _SETTLED_BY):
+        regions, leg = campaign.regions(run.best.routes, REGION_ORDERS, share_out=True), campaign.leg
+        efforts = [campaign.slice(0.5, _SETTLING_STEPS * len(region.stops)) for region in regions]
+        tasks = [AnnealTask(*pair, leg, _SETTLING_HEAT, COLD, True) for pair in zip(regions, efforts, strict=True)]
+        run.offer(campaign.round(run.best.routes, tasks))
+        covered += sum(len(region.stops) for region in regions) or 1
+
+
+def fewest_vehicles(campaign: Campaign, routes: tuple[Route, ...]) -> int:
+    """How few vehicles are worth trying for: no fewer than now, where a vehicle costs less than a detour."""
+    fleet = campaign.problem.fleet
+    if not routes or max(fleet.fixed_cost[route.vehicle_type] for route in routes) < campaign.leg:
+        return len(routes)
+    return max(campaign.run.bounds.vehicles or 1, fleet.min_routes)
+
+
+def squeeze(campaign: Campaign) -> tuple[Route, ...]:
+    """Removes vehicles until that stops working. The routes returned may be far longer than the best plan's."""
+    run, routes, leg = campaign.run, campaign.run.current or campaign.run.best.routes, campaign.leg
+    fewest, failures = fewest_vehicles(campaign, routes), 0
+    patience = 1 + run.problem.orders // 200
+    while not campaign.over and campaign.spent < _SQUEEZED_BY and len(routes) > fewest and failures < patience:
+        tasks = [
+            SqueezeTask(
+                region,
+                campaign.slice(campaign.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops)),
+                leg,
+                len(region.routes) - (len(routes) - fewest),
+            )
+            for region in campaign.regions(routes, _SQUEEZED_ORDERS, share_out=False)
+        ]
+        squeezed = campaign.round(routes, tasks)
+        before, after = run.problem.solution(routes), run.problem.solution(squeezed)
+        # Cooling wins back most of the distance that a squeeze adds.
+        fixed = [sum(run.problem.fleet.fixed_cost[route.vehicle_type] for route in each) for each in (routes, squeezed)]
+        if fixed[0] - fixed[1] > 0.2 * max(0.0, (after.cost - fixed[1]) - (before.cost - fixed[0])):
+            routes, failures = squeezed, 0
+            run.current = routes
+            run.offer(routes)
+        else:
+            failures += 1
+    return routes
+
+
+def cool(campaign: Campaign) -> None:
+    """Anneals the whole plan as one chain, whose regions are drawn anew each round."""
+    run, leg = campaign.run, campaign.leg
+    began, cooled_before = campaign.spent, run.cooled
+    span = (1 - began) * _COOLED_BY * (1 - cooled_before) / (1 - _COOLED_BY * cooled_before)
+    seconds = min(max(campaign.total_seconds / _ROUNDS_OF_COOLING, 0.15), 1.0)
+    while not campaign.over and run.cooled < 1:
+        heat = HOT * (COLD / HOT) ** run.cooled
+        tasks = []
+        for region in campaign.regions(run.current, REGION_ORDERS, share_out=True):
+            steps = _COOLING_STEPS * len(region.stops) if campaign.iterations else None
+            tasks.append(AnnealTask(region, campaign.slice(seconds, steps), leg, heat, heat, False))
+        run.current = campaign.round(run.current, tasks)
+        run.cooled = min(1.0, cooled_before + (1 - cooled_before) * (campaign.spent - began) / span)
+        run.offer(run.current)

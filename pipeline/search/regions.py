@@ -1,0 +1,78 @@
+"""Regions: the orders of neighbouring routes, searched as a problem of their own. They roll with the solution."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.problem import Fleet, Problem
+from pipeline.model.solution import Route
+
+_MOST_ABSENT = 200
+
+
+class Region(NamedTuple):
+    routes: tuple[Route, ...]
+    absent: tuple[int, ...]  # unserved stops that it may take on
+    fleet: Fleet  # the vehicles that it may use
+
+    @property
+    def stops(self) -> list[int]:
+        return sorted([*(stop for route in self.routes for stop in route.stops), *self.absent])
+
+
+def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
+    absent = np.ones(problem.orders + 1, bool)
+    absent[[0, *(stop for route in routes for stop in route.stops)]] = False
+    return np.flatnonzero(absent)
+
+
+def vehicles_used(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
+    return np.bincount([route.vehicle_type for route in routes], minlength=problem.vehicle_types)
+
+
+def whole_region(problem: Problem, routes: Sequence[Route]) -> Region:
+    return Region(tuple(routes), tuple(absent_stops(problem, routes).tolist()), problem.fleet)
+
+
+class RegionPicker:
+    """Draws regions around the stops that have been searched least."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._visits = np.zeros(problem.orders + 1)
+
+    def pick(
+        self, routes: Sequence[Route], count: int, size: int, taken: frozenset[Route] = frozenset()
+    ) -> list[Region]:
+        """Up to `count` regions of `size` routes, which share no stop and no vehicle, and avoid `taken` routes.
+
+        Unserved stops, and the freedom to close routes that the instance asks for, go to the first region.
+        """
+        problem = self._problem
+        free = [route for route in routes if route not in taken] or list(routes)
+        if not free:
+            return [whole_region(problem, routes)]
+        stops = np.array([stop for route in free for stop in route.stops])
+        sizes = np.array([len(route.stops) for route in free])
+        starts, open_routes = np.cumsum(sizes) - sizes, np.ones(len(free), bool)
+        spare, absent = problem.fleet.count - vehicles_used(problem, routes), absent_stops(problem, routes)
+        regions: list[Region] = []
+        while len(regions) < count and open_routes.any():
+            need = np.where(np.repeat(open_routes, sizes), self._visits[stops], np.inf)
+            seed = stops[np.argmin(need + 2 * self._rng.random(len(stops)))]
+            reach = np.minimum(problem.roads.distance[seed], 1e12)
+            nearness = np.minimum.reduceat(reach[stops], starts) + np.add.reduceat(reach[stops], starts) / sizes
+            nearness *= self._rng.uniform(0.8, 1.2, len(free))
+            chosen = [index for index in np.argsort(nearness, kind="stable") if open_routes[index]][:size]
+            open_routes[chosen] = False
+            members = tuple(free[index] for index in chosen)
+            share = -(-spare // (count - len(regions)))
+            spare = spare - share
+            surplus = 0 if regions else len(routes) - problem.fleet.min_routes
+            least = max(0, len(members) - surplus) if problem.fleet.min_routes else 0
+            fleet = problem.fleet._replace(count=vehicles_used(problem, members) + share, min_routes=least)
+            near = [] if regions else absent[np.argsort(reach[absent], kind="stable")[:_MOST_ABSENT]].tolist()
+            regions.append(Region(members, tuple(near), fleet))
+            self._visits[regions[-1].stops] += 1
+        return regions

@@ -1,0 +1,125 @@
+"""The search's work, cut into tasks for one worker."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from pipeline.crew import Worker
+from pipeline.model.solution import Route
+from pipeline.pool import to_batch
+from pipeline.route.bench import new_bench
+from pipeline.search.annealer import Annealer
+from pipeline.search.ground import build_ground
+from pipeline.search.knobs import Knobs
+from pipeline.search.regions import Region
+
+_STEPS_A_LOOK = 250  # between looks at the clock
+_LOGGED_WITHIN = 4.0  # typical legs above the chain's best
+# While a vehicle is being removed, in typical legs: the temperature, an absent stop's penalty, and its rise a step.
+_SQUEEZE_HEAT, _SQUEEZE_PENALTY, _SQUEEZE_GROWTH = 0.3, 10.0, 0.1
+
+
+class Slice(NamedTuple):
+    """A task ends when either runs out."""
+
+    seconds: float
+    steps: int
+    seed: int
+
+
+class Searched(NamedTuple):
+    routes: tuple[Route, ...]  # to replace the region's
+    columns: pa.RecordBatch
+    steps: int
+    seconds: float
+
+
+class _Site:
+    """A region as a problem of its own, whose small matrix stays in the processor's cache."""
+
+    def __init__(self, worker: Worker, region: Region, effort: Slice) -> None:
+        self._began, self._effort, self.steps = time.monotonic(), effort, 0
+        whole, stops = worker.problem, region.stops
+        self._places = [0, *stops]
+        if len(stops) == whole.orders:
+            self.problem, self._ground = whole, worker.keep("ground", lambda: build_ground(whole))
+        else:
+            self.problem = whole.among(stops, region.fleet)
+            self._ground = build_ground(self.problem)
+        self._bench = worker.keep("search bench", lambda: new_bench(whole.cargo, cache_bits=19))
+        self.routes = _renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
+
+    def annealer(self, routes: Sequence[Route]) -> Annealer:
+        return Annealer(self.problem, self._ground, self._bench, routes, self._effort.seed + self.steps)
+
+    def chunks(self) -> Iterator[tuple[float, int]]:
+        """The share of the slice that is spent, and the steps to take next. The caller counts `steps` up."""
+        seconds, steps, _ = self._effort
+        while (spent := max((time.monotonic() - self._began) / seconds, self.steps / steps)) < 1:
+            yield spent, min(_STEPS_A_LOOK, 1 + steps // 40, steps - self.steps)
+
+    def result(self, routes: Sequence[Route], columns: Sequence[Route] = ()) -> Searched:
+        batch = to_batch(_renumbered(columns, self._places), "search")
+        return Searched(tuple(_renumbered(routes, self._places)), batch, self.steps, time.monotonic() - self._began)
+
+
+def _renumbered(routes: Sequence[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:
+    return [Route(kind, tuple([number[stop] for stop in stops]), *rest) for kind, stops, *rest in routes]
+
+
+@dataclass(frozen=True)
+class AnnealTask:
+    """Cools a region from one temperature to another."""
+
+    region: Region
+    effort: Slice
+    leg: float  # the cost of a typical leg, which is the unit of temperature
+    hot: float
+    cold: float
+    whole_chain: bool  # return the best solution met and log good tours, rather than return where the chain stands
+
+    def run(self, worker: Worker) -> Searched:
+        site = _Site(worker, self.region, self.effort)
+        annealer, knobs = site.annealer(site.routes), Knobs(site.problem.orders)
+        for spent, steps in site.chunks():
+            temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
+            log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and spent > 0.4 else -math.inf
+            site.steps += annealer.run(knobs, temperature, steps, log_within)
+        if self.whole_chain:
+            return site.result(annealer.best(), annealer.logged())
+        return site.result(annealer.current())
+
+
+@dataclass(frozen=True)
+class SqueezeTask:
+    """Removes vehicles from a region: its lightest route's stops become absent, at penalties that grow until all
+    have found room. Returns the last solution that served them all."""
+
+    region: Region
+    effort: Slice
+    leg: float
+    fewest: int
+
+    def run(self, worker: Worker) -> Searched:
+        site = _Site(worker, self.region._replace(absent=()), self.effort)
+        routes, cargo, chunks = site.routes, site.problem.cargo, site.chunks()
+        load = np.nan_to_num(cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+        weight = 0.3 + 0.7 * load / max(load.mean(), 1e-9)
+        while len(routes) > max(self.fewest, 1):
+            kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum())[1:]
+            annealer = site.annealer(kept)
+            annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * self.leg * weight
+            knobs = Knobs(len(kept), _SQUEEZE_GROWTH * self.leg, until_complete=True)
+            for _, steps in chunks:
+                site.steps += annealer.run(knobs, _SQUEEZE_HEAT * self.leg, steps)
+                if not annealer.absent:
+                    break
+            if annealer.absent:
+                break
+            routes = annealer.current()
+        return site.result(routes)
