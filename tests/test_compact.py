@@ -82,8 +82,9 @@ def test_with_no_truck_the_empty_plan_is_optimal(lp):
 
 
 @pytest.mark.parametrize("lp", ["highs", "cbc"])
-def test_a_run_cut_short_claims_no_optimum(lp):
-    assert not solved(read(INSTANCES / "M3.json"), lp, seconds=1).bounds.optimal
+def test_a_run_cut_short_has_a_plan_and_claims_no_optimum(lp):
+    run = solved(read(INSTANCES / "M3.json"), lp, seconds=1)
+    assert (run.best.unserved, run.bounds.optimal) == (0, False)
 
 
 def test_it_refuses_a_size_by_name():

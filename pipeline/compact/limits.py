@@ -2,32 +2,39 @@
 
 from pipeline.errors import InputError
 from pipeline.model.instance import Instance
-from pipeline.model.timing import usable_windows
+from pipeline.model.problem import Problem
+from pipeline.model.timing import FORWARD
 
 MOST_ORDERS = 30
-MOST_CHOICES = 40_000
+MOST_VARIABLES = 40_000
 # Beyond this, a MIP solver's tolerance on a 0-1 variable is worth a noticeable slice of time.
 LONGEST_HORIZON = 366 * 1440
 _CURE = "use --method exact"
 
 
 def refuse_unmodelled(instance: Instance) -> None:
-    orders, items = len(instance.orders), sum(len(order.items) for order in instance.orders)
+    """Raises what `solve_compact` would, without building the matrices of a large instance."""
+    _refuse_too_many(len(instance.orders))
+    refuse_too_large(Problem.of(instance))
+
+
+def refuse_too_large(problem: Problem) -> None:
+    orders, cargo, openings = problem.orders, problem.cargo, problem.timing.windows[FORWARD, :, 0]
+    _refuse_too_many(orders)
+    arcs = orders * (orders + 1) * (orders + 2) // 3
+    compartments = (cargo.compartments["twin"] >= 0).sum(axis=1)[problem.fleet.count > 0].tolist()
+    variables = len(openings) ** 2 // 2 + sum(
+        arcs + len(cargo.items) * each * (orders + 1) // 2 for each in compartments
+    )
+    if variables > MOST_VARIABLES:
+        raise InputError(
+            f"method compact: these orders, windows, vehicle types and compartments need about {variables:,} "
+            f"variables, more than its limit of {MOST_VARIABLES:,}; {_CURE}"
+        )
+    if openings.max() - problem.timing.rules.start > LONGEST_HORIZON:
+        raise InputError(f"method compact: a window opens over a year into the horizon, too far to be exact; {_CURE}")
+
+
+def _refuse_too_many(orders: int) -> None:
     if orders > MOST_ORDERS:
         raise InputError(f"method compact: {orders:,} orders are more than its limit of {MOST_ORDERS}; {_CURE}")
-    windows = [
-        window for order in instance.orders if order.windows for window in usable_windows(order, instance.horizon)
-    ]
-    arcs = orders * (orders + 1) * (orders + 2) // 3
-    choices = (orders + len(windows)) ** 2 // 2 + sum(
-        arcs + items * len(vehicle.compartments) * (orders + 1) // 2
-        for vehicle in instance.vehicle_types
-        if vehicle.count != 0
-    )
-    if choices > MOST_CHOICES:
-        raise InputError(
-            f"method compact: these orders, windows, vehicle types and compartments need about {choices:,} variables, "
-            f"more than its limit of {MOST_CHOICES:,}; {_CURE}"
-        )
-    if any(opens - instance.horizon[0] > LONGEST_HORIZON for opens, _ in windows):
-        raise InputError(f"method compact: a window opens over a year into the horizon, too far to be exact; {_CURE}")

@@ -1,21 +1,22 @@
 """Solves the compact model: first for the fewest unserved orders, then for the least cost."""
 
-import math
 import time
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pulp
 
-from pipeline.cbc import cbc
 from pipeline.compact.driving import add_driving
+from pipeline.compact.limits import refuse_too_large
 from pipeline.compact.loading import add_loading
 from pipeline.compact.network import Network
+from pipeline.compact.solvers import minimise
 from pipeline.crew import Deadline
 from pipeline.model.solution import Solution
 from pipeline.route.loading import Loader
 from pipeline.route.schedule import can_drive
 from pipeline.run import Run
+from pipeline.search.greedy import greedy_routes
 
 _COST_TOLERANCE = 1e-4
 
@@ -27,11 +28,21 @@ class _Outcome(NamedTuple):
 
 
 def solve_compact(run: Run, deadline: Deadline) -> None:
+    refuse_too_large(run.problem)
+    _solve_model(run, deadline)
+    if not run.bounds.optimal:
+        # Only now, so that it has no say in a proof: a MIP that was cut short may have served nobody.
+        run.offer(greedy_routes(run.problem))
+
+
+def _solve_model(run: Run, deadline: Deadline) -> None:
     if run.problem.orders == 0:
         run.prove_optimal()
         return
     model = pulp.LpProblem("compact")
     network = Network(model, run.problem)
+    if deadline.passed:
+        return
     add_driving(network)
     for vehicle in network.vehicles:
         if deadline.passed:
@@ -56,41 +67,13 @@ def solve_compact(run: Run, deadline: Deadline) -> None:
 
 
 def _minimise(run: Run, network: Network, objective: pulp.LpAffineExpression, deadline: Deadline) -> _Outcome:
-    if deadline.passed:
-        return _Outcome(None, False)
-    model, began = network.model, time.monotonic()
-    model.setObjective(objective)
-    if run.settings.lp == "cbc":
-        model.solve(cbc(deadline.left, gapRel=0, gapAbs=1e-6, options=["integerTolerance 1e-9"]))
-        bound, has_values = None, True
-    else:
-        model.solve(_highs(deadline))
-        # PuLP takes any interrupted search for one that found a solution.
-        bound, has_values = model.solverModel.getInfo().mip_dual_bound, model.solverModel.getSolution().value_valid
+    began = time.monotonic()
+    network.model.setObjective(objective)
+    solved, proven, bound = minimise(network.model, run.settings.lp, deadline)
     run.stats.lp_seconds += time.monotonic() - began
-    # `status` says "Optimal" also of a search that was cut short.
-    if model.sol_status == pulp.LpSolutionOptimal:
-        return _Outcome(run.problem.solution(network.routes()), True, objective.value())
-    bound = bound if bound is not None and math.isfinite(bound) else None
-    if model.sol_status == pulp.LpSolutionIntegerFeasible and has_values:
-        return _Outcome(run.problem.solution(network.routes()), False, bound)
-    return _Outcome(None, model.status == pulp.LpStatusInfeasible and not deadline.passed, bound)
-
-
-def _highs(deadline: Deadline) -> pulp.HiGHS:
-    from highspy import cb
-
-    def interrupt(_kind: int, _message: str, _progress: Any, orders: Any, _data: Any) -> None:
-        orders.user_interrupt = deadline.passed
-
-    return pulp.HiGHS(
-        msg=False,
-        gapRel=0,
-        gapAbs=1e-6,
-        timeLimit=deadline.left,
-        callbackTuple=(interrupt, None),
-        callbacksToActivate=[cb.HighsCallbackType.kCallbackMipInterrupt],
-    )
+    if not solved:
+        return _Outcome(None, proven, bound)
+    return _Outcome(run.problem.solution(network.routes()), proven, objective.value() if proven else bound)
 
 
 def _report(run: Run, found: Solution) -> bool:

@@ -47,7 +47,7 @@ class Trial:
 
     def mend(self) -> list[str]:
         """Drops stops until the route works, and says for each why."""
-        dropped = []
+        dropped: list[str] = []
         while self.stops and (found := self._driving_fault() or self._loading_fault(smallest=False)):
             stop, fault = found
             if len(dropped) == _MOST_DROPS:
