@@ -95,11 +95,8 @@ def _driver_faults(driver: Driver, timeline: Sequence[Step]) -> Iterator[str]:
     shifts: list[list[Step]] = [[]]
     for step in timeline:
         if step.kind in ("drive", "service"):
-            # A rest is any long enough time without work, whether or not the plan calls it one.
-            if shifts[-1] and driver.rest > 0 and step.start - shifts[-1][-1].end >= driver.rest - TOLERANCE:
-                shifts.append([])
             shifts[-1].append(step)
-        elif step.kind == "rest":
+        elif step.kind == "rest":  # a long wait does not count: the driver must be told that it is a rest
             if _minutes(step) < driver.rest - TOLERANCE:
                 yield f"the rest at minute {step.start:.2f} lasts {_minutes(step):.2f} minutes, under {driver.rest:g}"
             shifts.append([])

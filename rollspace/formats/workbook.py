@@ -11,6 +11,7 @@ from typing import IO, Any
 from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
+from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
@@ -38,7 +39,21 @@ class _StringsOnDemand:
         return self._texts[index]
 
 
+class _UnsizedSheet(ReadOnlyWorksheet):
+    """Some programs state a wrong size, which would cut rows off, or none, which openpyxl reads the sheet to find."""
+
+    def _get_size(self) -> None:
+        pass
+
+
 class _Reader(ExcelReader):
+    def read_worksheets(self) -> None:
+        for entry, part in self.parser.find_sheets():
+            if "chartsheet" not in part.Type:
+                sheet = _UnsizedSheet(self.wb, entry.name, part.target, self.shared_strings)
+                sheet.sheet_state = entry.state
+                self.wb._sheets.append(sheet)
+
     def read_strings(self) -> None:
         if (part := self.package.find(SHARED_STRINGS)) is not None:
             self.shared_strings = _StringsOnDemand(self.archive.open(part.PartName[1:]))
@@ -92,7 +107,6 @@ def _choose(sheets: list[Any], is_header: Callable[[Row], bool] | None, name: st
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
     for cells in sheet.iter_rows():
         row = list(map(_value, cells))
         while row and row[-1] == "":

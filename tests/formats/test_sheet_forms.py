@@ -86,6 +86,12 @@ def merge_equal_days(book):
             book.active.merge_cells(f"H{number}:L{number}")
 
 
+def dress_up(book):
+    book.copy_worksheet(book.active).sheet_state = "hidden"
+    book.active.auto_filter.ref = book.active.print_area = "A1:L21"
+    book.active.print_title_rows = "1:1"
+
+
 def with_shared_strings(data):
     """As Excel saves text: once, in a table of its own. openpyxl writes it into the cells."""
     texts, copy = {}, io.BytesIO()
@@ -143,6 +149,7 @@ FORMS = {
     "xlsx with shared strings": lambda: with_shared_strings(as_xlsx([HEADER, *map(typed, BODY)])),
     "xlsx of text below a title": lambda: as_xlsx([["Week 1"], [], [None, *HEADER], *([None, *row] for row in BODY)]),
     "xlsx behind a cover": lambda: as_xlsx([HEADER, *BODY], lambda book: book.create_sheet("Cover", 0).append(["Hi"])),
+    "xlsx with a filter, a print area and a hidden copy": lambda: as_xlsx([HEADER, *BODY], dress_up),
     "xlsx merged days": lambda: as_xlsx([HEADER, *map(typed, BODY)], merge_equal_days),
     "xlsx time cells": lambda: as_xlsx(paired_time_cells()),
     "xlsx date and time cells": lambda: as_xlsx(
