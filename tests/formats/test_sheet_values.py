@@ -74,6 +74,9 @@ def test_a_day_past_the_horizon_is_not_any_time(sheet):
         ("tue", "8-17h", r'M3.csv, row 2 \(order a\): "8-17h" in column "tue" is not a time range; write it as 08:00'),
         ("tue", "9-5", "afternoon or the next morning"),
         ("tue", "8:00-5:00", "afternoon or the next morning"),
+        ("tue", "8-12 1-5", "morning or the afternoon"),
+        ("tue", "open 8-12", "not a time range"),
+        ("windows", "08:00-12:00 tue", "any day before the times"),
         ("tue", "00:00-00:00", "a moment or a whole day"),
         ("tue", "08:00", "one time, not a range"),
         ("tue", "08:00-25:00", "not a time of day"),
@@ -159,9 +162,10 @@ def test_headings_can_be_named_in_the_fleet_file(sheet):
     assert order.notes == {"quantity": "9", "Servce": "x"}
 
 
-def test_hours_under_an_unknown_heading_are_warned_of(sheet):
-    with pytest.warns(InputWarning, match='"Lunes" is only carried along'):
-        sheet(one_order("Lunes", "08:00-17:00"))
+@pytest.mark.parametrize(("heading", "cell"), [("Lunes", "08:00-17:00"), ("Due", "17:00"), ("date", "2027-01-05")])
+def test_times_that_are_not_read_as_windows_are_warned_of(sheet, heading, cell):
+    with pytest.warns(InputWarning, match=f'"{heading}" is only carried along'):
+        sheet(one_order(heading, cell))
 
 
 def test_one_category_a_compartment_is_one_line(sheet):

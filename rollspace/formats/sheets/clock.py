@@ -38,14 +38,16 @@ def time_of_day(text: str) -> float:
     return clock.in_half(clock.half)
 
 
-def read_range(opening: str, closing: str) -> tuple[float, float]:
-    """Minutes from the day's start. A range that ends before it starts runs past midnight."""
+def read_range(opening: str, closing: str, previous: float) -> tuple[float, float]:
+    """Minutes from the day's start; an end before the start is past midnight. `previous` opened the range before."""
     first, second = read_clock(opening), read_clock(closing)
     opens, closes = first.in_half(first.half), second.in_half(second.half)
     if first.is_plain and second.half:  # 1-5pm and 8-5pm: the shorter of the two readings
         opens = min(map(first.in_half, "ap"), key=lambda start: (closes - start) % DAY or DAY)
     if second.is_plain and closes < opens < closes + NOON:
         raise BadCell("could end in the afternoon or the next morning; write 08:00-17:00 or 08:00-05:00, or am and pm")
+    if first.is_plain and second.is_plain and opens < previous:  # 8-12, 1-5
+        raise BadCell("has a range that could be in the morning or the afternoon; write 13:00-17:00 or 01:00-05:00")
     if opens == closes == 0:
         raise BadCell("could be a moment or a whole day; write 00:00-24:00 for the whole day")
     return opens, closes if closes >= opens else closes + DAY

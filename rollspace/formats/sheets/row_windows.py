@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from rollspace.formats.cells import Cell, cell_text
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.dates import day_first_in
+from rollspace.formats.sheets.dates import DATE, day_first_in
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import SheetRow
 from rollspace.formats.sheets.header import Header, WindowColumns
 from rollspace.formats.sheets.windows import Calendar, Window
 
 EXCEL_DAY_0 = datetime.date(1899, 12, 30)
+LOOKS_LIKE_A_MOMENT = re.compile(rf"{DATE}|\d\d?(:\d\d| ?[ap]m\b)")
 LOOKS_LIKE_HOURS = re.compile(
     r"(\w+\W{1,2})?[-\d./ ]*\d(:\d\d|\s?[ap]m)+ ?[-\u2013] ?\d[\d:apm ,;\u2013-]*", re.IGNORECASE
 )
@@ -46,8 +47,10 @@ class RowWindows:
             heading = self.header.heading(column)
             texts = [text for row in rows if (text := row.text(column))]
             hours = sum(len(text) < 100 and bool(LOOKS_LIKE_HOURS.fullmatch(text)) for text in texts)
-            lone_date = heading.casefold() == "date" and not self.header.windows
-            if heading.casefold() not in meant and (hours > len(texts) / 2 or lone_date):
+            # In a sheet with no windows, any date or time may be meant as one.
+            timeless = not self.header.windows and "date" not in self.header.columns
+            hours += timeless * sum(bool(LOOKS_LIKE_A_MOMENT.match(text.casefold())) for text in texts)
+            if heading.casefold() not in meant and hours > len(texts) / 2:
                 mistakes.warn(
                     f"row {self.header.number}",
                     f"column {shown(heading)} is only carried along as a note; if it says when to deliver, "

@@ -50,25 +50,20 @@ class Calendar:
             raise BadCell("is one time, not a range; write 08:00-17:00, or 08:00-08:00 for an appointment")
         if not kinds.strip("csb"):
             raise BadCell(NOT_A_RANGE)
-        at = 0
-        while at < len(kinds):
-            if kinds[at] in "csb":
-                at += 1
-                continue
-            entry = ENTRY.match(kinds, at)
-            if entry is None or entry.end() == at:
-                raise BadCell(NOT_A_RANGE if has_day else f"{NOT_A_RANGE}, after a date or a weekday if it has one")
+        previous = 0.0  # when the day's last range opened
+        for entry in _entries(kinds):
             if entry["span"]:
-                yield from self._spans(*words[at : entry.end()])
-            else:
-                if entry["days"]:
-                    if has_day and not entry["hours"]:  # as when Excel takes 8-12 for a date
-                        raise BadCell(f"is a date, which {NOT_A_RANGE}")
-                    days = self._listed_days(entry["days"], words[at : entry.end("days")])
-                hours = entry["hours"] == "TrT"
-                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1]) if hours else (0.0, DAY)
-                yield from ((day * DAY + opens, day * DAY + closes) for day in days)
-            at = entry.end()
+                yield from self._spans(*words[entry.start() : entry.end()])
+                continue
+            if entry["days"]:
+                if has_day and not entry["hours"]:  # as when Excel takes 8-12 for a date
+                    raise BadCell(f"is a date, which {NOT_A_RANGE}")
+                days, previous = self._listed_days(entry["days"], words[entry.start() : entry.end("days")]), 0.0
+            opens, closes = 0.0, DAY
+            if entry["hours"] == "TrT":
+                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1], previous)
+            previous = opens
+            yield from ((day * DAY + opens, day * DAY + closes) for day in days)
 
     def _spans(self, first_day: str, opening: str, _dash: str, last_day: str, closing: str) -> Iterator[Window]:
         """From a time on one day to a time on another."""
@@ -109,6 +104,23 @@ class Calendar:
         if weekday and weekday_number(word) != date.weekday():
             raise BadCell(f"has {date}, which is a {WEEKDAYS[date.weekday()].title()}; correct the weekday or the date")
         return [(date - self.start).days]
+
+
+def _entries(kinds: str) -> Iterator[re.Match[str]]:
+    at = 0
+    while at < len(kinds):
+        if kinds[at] in "csb":
+            at += 1
+            continue
+        entry = ENTRY.match(kinds, at)
+        if entry is None or entry.end() == at:
+            raise BadCell(NOT_A_RANGE)
+        # In "8-12 mon" or "open 8-12" nobody means a whole day besides the range.
+        neighbours = kinds[max(0, at - 1) : at] + kinds[entry.end() : entry.end() + 1]
+        if "T" not in entry[0] and "T" in neighbours:
+            raise BadCell(f"{NOT_A_RANGE}, with any day before the times")
+        yield entry
+        at = entry.end()
 
 
 def _tokens(text: str) -> tuple[str, list[str]]:
