@@ -80,5 +80,4 @@ def _start(run: Run) -> None:
     method, stats = run.settings.method, run.stats
     wanted = method == "greedy" or (method != "compact" and run.settings.uses("warm-start"))
     if wanted and not (stats.steps or stats.labels):
-        passes = 1 if _searches(run.settings) else 3
-        run.offer(greedy_routes(run.problem, run.deadline, passes))
+        run.offer(greedy_routes(run.problem, run.deadline, one_pass=_searches(run.settings)))

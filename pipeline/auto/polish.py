@@ -22,7 +22,7 @@ WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
 BOUND_SHARE = 0.12  # of one worker's time
 _BOUND_AT = 0.3
 _LONGEST_CHAIN = 2.0  # seconds
-_FIRST_CHAIN, _LAST_CHAIN, _CHAIN_GROWTH = 100, 2000, 1.3  # steps an order
+_FIRST_CHAIN, _LAST_CHAIN, _CHAIN_GROWTH = 100, 1000, 1.3  # steps an order
 _REGION_ORDERS = (60, 160)
 _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
@@ -129,9 +129,9 @@ class Polisher:
             size = max(3, round(rng.uniform(*_REGION_ORDERS) * len(best.routes) / problem.orders))
             taken = frozenset(r for job in self._jobs.values() if job.kind == "warm" for r in job.routes)
             region, steps = campaign.picker.pick(best.routes, 1, size, taken)[0], 400
-        heat = HOT * (2.0 if kind == "hot" else math.exp(rng.uniform(math.log(0.15), 0)))
+        heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
         effort = campaign.slice(_LONGEST_CHAIN, round(steps * len(region.stops)))
-        return AnnealTask(region, effort, campaign.leg, heat, COLD, True)
+        return AnnealTask(region, effort, campaign.leg, heat, 2 * COLD, True, rng.uniform(9, 18))
 
     def _finish(self, done: set[Future[Any]]) -> None:
         run = self._run

@@ -5,7 +5,7 @@ from pipeline.model.solution import Route
 from pipeline.search.tasks import AnnealTask, SqueezeTask
 
 # Temperatures are in typical legs.
-HOT, COLD = 1.0, 0.02
+HOT, COLD = 2.5, 0.04
 REGION_ORDERS = 400
 _SETTLING_HEAT = 0.1
 _SETTLING_STEPS, _SQUEEZING_STEPS, _COOLING_STEPS = 30, 100, 25  # an order of the region, in one round

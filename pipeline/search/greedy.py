@@ -1,6 +1,7 @@
 """The greedy labeling heuristic: fix one full route around the farthest order left, and go on with the rest."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,46 +12,59 @@ from pipeline.route.bench import Bench, new_bench
 from pipeline.route.schedule import can_drive
 from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
 
-# What a minute on the clock costs, as a share of a minute's drive. No one value suits both wide and tight windows.
-_TIME_PRICES = (0.1, 0.3, 0.03)
+
+class _Taste(NamedTuple):
+    """What steers a pass, each as a share of a distance."""
+
+    time_price: float  # a minute on the clock, against a minute's drive
+    remoteness: float  # the prize for a stop's round trip from the depot: remote stops are dear to leave behind
+    straying: float  # the charge for its distance from the stop that the route is built around
+
+
+# No one taste suits both wide and tight windows.
+_TASTES = (_Taste(0.1, 0.45, 0.3), _Taste(0.3, 0.5, 0.05), _Taste(0.03, 0.25, 0.3), _Taste(0.15, 0.35, 0.1))
+_ANCHOR_PRIZE = 0.03
 _WIDEST_BEAM = 24
 _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about as long at every size
 
 
-def greedy_routes(problem: Problem, deadline: Deadline | None = None, passes: int = len(_TIME_PRICES)) -> list[Route]:
+def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
     bench = new_bench(problem.cargo, cache_bits=0)
-    best = problem.solution(_one_pass(problem, bench, _TIME_PRICES[0], deadline))
-    for time_price in _TIME_PRICES[1:passes]:
+    best = problem.solution(_one_pass(problem, bench, _TASTES[0], deadline))
+    for taste in () if one_pass else _TASTES[1:]:
         if not deadline.passed:
-            solution = problem.solution(_one_pass(problem, bench, time_price, deadline))
+            solution = problem.solution(_one_pass(problem, bench, taste, deadline))
             best = solution if solution.beats(best) else best
     return list(_split_up(problem, list(best.routes)) if best.missing_routes else best.routes)
 
 
-def _one_pass(problem: Problem, bench: Bench, time_price: float, deadline: Deadline) -> list[Route]:
+def _one_pass(problem: Problem, bench: Bench, taste: _Taste, deadline: Deadline) -> list[Route]:
     roads, cargo, fleet = problem.roads, problem.cargo, problem.fleet
     round_trip = np.nan_to_num(roads.distance[0] + roads.distance[:, 0], posinf=0.0)
     minutes = np.nan_to_num(roads.duration[0] + roads.duration[:, 0], posinf=0.0).sum() * roads.pace
-    time_price *= round_trip.sum() / minutes if minutes else 0.0
+    time_price = taste.time_price * round_trip.sum() / minutes if minutes else 0.0
     fits = (cargo.demand <= cargo.limit[:, None, :] + 1e-6).all(axis=2)
     waiting = fits.any(axis=0)
     waiting[0] = False
     spare, routes = fleet.count.copy(), []
     for anchor in np.argsort(-round_trip, kind="stable"):
-        width = 1 if deadline.passed else int(np.clip(_LABELS_A_PASS // max(problem.orders, 1), 2, _WIDEST_BEAM))
+        width = 1 if deadline.passed else int(np.clip(_LABELS_A_PASS // max(problem.orders, 1), 3, _WIDEST_BEAM))
         choices = []
         for kind in np.flatnonzero((spare > 0) & fits[:, anchor] & waiting[anchor]):
             candidates = _nearest(roads.distance[anchor], anchor, waiting & fits[kind])
             capacity = max(cargo.limit[kind, 0], 1e-9)
-            prize = round_trip[candidates] * cargo.demand[kind, candidates, 0] / capacity
+            prize = taste.remoteness * (round_trip[candidates] - round_trip[candidates].min())
+            prize -= taste.straying * np.nan_to_num(roads.distance[anchor, candidates], posinf=0.0)
+            prize[0] += _ANCHOR_PRIZE * round_trip[anchor]
             vehicle = fleet.fixed_cost[kind] / max(fleet.cost_per_distance[kind], 1e-9) + round_trip[anchor]
             # Every stop earns a little by itself, so that light orders are not left for a route of their own.
             beam = Beam(int(kind), candidates, prize + 0.1 * round_trip[anchor], vehicle / capacity, time_price, width)
             stops = best_route(roads, problem.timing, cargo, bench, beam)
-            if anchor not in stops:  # the beam put it off for too long; alone it cannot be
-                stops = best_route(roads, problem.timing, cargo, bench, beam._replace(candidates=candidates[:1]))
+            if anchor not in stops:  # the beam put it off for too long, so now it comes as early as it can
+                beam.prize[0] += 1e6 * (1 + round_trip[anchor])
+                stops = best_route(roads, problem.timing, cargo, bench, beam)
             if anchor in stops:
                 choices.append(problem.route(kind, stops))
         if choices:

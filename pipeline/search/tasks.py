@@ -21,7 +21,7 @@ from pipeline.search.regions import Region
 _STEPS_A_LOOK = 250  # between looks at the clock
 _LOGGED_WITHIN = 4.0  # typical legs above the chain's best
 # While a vehicle is being removed, in typical legs: the temperature, an absent stop's penalty, and its rise a step.
-_SQUEEZE_HEAT, _SQUEEZE_PENALTY, _SQUEEZE_GROWTH = 0.3, 10.0, 0.1
+_SQUEEZE_HEAT, _SQUEEZE_PENALTY, _SQUEEZE_GROWTH = 0.3, 30.0, 0.06
 
 
 class Slice(NamedTuple):
@@ -82,12 +82,18 @@ class AnnealTask:
     hot: float
     cold: float
     whole_chain: bool  # return the best solution met and log good tours, rather than return where the chain stands
+    removed: float = 10.0  # stops a step, on average
 
     def run(self, worker: Worker) -> Searched:
         site = _Site(worker, self.region, self.effort)
-        annealer, knobs = site.annealer(site.routes), Knobs(site.problem.orders)
+        annealer, knobs = (
+            site.annealer(site.routes),
+            Knobs(site.problem.orders, mean_removed=self.removed, longest_string=self.removed),
+        )
         for spent, steps in site.chunks():
             temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
+            if self.whole_chain and spent > 0.95:  # a quench, so that the chain ends in a local optimum
+                temperature /= 5
             log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and spent > 0.4 else -math.inf
             site.steps += annealer.run(knobs, temperature, steps, log_within)
         if self.whole_chain:
@@ -109,7 +115,7 @@ class SqueezeTask:
         site = _Site(worker, self.region._replace(absent=()), self.effort)
         routes, cargo, chunks = site.routes, site.problem.cargo, site.chunks()
         load = np.nan_to_num(cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
-        weight = 0.3 + 0.7 * load / max(load.mean(), 1e-9)
+        weight = 0.15 + 0.85 * load / max(load.mean(), 1e-9)
         while len(routes) > max(self.fewest, 1):
             kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum())[1:]
             annealer = site.annealer(kept)
