@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from pipeline.crew import InlineCrew, Worker
+from pipeline.master.ascent import Ascent
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
@@ -14,8 +17,10 @@ from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, Workshop
 from pipeline.run import Run
 
-_MOST_ORDERS = 600  # beyond this no relaxation is priced to the end in a small share of a run
-_RELAXATIONS = (Relaxation(clock=False, shifts=False), Relaxation())
+# Beyond these sizes a relaxation is not priced to the end in a small share of a run.
+_MOST_ORDERS_FOR_ASCENT, _MOST_ORDERS_FOR_LP = 1200, 250
+_FIRST_NEIGHBOURS = 4
+_LADDER = ((Relaxation(clock=False, shifts=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
 
 
 def prove_quick_bounds(run: Run) -> None:
@@ -46,30 +51,40 @@ class BoundTask:
         run = Run(worker.problem, worker.settings, InlineCrew(worker), self.seconds)
         run.offer(self.best.routes)
         prove_quick_bounds(run)
-        if 0 < run.problem.orders <= _MOST_ORDERS and not run.best.missing_routes:
-            _price_relaxations(run)
+        problem, best = run.problem, run.best
+        if best.routes and problem.orders <= _MOST_ORDERS_FOR_ASCENT and not best.missing_routes:
+            ascent = Ascent(problem, best.unserved, run.bounds.vehicles or 0)
+            shares = ascent.climb(best.cost, run.deadline)
+            if shares is not None:
+                run.prove(min(shares.bound, best.cost), unserved=best.unserved)
+            if problem.orders <= _MOST_ORDERS_FOR_LP:
+                _price_relaxations(run, None if shares is None or best.unserved else shares.by_place)
         return run.snapshot().bounds
 
 
-def _price_relaxations(run: Run) -> None:
-    """Load alone first, which is quick, and then with the clock. Any duals give a bound once priced exactly."""
-    problem = run.problem
-    source = LocalSource(Pricer(problem, run.settings, Workshop(problem.cargo, run.settings)), run.stats)
-    objective, root = Objective(problem, run.best), Node.root(problem, run.best)
-    centre = None
-    for relaxation in _RELAXATIONS:
-        source.pricer.relaxation = relaxation
-        master = Master(run, objective, root, Paths.of(run.best.routes))
-        rough = Generator(master, source, (pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL))
-        outcome = rough.converge(run.deadline.sooner(0.7 * run.deadline.left), centre=centre)
-        centre = rough.centre
-        if centre is None:
-            return
-        priced = source.price(master.prices(centre), root.restrictions, pricing.RELAXED_EXACT, run.deadline)
-        if priced.proven:
-            report_bound(run, objective, master.lagrangian(centre, priced.least))
-        rough.efforts = (*rough.efforts, pricing.RELAXED_EXACT)
-        outcome = rough.converge(run.deadline, centre=centre)
-        report_bound(run, objective, outcome.bound)
-        if not outcome.proven:
-            return
+def _price_relaxations(run: Run, guess: np.ndarray | None) -> None:
+    """Ever tighter relaxations, each priced to its end if there is time. Every exact round gives a bound."""
+    problem, best = run.problem, run.best
+    pricer = Pricer(problem, run.settings, Workshop(problem.cargo, run.settings), _FIRST_NEIGHBOURS)
+    source, objective = LocalSource(pricer, run.stats), Objective(problem, best, penalises=False)
+    for relaxation, most_neighbours in _LADDER:
+        if relaxation != pricer.relaxation:
+            pricer.relaxation = relaxation
+            master = Master(run, objective, Node.root(problem, best), Paths.of(best.routes))
+            generator = Generator(
+                master, source, (pricing.RELAXED_QUICK, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT)
+            )
+            if guess is not None:
+                generator.start_near(guess, run.deadline)
+        while True:
+            outcome = generator.converge(run.deadline, centre=generator.centre)
+            report_bound(run, objective, outcome.bound)
+            if not outcome.proven or outcome.relaxed is None:
+                return
+            support, prices = outcome.relaxed.support, outcome.relaxed.prices
+            guess = None if guess is None else np.append(prices.vehicle.min(), prices.order[1:])
+            if not sum(
+                pricer.near.forbid_cycles(support.stops(k).tolist(), most_neighbours) for k in range(support.size)
+            ):
+                break
+            master.keep_only(pricer.near.permit)

@@ -1,5 +1,7 @@
 """Branch-and-price over all routes."""
 
+import itertools
+
 import numpy as np
 
 from pipeline.crew import Deadline
@@ -15,10 +17,13 @@ from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, Workshop
+from pipeline.route.loading import Loader
 from pipeline.run import Run
 
 MOST_ORDERS = 1000  # beyond this, the arrays of one pricing round outlast any deadline and prove nothing
 _MOST_ELEMENTARY = 10  # up to this many orders, labels remember every stop and test loading
+_NEIGHBOURS = 8
+_MOST_POOL_COLUMNS = 30_000
 _ROOMY = 0.8
 
 
@@ -31,7 +36,9 @@ def solve_exact(run: Run, deadline: Deadline) -> None:
     if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS:
         return
     small = problem.orders <= _MOST_ELEMENTARY
-    pricer = Pricer(problem, run.settings, Workshop(problem.cargo, run.settings), problem.orders if small else 8)
+    pricer = Pricer(
+        problem, run.settings, Workshop(problem.cargo, run.settings), problem.orders if small else _NEIGHBOURS
+    )
     source = LocalSource(pricer, run.stats)
     if run.best.unserved and run.settings.uses("diving"):
         # A plan that serves every order spares the tree its huge penalties.
@@ -48,8 +55,13 @@ def solve_exact(run: Run, deadline: Deadline) -> None:
 
 
 def _new_master(run: Run) -> Master:
-    columns = Paths.of([*run.pool.routes()[-30_000:], *run.best.routes])
-    return Master(run, Objective(run.problem, run.best), Node.root(run.problem, run.best), columns)
+    problem = run.problem
+    root, loader = Node.root(problem, run.best), Loader(problem.cargo)
+    # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
+    for kind, stop in itertools.product(range(problem.vehicle_types), range(1, problem.orders + 1)):
+        root.restrictions.barred[kind, stop] = not loader.fits(kind, [stop])
+    columns = Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
+    return Master(run, Objective(problem, run.best), root, columns)
 
 
 def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:

@@ -16,6 +16,7 @@ from pipeline.pricing.restrictions import Restrictions
 from pipeline.run import Stats
 
 _SMOOTHING = 0.8
+_CAP_SHARES = (0.1, 0.15, 0.25, 0.5)  # of the mean dual
 
 
 class Source(Protocol):
@@ -89,6 +90,25 @@ class Generator:
             if not added and not (leans and master.discourage_violations()):
                 return Outcome(relaxed, bound if proven else best_bound, True, proven)
         return Outcome(relaxed, best_bound, False, False)
+
+    def start_near(self, guess: np.ndarray, deadline: Deadline, rounds: float = math.inf) -> None:
+        """Gathers columns while the duals are held below a guess by place, and then below ever looser caps.
+
+        With few columns and long routes the LP is so degenerate that its own duals say nothing for many rounds.
+        """
+        master, orders = self.master, self.master.problem.orders
+        quick = Generator(master, self.source, self.efforts[:1])
+        quick.centre, usual = master.duals_of(guess), np.abs(guess[1:]).mean()
+        for share in _CAP_SHARES:
+            margin = np.full(orders + 1, share * usual)
+            margin[0] *= orders / max(len(master.run.best.routes), 1) / 2
+            master.cap_duals(guess + margin)
+            relaxed = quick.converge(deadline, rounds, quick.centre).relaxed
+            if relaxed is None:
+                break
+            guess = np.append(relaxed.prices.vehicle.min(), relaxed.prices.order[1:])
+        master.cap_duals(None)
+        self.centre = quick.centre
 
     def _price(self, relaxed: Relaxed, deadline: Deadline) -> tuple[int, float, bool]:
         """Goes up the stages until one yields. Returns the columns added, a bound, and whether that is the LP's."""

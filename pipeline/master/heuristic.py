@@ -27,6 +27,7 @@ class Guessing:
     """A node is dropped once its LP no longer beats the best plan, although better routes may exist."""
 
     proves = False
+    bound_elsewhere = 0.0
 
     def __init__(self, generator: Generator, rounds: int) -> None:
         self._generator, self._rounds, self._run = generator, rounds, generator.master.run

@@ -50,6 +50,7 @@ class Master:
         self.columns, self.reserve = Paths.of([]), reserve
         self.cuts: list[Cut] = []
         self.last_prices: Prices | None = None
+        self._caps: np.ndarray | None = None
         self._orders, counts = self.problem.orders, len(node.counts)
         self._first_cut = self._first_path = self._orders + counts  # a row, and a column
         self._is_open, self._is_spare, self._levels = np.zeros(0, bool), np.zeros(0, bool), np.zeros(0)
@@ -80,9 +81,20 @@ class Master:
         self._is_open, self._must_serve = is_open, node.restrictions.must_serve[1:]
         self._cost_violations()
 
+    def duals_of(self, by_place: np.ndarray) -> np.ndarray:
+        """All rows' duals from a dual for each order and, at the depot, one for a route."""
+        duals = np.zeros(self._first_cut + len(self.cuts))
+        duals[: self._orders], duals[self._orders + ROUTES] = by_place[1:], by_place[0]
+        return duals
+
+    def cap_duals(self, by_place: np.ndarray | None) -> None:
+        """Lets the LP buy any order, or a route, at this price. Its optima are no plans until the caps are lifted."""
+        self._caps = by_place
+        self._cost_violations()
+
     def discourage_violations(self) -> bool:
         """Makes artificial columns dearer. Returns False once that would only spoil the arithmetic."""
-        if self._violation_cost > 1e4 * max(1.0, self.objective.value(self.run.best)):
+        if self._caps is not None or self._violation_cost > 1e4 * max(1.0, self.objective.value(self.run.best)):
             return False
         self._violation_cost *= 10
         self._cost_violations()
@@ -201,6 +213,9 @@ class Master:
     def _cost_violations(self) -> None:
         slack = self.objective.penalty + self._violation_cost * self._must_serve
         cost = np.append(slack, np.full(self._first_path - self._orders, self._violation_cost))
+        if self._caps is not None:
+            cost[: self._orders], cost[self._orders + UNSERVED] = self._caps[1:], 0.0
+            cost[self._orders + ROUTES] = max(self._caps[0], 0.0)
         self._program.cost_columns(np.arange(self._first_path), cost)
 
     def _add_best(self, paths: Paths, reduced: np.ndarray, relaxed: Relaxed, is_spare: bool) -> int:

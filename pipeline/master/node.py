@@ -18,10 +18,11 @@ _LARGEST_FOR_GRAIN = 300
 class Objective:
     """Cost plus a penalty for each unserved order, which is so high that serving more always wins."""
 
-    def __init__(self, problem: Problem, best: Solution) -> None:
+    def __init__(self, problem: Problem, best: Solution, penalises: bool = True) -> None:
+        """Without the penalty, only a node's limit on unserved orders makes the LP serve any."""
         self._problem = problem
         self.penalty = 0.0
-        if best.unserved or best.missing_routes:
+        if penalises and (best.unserved or best.missing_routes):
             distance, fleet = problem.roads.distance, problem.fleet
             longest = distance.max(axis=1, where=np.isfinite(distance), initial=0.0)
             routes = min(problem.orders, int(fleet.count.sum()))

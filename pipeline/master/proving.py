@@ -38,12 +38,17 @@ class Proving:
         self._report, self._packer, self._loader = report, Packer(self._run.problem), Loader(self._run.problem.cargo)
         self._node: Node | None = None
         self._gaps: list[float] = []  # at the current node, before each round of subset-row cuts
-        self._rounds = 0
+        self._rounds = self._visits = 0
+        self.bound_elsewhere = 0.0
 
     def relax(self, node: Node, deadline: Deadline) -> Outcome:
         if node is not self._node:
-            self._node, self._gaps, self._rounds = node, [], 0
+            self._begin(node)
         return self._generator.converge(deadline)
+
+    def _begin(self, node: Node) -> None:
+        self._node, self._gaps, self._rounds = node, [], 0
+        self._visits += 1
 
     def report(self, bound: float) -> None:
         self._report(bound)
@@ -102,14 +107,12 @@ class ProvingByList(Proving):
             if finished:
                 node.bound = math.inf
             return finished
-        if node is self.root:
+        if self._visits == 1:
             master.keep_only(lambda paths: relaxed.prices.reduced_costs(paths) < gap)
         if not self._cuts_pay(node, gap):
             return False
         cuts = self._capacity_cuts(relaxed) + subset_row_cuts(self._run.problem, relaxed, 40, full_memory=True)
         return self._add_cuts(cuts, relaxed)
-
-    root: Node
 
 
 class ProvingByPricing(Proving):
@@ -117,13 +120,12 @@ class ProvingByPricing(Proving):
         super().__init__(generator, report)
         self._source, self._pricer = source, source.pricer
         self._listing_gap = math.inf  # listing is not tried again at a gap above this
-        self._visits = self._next_dive = 0
+        self._next_dive = 0
 
     def relax(self, node: Node, deadline: Deadline) -> Outcome:
         """Does all that heuristic pricing allows before it pays for an exact round."""
         if node is not self._node:
-            self._node, self._gaps, self._rounds = node, [], 0
-            self._visits += 1
+            self._begin(node)
         rough = Generator(self._master, self._source, self._generator.efforts[:-1][:2])
         while rough.efforts:
             outcome = rough.converge(deadline)
@@ -212,8 +214,7 @@ class ProvingByPricing(Proving):
         everywhere = np.arange(self._run.problem.orders + 1) > 0
         master.add_cuts([cut if cut.memory is None else cut._replace(memory=everywhere) for cut in self._master.cuts])
         generator = Generator(master, None, ())
-        tactics = ProvingByList(generator, lambda bound: None)
-        tactics.root = root
+        tactics = ProvingByList(generator, lambda bound: self._report(min(bound, self.bound_elsewhere)))
         tree = Tree(generator, tactics, root)
         tree.explore(deadline)
         node.bound = max(node.bound, tree.bound)

@@ -17,6 +17,8 @@ class Tactics(Protocol):
 
     proves: bool  # whether a node's bound is a proof, or only the value of its LP
 
+    bound_elsewhere: float  # set by the tree: the least bound of the nodes other than the one at hand
+
     def relax(self, node: Node, deadline: Deadline) -> Outcome: ...
 
     def accept(self, relaxed: Relaxed) -> bool:
@@ -72,6 +74,7 @@ class Tree:
 
     def _visit(self, node: Node, deadline: Deadline) -> list[Node]:
         tactics = self._tactics
+        tactics.bound_elsewhere = self.bound
         self._master.enter(node)
         while node.bound < self._cutoff:
             outcome = tactics.relax(node, deadline)

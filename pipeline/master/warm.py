@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pipeline.crew import Deadline
+from pipeline.master.ascent import Ascent
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.master.simple_bounds import least_vehicles
@@ -28,4 +29,4 @@ def compile_kernels() -> None:
     pricer.near.permit(paths)
     coefficients([Cut(np.arange(4) > 0, 1)], paths)
     select_columns(problem, paths, np.zeros(100, np.int64))
-    least_vehicles(problem, 0)
+    Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))

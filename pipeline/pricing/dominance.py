@@ -39,11 +39,24 @@ def _is_fresher(test: Dominance, first: Label, second: Label, rest: float) -> bo
 
 
 @inner
+def dominates(test: Dominance, cuts: SubsetRows, first: Label, second: Label, rest: float) -> bool:
+    """For two labels at one stop."""
+    if test.compares_memory and first["memory"] & ~second["memory"]:
+        return False
+    if first["load"] > second["load"] + test.load_slack or not _is_fresher(test, first, second, rest):
+        return False
+    owed = 0.0
+    if test.compares_memory:
+        owed += penalties(cuts, 0, first["odd_low"] & ~second["odd_low"])
+        owed += penalties(cuts, 1, first["odd_high"] & ~second["odd_high"])
+    return first["cost"] + owed <= second["cost"] + test.cost_slack
+
+
+@inner
 def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, cell: tuple, rest: float) -> bool:
     """Whether a settled label can do all that this one can, for no more."""
     row, column = cell
-    cost, load = label["cost"] + test.cost_slack, label["load"] + test.load_slack
-    forgotten = ~label["memory"] if test.compares_memory else 0
+    cost = label["cost"] + test.cost_slack
     corner = cell_index(side.grid, label["stop"], row, column)
     if test.rule == ONE_A_BUCKET:
         return side.least[corner] <= cost or side.offered[corner] < label["cost"]
@@ -58,11 +71,8 @@ def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, ce
                 rival = side.labels[index]
                 if rival["cost"] > cost:
                     break
-                if rival["memory"] & forgotten == 0 and rival["load"] <= load and _is_fresher(test, rival, label, rest):
-                    owed = penalties(cuts, 0, rival["odd_low"] & ~label["odd_low"])
-                    owed += penalties(cuts, 1, rival["odd_high"] & ~label["odd_high"])
-                    if rival["cost"] + owed <= cost or not test.compares_memory:
-                        return True
+                if dominates(test, cuts, rival, label, rest):
+                    return True
                 index = rival["next"]
         corner -= side.grid.load_cells
     return False

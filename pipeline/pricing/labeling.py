@@ -7,10 +7,10 @@ import numpy as np
 
 from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
-from pipeline.pricing.dominance import SAME_SET, Dominance, has_shorter_twin, is_dominated, set_bucket
+from pipeline.pricing.dominance import SAME_SET, Dominance, dominates, has_shorter_twin, is_dominated, set_bucket
 from pipeline.pricing.graph import Arcs, Graph
 from pipeline.pricing.joining import Arrival, Terrain, cheapest_completion
-from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of, pop, push, shelve, shift_of
+from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve, shift_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.prices import penalties
 from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, Bench
@@ -105,7 +105,7 @@ def grow(terrain: Terrain, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Si
                 child["set_key"] = label["set_key"] ^ hold.cargo.set_key[head]
                 _visit(terrain, label, arrival, arcs.prize[head], child)
                 tally["made"] += 1
-                if _is_needless(terrain, stage, side, child):
+                if _is_needless(terrain, stage, side, child) or _is_outbid(terrain, stage, side, slot):
                     continue
                 side.trail[depth] = head
                 if (
@@ -144,15 +144,30 @@ def _is_needless(terrain: Terrain, stage: Stage, side: Side, label: Label) -> bo
 
 
 @inner
+def _is_outbid(terrain: Terrain, stage: Stage, side: Side, slot: int) -> bool:
+    """Whether the cheapest label queued for the same cell dominates, which spares the queue most of its work."""
+    label = side.labels[slot]
+    row, column = _cell(terrain.graph, side, label)
+    index = side.offered_by[cell_index(side.grid, label["stop"], row, column)]
+    if stage.dominance.rule == SAME_SET or index < 0 or index == slot:
+        return False
+    rival = side.labels[index]  # the slot may have gone to another label since
+    is_live = rival["stop"] == label["stop"] and rival["next"] == WAITING
+    return is_live and dominates(stage.dominance, terrain.cuts, rival, label, terrain.graph.timing.rules.rest)
+
+
+@inner
 def _enqueue(side: Side, slot: int, clock: float) -> None:
     tally, label = side.tally[0], side.labels[slot]
     if slot == tally["slots"]:
         tally["slots"] += 1
     else:
         tally["free"] = label["next"]
+    label["next"] = WAITING
     row, column = cell_of(side.grid, clock, label["load"])
     cell = cell_index(side.grid, label["stop"], row, column)
-    side.offered[cell] = min(side.offered[cell], label["cost"])
+    if label["cost"] < side.offered[cell]:
+        side.offered[cell], side.offered_by[cell] = label["cost"], slot
     push(side, slot, clock)
 
 

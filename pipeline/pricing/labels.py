@@ -37,6 +37,7 @@ TALLY = np.dtype(
 )
 BYTES_A_LABEL = LABEL.itemsize + QUEUED.itemsize
 NONE = -1
+WAITING = -2  # the `next` of a label in the queue
 
 
 class Grid(NamedTuple):
@@ -58,6 +59,7 @@ class Side(NamedTuple):
     buckets: np.ndarray  # (cells,) int32: the cheapest settled label
     least: np.ndarray  # (cells,): the least cost settled in this cell, or in one of its stop with less of both
     offered: np.ndarray  # (cells,): the least cost queued for this cell
+    offered_by: np.ndarray  # (cells,) int32: the slot that held that label
     visited: np.ndarray  # (places,) int32: the last label that was found to have been there
     trail: np.ndarray  # (places + 1,) int64: scratch for a label's stops
 
@@ -91,7 +93,12 @@ class Shelves:
         buckets, least = np.full(size, NONE, np.int32), np.full(size, np.inf)
         buckets[0], least[: time_cells * load_cells] = 0, cost
         tally = np.array([(1, 1, NONE, 1, 1, math.inf)], TALLY)
-        scratch = np.full(size, np.inf), np.full(places, NONE, np.int32), np.zeros(places + 1, np.int64)
+        scratch = (
+            np.full(size, np.inf),
+            np.full(size, NONE, np.int32),
+            np.full(places, NONE, np.int32),
+            np.zeros(places + 1, np.int64),
+        )
         grid = Grid(time_cells, load_cells, origin, *scales)
         return Side(direction, labels, queue, tally, grid, buckets, least, *scratch)
 

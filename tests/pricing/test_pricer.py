@@ -1,0 +1,194 @@
+"""The pricer against a list of every route."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from pipeline.crew import Deadline
+from pipeline.master.cuts import Cut, subset_rows, tolls
+from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.problem import Problem
+from pipeline.model.settings import Settings
+from pipeline.pricing import pricer as pricing
+from pipeline.pricing.dominance import Dominance
+from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.pricer import Pricer, Workshop
+from pipeline.pricing.prices import Prices
+from pipeline.route.loading import Loader
+from pipeline.route.schedule import can_drive
+from support.brute_force import Countdown, assert_sound, cheapest_routes, solved_case
+
+FOR_EVER = Deadline(math.inf)
+SEEDS = range(40)
+
+
+def new_pricer(problem, neighbours=8, without=(), memory_limit=200):
+    settings = Settings(without=frozenset(without), memory_limit=memory_limit)
+    return Pricer(problem, settings, Workshop(problem.cargo, settings), neighbours)
+
+
+def all_open(problem):
+    return np.ones((problem.vehicle_types, problem.orders + 1, problem.orders + 1), bool)
+
+
+def random_prices(problem, seed, cuts=0):
+    """With the cuts and their duals. Enough cuts are drawn to reach the second word of a label."""
+    rng, places = np.random.default_rng(seed), problem.orders + 1
+    drawn = []
+    for index in range(cuts):
+        members = np.isin(np.arange(places), rng.choice(np.arange(1, places), 3, replace=False))
+        memory = (members | (rng.random(places) < 0.5)) & (np.arange(places) > 0)
+        drawn.append(Cut(members, 1, memory) if index % 8 else Cut(members, 1, kind=index % 3 - 1))
+    duals = -rng.uniform(0, 800 / max(cuts, 1), cuts)
+    order = np.append(0.0, rng.uniform(-50, 700, problem.orders))
+    prices = Prices(
+        order,
+        problem.fleet.fixed_cost.copy(),
+        tolls(drawn, duals, problem.vehicle_types),
+        subset_rows(drawn, duals, places),
+    )
+    return prices, list(zip(drawn, duals, strict=True))
+
+
+def slow_reduced_cost(route, prices, cuts):
+    total = route.cost - prices.vehicle[route.vehicle_type] - sum(prices.order[stop] for stop in route.stops)
+    for cut, dual in cuts:
+        if cut.memory is not None:
+            stretches = (list(run) for _, run in itertools.groupby(route.stops, cut.memory.__getitem__))
+            total -= dual * sum(cut.members[stretch].sum() // 2 for stretch in stretches)
+        elif cut.kind in (-1, route.vehicle_type):
+            total -= dual * sum(cut.members[a] and cut.members[b] for a, b in itertools.pairwise(route.stops))
+    return total
+
+
+def slow_least(problem, routes, prices, cuts=()):
+    least = np.zeros(problem.vehicle_types)
+    for route in routes:
+        least[route.vehicle_type] = min(least[route.vehicle_type], slow_reduced_cost(route, prices, cuts))
+    return least
+
+
+@pytest.mark.parametrize("same_day, inter_day", list(itertools.product([True, False], repeat=2)))
+@pytest.mark.parametrize("without", [(), ("arc-filtering",)])
+def test_the_elementary_search_finds_the_best_route_with_each_dominance_rule_on_and_off(same_day, inter_day, without):
+    effort = pricing.ELEMENTARY_EXACT._replace(dominance=Dominance(same_day=same_day, inter_day=inter_day))
+    for seed in SEEDS:
+        problem, routes, _ = solved_case(seed)
+        prices, _ = random_prices(problem, seed)
+        priced = new_pricer(problem, without=without).price(prices, all_open(problem), effort, FOR_EVER)
+        assert priced.proven
+        assert priced.least == pytest.approx(slow_least(problem, routes, prices)), seed
+
+
+def test_each_dominance_rule_saves_labels():
+    def labels(**rules):
+        effort = pricing.ELEMENTARY_EXACT._replace(dominance=Dominance(**rules))
+        problems = [solved_case(seed, tightness=0.4)[0] for seed in range(8)]
+        return sum(new_pricer(p).price(random_prices(p, 0)[0], all_open(p), effort, FOR_EVER).labels for p in problems)
+
+    assert labels() < min(labels(same_day=False), labels(inter_day=False))
+
+
+@pytest.mark.parametrize("cuts", [0, 6, 90])
+def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
+    for seed in range(25):
+        problem, routes, _ = solved_case(seed, 6)
+        roomy = problem.cargo._replace(
+            demand=problem.cargo.demand[:, :, :1].copy(), limit=problem.cargo.limit[:, :1].copy()
+        )
+        problem = Problem(problem.roads, problem.timing, roomy, problem.fleet, None)
+        sequences = [s for size in range(1, 7) for s in itertools.permutations(range(1, 7), size)]
+        routes = [
+            problem.route(kind, stops)
+            for stops in sequences
+            for kind in range(problem.vehicle_types)
+            if roomy.demand[kind, stops, 0].sum() <= roomy.limit[kind, 0] and can_drive(problem, stops)
+        ]
+        prices, drawn = random_prices(problem, seed, cuts)
+        priced = new_pricer(problem).price(prices, all_open(problem), pricing.RELAXED_EXACT, FOR_EVER)
+        assert priced.least == pytest.approx(slow_least(problem, routes, prices, drawn)), seed
+        found = [slow_reduced_cost(route, prices, drawn) for route in priced.paths.routes(problem)]
+        assert prices.reduced_costs(priced.paths) == pytest.approx(found)
+        assert min(found, default=0.0) == pytest.approx(priced.least.min())
+
+
+@pytest.mark.parametrize("relaxation", [Relaxation(), Relaxation(load=False), Relaxation(clock=False, shifts=False)])
+def test_no_relaxation_prices_above_the_best_route(relaxation):
+    proofs = 0
+    for seed in SEEDS:
+        problem, routes, _ = solved_case(seed)
+        prices, drawn = random_prices(problem, seed, 4)
+        pricer = new_pricer(problem, neighbours=3)
+        pricer.relaxation = relaxation
+        priced = pricer.price(prices, all_open(problem), pricing.RELAXED_EXACT, FOR_EVER)
+        proofs += priced.proven
+        assert not priced.proven or (priced.least <= slow_least(problem, routes, prices, drawn) + 1e-6).all(), seed
+    assert proofs > 30
+
+
+def test_load_serves_as_the_clock_where_time_cannot_bind():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        orders = [
+            Order(str(k), (Item(rng.integers(1, 9)),), Place(x=x, y=y))
+            for k, (x, y) in enumerate(rng.random((6, 2)) * 400)
+        ]
+        vehicle = VehicleType("van", 20, (Compartment("1", 20),))
+        problem = Problem.of(Instance("", (0, 1e6), Place(x=0, y=0), Travel("euclidean"), (vehicle,), tuple(orders)))
+        sequences = (s for size in range(1, 7) for s in itertools.permutations(range(1, 7), size))
+        routes = [problem.route(0, s) for s in sequences if problem.cargo.demand[0, s, 0].sum() <= 20]
+        prices, _ = random_prices(problem, 1)
+        priced = new_pricer(problem).price(prices, all_open(problem), pricing.RELAXED_EXACT, FOR_EVER)
+        assert priced.least == pytest.approx(slow_least(problem, routes, prices))
+
+
+@pytest.mark.parametrize("effort", [pricing.QUICK, pricing.CAREFUL, pricing.AGGRESSIVE, pricing.STRICT])
+def test_heuristic_stages_give_only_real_routes_and_claim_no_proof(effort):
+    found = 0
+    for seed in SEEDS:
+        problem = solved_case(seed)[0]
+        prices, _ = random_prices(problem, seed)
+        priced = new_pricer(problem).price(prices, all_open(problem), effort, FOR_EVER)
+        assert not priced.proven and (prices.reduced_costs(priced.paths) < 0).all()
+        assert_sound(problem, priced.paths.routes(problem), disjoint=False)
+        found += priced.paths.size
+    assert found > 200
+
+
+@pytest.mark.parametrize("neighbours", [2, 8])
+def test_narrowing_keeps_every_route_within_the_gap(neighbours):
+    closed = 0
+    for seed in SEEDS:
+        problem, routes, _ = solved_case(seed)
+        prices, drawn = random_prices(problem, seed, 5)
+        gap = slow_least(problem, routes, prices, drawn).min() + 300
+        pricer = new_pricer(problem, neighbours)
+        promising, listed, _ = pricer.narrow(prices, all_open(problem), gap, 100_000, FOR_EVER)
+        wanted = [route for route in routes if slow_reduced_cost(route, prices, drawn) < gap]
+        paths = Paths.of(wanted)
+        assert promising[paths.by_arc(paths.kinds), paths.tails, paths.heads].all(), seed
+        closed += np.count_nonzero(~promising[:, 1:, 1:]) - problem.vehicle_types * problem.orders
+        if listed is not None:
+            kept, loader = cheapest_routes(listed.routes(problem)), Loader(problem.cargo)
+            assert all(
+                can_drive(problem, each.stops) and loader.fits(kind, each.stops) for (kind, _), each in kept.items()
+            )
+            for key, route in cheapest_routes(routes).items():
+                assert route not in wanted or kept[key].cost <= route.cost + 1e-6, seed
+        assert listed is not None or neighbours == 2
+    assert closed > 500
+
+
+def test_a_label_cap_or_a_deadline_takes_the_proof_away():
+    problem = solved_case(1, tightness=0.4)[0]
+    prices, _ = random_prices(problem, 0)
+    pricer, is_open = new_pricer(problem), all_open(problem)
+    assert pricer.price(prices, is_open, pricing.RELAXED_EXACT, FOR_EVER).proven
+    assert not pricer.price(prices, is_open, pricing.RELAXED_EXACT._replace(most_labels=4), FOR_EVER).proven
+    assert not pricer.price(prices, is_open, pricing.RELAXED_EXACT, Countdown(0)).proven
+    assert pricer.narrow(prices, is_open, 1e4, 4, FOR_EVER)[1] is None
+    promising, listed, _ = pricer.narrow(prices, is_open, 0.0, 1000, Countdown(1))
+    assert promising.all() and listed is None
