@@ -58,7 +58,8 @@ def _gap(plan: Plan) -> Figure:
     if plan.lower_bound is None or plan.gap_percent is None:
         return Figure("Proven cost gap", "No bound", "a cheaper plan may exist")
     least = _amount(math.floor(plan.lower_bound * 10) / 10)
-    return Figure("Proven cost gap", _percent(plan.gap_percent), f"serving as many costs at least {least}")
+    note = f"serving as many costs at least {least}" if plan.unserved else f"no full plan costs under {least}"
+    return Figure("Proven cost gap", _percent(plan.gap_percent), note)
 
 
 def _amount(value: float) -> str:
