@@ -37,13 +37,20 @@ def split(master: Master, relaxed: Relaxed, strong: bool, deadline: Deadline) ->
     return max(choices, key=lambda children: gain(children[0]) * gain(children[1]))
 
 
-def _arc_splits(node: Node, relaxed: Relaxed, most: int) -> list[list[Node]]:
+def open_flows(node: Node, relaxed: Relaxed) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The tails, heads and flows of the arcs that the optimum uses and the node has not forced."""
     support, rules = relaxed.support, node.restrictions
     places = len(rules.successor)
     arcs, arc_of = np.unique(support.tails.astype(np.int64) * places + support.heads, return_inverse=True)
     flow = np.bincount(arc_of, support.by_arc(relaxed.levels), len(arcs))
     tails, heads = np.divmod(arcs, places)
-    doubt = np.minimum(flow, 1 - flow) * ((rules.successor[tails] != heads) & (rules.predecessor[heads] != tails))
+    is_open = (rules.successor[tails] != heads) & (rules.predecessor[heads] != tails)
+    return tails[is_open], heads[is_open], flow[is_open]
+
+
+def _arc_splits(node: Node, relaxed: Relaxed, most: int) -> list[list[Node]]:
+    tails, heads, flow = open_flows(node, relaxed)
+    rules, doubt = node.restrictions, np.minimum(flow, 1 - flow)
     return [
         [node.restricted(rules.forcing(tail, head)), node.restricted(rules.banning(tail, head))]
         for index in np.argsort(-doubt, kind="stable")[:most]

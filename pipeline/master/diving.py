@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pipeline.crew import Deadline
+from pipeline.master.branching import open_flows, split_on_count
 from pipeline.master.generation import Generator
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.master.node import ROUTES, Node
@@ -54,6 +55,37 @@ def dive(
             fixed = support.take(certain)
             child = node.restricted(node.restrictions.forcing(fixed.tails, fixed.heads))
             pending.append((child, passed_over | {keys[k] for k in ranked[:rank]}))
+    master.enter(start)
+
+
+def dive_on_arcs(generator: Generator, deadline: Deadline, retreats: int, rounds: float) -> None:
+    """Fixes the arcs that the LP uses most, a few at a time. It suits few, long routes, where one route decides all.
+
+    From a dead end it goes back, at most `retreats` times, and bans the least sure arc of the last step.
+    """
+    master, run = generator.master, generator.master.run
+    start = master.node
+    pending = [start]
+    while pending and retreats >= 0 and not deadline.passed:
+        node = pending.pop()
+        master.enter(node)
+        relaxed = generator.converge(deadline, rounds).relaxed
+        if relaxed is None or relaxed.value >= master.objective.cutoff(run.best) or relaxed.violation > 0.01:
+            retreats -= 1
+        elif relaxed.is_whole:
+            run.offer(relaxed.support.routes(run.problem))
+            retreats -= 1
+        elif children := split_on_count(node, relaxed):
+            pending += children[::-1]
+        else:
+            tails, heads, flow = open_flows(node, relaxed)
+            doubtful = np.flatnonzero(flow < 1 - WHOLE)
+            if len(doubtful):
+                surest = doubtful[np.argmax(flow[doubtful])]
+                fixed = flow >= max(flow[surest], 0.51)  # arcs above a half cannot contradict each other
+                fixed[surest] = True
+                pending.append(node.restricted(node.restrictions.banning(int(tails[surest]), int(heads[surest]))))
+                pending.append(node.restricted(node.restrictions.forcing(tails[fixed], heads[fixed])))
     master.enter(start)
 
 

@@ -27,7 +27,7 @@ _MOST_POOL_COLUMNS = 30_000
 _ROOMY = 0.8
 
 
-def solve_exact(run: Run, deadline: Deadline) -> None:
+def solve_exact(run: Run, deadline: Deadline, workshop: Workshop | None = None) -> None:
     """Improves `run.best` and its bounds until the plan is proven optimal, or time or memory runs out."""
     problem = run.problem
     prove_quick_bounds(run)
@@ -36,9 +36,8 @@ def solve_exact(run: Run, deadline: Deadline) -> None:
     if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS:
         return
     small = problem.orders <= _MOST_ELEMENTARY
-    pricer = Pricer(
-        problem, run.settings, Workshop(problem.cargo, run.settings), problem.orders if small else _NEIGHBOURS
-    )
+    workshop = workshop or Workshop(problem.cargo, run.settings)
+    pricer = Pricer(problem, run.settings, workshop, problem.orders if small else _NEIGHBOURS)
     source = LocalSource(pricer, run.stats)
     if run.best.unserved and run.settings.uses("diving"):
         # A plan that serves every order spares the tree its huge penalties.

@@ -47,11 +47,11 @@ class LocalSource:
         return priced
 
 
-def route_efforts(settings: Settings, thorough: bool = False) -> tuple[Effort, ...]:
+def route_efforts(settings: Settings) -> tuple[Effort, ...]:
     """The stages of heuristic pricing, all of which give routes that can be driven and loaded."""
     if not settings.uses("aggressive-dominance"):
         return (STRICT,)
-    return (QUICK, CAREFUL, AGGRESSIVE) if thorough else (QUICK, CAREFUL)
+    return QUICK, CAREFUL, AGGRESSIVE
 
 
 class Outcome(NamedTuple):

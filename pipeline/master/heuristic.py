@@ -1,20 +1,29 @@
 """Branch-and-price with heuristic pricing, in which every column is a route."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from pipeline.crew import Deadline
-from pipeline.master.diving import dive, recombine
+from pipeline.master.diving import dive, dive_on_arcs, recombine
 from pipeline.master.generation import Generator, Outcome, Source, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node, Objective
+from pipeline.master.simple_bounds import load_shares
 from pipeline.master.tree import Tree
+from pipeline.model.problem import Problem
+from pipeline.model.solution import Route
 from pipeline.pricing.paths import Paths
 from pipeline.run import Run
+
+_FEW_ROUTES = 6
 
 
 class Allowance(NamedTuple):
     """Counts that bound the work, so that a solve with no deadline ends, and ends the same way each time."""
 
+    stages: int  # of pricing, at the root
     root_rounds: int
     node_rounds: int
     detours: int
@@ -46,19 +55,39 @@ class Guessing:
         """The value of a heuristic LP bounds nothing."""
 
 
+def guess_duals(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
+    """By place: each route's driving cost, shared out half by load and reach and half by the legs at each stop."""
+    distance, fleet, shares = problem.roads.distance, problem.fleet, load_shares(problem)[0]
+    guess = np.zeros(problem.orders + 1)
+    for route in routes:
+        stops = list(route.stops)
+        legs = distance[[0, *stops], [*stops, 0]]
+        reach = np.minimum(np.cumsum(legs)[:-1], distance[0, stops])
+        for weight in (reach * shares[stops] + 1e-9, np.minimum(legs[:-1], legs[1:]) + 1e-9):
+            guess[stops] += weight / weight.sum() * (route.cost - fleet.fixed_cost[route.vehicle_type]) / 2
+    guess[0] = fleet.fixed_cost.min()
+    return guess
+
+
 def branch_and_price(run: Run, source: Source, columns: Paths, allowance: Allowance, deadline: Deadline) -> Master:
     """The root, a dive, the tree, and a MIP over what they found. Plans go to `run`."""
     root = Node.root(run.problem, run.best)
     master = Master(run, Objective(run.problem, run.best), root, Paths.joined([columns, Paths.of(run.best.routes)]))
-    generator = Generator(master, source, route_efforts(run.settings))
-    relaxed = generator.converge(deadline.sooner(0.4 * deadline.left), allowance.root_rounds).relaxed
+    generator = Generator(master, source, route_efforts(run.settings)[: allowance.stages])
+    at_root = deadline.sooner(0.4 * deadline.left)
+    if run.settings.uses("smoothing") and run.best.routes and not run.best.unserved:
+        generator.start_near(guess_duals(run.problem, run.best.routes), at_root, allowance.node_rounds)
+    relaxed = generator.converge(at_root, allowance.root_rounds, generator.centre).relaxed
     if relaxed is None or relaxed.value >= master.objective.cutoff(run.best):
         return master
+    generator.efforts = generator.efforts[:1]
     if run.settings.uses("diving"):
         dive(generator, deadline.sooner(0.7 * deadline.left), allowance.detours, allowance.node_rounds)
+        if len(run.best.routes) <= _FEW_ROUTES:
+            dive_on_arcs(generator, deadline.sooner(0.7 * deadline.left), allowance.detours, allowance.node_rounds)
     tree = Tree(generator, Guessing(generator, allowance.node_rounds), root)
     tree.explore(deadline.sooner(0.6 * deadline.left), allowance.nodes)
     master.enter(root)
-    if not tree.is_closed and (relaxed := generator.converge(deadline, 0).relaxed):
+    if relaxed := generator.converge(deadline, 0).relaxed:
         recombine(master, relaxed, allowance.mip_columns, allowance.mip_nodes, deadline)
     return master

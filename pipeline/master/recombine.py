@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.clusters import rolling_clusters
-from pipeline.crew import InlineCrew, Worker
+from pipeline.crew import Deadline, InlineCrew, Worker
 from pipeline.master.cluster_source import ClusterSource
 from pipeline.master.diving import recombine
+from pipeline.master.exact import solve_exact
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.heuristic import Allowance, branch_and_price
 from pipeline.master.master import Master
@@ -24,7 +25,8 @@ _PRICING_ROUNDS = 8
 _MIP_COLUMNS = 2000
 _MIP_NODES = 100
 _FRESH_AN_ORDER = 5
-REGION = Allowance(root_rounds=80, node_rounds=15, detours=1, nodes=6, mip_columns=500, mip_nodes=20)
+_REGION = Allowance(stages=2, root_rounds=60, node_rounds=10, detours=1, nodes=3, mip_columns=500, mip_nodes=20)
+_THOROUGH_LABELS = 40_000_000
 
 
 class Recombined(NamedTuple):
@@ -74,7 +76,7 @@ class RegionTask:
     spare: np.ndarray  # (types,): the vehicles that no route of the plan uses
     seconds: float
     unserved: tuple[int, ...] = ()  # further stops to fit in
-    allowance: Allowance = REGION
+    thorough: bool = False  # price exactly, which takes several times as long
 
     def run(self, worker: Worker) -> Recombined:
         whole, settings = worker.problem, worker.settings
@@ -87,11 +89,17 @@ class RegionTask:
         run = Run(problem, settings, InlineCrew(Worker(problem, settings)), self.seconds)
         local = {stop: index for index, stop in enumerate(places.tolist())}
         run.offer(route._replace(stops=tuple(local[stop] for stop in route.stops)) for route in self.routes)
-        source = LocalSource(Pricer(problem, settings, workshop_of(worker)), run.stats)
-        given = Paths.of(run.best.routes)
-        master = branch_and_price(run, source, Paths.of([]), self.allowance, run.deadline)
+        if self.thorough:
+            solve_exact(run, Deadline(self.seconds, lambda: run.stats.labels > _THOROUGH_LABELS), workshop_of(worker))
+            found = Paths.of(run.pool.routes())
+        else:
+            source, given = (
+                LocalSource(Pricer(problem, settings, workshop_of(worker)), run.stats),
+                Paths.of(run.best.routes),
+            )
+            found = promising_columns(branch_and_price(run, source, Paths.of([]), _REGION, run.deadline), given)
         routes = tuple(route._replace(stops=tuple(places[list(route.stops)].tolist())) for route in run.best.routes)
-        fresh = promising_columns(master, given).renumbered(places).to_batch(whole, "region")
+        fresh = found.renumbered(places).to_batch(whole, "region")
         stats = run.stats
         return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
 

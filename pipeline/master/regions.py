@@ -8,26 +8,38 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import numpy as np
 
-from pipeline.clusters import nearest_routes, neighbouring_routes
+from pipeline.clusters import nearest_routes
 from pipeline.crew import Deadline, WorkerLost
 from pipeline.master.recombine import Recombined, RegionTask
 from pipeline.model.solution import Route
 from pipeline.pool import from_batch
 from pipeline.run import Run
 
-# Each step up is taken only when the smaller regions give nothing: routes in a region, out of how many nearest.
-_REACH = ((2, 2), (3, 2), (2, 4), (3, 4), (4, 4), (5, 4))
-_LONGEST_TASK = 5.0
+# Each step up is taken only when the smaller regions give nothing: a region's routes, out of how many nearest,
+# and whether it is priced exactly.
+_STEPS = (
+    (2, 2, False),
+    (3, 2, False),
+    (1, 0, True),
+    (2, 4, False),
+    (2, 2, True),
+    (4, 3, False),
+    (3, 4, False),
+    (3, 2, True),
+    (6, 5, False),
+)
+_MOST_ORDERS, _MOST_THOROUGH = 120, 45
+_LONGEST_TASK, _GRACE = 15.0, 0.15  # seconds
 _MOST_UNSERVED = 15
 
 
 class Regions:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._tried: set[tuple[frozenset[Route], tuple[int, ...]]] = set()
+        self._tried: set[tuple[frozenset[Route], tuple[int, ...], bool]] = set()
         self._running: dict[Future[Recombined], tuple[int, RegionTask]] = {}
         self._random = np.random.default_rng(run.settings.seed)
-        self._neighbours: tuple[tuple[Route, ...], list[list[int]]] = (), []
+        self._neighbours: tuple[tuple[Route, ...], dict[int, list[int]]] = (), {}
 
     def improve(self, deadline: Deadline, pause: Deadline) -> bool:
         """Starts no task after `pause`. Returns whether every region of the best plan has been tried."""
@@ -36,45 +48,56 @@ class Regions:
             for worker in sorted(set(range(self._run.crew.size)) - {each for each, _ in self._running.values()}):
                 if deadline.passed or pause.passed:
                     break
-                if exhausted := (task := self._next_task(deadline)) is None:
+                if (task := self._next_task(deadline)) is None:
+                    exhausted = True
                     break
-                assert task is not None
                 self._running[self._run.crew.submit(worker, task)] = worker, task
             if not self._running:
                 return exhausted
             began = time.perf_counter()
-            done = wait(self._running, return_when=FIRST_COMPLETED).done
+            is_late = deadline.passed
+            done = wait(self._running, _GRACE, FIRST_COMPLETED).done
             self._run.stats.waiting_seconds += time.perf_counter() - began
             for future in done:
                 task = self._running.pop(future)[1]
                 with contextlib.suppress(WorkerLost):
                     self._take(task, future.result())
+            if is_late and not done:  # the run was stopped, which a task on a worker does not hear
+                self._running.clear()
 
     def _next_task(self, deadline: Deadline) -> RegionTask | None:
         busy = {stop for _, task in self._running.values() for stop in _stops(task.routes, task.unserved)}
-        for routes, unserved in self._candidates():
-            key = frozenset(routes), unserved
+        for routes, unserved, thorough in self._candidates():
+            key = frozenset(routes), unserved, thorough
             if key not in self._tried and busy.isdisjoint(_stops(routes, unserved)):
                 self._tried.add(key)
                 seconds = deadline.left if deadline.left == np.inf else min(deadline.left, _LONGEST_TASK)
-                return RegionTask(routes, self._spare(self._run.best.routes), seconds, unserved)
+                return RegionTask(routes, self._spare(self._run.best.routes), seconds, unserved, thorough)
         return None
 
-    def _candidates(self) -> Iterator[tuple[tuple[Route, ...], tuple[int, ...]]]:
+    def _candidates(self) -> Iterator[tuple[tuple[Route, ...], tuple[int, ...], bool]]:
+        """Routes, unserved stops and thoroughness: around unserved orders first, and then up the steps."""
         problem, routes = self._run.problem, self._run.best.routes
         left_out = np.setdiff1d(np.arange(1, problem.orders + 1), _stops(routes, ()))
-        for stop in left_out.tolist():
+        for stop in left_out[:: 1 + len(left_out) // 100].tolist():
             nearest = np.argsort(problem.roads.distance[stop, left_out], kind="stable")[:_MOST_UNSERVED]
             around = nearest_routes(problem, routes, [stop])[:2] if routes else ()
-            yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist()))
-        if len(routes) == 1:
-            yield routes, ()
-        if self._neighbours[0] is not routes:
-            self._neighbours = routes, neighbouring_routes(problem, routes, max(reach for _, reach in _REACH))
+            yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist())), False
         anchors = self._random.permutation(len(routes)).tolist()
-        for (size, reach), anchor in itertools.product(_REACH, anchors):
-            for others in itertools.combinations(self._neighbours[1][anchor][:reach], size - 1):
-                yield tuple(routes[index] for index in (anchor, *others)), ()
+        for (size, reach, thorough), anchor in itertools.product(_STEPS, anchors):
+            neighbours = self._neighbours_of(routes, anchor)[:reach]
+            for others in itertools.combinations(neighbours, min(size - 1, len(neighbours))):
+                region = tuple(routes[index] for index in (anchor, *others))
+                if len(_stops(region, ())) <= (_MOST_THOROUGH if thorough else _MOST_ORDERS) or size == 1:
+                    yield region, (), thorough
+
+    def _neighbours_of(self, routes: tuple[Route, ...], anchor: int) -> list[int]:
+        if self._neighbours[0] is not routes:
+            self._neighbours = routes, {}
+        if anchor not in (known := self._neighbours[1]):
+            ranking = nearest_routes(self._run.problem, routes, routes[anchor].stops)[:10].tolist()
+            known[anchor] = [other for other in ranking if other != anchor]
+        return known[anchor]
 
     def _spare(self, routes: tuple[Route, ...]) -> np.ndarray:
         problem = self._run.problem
@@ -91,7 +114,7 @@ class Regions:
         routes = (*(route for route in run.best.routes if route not in task.routes), *result.routes)
         # Two regions may have taken the same spare vehicle.
         if (self._spare(routes) >= 0).all() and run.offer(routes):
-            self._tried.add((frozenset(result.routes), ()))
+            self._tried.add((frozenset(result.routes), (), task.thorough))
 
 
 def _stops(routes: tuple[Route, ...], unserved: tuple[int, ...]) -> list[int]:

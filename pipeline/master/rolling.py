@@ -9,7 +9,7 @@ from pipeline.master.regions import Regions
 from pipeline.pricing.paths import Paths
 from pipeline.run import Run
 
-_PASS = Allowance(root_rounds=150, node_rounds=8, detours=1, nodes=20, mip_columns=3000, mip_nodes=200)
+_PASS = Allowance(stages=3, root_rounds=150, node_rounds=8, detours=1, nodes=20, mip_columns=3000, mip_nodes=200)
 _PASS_SHARE = 0.25  # of the time left, for the master over all orders
 _REGION_SHARE = 0.5
 _MOST_COLUMNS = 30_000

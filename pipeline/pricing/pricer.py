@@ -41,7 +41,7 @@ _FORGETFUL = Dominance(compares_memory=False)
 # These give only routes that can be driven and loaded.
 QUICK = Effort(_ONE_A_BUCKET, elementary=True, successors=8, cells=(16, 12))
 CAREFUL = Effort(_ONE_A_BUCKET, elementary=True, successors=16, cells=(48, 40))
-AGGRESSIVE = Effort(elementary=True, slack=0.04, successors=10, most_labels=60_000)
+AGGRESSIVE = Effort(elementary=True, slack=0.1, successors=8, most_labels=30_000)
 STRICT = Effort(elementary=True, most_labels=200_000)
 # These give paths of the relaxation.
 RELAXED_QUICK = Effort(_ONE_A_BUCKET, successors=10, cells=(24, 12))
