@@ -1,7 +1,7 @@
 """Runs a `rollspace` command on the head of the cluster in cluster.yaml, with the whole cluster as its workers.
 
 ray submit cluster.yaml submit.py -- solve data/L5.json --time-limit 120 --out results/L5
-ray submit cluster.yaml submit.py -- study data/STUDY.toml --out results/study
+ray submit cluster.yaml submit.py -- study rollspace-source/studies/windows.toml --out results/windows
 """
 
 import os

@@ -23,7 +23,7 @@ class Link:
         self._line, far_end = Pipe()
         self._outbox = queue.Queue[object]()
         self._process: subprocess.Popen[bytes] | None = None
-        self._closed = False
+        self._joins, self._closed = address is not None, False
         if has_session():  # the caller's own Ray, which only this process is connected to
             from actors.relay import listen, supervise
 
@@ -68,9 +68,9 @@ class Link:
         if self._process is None:
             self._thread.join(2.0)
             return
-        kill_session(self._process.pid)
+        has_chores = kill_session(self._process.pid) or self._joins  # reaping its children, or leaving the cluster
         try:
-            self._process.wait(1.0)  # for it to leave the cluster, or to reap its children
+            self._process.wait(1.0 if has_chores else 0.0)
         except subprocess.TimeoutExpired:
             self._process.kill()
             kill_session(self._process.pid)
@@ -87,8 +87,9 @@ class Link:
                 self._line.send(message)
 
     def _last_words(self) -> str:
-        if self._process is None:
-            return ""
-        with contextlib.suppress(OSError, IndexError):
-            return f" ({self._log.read_text(errors='replace').strip().splitlines()[-1][:300]})"
-        return ""
+        """The exception that ended the relay, if one did."""
+        log = ""
+        if self._process is not None:
+            with contextlib.suppress(OSError):
+                log = self._log.read_text(errors="replace")
+        return f" ({log.strip().splitlines()[-1][:300]})" if "Traceback" in log else ""

@@ -24,16 +24,16 @@ def kill_all(processes: Iterable[psutil.Process]) -> None:
         time.sleep(0.005)
 
 
-def kill_session(leader: int) -> None:
-    """Kills every process of the POSIX session that `leader` began, but not the leader.
+def kill_session(leader: int) -> bool:
+    """Kills every process of the POSIX session that `leader` began, but not the leader. Returns whether there was one.
 
     A session still holds those whose parents have died, and Ray's workers, which have process groups of their own.
     """
-    for _ in range(10):  # one may have started another just before it died
-        members = _members(leader)
-        if not members:
-            return
+    rounds = 0
+    while rounds < 10 and (members := _members(leader)):  # one may have started another just before it died
         kill_all(members)
+        rounds += 1
+    return rounds > 0
 
 
 def adopt_orphans() -> None:

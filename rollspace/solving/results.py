@@ -81,10 +81,10 @@ class Results:
         return 0.1 + orders / 6000 + (0.1 + orders / 6000 if self._folder and self._request.report else 0.0)
 
     def save_if_due(self, facts: Facts, seconds_left: float) -> None:
-        began = time.monotonic()
+        began = time.thread_time()
         # A save begun just before the end would hold up the last one.
-        if began >= self._next_save and seconds_left > self.seconds_to_finish and self.save(facts):
-            took = time.monotonic() - began
+        if time.monotonic() >= self._next_save and seconds_left > self.seconds_to_finish and self.save(facts):
+            took = time.thread_time() - began
             self._next_save = time.monotonic() + max(_SECONDS_BETWEEN_SAVES, min(60.0, took / _SHARE_SPENT_SAVING))
 
     def save(self, facts: Facts) -> bool:

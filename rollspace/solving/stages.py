@@ -41,7 +41,7 @@ class ThreadStage:
     def __init__(self, run: Run, method: Callable[[Run], bool | None]) -> None:
         self.finished = False
         self.error: Exception | None = None
-        self.is_complete = False  # the method said that nothing is left for the master
+        self.is_complete = False  # nothing is left for the master, unless the method was stopped for it
         self._run = run
         self._ended = threading.Event()
         self._began = time.time()
@@ -72,7 +72,7 @@ class ThreadStage:
 
     def _work(self, method: Callable[[Run], bool | None]) -> None:
         try:
-            self.is_complete = bool(method(self._run))
+            self.is_complete = bool(method(self._run)) or self._run.deadline.passed  # as it has once the gap is met
         except Exception as error:
             self.error = error
         finally:

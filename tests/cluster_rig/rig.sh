@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # `ray up`, `ray submit` and `ray rsync-down` with the shipped cluster.yaml and submit.py, on a head and a worker that
-# are separate hosts. Needs root, sshd, rsync and iproute2.
+# are separate hosts; then `ray job submit` and a study. Needs root, sshd, rsync and iproute2.
 #
 #   rig.sh [RESULTS_FOLDER [OPTIONS OF rollspace solve]]
 #
@@ -12,6 +12,12 @@ set -euo pipefail
 script=$(realpath "$0")
 project=$(dirname "$(dirname "$(dirname "$script")")")
 declare -A address=([launcher]=192.0.2.1 [head]=192.0.2.10 [worker]=192.0.2.11)
+
+wait_for() {
+  for _ in {1..300}; do [[ -e $1 ]] && return || sleep 0.1; done
+  echo "gave up waiting for $1" >&2
+  exit 1
+}
 
 private_folders() {
   mkdir -p /run/checkout && mount --rbind "$project" /run/checkout  # it may lie under /tmp
@@ -28,7 +34,8 @@ be_host() {
   local name=$1 bin=/tmp/home/rollspace-env/bin
   private_folders
   hostname "$name"
-  until ip link show eth0 >/dev/null 2>&1; do sleep 0.1; done
+  touch "/run/rig/$name.exists"
+  wait_for "/run/rig/$name.plugged"
   ip address add "${address[$name]}/24" dev eth0
   ip link set eth0 up
   ip link set lo up
@@ -52,10 +59,11 @@ start_host() {
   local name=$1
   unshare --net --pid --mount --uts --fork --mount-proc --kill-child "$script" --host "$name" &
   local holder=$!
-  until [[ $(readlink /proc/$holder/ns/net) != $(readlink /proc/self/ns/net) ]]; do sleep 0.1; done
+  wait_for "/run/rig/$name.exists"
   ip link add "to-$name" type veth peer name eth0 netns $holder
   ip link set "to-$name" master bridge up
-  until [[ -e /run/rig/$name.ready ]]; do kill -0 $holder && sleep 0.1; done
+  touch "/run/rig/$name.plugged"
+  wait_for "/run/rig/$name.ready"
 }
 
 be_launcher() {
@@ -94,8 +102,14 @@ be_launcher() {
     sleep 5
   done
   ray submit $config --no-config-cache submit.py -- solve data/L5.json --out results/L5 "$@"
+  ray exec $config --no-config-cache 'ray job submit --address http://127.0.0.1:8265 --working-dir data -- \
+    rollspace solve M3.json --method rolling --time-limit 30 --out ~/results/job'
+  printf '%s\n' 'instances = ["M1.json"]' 'seeds = [1, 2]' '[settings.quick]' 'time_limit = 1' >/tmp/small.toml
+  ray rsync-up $config /tmp/small.toml '~/data/small.toml'
+  ray submit $config --no-config-cache submit.py -- study data/small.toml --out results/study
   ray rsync-down $config '~/results/' /run/results/
 
+  rollspace check instances/M3.json /run/results/job/plan.json
   rollspace check instances/L5.json /run/results/L5/plan.json
   python - /run/results/L5/plan.json "${address[head]}" "${address[worker]}" <<'END'
 import json, sys
