@@ -28,5 +28,5 @@ def _population(context: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda target, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-overload(lowest_bit, jit_options={"forceinline": True})(lambda bits: lambda bits: _trailing_zeros(bits))
-overload(count_bits, jit_options={"forceinline": True})(lambda bits: lambda bits: _population(bits))
+overload(lowest_bit, jit_options={"forceinline": True})(lambda bits: lambda bits: _trailing_zeros(bits))  # type: ignore[call-arg]
+overload(count_bits, jit_options={"forceinline": True})(lambda bits: lambda bits: _population(bits))  # type: ignore[call-arg]

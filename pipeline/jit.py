@@ -25,8 +25,7 @@ def inlined(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """An `inlined` kernel that only kernels may call. With no entry from Python it compiles in far less time."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, _njit(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function))
 
 
 def allocating(function: Function) -> Function:
@@ -34,9 +33,13 @@ def allocating(function: Function) -> Function:
     return _compile(function)
 
 
+def _njit(**options: Any) -> Any:
+    return numba.njit(error_model="numpy", **{"no_cfunc_wrapper": True, **options})
+
+
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    if not numba.config.DISABLE_JIT:
+    compiled = _njit(cache=True, nogil=True, **options)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
         # numba would watch the kernel's own file alone, and keep stale copies of what it calls in other files.
         compiled._cache._cache_file._source_stamp = _fingerprint(function.__module__)
     return cast(Function, compiled)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.crew import Task, WorkerLost
-from pipeline.model.solution import Route
+from pipeline.model.solution import Route, Solution
 from pipeline.pool import from_batch
 from pipeline.run import Run
 from pipeline.search.regions import Region, RegionPicker, vehicles_used, whole_region
@@ -28,6 +28,7 @@ class Campaign:
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
         self.picker = RegionPicker(run.problem, self.rng)
         self.longest_slice = math.inf
+        self._nothing_to_search = not whole_region(run.problem, run.best.routes).stops
         self.total_seconds = run.seconds + run.deadline.left
 
     @property
@@ -39,11 +40,11 @@ class Campaign:
 
     @property
     def over(self) -> bool:
-        return self.run.deadline.passed or self.spent >= 1
+        return self.run.deadline.passed or self.spent >= 1 or self._nothing_to_search
 
     @property
     def leg(self) -> float:
-        """The cost of a typical leg of the best plan: between the mean, which the depot's legs swell, and the median."""
+        """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
         distance, rates = self.problem.roads.distance, self.problem.fleet.cost_per_distance
         costs = [rates[r.vehicle_type] * distance[(0, *r.stops), (*r.stops, 0)] for r in self.run.best.routes]
         legs = np.concatenate(costs) if costs else np.ones(1)
@@ -77,14 +78,11 @@ class Campaign:
         results = [(task.region, self.collect(future)) for task, future in zip(tasks, futures, strict=True)]
         found = [(region, result.routes) for region, result in results if result]
         done: set[int] = set()
-        for region, new in sorted(found, key=lambda pair: (-sum(len(r.stops) for r in pair[1]), self.merit(pair[1]))):
+        for region, new in sorted(found, key=lambda pair: Solution.of(pair[1], 0).rank):
             if id(region) not in done:
                 done.add(id(region))
                 routes = self.replaced(routes, region.routes, new) or routes
         return tuple(routes)
-
-    def merit(self, routes: Sequence[Route]) -> float:
-        return sum(route.cost for route in routes)
 
     def replaced(self, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]) -> list[Route] | None:
         """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""

@@ -112,22 +112,24 @@ def _allowed_bits(instance: Instance, vehicle: VehicleType) -> list[int]:
 
 
 def _sums(vehicle: VehicleType, items: np.ndarray, allowed: np.ndarray, places: int) -> list[tuple[np.ndarray, float]]:
-    """Each sum's demand by place, and its limit: the whole load, then what is confined to a group of compartments."""
+    """Each sum's demand by place, and its limit: the whole load, then the load and orders confined to a group."""
 
     def by_place(amounts: np.ndarray) -> np.ndarray:
         return np.bincount(items["order"], amounts, places)
 
-    capacities = [compartment.capacity for compartment in vehicle.compartments]
-    whole = min(vehicle.capacity, sum(capacities))
+    whole = min(vehicle.capacity, sum(compartment.capacity for compartment in vehicle.compartments))
     sums = [(by_place(items["quantity"]), whole)]
     groups, counts = np.unique(allowed[allowed != 0], return_counts=True)
-    for group in groups[np.argsort(-counts, kind="stable")][:_MOST_GROUPS]:
-        room = sum(capacity for index, capacity in enumerate(capacities) if group >> index & 1)
+    common = groups[np.argsort(-counts, kind="stable")][:_MOST_GROUPS].tolist()
+    for group in dict.fromkeys([*common, (1 << len(vehicle.compartments)) - 1]):
+        members = [compartment for index, compartment in enumerate(vehicle.compartments) if group >> index & 1]
+        confined = allowed & ~group == 0
+        room = sum(compartment.capacity for compartment in members)
         if room < whole:
-            sums.append((by_place(items["quantity"] * (allowed & ~group == 0)), room))
-    caps = [compartment.max_orders for compartment in vehicle.compartments if compartment.max_orders is not None]
-    if len(caps) == len(capacities):
-        sums.append((np.minimum(1.0, by_place(np.ones(len(items)))), float(sum(caps))))
+            sums.append((by_place(items["quantity"] * confined), room))
+        caps = [compartment.max_orders for compartment in members if compartment.max_orders is not None]
+        if len(caps) == len(members):
+            sums.append((np.minimum(1.0, by_place(confined)), float(sum(caps))))
     return sums
 
 

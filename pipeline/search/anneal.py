@@ -72,6 +72,8 @@ def _retry_absent(state: Tours, scratch: Scratch, knobs: Knobs) -> tuple[int, fl
     """Makes a few absent stops pending, moved to their list's end; returns how many, and their penalties."""
     absent = state.counts[0]["absent"]
     retried, penalties = min(absent, _ABSENT_TRIED), 0.0
+    if absent and not knobs.until_complete:  # they may never fit, and a step that retries one cannot be cut short
+        retried = min(absent, max(0, below(state, _ABSENT_TRIED) - _ABSENT_TRIED // 2 + 1))
     for end in range(absent, absent - retried, -1):
         pick = below(state, end)
         stop = state.absent[pick]

@@ -19,8 +19,8 @@ _SEEN_SETS = 1 << 14
 class Annealer:
     def __init__(self, problem: Problem, ground: Ground, bench: Bench, routes: Sequence[Route], seed: int) -> None:
         self._problem, self._ground = problem, ground
-        self._state = new_tours(ground, routes, seed)
-        places, slots = problem.orders + 1, len(self._state.ends)
+        self.state = new_tours(ground, routes, seed)
+        places, slots = problem.orders + 1, len(self.state.ends)
         self.scratch = new_scratch(np.full(places, _dearer_than_any_plan(problem, routes)), bench, slots)
         self.scratch.learned["trusted_fill"] = 0.5
         self._finds = Finds(
@@ -31,23 +31,23 @@ class Annealer:
             np.zeros(_SEEN_SETS),
         )
         self._finds.marks[0] = (self.absent, sum(route.cost for route in routes), 0.0, 0)
-        write_solution(self._state, self._finds.best)
+        write_solution(self.state, self._finds.best)
 
     @property
     def absent(self) -> int:
-        return int(self._state.counts[0]["absent"])
+        return int(self.state.counts[0]["absent"])
 
     def run(self, knobs: Knobs, temperature: float, steps: int, log_within: float = -np.inf) -> int:
         """Logs the tours of solutions that cost at most `log_within` more than the best. Returns the steps taken."""
         self._finds.marks["slack"] = log_within
-        return anneal(self._ground, self._state, self.scratch, self._finds, knobs, float(temperature), int(steps))
+        return anneal(self._ground, self.state, self.scratch, self._finds, knobs, float(temperature), int(steps))
 
     def best(self) -> list[Route]:
         return self._read(self._finds.best)
 
     def current(self) -> list[Route]:
         records = np.zeros_like(self._finds.best)
-        write_solution(self._state, records)
+        write_solution(self.state, records)
         return self._read(records)
 
     def logged(self) -> list[Route]:

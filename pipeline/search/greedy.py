@@ -66,7 +66,7 @@ def _one_pass(problem: Problem, bench: Bench, taste: _Taste, deadline: Deadline)
                 beam.prize[0] += 1e6 * (1 + round_trip[anchor])
                 stops = best_route(roads, problem.timing, cargo, bench, beam)
             if anchor in stops:
-                choices.append(problem.route(kind, stops))
+                choices.append(problem.route(int(kind), stops))
         if choices:
             route = min(choices, key=lambda route: route.cost / len(route.stops))
             routes.append(route)

@@ -7,6 +7,8 @@ import numpy as np
 
 from pipeline.model.problem import Fleet, Problem
 from pipeline.model.solution import Route
+from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.route.schedule import can_drive
 
 _MOST_ABSENT = 200
 
@@ -22,9 +24,15 @@ class Region(NamedTuple):
 
 
 def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
+    """The unserved stops, but for those that plainly no route can serve."""
+    cargo = problem.cargo
     absent = np.ones(problem.orders + 1, bool)
     absent[[0, *(stop for route in routes for stop in route.stops)]] = False
-    return np.flatnonzero(absent)
+    stops = np.flatnonzero(absent)
+    stops = stops[(cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)]
+    if problem.roads.triangular:
+        return stops[np.array([can_drive(problem, [stop]) for stop in stops], bool)]
+    return stops
 
 
 def vehicles_used(problem: Problem, routes: Sequence[Route]) -> np.ndarray:

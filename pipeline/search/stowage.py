@@ -36,7 +36,7 @@ def _packs(ground: Ground, state: Tours, scratch: Scratch, slot: int, stop: int,
         scratch.stops[count] = member
         member, count = state.links[member, NEXT], count + 1
     scratch.stops[count] = stop
-    verdict = pack(ground.cargo, np.int64(kind), scratch.stops[: count + (stop > 0)], scratch.bench, budget)
+    verdict = pack(ground.cargo, np.int64(kind), scratch.stops[: count + (stop > 0)], scratch.bench, budget)  # type: ignore[arg-type]
     remember(scratch.bench, kind, key, verdict)
     scratch.learned[0]["packings"] += 1
     return verdict == FITS

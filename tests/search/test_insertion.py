@@ -1,0 +1,60 @@
+"""The search's insertion against trying every position with the plain schedule and packer."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+from numba import njit
+
+from pipeline.model.problem import Problem
+from pipeline.route.bench import FITS, new_bench
+from pipeline.route.loading import THOROUGH_BUDGET, pack
+from pipeline.route.schedule import can_drive
+from pipeline.search.annealer import Annealer
+from pipeline.search.greedy import greedy_routes
+from pipeline.search.ground import build_ground
+from pipeline.search.knobs import Knobs
+from pipeline.search.recreate import place
+from pipeline.search.regions import absent_stops
+from pipeline.search.tours import end_step
+from support.cases import random_instance
+
+
+@njit
+def cost_of_placing(ground, state, scratch, knobs, stop):
+    cost = place(ground, state, scratch, knobs, stop, math.inf)
+    end_step(state, False)
+    return cost
+
+
+def plain_cheapest_insertion(problem, routes, stop):
+    bench, costs = new_bench(problem.cargo, 0), [math.inf]
+    for route in routes:
+        if pack(problem.cargo, route.vehicle_type, np.array([*route.stops, stop]), bench, THOROUGH_BUDGET) == FITS:
+            for at in range(len(route.stops) + 1):
+                stops = (*route.stops[:at], stop, *route.stops[at:])
+                if can_drive(problem, stops):
+                    costs.append(problem.route(route.vehicle_type, stops).cost - route.cost)
+    return min(costs)
+
+
+def test_fast_insertion_finds_the_cheapest_position_that_can_be_driven_and_loaded():
+    outcomes = Counter()
+    for seed in range(400):
+        problem = Problem.of(random_instance(seed, orders=16, tightness=0.5))
+        routes = greedy_routes(problem, one_pass=True)[:2]
+        ground = build_ground(problem)
+        annealer = Annealer(problem, ground, new_bench(problem.cargo, 10), routes, seed)
+        # Cheap absence keeps the routes part full, and the steps leave schedules half stale, as in a real search.
+        annealer.scratch.penalty[:] = 250.0
+        knobs = Knobs(most_tours=0, packing_budget=THOROUGH_BUDGET)
+        annealer.run(knobs, 50.0, seed % 7)
+        routes = annealer.current()
+        for stop in absent_stops(problem, routes):
+            annealer.scratch.learned["trusted_fill"] = 0.0
+            fast = cost_of_placing(ground, annealer.state, annealer.scratch, knobs._replace(blink_chance=0.0), stop)
+            assert fast == pytest.approx(plain_cheapest_insertion(problem, routes, stop)), (seed, stop)
+            outcomes[problem.timing.rules.has_shifts, math.isfinite(fast)] += 1
+    assert len(outcomes) == 4
+    assert min(outcomes.values()) > 100

@@ -1,0 +1,33 @@
+"""Running a method without the public face, and judging routes by the plain schedule and packer."""
+
+import math
+
+import pytest
+
+from pipeline.crew import InlineCrew, Worker
+from pipeline.model.settings import Settings
+from pipeline.route.loading import Loader
+from pipeline.route.schedule import can_drive
+from pipeline.run import Run
+from pipeline.search.regions import vehicles_used
+
+
+def inline_run(problem, **settings):
+    chosen = Settings(time_limit=math.inf, **settings)
+    return Run(problem, chosen, InlineCrew(Worker(problem, chosen)), math.inf)
+
+
+def assert_columns_valid(problem, routes):
+    loader = Loader(problem.cargo)
+    for route in routes:
+        assert len(set(route.stops)) == len(route.stops) > 0
+        assert can_drive(problem, route.stops), route
+        assert loader.fits(route.vehicle_type, route.stops), route
+        assert route.cost == pytest.approx(problem.route(route.vehicle_type, route.stops).cost)
+
+
+def assert_solution_valid(problem, routes):
+    assert_columns_valid(problem, routes)
+    stops = [stop for route in routes for stop in route.stops]
+    assert len(set(stops)) == len(stops)
+    assert (vehicles_used(problem, routes) <= problem.fleet.count).all()
