@@ -83,7 +83,7 @@ def nearest_routes(problem: Problem, routes: Sequence[Route], stops: Sequence[in
     """Indices of the routes, nearest first, by how close each passes to these stops on average."""
     others = np.array([stop for route in routes for stop in route.stops])
     starts = np.cumsum([0, *(len(route.stops) for route in routes)])[:-1]
-    apart = np.minimum(problem.roads.distance[np.ix_(stops, others)], 1e30)
+    apart = np.minimum(problem.roads.distance[np.ix_(np.array(stops), others)], 1e30)
     return np.argsort(np.sqrt(np.minimum.reduceat(apart, starts, axis=1)).mean(axis=0), kind="stable")
 
 

@@ -12,6 +12,7 @@ from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
 from pipeline.master.proving import ProvingByPricing
 from pipeline.master.simple_bounds import load_shares
+from pipeline.master.subtrees import Subtrees
 from pipeline.master.tree import Tree
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
@@ -47,7 +48,7 @@ def solve_exact(run: Run, deadline: Deadline, workshop: Workshop | None = None) 
     master = _new_master(run)
     generator = Generator(master, source, _efforts(run, small))
     tactics = ProvingByPricing(generator, source, lambda bound: report_bound(run, master.objective, bound))
-    tree = Tree(generator, tactics, master.node)
+    tree = Tree(generator, tactics, master.node, Subtrees(generator, pricer))
     tree.explore(deadline)
     if tree.is_closed and not run.best.missing_routes:
         run.prove_optimal()

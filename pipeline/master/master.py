@@ -1,5 +1,6 @@
 """The restricted master: each order is served by one route or counted as unserved."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -129,6 +130,8 @@ class Master:
         order, counts, cuts = np.split(duals, [self._orders, self._first_cut])
         fewest, most = self.node.counts[UNSERVED].astype(int)
         savings = np.sort(self.objective.penalty - order[~self._must_serve])[:most]
+        if len(savings) < fewest:
+            return math.inf
         unserved = savings[:fewest].sum() + np.minimum(savings[fewest:], 0).sum()
         routes = self.node.least_sum(counts[ROUTES] + counts[FIRST_TYPE:] + least)
         return float(order.sum() + cuts @ [cut.limit for cut in self.cuts] + unserved + routes)

@@ -20,7 +20,7 @@ class Objective:
 
     def __init__(self, problem: Problem, best: Solution, penalises: bool = True) -> None:
         """Without the penalty, only a node's limit on unserved orders makes the LP serve any."""
-        self._problem = problem
+        self._orders = problem.orders
         self.penalty = 0.0
         if penalises and (best.unserved or best.missing_routes):
             distance, fleet = problem.roads.distance, problem.fleet
@@ -32,7 +32,7 @@ class Objective:
 
     def value(self, solution: Solution) -> float:
         if solution.missing_routes:
-            return self.penalty * (self._problem.orders + 1)
+            return self.penalty * (self._orders + 1)
         return solution.cost + self.penalty * solution.unserved
 
     def cutoff(self, best: Solution) -> float:
@@ -55,6 +55,7 @@ class Node:
     counts: np.ndarray  # (2 + types, 2): the least and the most of each count
     bound: float = 0.0  # on the objective; a proof only in a tree that prices exactly
     depth: int = 0
+    is_stuck: bool = False  # it could be neither closed nor split, so its bound stands
     narrowed_gap: float = math.inf  # the gap at which arcs were last fixed
 
     @classmethod
@@ -84,4 +85,5 @@ class Node:
         for kind in np.argsort(by_type):
             wanted = self.counts[ROUTES, 1 if by_type[kind] < 0 else 0] - used.sum()
             used[kind] += min(max(wanted, 0), most[kind] - used[kind])
-        return float(used @ by_type)
+        fewest, most_in_all = self.counts[ROUTES]
+        return float(used @ by_type) if fewest <= used.sum() <= most_in_all else math.inf

@@ -21,7 +21,7 @@ from pipeline.route.loading import Loader
 
 _MOST_NEIGHBOURS = 16
 _LARGEST_MIP = 600
-_LISTING_LABELS = (100_000, 4_000_000)  # between these, a listing may cost a few exact rounds
+_LISTING_LABELS = (400_000, 5_000_000)  # between these, a listing may cost a few exact rounds
 _WIDEST_GAP = 0.04
 _SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
@@ -116,11 +116,13 @@ class ProvingByList(Proving):
 
 
 class ProvingByPricing(Proving):
-    def __init__(self, generator: Generator, source: LocalSource, report: Callable[[float], None]) -> None:
+    def __init__(
+        self, generator: Generator, source: LocalSource, report: Callable[[float], None], first_dive: float = 0
+    ) -> None:
         super().__init__(generator, report)
         self._source, self._pricer = source, source.pricer
         self._listing_gap = math.inf  # listing is not tried again at a gap above this
-        self._next_dive = 0
+        self._next_dive = first_dive
 
     def relax(self, node: Node, deadline: Deadline) -> Outcome:
         """Does all that heuristic pricing allows before it pays for an exact round."""
@@ -195,7 +197,7 @@ class ProvingByPricing(Proving):
         if not (lists or settings.uses("arc-fixing")):
             return
         began, is_open = time.perf_counter(), self._source.open_arcs(node.restrictions)
-        most = int(np.clip(3 * exact_labels, *_LISTING_LABELS)) * lists
+        most = int(np.clip(5 * exact_labels, *_LISTING_LABELS)) * lists
         promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, most, deadline)
         stats.pricing_seconds += time.perf_counter() - began
         stats.labels += labels

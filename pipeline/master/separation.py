@@ -21,7 +21,7 @@ class Packer:
     """The packer's three verdicts, without the MIP that would settle the doubtful ones."""
 
     def __init__(self, problem: Problem) -> None:
-        self._cargo = Cargo(*(np.require(cells, requirements="CW") for cells in problem.cargo))
+        self._cargo = Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo))
         self._bench = new_bench(self._cargo, cache_bits=0)
         self._kinds = np.flatnonzero(problem.fleet.count).tolist()
 
@@ -113,7 +113,7 @@ def subset_row_cuts(problem: Problem, relaxed: Relaxed, most: int, full_memory: 
 def _memory(members: np.ndarray, support: Paths) -> np.ndarray:
     """The fewest stops that a cut must remember for these paths to count in it."""
     memory = members.copy()
-    for index in np.flatnonzero(support.sums(members[support.heads].astype(int)) >= 2):
+    for index in np.flatnonzero(support.sums(members[support.heads].astype(int)) >= 2).tolist():
         stops = support.stops(index)
         at = np.flatnonzero(members[stops])
         closest = int(np.argmin(np.diff(at)))

@@ -11,6 +11,8 @@ from pipeline.master.generation import Generator, Outcome
 from pipeline.master.master import Relaxed
 from pipeline.master.node import Node
 
+_PATIENCE = 0.05  # seconds between looks at the deadline, while waiting for nodes
+
 
 class Tactics(Protocol):
     """What differs between the methods."""
@@ -34,17 +36,33 @@ class Tactics(Protocol):
         ...
 
 
+class Elsewhere(Protocol):
+    """Other processes that explore open nodes."""
+
+    @property
+    def away(self) -> list[Node]: ...
+
+    @property
+    def wants_node(self) -> bool: ...
+
+    def send(self, node: Node, deadline: Deadline) -> None: ...
+
+    def collect(self, seconds: float) -> list[Node]: ...
+
+
 class Tree:
-    def __init__(self, generator: Generator, tactics: Tactics, root: Node) -> None:
+    def __init__(self, generator: Generator, tactics: Tactics, root: Node, elsewhere: Elsewhere | None = None) -> None:
         self._master, self._run, self._tactics = generator.master, generator.master.run, tactics
+        self._elsewhere = elsewhere
         self._ticket = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
-        self._given_up = math.inf  # the least bound of the nodes that could be neither closed nor split
+        self._given_up: Node | None = None  # of the nodes that could be neither closed nor split, the lowest
         self._push(root)
 
     @property
     def bound(self) -> float:
-        return min(self._given_up, self._open[0][0] if self._open else math.inf)
+        nodes = [*(entry[2] for entry in self._open[:1]), *(self._elsewhere.away if self._elsewhere else ())]
+        return min((node.bound for node in (*nodes, self._given_up) if node), default=math.inf)
 
     @property
     def is_closed(self) -> bool:
@@ -54,15 +72,34 @@ class Tree:
     def _cutoff(self) -> float:
         return self._master.objective.cutoff(self._run.best)
 
+    def unfinished(self) -> list[Node]:
+        return [entry[2] for entry in self._open] + ([self._given_up] if self._given_up else [])
+
     def explore(self, deadline: Deadline, nodes: float = math.inf) -> None:
         """Goes on until no node is left, or the time, the nodes or the memory run out. It may be called again."""
-        while self._open and self._open[0][0] < self._cutoff and nodes > 0 and not deadline.passed and self._has_room():
-            node = heapq.heappop(self._open)[2]
-            self._run.stats.nodes += 1
-            nodes -= 1
-            for child in self._visit(node, deadline):
+        elsewhere = self._elsewhere
+        while nodes > 0 and not deadline.passed:
+            node = self._take()
+            while node and elsewhere and elsewhere.wants_node and (other := self._take()):
+                elsewhere.send(other, deadline)
+            awaited = elsewhere and any(each.bound < self._cutoff for each in elsewhere.away)
+            if node is None and not awaited:
+                return
+            if node is not None:
+                self._run.stats.nodes += 1
+                nodes -= 1
+            children = self._visit(node, deadline) if node else []
+            for child in children + (elsewhere.collect(0.0 if node else _PATIENCE) if elsewhere else []):
                 self._push(child)
             self._tactics.report(self.bound)
+
+    def _take(self) -> Node | None:
+        while self._open and self._open[0][0] < self._cutoff and self._has_room():
+            node = heapq.heappop(self._open)[2]
+            if not node.is_stuck:
+                return node
+            self._give_up(node)
+        return None
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, next(self._ticket), node))
@@ -98,5 +135,7 @@ class Tree:
         return []
 
     def _give_up(self, node: Node) -> list[Node]:
-        self._given_up = min(self._given_up, node.bound)
+        node.is_stuck = True
+        if self._given_up is None or node.bound < self._given_up.bound:
+            self._given_up = node
         return []

@@ -18,7 +18,6 @@ class Dominance(NamedTuple):
     compares_memory: bool = True
     same_day: bool = True
     inter_day: bool = True
-    cost_slack: float = 0.0
     time_slack: float = 0.0  # for the clock and for work
     distance_slack: float = 0.0
     load_slack: float = 0.0
@@ -49,14 +48,14 @@ def dominates(test: Dominance, cuts: SubsetRows, first: Label, second: Label, re
     if test.compares_memory:
         owed += penalties(cuts, 0, first["odd_low"] & ~second["odd_low"])
         owed += penalties(cuts, 1, first["odd_high"] & ~second["odd_high"])
-    return first["cost"] + owed <= second["cost"] + test.cost_slack
+    return first["cost"] + owed <= second["cost"]
 
 
 @inner
 def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, cell: tuple, rest: float) -> bool:
     """Whether a settled label can do all that this one can, for no more."""
     row, column = cell
-    cost = label["cost"] + test.cost_slack
+    cost = label["cost"]
     corner = cell_index(side.grid, label["stop"], row, column)
     if test.rule == ONE_A_BUCKET:
         return side.least[corner] <= cost or side.offered[corner] < label["cost"]

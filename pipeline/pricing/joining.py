@@ -10,6 +10,7 @@ from pipeline.model.timing import FORWARD
 from pipeline.pricing.graph import Arcs, Graph
 from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of, shift_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
+from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import SubsetRows, penalties
 from pipeline.route.bench import LOAD_TOLERANCE
 from pipeline.route.schedule import TOLERANCE, Shift, drive, earliest_start, meets, serve
@@ -93,7 +94,7 @@ def join(
         slot = joins[index if joins.shape[1] == 1 else tail, (label["set_key"] >> 8) % joins.shape[1]]
         for row in range(arcs.first[tail], arcs.first[tail + 1]):
             arc = arcs.rows[row]
-            head, cost = np.int64(arc["head"]), label["cost"] + arc["cost"]
+            head, cost = widened(arc["head"]), label["cost"] + arc["cost"]
             if head != 0 and frontier == math.inf:
                 break
             if cost + backward.least[cell_index(backward.grid, head + 1, 0, 0) - 1] >= slot["cost"]:

@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
 from pipeline.pricing.dominance import SAME_SET, Dominance, dominates, has_shorter_twin, is_dominated, set_bucket
@@ -12,6 +10,7 @@ from pipeline.pricing.graph import Arcs, Graph
 from pipeline.pricing.joining import Arrival, Terrain, cheapest_completion
 from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve, shift_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
+from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
 from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, Bench
 from pipeline.route.loading import UNKNOWN, pack, recall, remember
@@ -65,7 +64,7 @@ def grow(terrain: Terrain, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Si
         tail = label["stop"]
         for row in range(arcs.first[tail], arcs.first[tail + 1]):
             arc = arcs.rows[row]
-            head = np.int64(arc["head"])
+            head = widened(arc["head"])
             if side.visited[head] == index or remembers(terrain.near, label["memory"], tail, head):
                 continue
             if label["load"] + graph.demand[head] > graph.capacity + LOAD_TOLERANCE:
@@ -211,6 +210,6 @@ def _visited_neighbours(near: Neighbourhoods, side: Side, index: int, stop: int)
 def _loads(graph: Graph, hold: Hold, stage: Stage, side: Side, label: Label, depth: int) -> bool:
     verdict = recall(hold.bench, graph.kind, label["set_key"])
     if verdict == UNKNOWN:
-        verdict = pack(hold.cargo, graph.kind, side.trail[:depth], hold.bench, np.int64(_PACK_BUDGET))
+        verdict = pack(hold.cargo, graph.kind, side.trail[:depth], hold.bench, widened(_PACK_BUDGET))
         remember(hold.bench, graph.kind, label["set_key"], verdict)
     return verdict == FITS or (verdict == GAVE_UP and stage.keeps_doubtful)

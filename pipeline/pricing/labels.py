@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.jit import inner
 from pipeline.model.timing import BACKWARD
 from pipeline.pricing.graph import Graph
+from pipeline.pricing.paths import widened
 from pipeline.route.schedule import Shift
 
 Label = Any  # one LABEL record
@@ -180,4 +181,4 @@ def pop(side: Side) -> int:
         _move(queue, child, at)
         at = child
     _move(queue, last, at)
-    return np.int64(index)  # type: ignore[return-value]
+    return widened(index)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.bits import lowest_bit
 from pipeline.jit import inner, kernel
-from pipeline.pricing.paths import Paths
+from pipeline.pricing.paths import Paths, widened
 
 MOST_NEIGHBOURS = 62
 
@@ -53,7 +53,7 @@ class Neighbourhoods(NamedTuple):
 @inner
 def remembers(near: Neighbourhoods, memory: int, stop: int, other: int) -> bool:
     bit = near.position[stop, other]
-    return bit >= 0 and memory >> np.int64(bit) & 1 != 0
+    return bit >= 0 and memory >> widened(bit) & 1 != 0
 
 
 @inner
@@ -64,7 +64,7 @@ def carried(near: Neighbourhoods, memory: int, tail: int, head: int) -> int:
         bit = near.position[head, near.members[tail, lowest_bit(memory)]]
         memory &= memory - 1
         if bit >= 0:
-            kept |= 1 << np.int64(bit)
+            kept |= 1 << widened(bit)
     return kept
 
 
@@ -73,7 +73,7 @@ def _mark_cycles(near: Neighbourhoods, paths: Paths, permitted: np.ndarray) -> N
     for path in range(len(permitted)):
         memory, tail = 0, 0
         for arc in range(paths.starts[path], paths.starts[path + 1] - 1):
-            head = np.int64(paths.heads[arc])
+            head = widened(paths.heads[arc])
             if remembers(near, memory, tail, head):
                 permitted[path] = False
             memory, tail = carried(near, memory, tail, head) | 1, head

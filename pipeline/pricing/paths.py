@@ -1,7 +1,7 @@
 """Many routes in flat arrays, so that the master and the pricer handle them without Python loops."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +9,9 @@ import pyarrow as pa
 from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
 from pipeline.pool import BATCH_SCHEMA
+
+# In kernels: one integer width, so that each helper is compiled once.
+widened: Callable[[Any], int] = cast(Any, np.int64)
 
 
 class Paths(NamedTuple):

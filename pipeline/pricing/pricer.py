@@ -71,7 +71,9 @@ class Pricer:
     def __init__(self, problem: Problem, settings: Settings, workshop: Workshop, neighbours: int = 8) -> None:
         self.problem, self._workshop = problem, workshop
         self._filters_arcs = settings.uses("arc-filtering")
-        self._hold = Hold(Cargo(*(np.require(cells, requirements="CW") for cells in problem.cargo)), workshop.bench)
+        self._hold = Hold(
+            Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), workshop.bench
+        )
         self.near = Neighbourhoods.nearest(problem.roads.distance, neighbours)
         self.relaxation = Relaxation()
         self._networks: dict[tuple[int, Relaxation], Network] = {}

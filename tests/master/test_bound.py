@@ -32,7 +32,7 @@ def test_the_priced_bound_holds_and_is_better_than_the_simple_one(options):
     better = 0
     for seed in range(25):
         problem, routes, _ = solved_case(seed, **options)
-        run = new_run(problem, routes=greedy_routes(problem, passes=1))
+        run = new_run(problem, routes=greedy_routes(problem))
         prove_quick_bounds(run)
         bounds = BoundTask(run.best, math.inf).run(Worker(problem, Settings()))
         assert bounds.unserved == run.best.unserved
@@ -52,6 +52,6 @@ def test_a_week_is_bounded_closely():
 
 def test_with_no_time_the_simple_bounds_remain():
     problem = Problem.of(rollspace.read(INSTANCES / "L4.json"))
-    bounds = BoundTask(problem.solution(greedy_routes(problem, passes=1)), 0.0).run(Worker(problem, Settings()))
+    bounds = BoundTask(problem.solution(greedy_routes(problem)), 0.0).run(Worker(problem, Settings()))
     assert bounds.vehicles == 7
     assert 75_000 < bounds.cost < 81_997

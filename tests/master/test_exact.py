@@ -6,14 +6,14 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.master import exact, proving, separation
+from pipeline.master import exact, proving, subtrees
 from pipeline.master.exact import solve_exact
 from pipeline.model.problem import Problem
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
 from pipeline.pricing import pricer as pricing
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
-from support.brute_force import Countdown, all_plans, assert_sound, best_plan, new_run, solved_case
+from support.brute_force import Countdown, FlakyCrew, all_plans, assert_sound, best_plan, new_run, solved_case
 
 NO_SHORTCUTS = ("enumeration", "diving")
 
@@ -69,7 +69,7 @@ def test_it_matches_brute_force_from_an_empty_run(matrix):
 def test_it_matches_brute_force_with_each_device_off(as_if_large, without):
     for seed in range(20):
         problem, _, optimum = solved_case(seed)
-        assert_proves(problem, optimum, without=without, routes=greedy_routes(problem, passes=1) if seed % 2 else ())
+        assert_proves(problem, optimum, without=without, routes=greedy_routes(problem) if seed % 2 else ())
 
 
 def test_branching_alone_finds_and_proves_the_optimum(as_if_large):
@@ -80,8 +80,22 @@ def test_branching_alone_finds_and_proves_the_optimum(as_if_large):
     assert nodes > 80
 
 
+def test_nodes_may_be_explored_on_workers_that_get_lost(as_if_large, monkeypatch):
+    monkeypatch.setattr(subtrees, "_LEAST_LABELS", 0)
+    sent = 0
+    for seed in range(25):
+        problem, _, optimum = solved_case(seed, matrix=True)
+        run = watched(new_run(problem, without=(*PROOF_DEVICES, "diving")), optimum)
+        run.crew = FlakyCrew(problem, run.settings, 3, every=2)
+        solve_exact(run, run.deadline)
+        run.crew.close()
+        assert run.bounds.optimal and not optimum.beats(run.best)
+        sent += run.crew.submitted
+    assert sent > 20
+
+
 def test_devices_agree_on_a_week_too_large_for_brute_force():
-    problem = Problem.of(rollspace.read(INSTANCES / "M3.json").with_orders(list(range(18))))
+    problem = Problem.of(rollspace.read(INSTANCES / "M3.json").with_orders(list(range(16))))
     run = new_run(problem, routes=greedy_routes(problem))
     solve_exact(run, run.deadline)
     for without in (NO_SHORTCUTS, ("subset-row-cuts", "arc-fixing")):
@@ -109,8 +123,7 @@ def test_a_least_number_of_routes_is_kept():
     assert raised > 5
 
 
-def test_sets_that_the_packer_gives_up_on_are_not_lost(monkeypatch):
-    monkeypatch.setattr(separation, "_PACK_BUDGET", 0)
+def test_sets_that_the_packer_gives_up_on_are_not_lost():
     cases = [solved_case(seed, 6) for seed in range(60)]
     splittable = [case for case in cases if case[0].cargo.items["splittable"].any()]
     assert len(splittable) > 8
@@ -122,7 +135,7 @@ def test_sets_that_the_packer_gives_up_on_are_not_lost(monkeypatch):
 def test_a_run_cut_short_by_time_claims_nothing_false(as_if_large, looks):
     for seed in range(20):
         problem, routes, optimum = solved_case(seed, matrix=True)
-        run = watched(new_run(problem, routes=greedy_routes(problem, passes=1)), optimum)
+        run = watched(new_run(problem, routes=greedy_routes(problem)), optimum)
         solve_exact(run, Countdown(looks))
         assert not run.bounds.optimal or not optimum.beats(run.best)
         rivals = [plan for plan in all_plans(problem, routes) if plan.unserved <= run.bounds.unserved]

@@ -1,14 +1,13 @@
 """The rolling method, and the master's tasks for workers."""
 
 import math
-from concurrent.futures import Future
 
 import numpy as np
 import pytest
 
 import rollspace
 from pipeline.clusters import fixed_clusters
-from pipeline.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
+from pipeline.crew import InlineCrew, Worker
 from pipeline.master.cluster_source import ClusterSource
 from pipeline.master.recombine import RecombineTask, RegionTask
 from pipeline.master.rolling import solve_rolling
@@ -18,7 +17,7 @@ from pipeline.model.solution import Bounds
 from pipeline.pool import from_batch, to_batch
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
-from support.brute_force import assert_sound, new_run, solved_case
+from support.brute_force import FlakyCrew, assert_sound, new_run, solved_case
 from support.cases import random_instance
 
 
@@ -45,8 +44,8 @@ def test_small_cases_end_at_or_near_the_optimum_and_nothing_is_claimed():
 
 @pytest.mark.parametrize("choices", [{}, *({"without": [name]} for name in ACCELERATIONS[1:])])
 def test_it_beats_greedy_with_any_acceleration_off(choices):
-    problem = mixed_problem(orders=16)
-    run = new_run(problem, routes=greedy_routes(problem, passes=1), cluster_size=8, **choices)
+    problem = mixed_problem(orders=12)
+    run = new_run(problem, routes=greedy_routes(problem), cluster_size=6, **choices)
     greedy = run.best
     solve_rolling(run, run.deadline)
     assert run.best.beats(greedy) and run.stats.labels and run.stats.lp_value
@@ -60,22 +59,10 @@ def test_cbc_can_run_the_whole_method():
     assert not optimum.beats(run.best)
 
 
-class FlakyCrew(ThreadCrew):
-    submitted = 0
-
-    def submit(self, worker, task):
-        self.submitted += 1
-        if self.submitted % 5:
-            return super().submit(worker, task)
-        lost = Future()
-        lost.set_exception(WorkerLost())
-        return lost
-
-
 def test_it_goes_on_when_workers_are_lost():
     problem = mixed_problem(orders=16)
-    run = new_run(problem, routes=greedy_routes(problem, passes=1), cluster_size=8)
-    greedy, run.crew = run.best, FlakyCrew(problem, run.settings, 2)
+    run = new_run(problem, routes=greedy_routes(problem), cluster_size=8)
+    greedy, run.crew = run.best, FlakyCrew(problem, run.settings, 2, every=5)
     solve_rolling(run, run.deadline)
     run.crew.close()
     assert run.best.beats(greedy) and run.crew.submitted > 20

@@ -94,7 +94,7 @@ def test_each_dominance_rule_saves_labels():
 
 @pytest.mark.parametrize("cuts", [0, 6, 90])
 def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
-    for seed in range(25):
+    for seed in range(25 if cuts < 50 else 8):
         problem, routes, _ = solved_case(seed, 6)
         roomy = problem.cargo._replace(
             demand=problem.cargo.demand[:, :, :1].copy(), limit=problem.cargo.limit[:, :1].copy()

@@ -3,8 +3,10 @@
 import functools
 import itertools
 import math
+import pickle
+from concurrent.futures import Future
 
-from pipeline.crew import InlineCrew, Worker
+from pipeline.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.route.loading import Loader
@@ -82,6 +84,24 @@ def assert_sound(problem, routes, disjoint=True):
         assert len(set(stops)) == len(stops)
         for kind, count in enumerate(problem.fleet.count):
             assert sum(route.vehicle_type == kind for route in routes) <= count
+
+
+class FlakyCrew(ThreadCrew):
+    """Loses a worker at every so many tasks. The others travel by pickle, as they do through Ray."""
+
+    def __init__(self, problem, settings, size, every):
+        super().__init__(problem, settings, size)
+        self.submitted, self._every = 0, every
+
+    def submit(self, worker, task):
+        self.submitted += 1
+        if self.submitted % self._every:
+            buffers = []
+            data = pickle.dumps(task, protocol=5, buffer_callback=buffers.append)
+            return super().submit(worker, pickle.loads(data, buffers=[bytes(each) for each in buffers]))
+        lost = Future()
+        lost.set_exception(WorkerLost())
+        return lost
 
 
 class Countdown:

@@ -1,0 +1,148 @@
+"""Proof times of the exact method: python -m benchmarks.proofs [--public DIR] [--sets NAME...]."""
+
+import argparse
+import csv
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import rollspace
+from rollspace.studies.environment import hardware
+from rollspace.studies.markdown import markdown_table
+
+ROOT = Path(__file__).parents[1]
+BUNDLED = ("tiny", "weeks")
+PUBLIC = ("solomon-25", "solomon-50", "solomon-100", "cvrplib")
+_TOLERANCE = 0.011  # references have two decimals or fewer
+
+
+class Case(NamedTuple):
+    name: str
+    path: Path
+    seconds: float
+    reference: float  # a cost
+    unserved: int = 0
+    first: int | None = None
+
+
+class Row(NamedTuple):
+    set: str
+    instance: str
+    limit: float
+    seconds: float
+    status: str
+    cost: float
+    lower_bound: float | None
+    reference: float
+    agrees: bool
+    nodes: int | None
+
+
+def cases_of(name: str, public: Path) -> Iterator[Case]:
+    weeks = ROOT / "instances"
+    if name == "tiny":
+        for row in _table(weeks / "tiny" / "optima.csv"):
+            path = weeks / "tiny" / f"{row['instance']}.json"
+            yield Case(row["instance"], path, 30, float(row["cost"]), int(row["unserved"]))
+    elif name == "weeks":
+        for row in _table(weeks / "best_known.csv"):
+            if (orders := int(row["orders"])) <= 40:
+                path = weeks / f"{row['instance']}.json"
+                fixed = rollspace.read(path).vehicle_types[0].fixed_cost * int(row["vehicles"])
+                yield Case(row["instance"], path, 120 if orders <= 30 else 900, fixed + float(row["distance"]))
+    elif name == "cvrplib":
+        for row in _table(public / name / "reference.csv"):
+            yield Case(row["instance"], public / name / f"{row['instance']}.vrp", 120, float(row["value"]))
+    else:
+        size = int(name.removeprefix("solomon-"))
+        for row in _table(public / "solomon" / "reference.csv"):
+            has_short_routes = row["instance"][-3] == "1"
+            if int(row["customers"]) == size and (size == 25 or has_short_routes):
+                path = public / "solomon" / f"{row['instance']}.txt"
+                yield Case(row["instance"], path, 60, float(row["value"]), first=size)
+
+
+def _table(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
+    with warnings.catch_warnings(action="ignore"):
+        instance = rollspace.read(case.path, first=case.first)
+    limit, began = case.seconds * options.time_scale, time.monotonic()
+    workers = 0 if set_name == "tiny" else options.workers
+    plan = rollspace.solve(instance, method="exact", time_limit=limit, workers=workers, without=options.without)
+    seconds = round(time.monotonic() - began, 2)
+    agrees = abs(plan.cost - case.reference) <= _TOLERANCE and len(plan.unserved) == case.unserved
+    figures = (
+        plan.status,
+        round(plan.cost, 2),
+        plan.lower_bound and round(plan.lower_bound, 2),
+        round(case.reference, 2),
+    )
+    return Row(set_name, case.name, limit, seconds, *figures, agrees, plan.stats.get("nodes"))
+
+
+def page(rows: list[Row], options: argparse.Namespace) -> str:
+    summary = []
+    for name in dict.fromkeys(row.set for row in rows):
+        own = [row for row in rows if row.set == name]
+        proven = [row for row in own if row.status == "optimal"]
+        counts = [len(own), len(proven), sum(row.agrees for row in proven)]
+        times = [max((row.seconds for row in proven), default=0), sum(row.seconds for row in own)]
+        summary.append([name, *map(str, counts), *(f"{seconds:.1f}" for seconds in times)])
+    header = ["Set", "Instances", "Proven", "Proven at the reference", "Slowest proof, s", "All, s"]
+    details = [["" if cell is None else str(cell) for cell in row] for row in rows if row.set != "tiny"]
+    switches = f" Without: {', '.join(options.without)}." if options.without else ""
+    parts = [
+        "# Proof times",
+        f"Made by `python -m benchmarks.proofs`, with {options.workers} workers (the tiny cases with none). Times are "
+        f"wall seconds and include Ray's start. Hardware: {hardware()}.{switches}",
+        markdown_table(header, summary),
+        markdown_table([field.replace("_", " ").capitalize() for field in Row._fields], details),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description="Times the exact method's proofs.")
+    parser.add_argument("--public", type=Path, metavar="DIR", help="the folder with solomon/ and cvrplib/")
+    parser.add_argument("--sets", nargs="+", choices=BUNDLED + PUBLIC, help="default: all that are at hand")
+    parser.add_argument("--instances", nargs="+", metavar="NAME", help="only these")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--without", action="append", default=[], metavar="NAME", help="as for `rollspace solve`")
+    parser.add_argument("--time-scale", type=float, default=1.0, metavar="F", help="multiplies every time limit")
+    parser.add_argument("--out", type=Path, default=ROOT / "results" / "proofs", metavar="DIR")
+    options = parser.parse_args(arguments)
+    sets = options.sets or BUNDLED + (PUBLIC if options.public else ())
+    if not options.public and set(sets) & set(PUBLIC):
+        parser.error("the public sets are not shipped; give the folder that holds them as --public DIR")
+    try:
+        cases = [(name, case) for name in sets for case in cases_of(name, options.public)]
+    except OSError as error:
+        parser.error(f"{error.filename}: {error.strerror}")
+    cases = [(name, case) for name, case in cases if not options.instances or case.name in options.instances]
+    if not cases:
+        parser.error("--instances names nothing in the chosen sets")
+    rollspace.solve(rollspace.read(ROOT / "instances" / "M1.json"), method="exact", workers=0)  # compiles the kernels
+    options.out.mkdir(parents=True, exist_ok=True)
+    rows: list[Row] = []
+    for name, case in cases:
+        rows.append(row := prove(name, case, options))
+        print(
+            f"{name:12} {case.name:10} {row.status:9} {row.cost:10.2f} {row.reference:10.2f} {row.seconds:7.1f} s",
+            flush=True,
+        )
+        (options.out / "README.md").write_text(page(rows, options))
+        with open(options.out / "proofs.csv", "w", newline="") as table:
+            csv.writer(table, lineterminator="\n").writerows([Row._fields, *rows])
+    print(page(rows, options).split("\n\n")[2])
+    # A reference is the cost of a plan, so a bound above it would be false.
+    return int(any((row.lower_bound or 0) > row.reference + _TOLERANCE and row.status == "optimal" for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
