@@ -14,12 +14,12 @@ def warm_up(run: Run) -> bool:
     """The work that needs no master, done while Ray starts. Returns whether the solve is complete."""
     _start(run)
     if _searches(run.settings) and run.problem.orders:
-        from pipeline.auto.method import search, solve_auto
+        from pipeline.auto.method import prove, solve_auto
 
         if run.settings.method == "auto":
             solve_auto(run, starting=True)
         else:
-            search(run, starting=True, for_proof=True)
+            prove(run, starting=True)
     return run.settings.method == "greedy" or run.bounds.optimal
 
 
@@ -34,12 +34,9 @@ def run_method(run: Run) -> None:
 
         solve_compact(run, run.deadline)
     elif method == "exact":
-        from pipeline.auto.method import search
-        from pipeline.master.exact import solve_exact
+        from pipeline.auto.method import prove
 
-        if _searches(run.settings):
-            search(run, starting=False, for_proof=True)
-        solve_exact(run, run.deadline)
+        prove(run, starting=False)
     elif _searches(run.settings):
         from pipeline.auto.method import solve_auto
 

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import gc
 import importlib
+import io
 import os
 import sys
 import threading
@@ -32,6 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is not None:
         return _run(list(argv))
     collect_garbage_seldom()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end the command
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = _run(sys.argv[1:])
     if any(thread.name.startswith(("rollspace", "ThreadPool")) for thread in threading.enumerate()):
         # A solve that was cut short may have left a task on a thread, and Python would wait for it.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from pipeline.errors import InputError
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan, PlannedRoute
+from pipeline.model.plan import Plan, PlannedRoute, Unserved
 from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
 from rollspace.checker import check
@@ -131,7 +131,13 @@ def _with_locked(plan: Plan, locked: Plan) -> Plan:
         plan.distance + locked.distance,
         plan.vehicles + locked.vehicles,
         locked.routes + plan.routes,
-        tuple(replace(row, reason=f"{row.reason} (locked routes were not tried)") for row in plan.unserved),
+        tuple(map(_with_locks_named, plan.unserved)),
         history=history,
         stats={**plan.stats, "locked_routes": locked.vehicles, "lower_bound_with_locks": bound},
     )
+
+
+def _with_locks_named(row: Unserved) -> Unserved:
+    """Room on a locked route might have served an order that is short of trucks or of stops on its way."""
+    may_help = row.reason.startswith(("no truck left", "not placed")) or "other stops" in row.reason
+    return replace(row, reason=f"{row.reason} (locked routes were not tried)") if may_help else row

@@ -3,6 +3,7 @@
 from pipeline.auto import stages
 from pipeline.auto.campaign import Campaign
 from pipeline.auto.polish import WHOLE_ORDERS, Polisher
+from pipeline.crew import InlineCrew, Worker
 from pipeline.master.bound import prove_quick_bounds
 from pipeline.master.exact import solve_exact
 from pipeline.run import Run
@@ -28,11 +29,23 @@ def solve_auto(run: Run, starting: bool) -> None:
     """`starting`: while Ray starts, so only work that can be handed over at short notice."""
     orders, settings = run.problem.orders, run.settings
     # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
-    provable = _SURELY_PROVEN_ORDERS if starting or settings.iterations else _PROVABLE_ORDERS
+    provable = _SURELY_PROVEN_ORDERS if settings.iterations else _PROVABLE_ORDERS
     if orders <= provable and settings.uses("bound") and settings.uses("master"):
-        search(run, starting, for_proof=True)
-        solve_exact(run, run.deadline.sooner(_PROOF_SHARE * run.deadline.left))
+        prove(run, starting, _PROOF_SHARE)
     search(run, starting)
+
+
+def prove(run: Run, starting: bool, share: float = 1.0) -> None:
+    """A good plan first, and then exact branch-and-price for a share of the time left."""
+    if run.settings.uses("search"):
+        search(run, starting, for_proof=True)
+    crew = run.crew
+    if starting:  # a node on another thread could not be called back, and Ray can use the core
+        run.crew = InlineCrew(Worker(run.problem, run.settings))
+    try:
+        solve_exact(run, run.deadline.sooner(share * run.deadline.left))
+    finally:
+        run.crew = crew
 
 
 def _prepare(campaign: Campaign, cool: bool) -> None:

@@ -49,9 +49,9 @@ def anneal(
         rearranged = counts["touched"]
         if not rearranged:
             ruin(ground, state, knobs, seed)
-        mend(ground, state, rearranged)
+        keep = mend(ground, state, rearranged)
         allowance = forgiven - _change_in_cost(ground, state) - temperature * math.log(1.0 - uniform(state))
-        keep = allowance >= 0 and recreate(ground, state, scratch, knobs, allowance) < math.inf
+        keep = keep and allowance >= 0 and recreate(ground, state, scratch, knobs, allowance) < math.inf
         keep = keep and counts["used"] >= min(used, ground.fleet.min_routes)
         keep = keep and confirm_loading(ground, state, scratch, knobs)
         if keep:

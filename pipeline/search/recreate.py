@@ -81,18 +81,18 @@ def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: in
 def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> int:
     """Lists spots in the tours that have room: all of them if they are few, else those beside near stops or the
     depot. Spots that the clock rules out are left off, where that is quick to see."""
-    roomy, spare_slot, spots = 0, ABSENT, 0
+    spare_slot, spots = ABSENT, 0
     for slot in range(len(state.ends)):
         size = state.tours[slot]["size"]
         fits = size > 0 and has_room(ground, state, slot, stop)
         scratch.has_room[slot] = fits
-        roomy, spots = roomy + fits, spots + fits * size
+        spots += (fits and not _is_scanned_whole(state, slot)) * (size - 1)
         if size == 0:
             spare_slot = slot
     if spare_slot != ABSENT and _ready_spare(ground, state, knobs, spare_slot, stop):
         scratch.has_room[spare_slot] = True
     must_open = state.counts[0]["used"] < ground.fleet.min_routes
-    scan_all = spots <= 2 * (_NEAR_STOPS + roomy)
+    scan_all = spots <= 3 * _NEAR_STOPS
     near = 0 if scan_all else min(_NEAR_STOPS, ground.neighbours.shape[1] - 1)
     count = 0
     # One loop runs over the near stops and then the tours, so that the test of a spot is compiled once.
@@ -100,17 +100,17 @@ def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, st
         if source < near:
             other = ground.neighbours[stop, source + 1]
             slot, before, run = state.tour_of[other], state.links[other, PREVIOUS], 2
-            if slot == ABSENT:
+            if slot == ABSENT or _is_scanned_whole(state, slot):
                 continue
         else:
             slot = source - near
-            size = state.tours[slot]["size"]
-            whole = scan_all or size < 2 or state.tours[slot]["touched"]
-            before, run = (0, size + 1) if whole else (state.ends[slot, PREVIOUS], 2)
+            whole = scan_all or _is_scanned_whole(state, slot)
+            before, run = (0, state.tours[slot]["size"] + 1) if whole else (state.ends[slot, PREVIOUS], 2)
         if not scratch.has_room[slot]:
             continue
         tour = state.tours[slot]
         rate = ground.fleet.cost_per_distance[tour["kind"]]
+        is_final = not (ground.timing.rules.has_shifts or ground.cargo.needs_packing[tour["kind"]])
         opening = 0.0 if tour["size"] else -1e12 if must_open else ground.fleet.fixed_cost[tour["kind"]]
         for _ in range(run):
             after = beside(state, slot, before, NEXT)
@@ -119,10 +119,17 @@ def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, st
             if cost < most and _passes(ground, state, knobs, slot, before, stop, after):
                 _write_spot(scratch, count, cost, slot, before)
                 count += 1
-                if not (ground.timing.rules.has_shifts or ground.cargo.needs_packing[tour["kind"]]):
+                if is_final:
                     most = cost
             before = after
     return count
+
+
+@inner
+def _is_scanned_whole(state: Tours, slot: int) -> bool:
+    """A ruined tour has long legs across its gaps, whose ends need not be among a stop's neighbours."""
+    size = state.tours[slot]["size"]
+    return size < 2 or (state.tours[slot]["touched"] and size <= 2 * _NEAR_STOPS)
 
 
 @inner

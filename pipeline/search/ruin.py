@@ -6,7 +6,7 @@ from pipeline.jit import inner
 from pipeline.route.schedule import TOLERANCE
 from pipeline.search.ground import Ground
 from pipeline.search.knobs import Knobs
-from pipeline.search.slack import fits_shifts
+from pipeline.search.slack import can_be_driven
 from pipeline.search.stowage import has_room
 from pipeline.search.tours import (
     ABSENT,
@@ -22,6 +22,7 @@ from pipeline.search.tours import (
     uniform,
 )
 
+_MOST_MENDED = 14
 _RETYPE_CHANCE = 0.1
 _LONGER_GAP_CHANCE = 0.9
 
@@ -81,11 +82,11 @@ def _retype(ground: Ground, state: Tours, slot: int) -> None:
 
 
 @inner
-def mend(ground: Ground, state: Tours, doubtful: int) -> None:
+def mend(ground: Ground, state: Tours, doubtful: int) -> bool:
     """Takes stops off the end of each touched tour until it keeps the rules that ruin can break.
 
     The first `doubtful` touched tours were rearranged. The others only lost stops, which cannot spoil a schedule
-    where the triangle inequality holds.
+    where the triangle inequality holds. Returns False for a rearrangement that breaks too much to be worth mending.
     """
     for index in range(state.counts[0]["touched"]):
         slot = state.touched[index]
@@ -94,10 +95,13 @@ def mend(ground: Ground, state: Tours, doubtful: int) -> None:
             sound = tour["distance"] < math.inf and tour["work"] <= ground.timing.rules.max_total_work + TOLERANCE
             sound = sound and has_room(ground, state, slot, 0)
             if sound and ground.timed and (index < doubtful or not ground.roads.triangular):
-                sound = fits_shifts(ground, state, state.ends[slot, PREVIOUS], 0, 0)
+                sound = can_be_driven(ground, state, slot)
             if sound:
                 break
+            if doubtful and state.counts[0]["pending"] >= _MOST_MENDED:
+                return False
             stop = state.ends[slot, PREVIOUS]
             take_out(state, stop)
             await_return(state, stop)
             measure(ground, state, slot)
+    return True

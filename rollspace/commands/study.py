@@ -1,8 +1,6 @@
 """`rollspace study`."""
 
 import argparse
-import io
-import sys
 from pathlib import Path
 
 from rollspace.commands import FAILED, SUCCESS
@@ -21,8 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from rollspace.studies.reader import read_study
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show must not end a long study
-        sys.stdout.reconfigure(errors="backslashreplace")
     study = read_study(arguments.study)
     if arguments.list:
         for trial in study.trials:
