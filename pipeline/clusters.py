@@ -9,6 +9,7 @@ from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
 
 Cluster = tuple[int, ...]  # stops, ascending
+_ORDERS_A_QUERY = 1000
 
 
 def cluster_of(stops: Iterable[int]) -> Cluster:
@@ -42,20 +43,23 @@ def neighbourhood_clusters(problem: Problem, size: int, overlap: float, seed: in
     finder = NearestNeighbors(n_neighbors=size, metric="precomputed")
     # With a precomputed metric the fit only records the count, so a view spares a copy of the matrix.
     finder.fit(np.broadcast_to(np.float32(0), (problem.orders, problem.orders)))
-    times_covered, clusters = np.zeros(problem.orders, int), []
+    is_covered, clusters = np.zeros(problem.orders, bool), []
 
-    def surround(order: int) -> None:
-        apart = np.minimum(np.minimum(distance[order + 1, 1:], distance[1:, order + 1]), 1e30) + 1
-        apart[order] = 0
-        nearest = finder.kneighbors(apart[None], return_distance=False)[0]
-        times_covered[nearest] += 1
-        clusters.append(cluster_of(nearest + 1))
+    def surround(orders: np.ndarray, also_covered: bool) -> None:
+        # Many orders a query, since scikit-learn checks the whole fitted matrix each time.
+        apart = np.minimum(np.minimum(distance[orders + 1, 1:], distance[1:, orders + 1].T), 1e30) + 1
+        apart[np.arange(len(orders)), orders] = 0
+        for order, nearest in zip(orders, finder.kneighbors(apart, return_distance=False), strict=True):
+            if also_covered or not is_covered[order]:
+                is_covered[nearest] = is_covered[order] = True
+                clusters.append(cluster_of(nearest + 1))
 
-    for order in _centres(problem, math.ceil(problem.orders / _step(size, overlap)), seed):
-        surround(order)
-    for order in np.argsort(-distance[0, 1:], kind="stable"):
-        if not times_covered[order]:
-            surround(order)
+    centres = np.array(_centres(problem, math.ceil(problem.orders / _step(size, overlap)), seed), int)
+    for first in range(0, len(centres), _ORDERS_A_QUERY):
+        surround(centres[first : first + _ORDERS_A_QUERY], also_covered=True)
+    farthest_first = np.argsort(-distance[0, 1:], kind="stable")
+    while not is_covered.all():
+        surround(farthest_first[~is_covered[farthest_first]][:_ORDERS_A_QUERY], also_covered=False)
     return clusters
 
 
