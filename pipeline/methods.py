@@ -1,6 +1,7 @@
 """The methods by name. Each imports its own parts, so that the greedy one starts quickly."""
 
 from pipeline.crew import Worker
+from pipeline.master.simple_bounds import least_vehicles, prove_quick_bounds
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
@@ -20,7 +21,7 @@ def warm_up(run: Run) -> bool:
             solve_auto(run, starting=True)
         else:
             prove(run, starting=True)
-    return run.settings.method == "greedy" or run.bounds.optimal
+    return run.settings.method == "greedy" or run.is_proven
 
 
 def run_method(run: Run) -> None:
@@ -42,7 +43,6 @@ def run_method(run: Run) -> None:
 
         solve_auto(run, starting=False)
     elif method != "greedy":
-        from pipeline.master.bound import prove_quick_bounds
         from pipeline.master.rolling import solve_rolling
 
         solve_rolling(run, run.deadline)
@@ -57,6 +57,7 @@ def compile_kernels(settings: Settings) -> None:
     routes = greedy_routes(problem)
     can_drive(problem, [1])
     Loader(problem.cargo).fits(0, [1])
+    least_vehicles(problem, 0)
     if _searches(settings):
         from pipeline.search.regions import whole_region
         from pipeline.search.tasks import AnnealTask, Slice
@@ -65,7 +66,7 @@ def compile_kernels(settings: Settings) -> None:
     if settings.method not in ("greedy", "compact"):
         from pipeline.master import warm
 
-        warm.compile_kernels()
+        warm.compile_kernels(problem)
 
 
 def _searches(settings: Settings) -> bool:
@@ -73,8 +74,10 @@ def _searches(settings: Settings) -> bool:
 
 
 def _start(run: Run) -> None:
-    """Offers the greedy plan, unless the run has already been at work."""
+    """Offers the greedy plan with the bounds that take milliseconds, unless the run has already been at work."""
     method, stats = run.settings.method, run.stats
     wanted = method == "greedy" or (method != "compact" and run.settings.uses("warm-start"))
     if wanted and not (stats.steps or stats.labels):
         run.offer(greedy_routes(run.problem, run.deadline, one_pass=_searches(run.settings)))
+        if run.problem.orders:
+            prove_quick_bounds(run)

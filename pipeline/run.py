@@ -60,11 +60,22 @@ class Run:
         self._began = time.monotonic() - earlier.seconds
         self._lock = threading.Lock()
         self._stop = threading.Event()
-        self.deadline = Deadline(seconds, self._is_over)
+        self.deadline = Deadline(seconds, lambda: self._stop.is_set() or self.is_proven)
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self._began
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the best plan is optimal, or within the gap that the user asked for."""
+        bounds, wanted = self._valid_bounds(), self.settings.gap
+        if bounds.optimal:
+            return True
+        # A gap in cost says nothing of orders that a better plan might serve.
+        if wanted == 0 or self.best.unserved or bounds.cost is None:
+            return False
+        return bounds.cost >= self.best.cost * (1 - wanted / 100)
 
     def stop(self) -> None:
         """Makes `deadline`, and every deadline derived from it, pass."""
@@ -106,12 +117,6 @@ class Run:
 
     def _valid_bounds(self) -> Bounds:
         return self.bounds if self.bounds.unserved >= self.best.unserved else Bounds(self.best.unserved)
-
-    def _is_over(self) -> bool:
-        bounds, wanted = self._valid_bounds(), self.settings.gap
-        if self._stop.is_set() or bounds.optimal:
-            return True
-        return wanted > 0 and bounds.cost is not None and bounds.cost >= self.best.cost * (1 - wanted / 100)
 
     def _record(self) -> None:
         best, now = self.best, self.seconds

@@ -65,7 +65,7 @@ class Campaign:
         workers = self.run.crew.size
         size = max(2 * _LEAST_ROUTES_A_REGION, round(orders * len(routes) / max(self.problem.orders, 1)))
         parts = min(workers, len(routes) // _LEAST_ROUTES_A_REGION)
-        if parts > 1 and (share_out or size < len(routes)):
+        if parts > 1 and share_out:
             size = min(size, -(-len(routes) // parts))
         whole = size >= len(routes)
         regions = [whole_region(self.problem, routes)] if whole else self.picker.pick(routes, workers, size)

@@ -4,8 +4,8 @@ from pipeline.auto import stages
 from pipeline.auto.campaign import Campaign
 from pipeline.auto.polish import WHOLE_ORDERS, Polisher
 from pipeline.crew import InlineCrew, Worker
-from pipeline.master.bound import prove_quick_bounds
 from pipeline.master.exact import solve_exact
+from pipeline.master.simple_bounds import prove_quick_bounds
 from pipeline.run import Run
 
 _SURELY_PROVEN_ORDERS = 10
@@ -50,7 +50,8 @@ def prove(run: Run, starting: bool, share: float = 1.0) -> None:
 
 def _prepare(campaign: Campaign, cool: bool) -> None:
     run = campaign.run
-    prove_quick_bounds(run)
+    if run.bounds.cost is None:
+        prove_quick_bounds(run)
     if not run.cooled:
         if not run.current:
             stages.settle(campaign)

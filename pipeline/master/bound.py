@@ -9,7 +9,7 @@ from pipeline.master.ascent import Ascent
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
-from pipeline.master.simple_bounds import least_cost, least_vehicles
+from pipeline.master.simple_bounds import prove_quick_bounds
 from pipeline.model.solution import Bounds, Solution
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
@@ -21,15 +21,6 @@ from pipeline.run import Run
 _MOST_ORDERS_FOR_ASCENT, _MOST_ORDERS_FOR_LP = 1200, 250
 _FIRST_NEIGHBOURS = 4
 _LADDER = ((Relaxation(clock=False, shifts=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
-
-
-def prove_quick_bounds(run: Run) -> None:
-    """The least number of vehicles, and a cost bound that takes one pass over the matrix."""
-    problem, best = run.problem, run.best
-    if best.missing_routes:
-        return
-    vehicles = max(least_vehicles(problem, best.unserved), problem.fleet.min_routes)
-    run.prove(min(least_cost(problem, best.unserved, vehicles), best.cost), vehicles, best.unserved)
 
 
 def report_bound(run: Run, objective: Objective, bound: float) -> None:

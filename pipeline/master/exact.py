@@ -5,13 +5,13 @@ import itertools
 import numpy as np
 
 from pipeline.crew import Deadline
-from pipeline.master.bound import prove_quick_bounds, report_bound
+from pipeline.master.bound import report_bound
 from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
 from pipeline.master.proving import ProvingByPricing
-from pipeline.master.simple_bounds import load_shares
+from pipeline.master.simple_bounds import load_shares, prove_quick_bounds
 from pipeline.master.subtrees import Subtrees
 from pipeline.master.tree import Tree
 from pipeline.pricing import pricer as pricing

@@ -7,8 +7,18 @@ import numpy as np
 from pipeline.jit import kernel
 from pipeline.model.problem import Problem
 from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.run import Run
 
 _LARGEST_FOR_SHORTEST_PATHS = 4500
+
+
+def prove_quick_bounds(run: Run) -> None:
+    """The least number of vehicles, and a cost bound that takes one pass over the matrix."""
+    problem, best = run.problem, run.best
+    if best.missing_routes:
+        return
+    vehicles = max(least_vehicles(problem, best.unserved), problem.fleet.min_routes)
+    run.prove(min(least_cost(problem, best.unserved, vehicles), best.cost), vehicles, best.unserved)
 
 
 def load_shares(problem: Problem) -> np.ndarray:

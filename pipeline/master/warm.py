@@ -9,18 +9,14 @@ from pipeline.master.ascent import Ascent
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.master.simple_bounds import least_vehicles
-from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.pricing.pricer import QUICK, Pricer, Workshop
 from pipeline.pricing.prices import Prices
 
 
-def compile_kernels() -> None:
-    """Calls each kernel once on a toy problem, which loads it from the cache or else compiles it."""
-    vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
-    orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
-    problem = Problem.of(Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders))
+def compile_kernels(problem: Problem) -> None:
+    """Calls each kernel once on a toy problem of three orders, which loads it from the cache or else compiles it."""
     settings = Settings(memory_limit=1)
     pricer = Pricer(problem, settings, Workshop(problem.cargo, settings))
     prices = Prices.plain(np.array([0.0, 9.0, 9.0, 9.0]), np.zeros(1))

@@ -47,6 +47,18 @@ def test_regions_of_a_large_plan_share_out_stops_and_a_limited_fleet(seed):
     assert run.best.beats(greedy.best)
 
 
+def test_a_run_stops_once_the_gap_that_was_asked_for_is_proven():
+    plan = rollspace.solve(rollspace.read(INSTANCES / "L3.json"), workers=0, iterations=1_000_000, gap=8)
+    assert plan.gap_percent <= 8
+    assert 0 < plan.stats["steps"] < 1_000_000
+
+
+def test_a_greedy_plan_carries_a_bound():
+    plan = rollspace.solve(rollspace.read(INSTANCES / "M3.json"), method="greedy")
+    assert plan.least_vehicles == 2
+    assert 20_000 < plan.lower_bound <= 22_811.50
+
+
 class FlakyCrew(InlineCrew):
     submitted = 0
 

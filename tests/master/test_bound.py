@@ -6,8 +6,8 @@ import pytest
 
 import rollspace
 from pipeline.crew import Worker
-from pipeline.master.bound import BoundTask, prove_quick_bounds
-from pipeline.master.simple_bounds import least_cost, least_vehicles
+from pipeline.master.bound import BoundTask
+from pipeline.master.simple_bounds import least_cost, least_vehicles, prove_quick_bounds
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.search.greedy import greedy_routes

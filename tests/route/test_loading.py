@@ -1,14 +1,17 @@
 import itertools
 import random
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import rollspace
 from pipeline.model.cargo import build_cargo
 from pipeline.route.bench import FITS, GAVE_UP, NO_FIT, new_bench
 from pipeline.route.loading import THOROUGH_BUDGET, Loader, pack
 from pipeline.route.loading_mip import load_by_mip
+from support import INSTANCES
 from support.cases import random_instance
 
 
@@ -55,6 +58,24 @@ def test_packer_agrees_with_trying_every_assignment():
             assert possible == (cargo.demand[0, stops].sum(axis=0) <= cargo.limit[0]).all(), seed
         verdicts[verdict] += 1
     assert min(verdicts[FITS], verdicts[NO_FIT]) > 200
+
+
+def test_both_packers_agree_on_nearly_full_trailers():
+    week = rollspace.read(INSTANCES / "L7.json")
+    trailer = week.vehicle_types[0]
+    # A cap on orders that never binds sends the same sets to the packer that goes item by item.
+    capped = replace(trailer, compartments=tuple(replace(each, max_orders=99) for each in trailer.compartments))
+    cargo = build_cargo(replace(week, vehicle_types=(trailer, capped)))
+    bench, rng, verdicts = new_bench(cargo, 0), random.Random(0), Counter()
+    large = [stop for stop, order in enumerate(week.orders, 1) if order.quantity > 1800]
+    while verdicts.total() < 300:
+        stops = np.array(rng.sample(large, 11))
+        sums = cargo.demand[0, stops].sum(axis=0)
+        if sums[0] > 34_000 and (sums <= cargo.limit[0]).all():
+            quick, plain = (pack(cargo, kind, stops, bench, THOROUGH_BUDGET) for kind in (0, 1))
+            assert quick == plain != GAVE_UP, stops
+            verdicts[quick] += 1
+    assert min(verdicts[FITS], verdicts[NO_FIT]) > 30
 
 
 @pytest.mark.parametrize("first_seed", [0, 1000])

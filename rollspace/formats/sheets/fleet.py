@@ -8,15 +8,16 @@ from typing import Any
 
 from pipeline.model.instance import Instance, Travel
 from rollspace.formats import sections
-from rollspace.formats.fields import Fields
+from rollspace.formats.fields import Fields, require_format
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.settings import SheetSettings, read_settings
 from rollspace.formats.text import open_text
 
+FLEET_FORMAT = "rollspace-fleet/1"
 KEYS = (
-    *("name", "start", "days", "horizon", "one_category_per_compartment", "incompatible_categories"),
+    *("format", "name", "start", "days", "horizon", "one_category_per_compartment", "incompatible_categories"),
     *("incompatible_orders", "min_routes", "units", "depot", "travel", "driver", "vehicle_types", "sheet"),
 )
 MOST_DAYS = 366
@@ -34,6 +35,7 @@ class Fleet:
 
 def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
     document = _parse_toml(path, mistakes)
+    require_format({"format": FLEET_FORMAT, **document}, FLEET_FORMAT, mistakes)  # a file without one is version 1
     _refuse_sunken_keys(document, mistakes)
     top = Fields(document, "", mistakes, KEYS)
     travel = top.child("travel", ("metric", *sections.SPEED_KEYS, *ROAD_KEYS), needed="a section with metric and speed")
