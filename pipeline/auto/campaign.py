@@ -50,11 +50,12 @@ class Campaign:
         legs = np.concatenate(costs) if costs else np.ones(1)
         return float(max(legs.mean() + np.median(legs), 1e-9) / 2)
 
-    def slice(self, seconds: float, steps: int | None = None) -> Slice:
-        """`seconds` counts only without an iteration limit; with one, `steps` must be given."""
+    def slice(self, seconds: float, steps: int | None = None, until: float = 1.0) -> Slice:
+        """With an iteration limit `seconds` does not count, and the slice ends by the share `until` of the steps."""
         seed, left = int(self.rng.integers(2**62)), max(self.run.deadline.left, 1e-3)
         if self.iterations:
-            return Slice(left, max(1, min(steps or _NO_STEP_LIMIT, self.iterations - self.run.stats.steps)), seed)
+            allowed = -((self.run.stats.steps - math.ceil(until * self.iterations)) // self.run.crew.size)
+            return Slice(left, max(1, min(steps or _NO_STEP_LIMIT, allowed)), seed)
         return Slice(min(seconds, left, self.longest_slice), steps or _NO_STEP_LIMIT, seed)
 
     def regions(self, routes: Sequence[Route], orders: int, share_out: bool) -> list[Region]:

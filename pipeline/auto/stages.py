@@ -19,7 +19,7 @@ def settle(campaign: Campaign) -> None:
     run, covered = campaign.run, 0
     while not campaign.over and covered < run.problem.orders and (not covered or campaign.spent < _SETTLED_BY):
         regions, leg = campaign.regions(run.best.routes, REGION_ORDERS, share_out=True), campaign.leg
-        efforts = [campaign.slice(0.5, _SETTLING_STEPS * len(region.stops)) for region in regions]
+        efforts = [campaign.slice(0.5, _SETTLING_STEPS * len(region.stops), _SETTLED_BY) for region in regions]
         tasks = [AnnealTask(*pair, leg, _SETTLING_HEAT, COLD, True) for pair in zip(regions, efforts, strict=True)]
         run.offer(campaign.round(run.best.routes, tasks))
         covered += sum(len(region.stops) for region in regions) or 1
@@ -42,7 +42,7 @@ def squeeze(campaign: Campaign) -> tuple[Route, ...]:
         tasks = [
             SqueezeTask(
                 region,
-                campaign.slice(campaign.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops)),
+                campaign.slice(campaign.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops), _SQUEEZED_BY),
                 leg,
                 len(region.routes) - (len(routes) - fewest),
             )
