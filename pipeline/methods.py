@@ -30,6 +30,8 @@ def run_method(run: Run) -> None:
     _start(run)
     if not run.problem.orders:
         run.prove_optimal()
+    elif run.deadline.passed and run.best.routes:
+        return
     elif method == "compact":
         from pipeline.compact import solve_compact
 

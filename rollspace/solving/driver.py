@@ -4,6 +4,7 @@ import math
 import pickle
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -57,7 +58,9 @@ class Driver:
     def solve(self) -> Outcome:
         results = self._results
         self._announce()
-        compile_kernels(self._settings)
+        # Where the limit leaves time for a first plan only, loading the other kernels would add to the overrun.
+        is_hurried = self._clock.seconds + results.seconds_to_finish > self._settings.time_limit
+        compile_kernels(replace(self._settings, method="greedy") if is_hurried else self._settings)
         if self._link is not None:  # only now, or each actor would compile the kernels for itself
             workers = None if self._request.fills_cluster else self._settings.workers
             self._link.send(Job(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))
