@@ -52,6 +52,7 @@ def record(problem: Problem, path: Path) -> None:
     generator = Generator(master, ClusterSource(run, clusters), (pricing.QUICK,))
     generator.start_near(guess_duals(problem, run.best.routes), _FOR_EVER, rounds=10)
     generator.converge(_FOR_EVER, 60, generator.centre)
+    assert generator.centre is not None
     prices = master.prices(generator.centre)
     recorded = {"order": prices.order.tolist(), "vehicle": prices.vehicle.tolist()}
     path.write_text(json.dumps({**recorded, "clusters": sorted(clusters, key=len)[:_CLUSTERS]}))
