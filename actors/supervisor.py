@@ -69,8 +69,10 @@ class Supervisor:
                 self._get(self._master.begin.remote(self._pricers, self._present, snapshot, pool.references(), seconds))
                 while True:
                     news: News = self._get(self._master.news.remote(_SECONDS_BETWEEN_NEWS, self._stopping))
-                    snapshot, traffic = news.snapshot, earlier + news.traffic
+                    lost_before, snapshot, traffic = traffic.lost_workers, news.snapshot, earlier + news.traffic
                     self._send(news._replace(traffic=traffic))
+                    if traffic.lost_workers > lost_before:
+                        self._send(Notice("a worker was lost; its tasks go to the others until it is back"))
                     if news.finished:
                         return
                     pool.add(news.fresh)
@@ -83,7 +85,8 @@ class Supervisor:
     def _start_actors(self) -> None:
         """A new master gets new pricers, since the old ones may be deep in tasks that nobody waits for."""
         self._kill_actors()
-        near = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+        # Not soft: Ray would then place an actor that has no CPU at random, and a worker node's death could take it.
+        near = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
         # The master takes no CPU of its own: it mostly waits, and it would keep a pricer from being placed.
         master: Any = ray.remote(MasterActor).options(num_cpus=0, scheduling_strategy=near)
         pricer: Any = ray.remote(num_cpus=1, max_restarts=-1, scheduling_strategy="SPREAD")(PricerActor)

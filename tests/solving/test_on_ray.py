@@ -123,18 +123,19 @@ def test_both_nodes_work_and_the_run_outlives_one(tmp_path, two_nodes):
     address, environment, raylet = two_nodes
     with Running(WEEK, tmp_path / "out", "--address", address, "--method", "rolling", env=environment) as run:
         run.wait_for_output(TAKEN_OVER)
+        assert titled(raylet.children(), "MasterActor") == []
         pricer = run.wait_until(lambda: titled(raylet.children(), "PricerActor.run"), "the worker node had a task")[0]
         busy = pricer.cpu_times().user
         run.wait_until(lambda: pricer.cpu_times().user > busy + 1, "the worker node had worked for a second")
         run.wait_for_more_work()
         saved = run.plan()
         kill_all([raylet, *raylet.children(recursive=True)])
-        run.wait_for_more_work()
+        run.wait_for_output("a worker was lost")
         run.wait_for_more_work()
         assert run.end(signal.SIGINT) == 130
         assert_valid_and_no_worse(run, saved)
         stats = run.plan()["stats"]
-        assert (stats["workers"], stats["lost_workers"]) == (2, 1)
+        assert (stats["workers"], stats["lost_workers"], stats["lost_masters"]) == (2, 1, 0)
         assert len({row["node"] for row in stats["tasks_by_node"]}) == 2
 
 
