@@ -12,7 +12,7 @@ from pipeline.crew import Task, WorkerLost
 from pipeline.model.solution import Route, Solution
 from pipeline.pool import from_batch
 from pipeline.run import Run
-from pipeline.search.regions import Region, RegionPicker, vehicles_used, whole_region
+from pipeline.search.regions import Region, RegionPicker, whole_region
 from pipeline.search.tasks import Searched, Slice
 
 _NO_STEP_LIMIT = 2**60
@@ -82,19 +82,8 @@ class Campaign:
         for region, new in sorted(found, key=lambda pair: Solution.of(pair[1], 0).rank):
             if id(region) not in done:
                 done.add(id(region))
-                routes = self.replaced(routes, region.routes, new) or routes
+                routes = self.problem.replaced(routes, region.routes, new) or routes
         return tuple(routes)
-
-    def replaced(self, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]) -> list[Route] | None:
-        """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""
-        was, now = {route[:2] for route in old}, {route[:2] for route in new}
-        dropped = was - now
-        kept = [route for route in routes if route[:2] not in dropped]
-        merged = kept + [route for route in new if route[:2] not in was]
-        stops = [stop for route in merged for stop in route.stops]
-        if len(kept) + len(dropped) != len(routes) or len(set(stops)) < len(stops):
-            return None
-        return merged if (vehicles_used(self.problem, merged) <= self.problem.fleet.count).all() else None
 
     def submit(self, worker: int, task: Task[Any]) -> Future[Any]:
         return self.run.crew.submit(worker, task)

@@ -50,12 +50,11 @@ def prove(run: Run, starting: bool, share: float = 1.0) -> None:
 
 def _prepare(campaign: Campaign, cool: bool) -> None:
     run = campaign.run
-    if run.bounds.cost is None:
-        prove_quick_bounds(run)
+    _keep_bounded(run)
     if not run.cooled:
         if not run.current:
             stages.settle(campaign)
-            prove_quick_bounds(run)
+            _keep_bounded(run)
         run.current = stages.squeeze(campaign)
     if campaign.over:
         return
@@ -63,4 +62,10 @@ def _prepare(campaign: Campaign, cool: bool) -> None:
         stages.cool(campaign)
     elif run.problem.orders <= WHOLE_ORDERS:
         run.cooled = 1.0
-    prove_quick_bounds(run)
+    _keep_bounded(run)
+
+
+def _keep_bounded(run: Run) -> None:
+    """The quick bounds change only with the number of unserved orders."""
+    if run.bounds.cost is None or run.bounds.unserved != run.best.unserved:
+        prove_quick_bounds(run)

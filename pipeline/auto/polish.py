@@ -15,7 +15,7 @@ from pipeline.master.bound import BoundTask
 from pipeline.master.recombine import RecombineTask, RegionTask
 from pipeline.model.solution import Route
 from pipeline.pool import from_batch, to_batch
-from pipeline.search.regions import vehicles_used, whole_region
+from pipeline.search.regions import whole_region
 from pipeline.search.tasks import AnnealTask, SqueezeTask
 
 WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
@@ -95,7 +95,7 @@ class Polisher:
             task = RecombineTask(best, columns, seconds, kind == "price")
         elif kind == "region":
             routes = campaign.picker.pick(best.routes, 1, 2)[0].routes
-            task = RegionTask(routes, run.problem.fleet.count - vehicles_used(run.problem, best.routes), seconds)
+            task = RegionTask(routes, run.problem.spare_vehicles(best.routes), seconds)
         elif kind == "squeeze":
             effort = campaign.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
             task = SqueezeTask(whole_region(run.problem, routes), effort, campaign.leg, len(routes) - 1)
@@ -172,5 +172,5 @@ class Polisher:
     def _offer(self, old: tuple[Route, ...], new: tuple[Route, ...]) -> bool:
         """Makes the change in today's best plan, which may have moved on; or takes `new` as a plan by itself."""
         run = self._run
-        merged = self._campaign.replaced(run.best.routes, old, new)
+        merged = run.problem.replaced(run.best.routes, old, new)
         return (merged is not None and run.offer(merged)) | run.offer(new)

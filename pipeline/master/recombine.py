@@ -1,6 +1,7 @@
 """Master work that fits on one worker: recombining columns, and solving a few routes' orders again."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.heuristic import Allowance, branch_and_price
 from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
-from pipeline.model.solution import Route, Solution
+from pipeline.model.solution import Route, Solution, renumbered
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer
 from pipeline.pricing.task import workshop_of
@@ -25,8 +26,21 @@ _PRICING_ROUNDS = 8
 _MIP_COLUMNS = 2000
 _MIP_NODES = 100
 _FRESH_AN_ORDER = 5
-_REGION = Allowance(stages=2, root_rounds=60, node_rounds=10, detours=1, nodes=3, mip_columns=500, mip_nodes=20)
-_THOROUGH_LABELS = 40_000_000
+_EXACT_LABELS = 40_000_000
+
+
+class Depth(IntEnum):
+    """How hard a region is worked. Each takes several times as long as the one before."""
+
+    QUICK = 0
+    CAREFUL = 1
+    EXACT = 2
+
+
+_ALLOWANCES = {
+    Depth.QUICK: Allowance(1, root_rounds=16, node_rounds=4, detours=0, nodes=0, mip_columns=500, mip_nodes=20),
+    Depth.CAREFUL: Allowance(2, root_rounds=60, node_rounds=10, detours=1, nodes=3, mip_columns=500, mip_nodes=20),
+}
 
 
 class Recombined(NamedTuple):
@@ -76,29 +90,26 @@ class RegionTask:
     spare: np.ndarray  # (types,): the vehicles that no route of the plan uses
     seconds: float
     unserved: tuple[int, ...] = ()  # further stops to fit in
-    thorough: bool = False  # price exactly, which takes several times as long
+    depth: Depth = Depth.CAREFUL
 
     def run(self, worker: Worker) -> Recombined:
         whole, settings = worker.problem, worker.settings
         places = np.array([0, *(stop for route in self.routes for stop in route.stops), *self.unserved])
-        used = np.bincount([route.vehicle_type for route in self.routes], minlength=whole.vehicle_types)
+        available = np.minimum(whole.vehicles_used(self.routes) + self.spare, len(places) - 1)
         # Where the instance asks for a number of routes, a region gives up none of its own.
         least = len(self.routes) if whole.fleet.min_routes else 0
-        fleet = whole.fleet._replace(count=np.minimum(used + self.spare, len(places) - 1), min_routes=least)
-        problem = whole.among(places[1:], fleet)
+        problem = whole.among(places[1:], whole.fleet._replace(count=available, min_routes=least))
         run = Run(problem, settings, InlineCrew(Worker(problem, settings)), self.seconds)
-        local = {stop: index for index, stop in enumerate(places.tolist())}
-        run.offer(route._replace(stops=tuple(local[stop] for stop in route.stops)) for route in self.routes)
-        if self.thorough:
-            solve_exact(run, Deadline(self.seconds, lambda: run.stats.labels > _THOROUGH_LABELS), workshop_of(worker))
+        run.offer(renumbered(self.routes, {stop: index for index, stop in enumerate(places.tolist())}))
+        if self.depth == Depth.EXACT:
+            solve_exact(run, Deadline(self.seconds, lambda: run.stats.labels > _EXACT_LABELS), workshop_of(worker))
             found = Paths.of(run.pool.routes())
         else:
-            source, given = (
-                LocalSource(Pricer(problem, settings, workshop_of(worker)), run.stats),
-                Paths.of(run.best.routes),
-            )
-            found = promising_columns(branch_and_price(run, source, Paths.of([]), _REGION, run.deadline), given)
-        routes = tuple(route._replace(stops=tuple(places[list(route.stops)].tolist())) for route in run.best.routes)
+            source = LocalSource(Pricer(problem, settings, workshop_of(worker)), run.stats)
+            given = Paths.of(run.best.routes)
+            master = branch_and_price(run, source, Paths.of([]), _ALLOWANCES[self.depth], run.deadline)
+            found = promising_columns(master, given)
+        routes = tuple(renumbered(run.best.routes, places.tolist()))
         fresh = found.renumbered(places).to_batch(whole, "region")
         stats = run.stats
         return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)

@@ -10,25 +10,29 @@ import numpy as np
 
 from pipeline.clusters import nearest_routes
 from pipeline.crew import Deadline, WorkerLost
-from pipeline.master.recombine import Recombined, RegionTask
+from pipeline.master.recombine import Depth, Recombined, RegionTask
 from pipeline.model.solution import Route
 from pipeline.pool import from_batch
 from pipeline.run import Run
 
 # Each step up is taken only when the smaller regions give nothing: a region's routes, out of how many nearest,
-# and whether it is priced exactly.
+# and how hard it is worked.
 _STEPS = (
-    (2, 2, False),
-    (3, 2, False),
-    (1, 0, True),
-    (2, 4, False),
-    (2, 2, True),
-    (4, 3, False),
-    (3, 4, False),
-    (3, 2, True),
-    (6, 5, False),
+    (2, 2, Depth.QUICK),
+    (3, 2, Depth.QUICK),
+    (2, 4, Depth.QUICK),
+    (4, 3, Depth.QUICK),
+    (2, 2, Depth.CAREFUL),
+    (3, 2, Depth.CAREFUL),
+    (1, 0, Depth.EXACT),
+    (2, 4, Depth.CAREFUL),
+    (2, 2, Depth.EXACT),
+    (4, 3, Depth.CAREFUL),
+    (3, 4, Depth.CAREFUL),
+    (3, 2, Depth.EXACT),
+    (6, 5, Depth.CAREFUL),
 )
-_MOST_ORDERS, _MOST_THOROUGH = 120, 45
+_MOST_ORDERS, _MOST_EXACT = 120, 45
 _LONGEST_TASK, _GRACE = 15.0, 0.15  # seconds
 _MOST_UNSERVED = 15
 
@@ -36,7 +40,7 @@ _MOST_UNSERVED = 15
 class Regions:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._tried: set[tuple[frozenset[Route], tuple[int, ...], bool]] = set()
+        self._tried: set[tuple[frozenset[Route], tuple[int, ...], Depth]] = set()
         self._running: dict[Future[Recombined], tuple[int, RegionTask]] = {}
         self._random = np.random.default_rng(run.settings.seed)
         self._neighbours: tuple[tuple[Route, ...], dict[int, list[int]]] = (), {}
@@ -67,29 +71,30 @@ class Regions:
 
     def _next_task(self, deadline: Deadline) -> RegionTask | None:
         busy = {stop for _, task in self._running.values() for stop in _stops(task.routes, task.unserved)}
-        for routes, unserved, thorough in self._candidates():
-            key = frozenset(routes), unserved, thorough
+        for routes, unserved, depth in self._candidates():
+            key = frozenset(routes), unserved, depth
             if key not in self._tried and busy.isdisjoint(_stops(routes, unserved)):
                 self._tried.add(key)
                 seconds = deadline.left if deadline.left == np.inf else min(deadline.left, _LONGEST_TASK)
-                return RegionTask(routes, self._spare(self._run.best.routes), seconds, unserved, thorough)
+                spare = self._run.problem.spare_vehicles(self._run.best.routes)
+                return RegionTask(routes, spare, seconds, unserved, depth)
         return None
 
-    def _candidates(self) -> Iterator[tuple[tuple[Route, ...], tuple[int, ...], bool]]:
-        """Routes, unserved stops and thoroughness: around unserved orders first, and then up the steps."""
+    def _candidates(self) -> Iterator[tuple[tuple[Route, ...], tuple[int, ...], Depth]]:
+        """Routes, unserved stops and depth: around unserved orders first, and then up the steps."""
         problem, routes = self._run.problem, self._run.best.routes
         left_out = np.setdiff1d(np.arange(1, problem.orders + 1), _stops(routes, ()))
         for stop in left_out[:: 1 + len(left_out) // 100].tolist():
             nearest = np.argsort(problem.roads.distance[stop, left_out], kind="stable")[:_MOST_UNSERVED]
             around = nearest_routes(problem, routes, [stop])[:2] if routes else ()
-            yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist())), False
+            yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist())), Depth.CAREFUL
         anchors = self._random.permutation(len(routes)).tolist()
-        for (size, reach, thorough), anchor in itertools.product(_STEPS, anchors):
+        for (size, reach, depth), anchor in itertools.product(_STEPS, anchors):
             neighbours = self._neighbours_of(routes, anchor)[:reach]
             for others in itertools.combinations(neighbours, min(size - 1, len(neighbours))):
                 region = tuple(routes[index] for index in (anchor, *others))
-                if len(_stops(region, ())) <= (_MOST_THOROUGH if thorough else _MOST_ORDERS) or size == 1:
-                    yield region, (), thorough
+                if len(_stops(region, ())) <= (_MOST_EXACT if depth == Depth.EXACT else _MOST_ORDERS) or size == 1:
+                    yield region, (), depth
 
     def _neighbours_of(self, routes: tuple[Route, ...], anchor: int) -> list[int]:
         if self._neighbours[0] is not routes:
@@ -99,22 +104,15 @@ class Regions:
             known[anchor] = [other for other in ranking if other != anchor]
         return known[anchor]
 
-    def _spare(self, routes: tuple[Route, ...]) -> np.ndarray:
-        problem = self._run.problem
-        return problem.fleet.count - np.bincount(
-            [each.vehicle_type for each in routes], minlength=problem.vehicle_types
-        )
-
     def _take(self, task: RegionTask, result: Recombined) -> None:
         run = self._run
         run.stats.lp_seconds += result.lp_seconds
         run.stats.pricing_seconds += result.pricing_seconds
         run.stats.labels += result.labels
         run.pool.add(from_batch(result.fresh), "region")
-        routes = (*(route for route in run.best.routes if route not in task.routes), *result.routes)
-        # Two regions may have taken the same spare vehicle.
-        if (self._spare(routes) >= 0).all() and run.offer(routes):
-            self._tried.add((frozenset(result.routes), (), task.thorough))
+        routes = run.problem.replaced(run.best.routes, task.routes, result.routes)
+        if routes is not None and run.offer(routes):
+            self._tried.add((frozenset(result.routes), (), task.depth))
 
 
 def _stops(routes: tuple[Route, ...], unserved: tuple[int, ...]) -> list[int]:

@@ -65,3 +65,22 @@ class Problem:
 
     def solution(self, routes: Iterable[Route]) -> Solution:
         return Solution.of(routes, self.orders, self.fleet.min_routes)
+
+    def vehicles_used(self, routes: Iterable[Route]) -> np.ndarray:
+        """(types,)"""
+        return np.bincount([route.vehicle_type for route in routes], minlength=self.vehicle_types)
+
+    def spare_vehicles(self, routes: Iterable[Route]) -> np.ndarray:
+        """(types,), negative where the routes use more than there are."""
+        return self.fleet.count - self.vehicles_used(routes)
+
+    def replaced(self, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]) -> list[Route] | None:
+        """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""
+        was, now = {route[:2] for route in old}, {route[:2] for route in new}
+        dropped = was - now
+        kept = [route for route in routes if route[:2] not in dropped]
+        merged = kept + [route for route in new if route[:2] not in was]
+        stops = [stop for route in merged for stop in route.stops]
+        if len(kept) + len(dropped) != len(routes) or len(set(stops)) < len(stops):
+            return None
+        return merged if (self.spare_vehicles(merged) >= 0).all() else None

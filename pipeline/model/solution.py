@@ -1,6 +1,6 @@
 """Routes and solutions as the algorithm passes them about: indices only, with no timetable or loading."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -11,6 +11,11 @@ class Route(NamedTuple):
     stops: tuple[int, ...]
     distance: float
     cost: float
+
+
+def renumbered(routes: Iterable[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:
+    """The same routes in the numbering of a larger or a smaller problem."""
+    return [Route(kind, tuple([number[stop] for stop in stops]), *rest) for kind, stops, *rest in routes]
 
 
 class Solution(NamedTuple):

@@ -86,11 +86,11 @@ def _nearest(distances: np.ndarray, anchor: int, eligible: np.ndarray) -> np.nda
 def _split_up(problem: Problem, routes: list[Route]) -> list[Route]:
     """Cuts routes in two, as cheaply as can be, until the instance's least number of routes is reached."""
     while len(routes) < problem.fleet.min_routes:
-        used = np.bincount([route.vehicle_type for route in routes], minlength=problem.vehicle_types)
+        spare = problem.spare_vehicles(routes)
         cuts = [
             (route, [problem.route(route.vehicle_type, part) for part in (route.stops[:at], route.stops[at:])])
             for route in routes
-            if used[route.vehicle_type] < problem.fleet.count[route.vehicle_type]
+            if spare[route.vehicle_type] > 0
             for at in range(1, len(route.stops))
         ]
         cuts.sort(key=lambda cut: cut[1][0].cost + cut[1][1].cost - cut[0].cost)

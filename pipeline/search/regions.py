@@ -35,10 +35,6 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     return stops
 
 
-def vehicles_used(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
-    return np.bincount([route.vehicle_type for route in routes], minlength=problem.vehicle_types)
-
-
 def whole_region(problem: Problem, routes: Sequence[Route]) -> Region:
     return Region(tuple(routes), tuple(absent_stops(problem, routes).tolist()), problem.fleet)
 
@@ -64,7 +60,7 @@ class RegionPicker:
         stops = np.array([stop for route in free for stop in route.stops])
         sizes = np.array([len(route.stops) for route in free])
         starts, open_routes = np.cumsum(sizes) - sizes, np.ones(len(free), bool)
-        spare, absent = problem.fleet.count - vehicles_used(problem, routes), absent_stops(problem, routes)
+        spare, absent = problem.spare_vehicles(routes), absent_stops(problem, routes)
         regions: list[Region] = []
         while len(regions) < count and open_routes.any():
             need = np.where(np.repeat(open_routes, sizes), self._visits[stops], np.inf)
@@ -79,7 +75,7 @@ class RegionPicker:
             spare = spare - share
             surplus = 0 if regions else len(routes) - problem.fleet.min_routes
             least = max(0, len(members) - surplus) if problem.fleet.min_routes else 0
-            fleet = problem.fleet._replace(count=vehicles_used(problem, members) + share, min_routes=least)
+            fleet = problem.fleet._replace(count=problem.vehicles_used(members) + share, min_routes=least)
             near = [] if regions else absent[np.argsort(reach[absent], kind="stable")[:_MOST_ABSENT]].tolist()
             regions.append(Region(members, tuple(near), fleet))
             self._visits[regions[-1].stops] += 1

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.crew import Worker
-from pipeline.model.solution import Route
+from pipeline.model.solution import Route, renumbered
 from pipeline.pool import to_batch
 from pipeline.route.bench import new_bench
 from pipeline.search.annealer import Annealer
@@ -52,7 +52,7 @@ class _Site:
             self.problem = whole.among(stops, region.fleet)
             self._ground = build_ground(self.problem)
         self._bench = worker.keep("search bench", lambda: new_bench(whole.cargo, cache_bits=19))
-        self.routes = _renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
+        self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
     def annealer(self, routes: Sequence[Route]) -> Annealer:
         return Annealer(self.problem, self._ground, self._bench, routes, self._effort.seed + self.steps)
@@ -64,12 +64,8 @@ class _Site:
             yield spent, min(_STEPS_A_LOOK, 1 + steps // 40, steps - self.steps)
 
     def result(self, routes: Sequence[Route], columns: Sequence[Route] = ()) -> Searched:
-        batch = to_batch(_renumbered(columns, self._places), "search")
-        return Searched(tuple(_renumbered(routes, self._places)), batch, self.steps, time.monotonic() - self._began)
-
-
-def _renumbered(routes: Sequence[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:
-    return [Route(kind, tuple([number[stop] for stop in stops]), *rest) for kind, stops, *rest in routes]
+        batch = to_batch(renumbered(columns, self._places), "search")
+        return Searched(tuple(renumbered(routes, self._places)), batch, self.steps, time.monotonic() - self._began)
 
 
 @dataclass(frozen=True)

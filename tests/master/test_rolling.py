@@ -9,7 +9,7 @@ import rollspace
 from pipeline.clusters import fixed_clusters
 from pipeline.crew import InlineCrew, Worker
 from pipeline.master.cluster_source import ClusterSource
-from pipeline.master.recombine import RecombineTask, RegionTask
+from pipeline.master.recombine import Depth, RecombineTask, RegionTask
 from pipeline.master.rolling import solve_rolling
 from pipeline.model.problem import Problem
 from pipeline.model.settings import ACCELERATIONS, Settings
@@ -101,10 +101,11 @@ def test_pricing_adds_real_routes_and_does_so_the_same_way_each_time():
     assert_sound(problem, from_batch(first.fresh), disjoint=False)
 
 
-def test_a_region_comes_back_cheaper_with_the_same_orders():
+@pytest.mark.parametrize("depth", Depth)
+def test_a_region_comes_back_cheaper_with_the_same_orders(depth):
     problem = week("L1", 50)
     routes = tuple(problem.route(0, [stop]) for stop in (40, 7, 23, 31, 12))
-    result = RegionTask(routes, np.array([0]), math.inf).run(Worker(problem, Settings()))
+    result = RegionTask(routes, np.array([0]), math.inf, depth=depth).run(Worker(problem, Settings()))
     assert sorted(stop for route in result.routes for stop in route.stops) == [7, 12, 23, 31, 40]
     assert len(result.routes) < 3
     assert_sound(problem, result.routes)

@@ -9,7 +9,6 @@ from pipeline.model.settings import Settings
 from pipeline.route.loading import Loader
 from pipeline.route.schedule import can_drive
 from pipeline.run import Run
-from pipeline.search.regions import vehicles_used
 
 
 def inline_run(problem, **settings):
@@ -30,4 +29,4 @@ def assert_solution_valid(problem, routes):
     assert_columns_valid(problem, routes)
     stops = [stop for route in routes for stop in route.stops]
     assert len(set(stops)) == len(stops)
-    assert (vehicles_used(problem, routes) <= problem.fleet.count).all()
+    assert (problem.vehicles_used(routes) <= problem.fleet.count).all()
