@@ -1,6 +1,7 @@
 """A study file becomes its runs, or a list of named mistakes."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -101,3 +102,11 @@ def test_the_shipped_studies_are_valid_and_compare_something():
     assert paths
     for path in paths:
         assert len(read_study(path).trials) > 1
+
+
+def test_a_stored_study_of_version_1_gives_the_same_runs():
+    trials = read_study(Path(__file__).parents[1] / "stored" / "study-1.toml").trials
+    limits = {"instance-1": 5, "instance-1 (first 2)": 9, "n6-s4-one": 5}
+    assert [(t.instance_name, t.settings.time_limit, t.settings.uses("diving"), t.settings.seed) for t in trials] == [
+        (name, limit, dives, seed) for name, limit in limits.items() for dives in (True, False) for seed in (1, 2)
+    ]
