@@ -1,16 +1,13 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from pipeline.kernel_cache import cache_for
 
-_fingerprints: dict[str, bytes] = {}
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
@@ -38,22 +35,7 @@ def _njit(**options: Any) -> Any:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    compiled = _njit(cache=True, nogil=True, **options)(function)
+    compiled = _njit(nogil=True, **options)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
-        # numba would watch the kernel's own file alone, and keep stale copies of what it calls in other files.
-        compiled._cache._cache_file._source_stamp = _fingerprint(function.__module__)
+        compiled._cache = cache_for(function)
     return cast(Function, compiled)
-
-
-def _fingerprint(module_name: str) -> bytes:
-    """A digest of a module's source, and of the sources of all in this package that it takes names from."""
-    if module_name not in _fingerprints:
-        module = sys.modules[module_name]
-        digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-        _fingerprints[module_name] = digest.digest()
-        origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-        for origin in sorted(origins - {module_name}):
-            if origin.startswith("pipeline."):
-                digest.update(_fingerprint(origin))
-        _fingerprints[module_name] = digest.digest()
-    return _fingerprints[module_name]
