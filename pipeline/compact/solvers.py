@@ -44,7 +44,7 @@ def _by_highs(model: pulp.LpProblem, deadline: Deadline) -> Ending:
 
     events = [cb.HighsCallbackType.kCallbackMipInterrupt]
     solver = pulp.HiGHS(
-        msg=False, gapRel=0, gapAbs=_COST_GAP, callbackTuple=(interrupt, None), callbacksToActivate=events
+        msg=False, threads=1, gapRel=0, gapAbs=_COST_GAP, callbackTuple=(interrupt, None), callbacksToActivate=events
     )
     solver.createAndConfigureSolver(model)
     solver.buildSolverModel(model)

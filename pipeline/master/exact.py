@@ -18,6 +18,7 @@ from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, Workshop
+from pipeline.route.bench import NO_FIT
 from pipeline.route.loading import Loader
 from pipeline.run import Run
 
@@ -59,7 +60,7 @@ def _new_master(run: Run) -> Master:
     root, loader = Node.root(problem, run.best), Loader(problem.cargo)
     # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
     for kind, stop in itertools.product(range(problem.vehicle_types), range(1, problem.orders + 1)):
-        root.restrictions.barred[kind, stop] = not loader.fits(kind, [stop])
+        root.restrictions.barred[kind, stop] = loader.verdict(kind, [stop]) == NO_FIT
     columns = Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
     return Master(run, Objective(problem, run.best), root, columns)
 

@@ -17,6 +17,7 @@ from pipeline.master.separation import Packer, capacity_cuts, loading_cut, subse
 from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS
+from pipeline.route.bench import NO_FIT, Undecided
 from pipeline.route.loading import Loader
 
 _MOST_NEIGHBOURS = 16
@@ -59,10 +60,13 @@ class Proving:
     def _accept(self, paths: Paths) -> bool:
         problem = self._run.problem
         routes = paths.routes(problem)
-        unloadable = [route for route in routes if not self._loader.fits(route.vehicle_type, route.stops)]
-        if not unloadable:
+        doubtful = [route for route in routes if not self._loader.fits(route.vehicle_type, route.stops)]
+        if not doubtful:
             self._run.offer(routes)
             return True
+        unloadable = [route for route in doubtful if self._loader.verdict(route.vehicle_type, route.stops) == NO_FIT]
+        if not unloadable:
+            raise Undecided
         self._master.add_cuts([loading_cut(problem, each.vehicle_type, np.array(each.stops)) for each in unloadable])
         return False
 

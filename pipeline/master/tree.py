@@ -10,6 +10,7 @@ from pipeline.master.branching import split, split_on_count
 from pipeline.master.generation import Generator, Outcome
 from pipeline.master.master import Relaxed
 from pipeline.master.node import Node
+from pipeline.route.bench import Undecided
 
 _PATIENCE = 0.05  # seconds between looks at the deadline, while waiting for nodes
 
@@ -85,10 +86,14 @@ class Tree:
             awaited = elsewhere and any(each.bound < self._cutoff for each in elsewhere.away)
             if node is None and not awaited:
                 return
+            children = []
             if node is not None:
                 self._run.stats.nodes += 1
                 nodes -= 1
-            children = self._visit(node, deadline) if node else []
+                try:
+                    children = self._visit(node, deadline)
+                except Undecided:  # its best plan may or may not load, so the node keeps its bound and stays unclosed
+                    self._give_up(node)
             for child in children + (elsewhere.collect(0.0 if node else _PATIENCE) if elsewhere else []):
                 self._push(child)
             self._tactics.report(self.bound)

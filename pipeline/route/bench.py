@@ -23,6 +23,10 @@ PIECE = np.dtype(
 )
 
 
+class Undecided(Exception):
+    """Neither the packers nor a MIP solver could tell whether a set loads."""
+
+
 class Bench(NamedTuple):
     """Belongs to one thread. It serves a problem and every part of it, since set keys are the same in all."""
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.jit import inlined, kernel
 from pipeline.model.cargo import NO_ORDER_CAP, Cargo
-from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, Bench, new_bench
+from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, Bench, Undecided, new_bench
 from pipeline.route.pack_by_compartment import MOST_PARCELS, pack_by_compartment
 from pipeline.route.pack_by_item import pack_by_item
 
@@ -81,22 +81,27 @@ def remember(bench: Bench, kind: int, key: int, verdict: int) -> None:
 
 
 class Loader:
-    """Sure answers for Python callers: what the packer gives up on goes to the MIP."""
+    """Answers for Python callers: what the packer gives up on goes to the MIP."""
 
     def __init__(self, cargo: Cargo) -> None:
         self._cargo = cargo
         self._bench = new_bench(cargo, cache_bits=0)
-        self._refereed: dict[tuple[int, ...], list[Placement] | None] = {}
+        self._refereed: dict[tuple[int, ...], tuple[int, list[Placement] | None]] = {}
+
+    def verdict(self, kind: int, stops: Sequence[int]) -> int:
+        """FITS, NO_FIT, or GAVE_UP if the MIP cannot tell either. A cut or a proof may rest on NO_FIT alone."""
+        verdict = self._pack(kind, stops)
+        return self._referee(kind, stops)[0] if verdict == GAVE_UP else verdict
 
     def fits(self, kind: int, stops: Sequence[int]) -> bool:
-        verdict = self._pack(kind, stops)
-        return self._referee(kind, stops) is not None if verdict == GAVE_UP else verdict == FITS
+        """Whether a loading is known. False does not prove that there is none."""
+        return self.verdict(kind, stops) == FITS
 
     def load(self, kind: int, stops: Sequence[int]) -> list[Placement] | None:
-        """A loading, or None if there is none."""
+        """A loading, or None if none is known."""
         verdict = self._pack(kind, stops)
         if verdict != FITS:
-            return self._referee(kind, stops) if verdict == GAVE_UP else None
+            return self._referee(kind, stops)[1] if verdict == GAVE_UP else None
         spans = self._cargo.item_span
         owner = {row: (stop, row - int(spans[stop, 0])) for stop in stops for row in range(*spans[stop])}
         rows = self._bench.parcels["row"]
@@ -108,11 +113,14 @@ class Loader:
     def _pack(self, kind: int, stops: Sequence[int]) -> int:
         return pack(self._cargo, int(kind), np.array(stops, np.int64), self._bench, THOROUGH_BUDGET)
 
-    def _referee(self, kind: int, stops: Sequence[int]) -> list[Placement] | None:
+    def _referee(self, kind: int, stops: Sequence[int]) -> tuple[int, list[Placement] | None]:
         from pipeline.route.loading_mip import load_by_mip  # PuLP is slow to import and seldom needed
 
         key = (kind, *sorted(stops))
         if key not in self._refereed:
-            rows = load_by_mip(self._cargo, kind, stops)
-            self._refereed[key] = None if rows is None else sorted(Placement(*row) for row in rows)
+            try:
+                rows = load_by_mip(self._cargo, kind, stops)
+                self._refereed[key] = (NO_FIT, None) if rows is None else (FITS, sorted(map(Placement._make, rows)))
+            except Undecided:
+                self._refereed[key] = GAVE_UP, None
         return self._refereed[key]

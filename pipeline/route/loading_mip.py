@@ -1,17 +1,22 @@
-"""The loading MIP in PuLP and CBC: the referee for sets that the packers give up on."""
+"""The loading MIP in PuLP: the referee for sets that the packers give up on."""
 
+import contextlib
 import itertools
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 
 import pulp
 
-from pipeline.cbc import cbc
+from pipeline.cbc import cbc, find_cbc
 from pipeline.model.cargo import Cargo
-from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.route.bench import LOAD_TOLERANCE, Undecided
+
+_MOST_SECONDS = 30.0  # for each solver
+_WHOLE = 1e-9  # the solvers' own tolerances would let a sliver of a large item into a compartment that it does not use
 
 
 def load_by_mip(cargo: Cargo, kind: int, stops: Sequence[int]) -> list[tuple[int, int, int, float]] | None:
-    """Rows of stop, item, compartment and quantity; None if the set cannot be loaded."""
+    """Rows of stop, item, compartment and quantity; None if the set cannot be loaded. Raises Undecided."""
     stop_of = {row: stop for stop in stops for row in range(*cargo.item_span[stop])}
     items, compartments = cargo.items, cargo.compartments[kind]
     ways = {row: [k for k in range(len(compartments)) if cargo.allowed[kind, row] >> k & 1] for row in stop_of}
@@ -46,9 +51,7 @@ def load_by_mip(cargo: Cargo, kind: int, stops: Sequence[int]) -> list[tuple[int
             for row in rows:
                 model += uses[row, k] <= holds[stop_of[row]]
             model += pulp.lpSum(holds.values()) <= int(compartment["max_orders"])
-    # The default tolerance would let a sliver of a large item into a compartment that it does not use.
-    model.solve(cbc(options=["integerTolerance 1e-9"]))
-    if model.sol_status != pulp.LpSolutionOptimal:
+    if not _has_solution(model):
         return None
     loading = []
     for row, stop in stop_of.items():
@@ -59,6 +62,26 @@ def load_by_mip(cargo: Cargo, kind: int, stops: Sequence[int]) -> list[tuple[int
         item = row - int(cargo.item_span[stop, 0])
         loading += [(stop, item, k, part) for k, part in chosen.items() if k == largest or part > 0]
     return loading
+
+
+def _has_solution(model: pulp.LpProblem) -> bool:
+    for solver in _solvers():
+        began = time.monotonic()
+        with contextlib.suppress(pulp.PulpSolverError, OSError):
+            model.solve(solver)
+            if model.sol_status == pulp.LpSolutionOptimal:
+                return True
+            # CBC also says "infeasible" when its time runs out early on.
+            if model.status == pulp.LpStatusInfeasible and time.monotonic() - began < _MOST_SECONDS:
+                return False
+    raise Undecided
+
+
+def _solvers() -> Iterator[pulp.LpSolver]:
+    if find_cbc():
+        yield cbc(_MOST_SECONDS, options=[f"integerTolerance {_WHOLE}"])
+    # HiGHS refuses to run with another number of threads than it first had, and the master gives it one.
+    yield pulp.HiGHS(msg=False, threads=1, timeLimit=_MOST_SECONDS, mip_feasibility_tolerance=_WHOLE)
 
 
 def _clash(cargo: Cargo, first_row: int, second_row: int) -> bool:

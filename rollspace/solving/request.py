@@ -66,6 +66,10 @@ class Request:
         ):
             if is_wrong:
                 raise InputError(mistake)
+        if settings.lp == "cbc" and settings.method != "greedy":
+            from pipeline.cbc import require_cbc  # PuLP is slow to import
+
+            require_cbc()
         address = chosen_address(address) if settings.workers else None
         fills_cluster = workers is None and (address is not None or has_session())
         folder = None if out is None else Path(out)

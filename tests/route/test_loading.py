@@ -4,10 +4,12 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pulp
 import pytest
 
 import rollspace
 from pipeline.model.cargo import build_cargo
+from pipeline.route import loading, loading_mip
 from pipeline.route.bench import FITS, GAVE_UP, NO_FIT, new_bench
 from pipeline.route.loading import THOROUGH_BUDGET, Loader, pack
 from pipeline.route.loading_mip import load_by_mip
@@ -78,8 +80,10 @@ def test_both_packers_agree_on_nearly_full_trailers():
     assert min(verdicts[FITS], verdicts[NO_FIT]) > 30
 
 
-@pytest.mark.parametrize("first_seed", [0, 1000])
-def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(first_seed):
+@pytest.mark.parametrize(("first_seed", "has_cbc"), [(0, True), (1000, False)])
+def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(monkeypatch, first_seed, has_cbc):
+    if not has_cbc:
+        monkeypatch.setattr(loading_mip, "find_cbc", lambda: None)
     for seed in range(first_seed, first_seed + 150):
         instance, stops = random_set(seed, splittable=True)
         cargo = build_cargo(instance)
@@ -95,3 +99,25 @@ def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(first_seed)
                     parts = [row[3] for row in rows if row[:2] == (stop, index)]
                     assert sum(parts) == pytest.approx(item.quantity, abs=1e-5)
                     assert len(parts) == 1 or (parts and item.splittable)
+
+
+def crash(_solver, _model):
+    raise pulp.PulpSolverError
+
+
+def shrug(_solver, model):
+    model.assignStatus(pulp.LpStatusNotSolved)
+
+
+@pytest.mark.parametrize("failure", [crash, shrug])
+def test_highs_stands_in_for_a_failing_cbc_and_two_failures_are_no_verdict(monkeypatch, failure):
+    cases = [(build_cargo(instance), stops) for instance, stops in (random_set(seed, True) for seed in range(30))]
+    truth = [Loader(cargo).verdict(0, stops) for cargo, stops in cases]
+    assert set(truth) == {FITS, NO_FIT}
+    monkeypatch.setattr(loading, "pack", lambda *_: GAVE_UP)
+    monkeypatch.setattr(pulp.COIN_CMD, "actualSolve", failure)
+    assert [Loader(cargo).verdict(0, stops) for cargo, stops in cases] == truth
+    monkeypatch.setattr(pulp.HiGHS, "actualSolve", failure)
+    for (cargo, stops), verdict in zip(cases, truth, strict=True):
+        if verdict == FITS:
+            assert Loader(cargo).verdict(0, stops) == GAVE_UP
