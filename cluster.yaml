@@ -6,6 +6,7 @@
 #
 # Ray runs any code that it is sent: keep the hosts on a private network. docs/cluster.md has the details.
 cluster_name: rollspace
+auth_mode: token
 
 provider:
   type: local

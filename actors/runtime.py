@@ -45,12 +45,17 @@ def available_cores() -> int:
 
 def chosen_address(address: str | None) -> str | None:
     """The cluster to join: the one given, else the one in RAY_ADDRESS, which `ray job submit` sets."""
+    source, otherwise = "address", ""
     if address is None:
-        inherited = os.environ.get("RAY_ADDRESS", "")
-        return None if inherited in ("", "local") or "://" in inherited else inherited
+        source, otherwise, address = "RAY_ADDRESS", "; unset it to run here", os.environ.get("RAY_ADDRESS", "")
+        if address in ("", "local"):
+            return None
+        if has_session():  # which is used as it is, however it was made
+            return None if "://" in address else address
     host, _, port = str(address).rpartition(":")
     if address != "auto" and not (host and "/" not in host and port.isdecimal() and int(port) < 65536):
-        raise InputError(f'address: "{address}" is not allowed; give the head\'s HOST:PORT (often port 6379), or auto')
+        cure = f"give the head's HOST:PORT (often port 6379), or auto{otherwise}"
+        raise InputError(f'{source}: "{address}" is not allowed; {cure}')
     return address
 
 
@@ -139,6 +144,7 @@ def private_environment(scratch: Path) -> dict[str, str]:
         **_LOOPBACK_ONLY,
         **_NO_TELEMETRY,
         "HOME": str(scratch),
+        "RAY_AUTH_MODE": "token",
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         # Packages installed with --user, and numba's cache for a read-only installation, are in the real home.
         "PYTHONUSERBASE": site.getuserbase(),
