@@ -1,7 +1,8 @@
 PYTHON ?= python3
+FLOOR_PYTHON ?= python3.11
 BIN := .venv/bin
 
-.PHONY: run test lint cluster-test kill-test
+.PHONY: run test lint floor-test cluster-test kill-test
 
 run: .venv/.installed
 	$(BIN)/rollspace solve instances/L1.json --time-limit 20 --out out/L1 --overwrite
@@ -14,6 +15,10 @@ lint: .venv/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The tests with every dependency at the least version that pyproject.toml allows. Those have wheels for Python 3.11.
+floor-test: .venv-floors/.installed
+	.venv-floors/bin/python -m pytest -q
+
 # `ray up` and `ray submit` on two hosts in network namespaces. Needs root, sshd, rsync and iproute2.
 cluster-test: .venv/.installed
 	tests/cluster_rig/rig.sh out/cluster
@@ -24,4 +29,10 @@ kill-test: .venv/.installed
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@
+
+.venv-floors/.installed: pyproject.toml
+	$(FLOOR_PYTHON) -m venv --clear .venv-floors
+	.venv-floors/bin/python tests/support/least_versions.py > .venv-floors/least.txt
+	.venv-floors/bin/python -m pip install --quiet --constraint .venv-floors/least.txt --editable ".[test]"
 	touch $@

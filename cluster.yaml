@@ -22,7 +22,7 @@ file_mounts:
   ~/rollspace-source: .
   ~/data: ./instances
 
-rsync_exclude: [".git", ".venv", ".*_cache", "__pycache__", "/out", "/results", "/results-from-cluster"]
+rsync_exclude: [".git", ".venv*", ".*_cache", "__pycache__", "/out", "/results", "/results-from-cluster"]
 
 setup_commands:
   - test -x ~/rollspace-env/bin/rollspace || (python3 -m venv ~/rollspace-env && ~/rollspace-env/bin/pip install --editable ~/rollspace-source)
