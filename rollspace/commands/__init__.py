@@ -18,9 +18,10 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="JSON, a sheet of orders or a benchmark file")
     parser.add_argument("--first", type=int, metavar="N", help="keep only the first N orders")
     parser.add_argument("--fleet", metavar="FLEET.toml", help="the depot, trucks and rules for a sheet of orders")
+    parser.add_argument("--rounding", metavar="HOW", help="of legs, in place of the file's: none, trunc1 or nearest")
 
 
 def read_instance(arguments: argparse.Namespace) -> "Instance":
     from rollspace.formats import read
 
-    return read(arguments.instance, first=arguments.first, fleet=arguments.fleet)
+    return read(arguments.instance, first=arguments.first, fleet=arguments.fleet, rounding=arguments.rounding)

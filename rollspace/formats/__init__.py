@@ -8,8 +8,10 @@ from pathlib import Path
 from pipeline.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
+from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
 from rollspace.formats.instance_json import read_instance_json
-from rollspace.formats.mistakes import InputWarning, Mistakes
+from rollspace.formats.mistakes import InputWarning, Mistakes, shown
+from rollspace.formats.sections import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
 from rollspace.formats.table import is_workbook
 from rollspace.formats.text import open_text, peek_text
@@ -20,19 +22,37 @@ NEEDS_FLEET = "a sheet of orders needs a fleet file; add --fleet FLEET.toml (rol
 
 
 def read(
-    path: str | os.PathLike[str], *, first: int | None = None, fleet: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    first: int | None = None,
+    fleet: str | os.PathLike[str] | None = None,
+    rounding: str | None = None,
 ) -> Instance:
     """Reads an instance, or raises `InputError` with all of its mistakes.
 
     `first` keeps only the first so many orders. `fleet` is the fleet file that a sheet of orders needs.
+    `rounding` replaces the file's rounding of legs: "none", "trunc1" or "nearest".
     """
     if first is not None and first < 1:
         raise InputError(f"--first is {first}; give 1 or more")
+    if rounding not in (None, *ROUNDINGS):
+        raise InputError(f"--rounding is {shown(rounding)}; give one of {', '.join(ROUNDINGS)}")
     instance = _read_whole(Path(path), None if fleet is None else Path(fleet))
+    instance = _rounded(instance, rounding, Mistakes(path))
     if first is None or first >= len(instance.orders):
         return instance
     # A least number of routes was set for all the orders, and says nothing about a part of them.
     return replace(instance.with_orders(list(range(first))), min_routes=0)
+
+
+def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> Instance:
+    if rounding is None:
+        if instance.source_format == "vrplib":
+            warn_of_rounding(instance.travel, mistakes)
+        return instance
+    if instance.travel.metric == "matrix":
+        mistakes.stop("", "this file fixes each distance itself; leave out --rounding")
+    return replace(instance, travel=replace(instance.travel, rounding=rounding))
 
 
 def _read_whole(path: Path, fleet: Path | None) -> Instance:

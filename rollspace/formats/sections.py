@@ -11,6 +11,7 @@ from rollspace.formats.fields import Fields, as_text, is_number
 from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, shown
 
 METRICS = ("haversine", "euclidean", "matrix")
+ROUNDINGS = ("none", "trunc1", "nearest")
 PLACE_KEYS = ("name", "lat", "lon", "x", "y")
 SPEED_KEYS = ("speed", "circuity", "rounding")
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
@@ -73,7 +74,7 @@ def read_speed(travel: Fields, metric: str) -> Travel:
         metric,
         speed=travel.positive("speed", 60.0, needed="the distance driven in an hour"),
         circuity=travel.positive("circuity", 1.0),
-        rounding=travel.choice("rounding", ("none", "trunc1", "nearest")) or "none",
+        rounding=travel.choice("rounding", ROUNDINGS) or "none",
     )
 
 

@@ -27,7 +27,7 @@ _BUDGET_KEYS = ("time_limit", "iterations", "iterations_per_order")
 _VARIANT_KEYS = ("compartments", "windows")
 _SOLVE_KEYS = ("method", "gap", "workers", "lp", "without", "cluster_size", "cluster_overlap", "memory_limit")
 _SETTING_KEYS = _BUDGET_KEYS + _SOLVE_KEYS + _VARIANT_KEYS
-_FILE_KEYS = ("file", "first", "fleet", "name", *_BUDGET_KEYS)
+_FILE_KEYS = ("file", "first", "fleet", "rounding", "name", *_BUDGET_KEYS)
 _WEEK_KEYS = ("orders", "seed", "name", *_VARIANT_KEYS, *_BUDGET_KEYS)
 
 
@@ -165,7 +165,8 @@ def _file_entry(fields: Fields, folder: Path) -> _Entry | None:
     if not file:
         return None
     name = fields.text("name") or Path(file).stem + (f" (first {first})" if first else "")
-    return _Entry(name, options, read(folder / file, first=first, fleet=folder / fleet if fleet else None))
+    fleet_path, rounding = folder / fleet if fleet else None, fields.text("rounding")
+    return _Entry(name, options, read(folder / file, first=first, fleet=fleet_path, rounding=rounding))
 
 
 def _week_entry(fields: Fields) -> _Entry | None:

@@ -10,6 +10,7 @@ from support import INSTANCES
 def unexpected_warnings_fail():
     with warnings.catch_warnings():
         warnings.simplefilter("error", InputWarning)
+        warnings.filterwarnings("ignore", ".*EUC_2D legs are rounded")  # as in every such file
         yield
 
 

@@ -1,4 +1,5 @@
 import math
+import warnings
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import vrplib
 from pipeline.errors import InputError
 from pipeline.model.instance import Compartment, Item, Order, Place, Travel
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from rollspace.cli import main
 from rollspace.formats import InputWarning, read
 from rollspace.formats.sol import sol_text
 from support import INSTANCES
@@ -61,6 +63,28 @@ def test_vrplib_rounds_legs_and_numbers_customers_from_1():
     assert instance.orders[2] == Order("3", (Item(30),), Place(x=3, y=17))
     assert instance.vehicle_types[0].count is None
     assert 4 + 12 + 21 + 10 <= instance.horizon[1] < math.inf
+
+
+def test_euc_2d_warns_until_the_rounding_is_chosen():
+    with pytest.warns(InputWarning, match="rounded to whole numbers.*--rounding none"):
+        guessed = read(SAMPLES / "plane.vrp")
+    with warnings.catch_warnings(action="error"):
+        assert read(SAMPLES / "plane.vrp", rounding="nearest") == guessed
+        assert read(SAMPLES / "plane.vrp", rounding="none").travel == Travel("euclidean", 60)
+        assert read(SAMPLES / "solomon.txt", rounding="none").travel == Travel("euclidean", 60)
+
+
+def test_the_rounding_flag_reaches_the_instance(tmp_path):
+    assert main(["convert", str(SAMPLES / "plane.vrp"), str(tmp_path / "out.json"), "--rounding", "none"]) == 0
+    assert read(tmp_path / "out.json").travel.rounding == "none"
+
+
+@pytest.mark.parametrize(
+    ("name", "rounding", "cure"), [("roads.vrp", "none", "leave out"), ("plane.vrp", "up", "none")]
+)
+def test_a_rounding_that_cannot_apply_is_refused(name, rounding, cure):
+    with pytest.raises(InputError, match=cure):
+        read(SAMPLES / name, rounding=rounding)
 
 
 def test_vrplib_matrix_is_one_way_and_serves_as_time():

@@ -40,7 +40,7 @@ def test_a_private_ray_asks_for_its_token_whatever_the_environment_says(monkeypa
         return found
 
     with contextlib.closing(Link(None, 1)):
-        wait_until(has_started, "Ray's start")
+        wait_until(has_started, "Ray has started")
     assert found["RAY_AUTH_MODE"] == "token" and len(found["RAY_AUTH_TOKEN"]) == 64
 
 
@@ -49,4 +49,11 @@ def test_the_shipped_cluster_asks_for_a_token_in_words_that_ray_knows():
 
     config = yaml.safe_load((Path(__file__).parents[2] / "cluster.yaml").read_text())
     assert config["auth_mode"] == "token"
-    validate_config(config | {"available_node_types": {"node": {"resources": {}, "node_config": {}}}, "head_node_type": "node", "max_workers": 1})
+    validate_config(
+        config
+        | {
+            "available_node_types": {"node": {"resources": {}, "node_config": {}}},
+            "head_node_type": "node",
+            "max_workers": 1, "cluster_synced_files": [],
+        }
+    )

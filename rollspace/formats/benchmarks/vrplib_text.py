@@ -49,7 +49,7 @@ def read(file: TextFile) -> Instance:
         places[0],
         orders,
         customers.plain_vehicle(data["capacity"], routes or count),
-        _travel(data, size, mistakes),
+        _travel(data, size),
         horizon,
     )
     return replace(instance, min_routes=routes)
@@ -69,7 +69,7 @@ def _stated_routes(comment: str, count: int | None, orders: int, mistakes: Mista
     return routes
 
 
-def _travel(data: dict[str, Any], size: int, mistakes: Mistakes) -> Travel:
+def _travel(data: dict[str, Any], size: int) -> Travel:
     if "edge_weight" in data:
         # vrplib's formula can take the root of a hair below zero for two nodes at one point.
         matrix = np.nan_to_num(np.asarray(data["edge_weight"], dtype=float)).reshape(size, size)
@@ -77,10 +77,14 @@ def _travel(data: dict[str, Any], size: int, mistakes: Mistakes) -> Travel:
         return Travel("matrix", distance=matrix, duration=matrix.copy())
     if data["edge_weight_type"] == "EXACT_2D":
         return customers.plane("none")
-    cure = "write EXACT_2D for no rounding"
-    if "time_window" in data:
-        mistakes.warn("", f"legs are truncated to 0.1, as in published results with time windows; {cure}")
-        return customers.plane("trunc1")
-    if np.any(data["node_coord"] % 1):
-        mistakes.warn("", f"EUC_2D rounds each leg to a whole number, though the coordinates have fractions; {cure}")
-    return customers.plane("nearest")
+    return customers.plane("trunc1" if "time_window" in data else "nearest")
+
+
+def warn_of_rounding(travel: Travel, mistakes: Mistakes) -> None:
+    """Files say EUC_2D under all three conventions, so the reader can only guess."""
+    guesses = {
+        "nearest": "EUC_2D legs are rounded to whole numbers, but some sets (CMT, Taillard) publish unrounded results",
+        "trunc1": "EUC_2D legs are truncated to 0.1, as in published results with time windows",
+    }
+    if guess := guesses.get(travel.rounding):
+        mistakes.warn("", f"{guess}; add --rounding none for exact legs, or --rounding {travel.rounding} to confirm")
