@@ -2,16 +2,26 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.instance import Instance, Item, VehicleType
+from pipeline.model.instance import Instance
 from pipeline.model.problem import Problem
 from pipeline.model.timing import usable_windows
-from pipeline.route.bench import LOAD_TOLERANCE
+from pipeline.route.bench import GAVE_UP, LOAD_TOLERANCE
 from pipeline.route.loading import Loader
 from pipeline.route.schedule import TOLERANCE, can_drive, earliest_return
+from rollspace.cures import YEAR, LoadCure, load_cure, room_for, time_cures
 from rollspace.wording import amount, listed, moment
+
+
+class _Alone(NamedTuple):
+    """An order on a route of its own."""
+
+    obstacles: list[str]
+    cures: list[str] | None  # to be made together; None if none is known to work
+    load: LoadCure
 
 
 class Reasons:
@@ -19,24 +29,28 @@ class Reasons:
         self._instance = instance
         self._problem = problem
         self._loader = loader
-        self._known: dict[int, tuple[list[int], str | None]] = {}
+        self._known: dict[int, _Alone] = {}
 
     def why_unserved(self, stop: int, used: Mapping[int, int], optimal: bool) -> str:
-        """`used` counts the plan's routes by vehicle type."""
+        """What stands in the way, then what gives the order a route of its own. `used` counts routes by type."""
         if stop not in self._known:
-            kinds = [kind for kind in range(self._problem.vehicle_types) if self._loader.fits(kind, [stop])]
-            self._known[stop] = kinds, self._why_not_alone(stop, kinds)
-        kinds, obstacle = self._known[stop]
-        if obstacle:
-            return obstacle
+            self._known[stop] = self._alone(stop)
+        obstacles, cures, (_, kinds, trucks) = self._known[stop]
         vehicles = self._instance.vehicle_types
-        if any(used.get(kind, 0) < self._problem.fleet.count[kind] for kind in kinds):
-            return "not placed: a free truck could serve it, but the search stopped first; allow more time"
-        names = listed([vehicles[kind].id for kind in kinds])
-        if all(vehicles[kind].count == 0 for kind in kinds):
-            return f"no truck left: there is no free truck of a type that can carry it ({names}); add one"
+        counts = {kind: vehicles[kind].count for kind in kinds}
+        free = sum(math.inf if count is None else count - used.get(kind, 0) for kind, count in counts.items())
+        if cures is not None and free < trucks:
+            missing = "a truck" if trucks - free == 1 else f"{trucks - free} trucks"
+            cures = [*cures, f"add {missing} of type {vehicles[kinds[0]].id}"]
+        if obstacles:
+            return "; ".join([*obstacles, ", and ".join(cures)] if cures else obstacles)
+        if not cures:
+            return "not placed: a free truck could serve it, but the search stopped first; give method auto more time"
+        names, cure = listed([vehicles[kind].id for kind in kinds]), f"{cures[0]}, which can serve it on its own"
+        if not any(counts.values()):
+            return f"no truck left: there is no free truck of a type that can carry it ({names}); {cure}"
         verdict = "no plan serves more orders" if optimal else "the search found no place for it on their routes"
-        return f"no truck left: all that can carry it ({names}) are in use, and {verdict}; add a truck"
+        return f"no truck left: all that can carry it ({names}) are in use, and {verdict}; {cure}"
 
     def why_not_loaded(self, stops: Sequence[int], kinds: Sequence[int]) -> str:
         """Why none of these vehicle types can carry the orders together."""
@@ -45,16 +59,17 @@ class Reasons:
         unit = self._instance.load_unit
         for item in items:
             category = "items with no category" if item.category is None else f'category "{item.category}"'
-            rooms = [room for vehicle in vehicles if (room := _room_for(vehicle, item)) is not None]
+            rooms = [room for vehicle in vehicles if (room := room_for(vehicle, item)) is not None]
             if not rooms:
-                return f"no compartment takes {category}; let one accept it"
+                return f"no compartment takes {category}"
             if item.quantity > max(rooms) + LOAD_TOLERANCE:
                 sizes = f"an item is {amount(item.quantity, unit)}, and there is room for {amount(max(rooms), unit)}"
-                cure = "split the order" if item.splittable else "split the item or mark it splittable"
-                return f"too heavy for any compartment that takes it: {sizes}; {cure}"
+                return f"too heavy for any compartment that takes it: {sizes}"
         total, most = sum(item.quantity for item in items), float(self._problem.cargo.limit[list(kinds), 0].max())
         if total > most + LOAD_TOLERANCE:
             return f"too heavy for the truck: {amount(total, unit)} in all, and it holds at most {amount(most, unit)}"
+        if any(self._loader.verdict(kind, stops) == GAVE_UP for kind in kinds):
+            return "no loading was found, though none is ruled out"
         rules = ["sizes"]
         compartments = [compartment for vehicle in vehicles for compartment in vehicle.compartments]
         if not all(compartment.takes(item) for compartment in compartments for item in items):
@@ -83,23 +98,40 @@ class Reasons:
                 most = amount(instance.driver.max_total_work, "min")
                 return index, f"too much work: {amount(work, 'min')} of driving and service, and a route allows {most}"
             if there and math.isinf(self._earliest_end([*stops[: index + 1]], at_last_stop=True)):
-                closes = moment(instance, usable_windows(instance.orders[there - 1], instance.horizon)[-1][1])
+                order = instance.orders[there - 1]
+                last = usable_windows(order, instance.horizon)[-1][1]
+                closes = moment(instance, last)
                 arrival = self._when(self._earliest_end([*stops[: index + 1]], at_last_stop=True, any_time=True))
+                if not order.windows or max(window[1] for window in order.windows) > last == instance.horizon[1]:
+                    return index, f"too far for the horizon: it ends {closes}, and service could start {arrival}"
                 return index, f"no window can be reached: the last closes {closes}, and service could start {arrival}"
         back, end = self._when(self._earliest_end(stops)), moment(instance, instance.horizon[1])
         return len(stops), f"the truck cannot be back in time: the horizon ends {end}, and it could return {back}"
 
-    def _why_not_alone(self, stop: int, kinds: list[int]) -> str | None:
+    def _alone(self, stop: int) -> _Alone:
+        problem, every_kind = self._problem, range(self._problem.vehicle_types)
+        load = LoadCure("", [kind for kind in every_kind if self._loader.fits(kind, [stop])], 1)
+        drives = can_drive(problem, [stop])
+        if load.kinds and drives:
+            return _Alone([], [], load)
+        alone, obstacles, cures = self._instance.with_orders([stop - 1]), [], []
+        if not load.kinds:
+            obstacles.append(self.why_not_loaded([stop], every_kind))
+            load = load_cure(alone)
+            cures.append(load.words)
+        if not drives:
+            obstacles.append(self._why_not_reached(stop))
+            cures += time_cures(alone, problem.roads.among(np.array([0, stop]))) or [""]
+        # A part of a cure would not get the order served.
+        return _Alone(obstacles, cures if all(cures) else None, load)
+
+    def _why_not_reached(self, stop: int) -> str:
         problem = self._problem
-        if not kinds:
-            return self.why_not_loaded([stop], range(problem.vehicle_types))
-        if can_drive(problem, [stop]):
-            return None
         if obstacle := self._why_never_served(stop):
             return obstacle
         for ways, direction in ((problem.roads.distance[:, stop], "to"), (problem.roads.distance[stop], "from")):
             if np.isfinite(ways).sum() == 1:
-                return f"no road leads {direction} it; add one to the matrix"
+                return f"no road leads {direction} it in the matrix"
         reason = self.why_not_driven([stop])[1]
         # Without the triangle inequality a route of its own is not the last word.
         may_detour = self._instance.travel.metric == "matrix" and problem.orders > 1
@@ -122,7 +154,7 @@ class Reasons:
         """
         places = np.array([0, *stops])
         roads, timing = self._problem.roads.among(places), self._problem.timing.among(places)
-        end = timing.rules.end + 366 * 1440
+        end = timing.rules.end + YEAR
         if at_last_stop:
             roads.distance[-1, 0] = roads.duration[-1, 0] = 0.0
         if any_time:
@@ -139,9 +171,3 @@ class Reasons:
 
     def _name(self, place: int) -> str:
         return f"order {self._instance.orders[place - 1].id}" if place else "the depot"
-
-
-def _room_for(vehicle: VehicleType, item: Item) -> float | None:
-    """The most of such an item that the empty vehicle can take; None if no compartment accepts it."""
-    sizes = [each.capacity for each in vehicle.compartments if each.takes(item) and each.max_orders != 0]
-    return min(vehicle.capacity, sum(sizes) if item.splittable else max(sizes)) if sizes else None
