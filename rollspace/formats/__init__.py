@@ -10,6 +10,7 @@ from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
 from rollspace.formats.instance_json import read_instance_json
+from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
 from rollspace.formats.sections import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
@@ -39,10 +40,11 @@ def read(
         raise InputError(f"--rounding is {shown(rounding)}; give one of {', '.join(ROUNDINGS)}")
     instance = _read_whole(Path(path), None if fleet is None else Path(fleet))
     instance = _rounded(instance, rounding, Mistakes(path))
-    if first is None or first >= len(instance.orders):
-        return instance
-    # A least number of routes was set for all the orders, and says nothing about a part of them.
-    return replace(instance.with_orders(list(range(first))), min_routes=0)
+    if first is not None and first < len(instance.orders):
+        # A least number of routes was set for all the orders, and says nothing about a part of them.
+        instance = replace(instance.with_orders(list(range(first))), min_routes=0)
+    refuse_huge_numbers(instance, Mistakes(path))
+    return instance
 
 
 def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> Instance:

@@ -11,6 +11,7 @@ from typing import Any
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 
 LARGEST = 1e15  # beyond this a float no longer holds whole numbers exactly
+BEYOND_LARGEST = f"beyond the limit of {LARGEST:g}"
 
 
 class _WithRepeats(dict[str, Any]):
@@ -50,6 +51,10 @@ def _json_cure(error: json.JSONDecodeError) -> str:
 
 def is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= LARGEST
+
+
+def is_too_large(value: object) -> bool:
+    return isinstance(value, int | float) and LARGEST < abs(value) < math.inf
 
 
 def as_text(value: object) -> str | None:
@@ -98,7 +103,9 @@ class Fields:
         value = self.get(key, needed)
         if value is None:
             return default
-        if not is_number(value):
+        if is_too_large(value):
+            self.fault(f'"{key}" is {shown(value)}, {BEYOND_LARGEST}; write a smaller number')
+        elif not is_number(value):
             cure = "without quotes or units" if isinstance(value, str) else f"that is finite and at most {LARGEST:g}"
             self.fault(f'"{key}" is {shown(value)}; write a number {cure}')
         elif not least <= value <= most:
@@ -111,7 +118,8 @@ class Fields:
     def positive(self, key: str, default: float, *, needed: str = "") -> float:
         value = self.number(key, default, needed=needed, least=-math.inf)
         if value < 1 / LARGEST:
-            self.fault(f'"{key}" is {value:g}; write a number above 0')
+            least = "above 0" if value <= 0 else f"of at least {1 / LARGEST:g}"
+            self.fault(f'"{key}" is {value:g}; write a number {least}')
             return default
         return value
 

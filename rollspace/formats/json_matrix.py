@@ -26,7 +26,7 @@ def read_matrix(fields: Fields, key: str, size: int, needed: str) -> np.ndarray:
                 if cell is None or (is_number(cell) and cell >= 0):
                     matrix[index, column] = math.inf if cell is None else cell
                 else:
-                    cure = "write a finite number of 0 or more, or null for no road"
+                    cure = f"write a finite number of 0 or more, up to the limit of {LARGEST:g}, or null for no road"
                     fields.fault(f'row {index}, column {column} of "{key}" is {shown(cell)}; {cure}')
     return matrix
 

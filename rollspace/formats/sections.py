@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pipeline.model.instance import MAX_COMPARTMENTS, Compartment, Driver, Place, Travel, VehicleType
-from rollspace.formats.fields import Fields, as_text, is_number
+from rollspace.formats.fields import BEYOND_LARGEST, Fields, as_text, is_number, is_too_large
 from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, shown
 
 METRICS = ("haversine", "euclidean", "matrix")
@@ -39,6 +39,9 @@ def read_start(top: Fields, needed: str = "") -> datetime.date | None:
 def read_span(value: Any, what: str, fields: Fields) -> tuple[float, float] | None:
     if not (isinstance(value, list | tuple) and len(value) == 2):
         fields.fault(f"{what} is {shown(value)}; write two numbers of minutes, like [480, 1020]")
+    elif any(map(is_too_large, value)):
+        cure = "write minutes from day 0; for no end, 1e9 will do"
+        fields.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}], {BEYOND_LARGEST}; {cure}")
     elif not all(map(is_number, value)):
         fields.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}]; write two finite numbers of minutes")
     elif value[0] > value[1]:

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.settings import Settings
+from rollspace.formats.magnitudes import refuse_huge_numbers
+from rollspace.formats.mistakes import Mistakes
 from rollspace.solving.launch import launch
 from rollspace.solving.request import Request
 
@@ -70,6 +72,7 @@ def solve(
         lock=lock,
         progress=progress,
     )
+    refuse_huge_numbers(instance, Mistakes("instance"))  # a program may have changed what it read
     outcome = launch(instance, request, began)
     if outcome.signal is not None:
         signal.raise_signal(outcome.signal)

@@ -54,6 +54,7 @@ def test_the_shipped_cluster_asks_for_a_token_in_words_that_ray_knows():
         | {
             "available_node_types": {"node": {"resources": {}, "node_config": {}}},
             "head_node_type": "node",
-            "max_workers": 1, "cluster_synced_files": [],
+            "max_workers": 1,
+            "cluster_synced_files": [],
         }
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from pipeline.model.instance import MAX_ORDERS, Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from rollspace.formats.benchmarks.lines import Line
+from rollspace.formats.fields import LARGEST
 from rollspace.formats.mistakes import TOO_MANY_ORDERS, Mistakes
 
 
@@ -84,7 +85,7 @@ def benchmark_instance(
             places = [depot, *(order.place for order in orders)]
             xs, ys = [place.x or 0.0 for place in places], [place.y or 0.0 for place in places]
             driving = len(places) * (math.hypot(max(xs) - min(xs), max(ys) - min(ys)) + 1)
-        horizon = (0.0, float(math.ceil(driving + sum(order.service for order in orders))))
+        horizon = (0.0, min(LARGEST, float(math.ceil(driving + sum(order.service for order in orders)))))
     return Instance(
         name, horizon, depot, travel, (vehicle,), tuple(orders), distance_unit="km", source_format=source_format
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from pipeline.model.instance import MAX_ORDERS
 from rollspace.formats.cells import tidy
-from rollspace.formats.fields import LARGEST
+from rollspace.formats.fields import BEYOND_LARGEST, is_number, is_too_large
 from rollspace.formats.mistakes import TOO_MANY_ORDERS, Mistakes, shown
 from rollspace.formats.numbers import readings
 
@@ -36,7 +36,10 @@ class Line:
         values = []
         for word in self.words:
             value = _number(word)
-            if not abs(value) <= LARGEST:
+            if is_too_large(value):
+                mistakes.add(self.where, f"{shown(word)} is {BEYOND_LARGEST}; write a smaller number")
+                return None
+            if not is_number(value):
                 mistakes.add(self.where, f"{shown(word)} is not a plain number; write it like 1250 or 12.5")
                 return None
             values.append(value)

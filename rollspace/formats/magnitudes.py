@@ -1,0 +1,100 @@
+"""Refuses numbers too large to plan with. A limit that is merely generous, such as a far horizon, is no obstacle."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pipeline.model.instance import EARTH_RADIUS, Instance
+from rollspace.formats.fields import LARGEST
+from rollspace.formats.mistakes import Mistakes
+
+# Up to here a float keeps five decimals, and the checker asks for four. Whole numbers stay exact up to LARGEST.
+LARGEST_WITH_FRACTIONS = 1e10
+LARGEST_COST = 1e12  # beside more, the cost of a short detour is lost in the rounding
+MOST_RESTS_A_LEG = 100_000  # each is a step of the schedule and a row of the timetable
+
+_Sized = Iterator[tuple[str, float]]
+
+
+def refuse_huge_numbers(instance: Instance, mistakes: Mistakes) -> None:
+    distance, minutes = _longest_leg(instance)
+    travel, driver = instance.travel, instance.driver
+    no_road = ", or null for no road" if travel.metric == "matrix" else ", and check the coordinates and the speed"
+
+    def refuse(sized: Iterable[tuple[str, float]], most: float, cure: str) -> None:
+        for what, value in sized:
+            if abs(value) > most:
+                mistakes.stop("", f"{what} is {value:.6g}, beyond the limit of {most:g}; {cure}")
+
+    def limit(is_whole: bool) -> float:
+        return LARGEST if is_whole else LARGEST_WITH_FRACTIONS
+
+    if max(map(abs, instance.horizon)) > LARGEST_WITH_FRACTIONS:
+        most = limit(_has_whole_times(instance))
+        refuse(_times(instance), most, "count time in minutes from day 0 of the plan, not in timestamps")
+        refuse([("the longest leg's time", minutes)], most, f"write minutes{no_road}")
+    if distance > LARGEST_WITH_FRACTIONS:
+        most = limit(_has_whole_legs(instance, travel.distance))
+        refuse([("the longest leg", distance)], most, f"use a larger unit{no_road}")
+    quantities = [item.quantity for order in instance.orders for item in order.items]
+    refuse(_loads(instance), limit(_are_whole(quantities)), "use a larger unit of load")
+    refuse(_costs(instance, distance), LARGEST_COST, "divide all costs by the same number")
+    rests = max(minutes / driver.max_work, distance / driver.max_distance)
+    if driver.rest > 0:
+        rests = min(rests, (instance.horizon[1] - instance.horizon[0]) / driver.rest)
+    refuse([("the number of rests on the longest leg", rests)], MOST_RESTS_A_LEG, "check the driver's limits")
+
+
+def _longest_leg(instance: Instance) -> tuple[float, float]:
+    """At least the distance and the minutes of every leg that fits in the horizon."""
+    travel, span = instance.travel, instance.horizon[1] - instance.horizon[0]
+    if travel.distance is not None and travel.duration is not None:
+        fits = (travel.duration <= span) & np.isfinite(travel.distance)
+        np.fill_diagonal(fits, False)
+        return float(travel.distance.max(where=fits, initial=0)), float(travel.duration.max(where=fits, initial=0))
+    extent = math.pi * EARTH_RADIUS[instance.distance_unit]
+    if travel.metric == "euclidean":
+        places = [instance.depot, *(order.place for order in instance.orders)]
+        extent = math.hypot(*np.ptp([(place.x or 0.0, place.y or 0.0) for place in places], axis=0))
+    distance = min(extent * travel.circuity, span * travel.speed / 60)
+    return distance, distance * 60 / travel.speed
+
+
+def _times(instance: Instance) -> _Sized:
+    start, end = instance.horizon
+    for order in instance.orders:
+        for opens, _ in order.windows:
+            if start < opens <= end:
+                yield f"the start of a window of order {order.id}", opens
+    yield "the start of the horizon", start
+    yield "the service time of all orders", sum(o.service for o in instance.orders if o.service <= end - start)
+    if instance.driver.has_shifts and instance.driver.rest <= end - start:
+        yield "the driver's rest", instance.driver.rest
+
+
+def _loads(instance: Instance) -> _Sized:
+    most = max((vehicle.capacity for vehicle in instance.vehicle_types), default=0.0)
+    yield "the load of a full truck", min(most, sum(o.quantity for o in instance.orders if o.quantity <= most))
+
+
+def _costs(instance: Instance, distance: float) -> _Sized:
+    for vehicle in instance.vehicle_types:
+        yield f"the fixed cost of vehicle type {vehicle.id}", vehicle.fixed_cost
+        yield f"the cost of the longest leg on vehicle type {vehicle.id}", vehicle.cost_per_distance * distance
+
+
+def _has_whole_times(instance: Instance) -> bool:
+    times = [time for order in instance.orders for span in (*order.windows, [order.service]) for time in span]
+    is_paced = instance.travel.metric == "matrix" or instance.travel.speed == 60
+    return is_paced and _are_whole([*instance.horizon, *times]) and _has_whole_legs(instance, instance.travel.duration)
+
+
+def _has_whole_legs(instance: Instance, matrix: np.ndarray | None) -> bool:
+    """A rest by the roadside cuts a leg into fractions."""
+    is_whole = instance.travel.rounding == "nearest" if matrix is None else _are_whole(matrix)
+    return is_whole and not instance.driver.has_shifts
+
+
+def _are_whole(values: list[float] | np.ndarray) -> bool:
+    return bool(np.array_equal(np.floor(values), values))
