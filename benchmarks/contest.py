@@ -71,6 +71,8 @@ def _run_ours(result: Result, instance: Instance, path: Path) -> Plan | None:
             print(ended.stderr, file=sys.stderr)
             return None
         plan = read_plan(folder / "plan.json")
+    if plan.stats.get("false_bounds"):
+        raise RuntimeError(f"a false bound was dropped on {path}:\n{ended.stderr}")
     result.history = [Point(each.seconds, each.cost) for each in plan.history if not each.unserved]
     return plan
 

@@ -39,6 +39,7 @@ class Row(NamedTuple):
     reference: float
     agrees: bool
     nodes: int | None
+    false_claim: bool
 
 
 def cases_of(name: str, public: Path) -> Iterator[Case]:
@@ -83,7 +84,15 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
         plan.lower_bound and round(plan.lower_bound, 2),
         round(case.reference, 2),
     )
-    return Row(set_name, case.name, limit, seconds, *figures, agrees, plan.stats.get("nodes"))
+    return Row(set_name, case.name, limit, seconds, *figures, agrees, plan.stats.get("nodes"), is_refuted(plan, case))
+
+
+def is_refuted(plan: rollspace.Plan, case: Case) -> bool:
+    """A reference is a plan, so it refutes a bound above its cost, whatever the status, unless it serves fewer."""
+    unserved = len(plan.unserved)
+    too_high = unserved >= case.unserved and (plan.lower_bound or 0) > case.reference + _TOLERANCE
+    serves_fewer = plan.status == "optimal" and unserved > case.unserved
+    return too_high or serves_fewer or bool(plan.stats.get("false_bounds"))
 
 
 def page(rows: list[Row], options: argparse.Namespace) -> str:
@@ -140,8 +149,10 @@ def main(arguments: list[str] | None = None) -> int:
         with open(options.out / "proofs.csv", "w", newline="") as table:
             csv.writer(table, lineterminator="\n").writerows([Row._fields, *rows])
     print(page(rows, options).split("\n\n")[2])
-    # A reference is the cost of a plan, so a bound above it would be false.
-    return int(any((row.lower_bound or 0) > row.reference + _TOLERANCE and row.status == "optimal" for row in rows))
+    false = [row.instance for row in rows if row.false_claim]
+    if false:
+        print(f"A false bound or proof on: {', '.join(false)}", file=sys.stderr)
+    return int(bool(false))
 
 
 if __name__ == "__main__":

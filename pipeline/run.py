@@ -3,15 +3,17 @@
 import threading
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pipeline.claims import closes_gap, warn_of_false_bound, without_refuted
 from pipeline.crew import Crew, Deadline
 from pipeline.model.plan import Milestone
 from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds, Route, Solution
 from pipeline.pool import ColumnPool
+from pipeline.route.bench import LOAD_TOLERANCE
 
 
 @dataclass
@@ -27,6 +29,7 @@ class Stats:
     search_seconds: float = 0.0
     lp_seconds: float = 0.0  # LPs and MIPs
     waiting_seconds: float = 0.0  # the master, for its workers
+    false_bounds: int = 0  # dropped because a plan refuted them; each is a fault
 
 
 class Snapshot(NamedTuple):
@@ -61,6 +64,9 @@ class Run:
         self._lock = threading.Lock()
         self._stop = threading.Event()
         self.deadline = Deadline(seconds, lambda: self._stop.is_set() or self.is_proven)
+        if self._gap_is_closed() and not self.bounds.optimal:
+            # Release 1 saved a bound that was too high as the plan's own cost, so this must be proven anew.
+            self.bounds = self.bounds._replace(cost=None)
 
     @property
     def seconds(self) -> float:
@@ -89,7 +95,12 @@ class Run:
         self.pool.add(solution.routes, "incumbent")
         with self._lock:
             self.best = solution
+            self.bounds, refuted = without_refuted(self.bounds, solution)
+            if refuted:
+                self._history = [replace(milestone, lower_bound=None) for milestone in self._history]
+            self._close_gap()
             self._record()
+        self.report_false_bounds(refuted)
         return True
 
     def prove(self, cost: float | None = None, vehicles: int | None = None, unserved: int = 0) -> None:
@@ -98,16 +109,25 @@ class Run:
             return
         with self._lock:
             held = self._valid_bounds()
-            costs = [bound for bound in (cost, held.cost) if bound is not None]
-            counts = [bound for bound in (vehicles, held.vehicles) if bound is not None]
+            new, refuted = without_refuted(Bounds(unserved, cost, vehicles), self.best)
+            costs = [bound for bound in (new.cost, held.cost) if bound is not None]
+            counts = [bound for bound in (new.vehicles, held.vehicles) if bound is not None]
             self.bounds = Bounds(self.best.unserved, max(costs, default=None), max(counts, default=None), held.optimal)
+            self._close_gap()
             if self.bounds.cost != held.cost:
                 self._record()
+        self.report_false_bounds(refuted)
 
     def prove_optimal(self) -> None:
         """Records that no plan serves more orders than the best one, or as many for less."""
         self.prove(self.best.cost, unserved=self.best.unserved)
         self.bounds = self.bounds._replace(optimal=True)
+
+    def report_false_bounds(self, refuted: Iterable[str]) -> None:
+        """They are counted too, since a warning does not leave its process."""
+        for what in refuted:
+            self.stats.false_bounds += 1
+            warn_of_false_bound(what)
 
     def snapshot(self) -> Snapshot:
         with self._lock:
@@ -117,6 +137,18 @@ class Run:
 
     def _valid_bounds(self) -> Bounds:
         return self.bounds if self.bounds.unserved >= self.best.unserved else Bounds(self.best.unserved)
+
+    def _gap_is_closed(self) -> bool:
+        """Cost decides only if no plan serves more, which is sure when all that is left out fits no vehicle."""
+        best, cargo = self.best, self.problem.cargo
+        if best.missing_routes or not closes_gap(self._valid_bounds().cost, best.cost):
+            return False
+        fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
+        return bool(best.unserved == (~fits[self.problem.fleet.count > 0].any(axis=0)).sum())
+
+    def _close_gap(self) -> None:
+        if self._gap_is_closed():
+            self.bounds = self.bounds._replace(unserved=self.best.unserved, cost=self.best.cost, optimal=True)
 
     def _record(self) -> None:
         best, now = self.best, self.seconds

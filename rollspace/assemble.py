@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from pipeline.claims import closes_gap, rounding_error, warn_of_false_bound, without_refuted
 from pipeline.errors import RollspaceError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
@@ -25,30 +26,45 @@ class Assembler:
         self._loader = Loader(problem.cargo)
         self._reasons = Reasons(instance, problem, self._loader)
         self._planned: dict[Route, PlannedRoute] = {}
+        self._false_bounds = 0
 
     def plan(self, snapshot: Snapshot) -> Plan:
-        best, bounds = snapshot.best, snapshot.bounds
+        best = snapshot.best
+        bounds, refuted = without_refuted(snapshot.bounds, best)
+        if snapshot.stats.false_bounds > self._false_bounds:  # the run may be in another process, and unheard
+            self._false_bounds = snapshot.stats.false_bounds
+            refuted.append(f"the run's own plans have refuted {self._false_bounds} so far")
+        for what in refuted:
+            warn_of_false_bound(what)
         # Bounds on plans that serve more orders say nothing about this one.
         applies = bounds.unserved >= best.unserved and not best.missing_routes
         optimal = applies and bounds.optimal
-        lower_bound = least_vehicles = distance_bound = None
-        if optimal:
-            lower_bound = best.cost
+        plan = self.plan_of(best.routes, optimal)
+        lower_bound = None
+        if optimal or (applies and closes_gap(bounds.cost, best.cost)):
+            lower_bound = plan.cost
         elif applies and bounds.cost is not None:
-            lower_bound = min(float(bounds.cost), best.cost)
-        if applies and bounds.vehicles is not None:
-            least_vehicles = min(int(bounds.vehicles), len(best.routes))
-        if lower_bound is not None:
-            distance_bound = least_distance(self._problem, lower_bound, len(best.routes))
+            lower_bound = float(bounds.cost)
         return replace(
-            self.plan_of(best.routes, optimal),
+            plan,
             status="optimal" if optimal else "feasible",
             lower_bound=lower_bound,
-            least_vehicles=least_vehicles,
-            distance_bound=None if distance_bound is None else min(distance_bound, best.distance),
+            least_vehicles=int(bounds.vehicles) if applies and bounds.vehicles is not None else None,
+            distance_bound=None if lower_bound is None else self._distance_bound(plan, lower_bound),
             history=snapshot.history,
             stats={**vars(snapshot.stats), "seconds": snapshot.seconds},
         )
+
+    def _distance_bound(self, plan: Plan, cost_bound: float) -> float | None:
+        bound = least_distance(self._problem, cost_bound, plan.vehicles)
+        if bound is None or bound <= plan.distance:
+            return bound
+        if (
+            least_distance(self._problem, cost_bound - rounding_error(cost_bound), plan.vehicles) or 0
+        ) <= plan.distance:
+            return plan.distance
+        warn_of_false_bound(f"no plan was to be shorter than {bound:.15g}, but one is {plan.distance:.15g} long")
+        return None
 
     def plan_of(self, routes: Sequence[Route], optimal: bool = False) -> Plan:
         """The plan of these routes, with no bounds. `optimal` only sharpens the reasons for unserved orders."""

@@ -159,6 +159,7 @@ class Polisher:
             self._bound_due |= kind == "bound"
             return None
         if kind == "bound":
+            stats.false_bounds += result.false_bounds
             run.prove(result.cost, result.vehicles, result.unserved)
             return None
         run.pool.add(from_batch(result.fresh), "region" if kind == "region" else "pricing")

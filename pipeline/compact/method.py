@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pulp
 
+from pipeline.claims import rounding_error
 from pipeline.compact.driving import add_driving
 from pipeline.compact.limits import refuse_too_large
 from pipeline.compact.loading import add_loading
@@ -24,7 +25,7 @@ _COST_TOLERANCE = 1e-4
 class _Outcome(NamedTuple):
     solution: Solution | None
     proven: bool
-    bound: float | None = None
+    bound: float | None = None  # meaningful when cost is minimised
 
 
 def solve_compact(run: Run, deadline: Deadline) -> None:
@@ -58,12 +59,14 @@ def _solve_model(run: Run, deadline: Deadline) -> None:
     model += network.unserved() <= unserved
     found, proven, bound = _minimise(run, network, network.cost(), deadline)
     accepted = found is not None and _report(run, found)
-    if proven and (found is None or found.cost > run.best.cost + _COST_TOLERANCE):
+    if proven and (found is None or found.cost > run.best.cost + _COST_TOLERANCE + rounding_error(found.cost)):
         _warn_of_disagreement("it rules out a plan that the route checks accept")
+        if found is not None:
+            run.prove(found.cost, unserved=unserved)  # which drops it, and reports it as false
     elif proven and accepted and fewest_proven:
         run.prove_optimal()
-    elif bound is not None and bound <= run.best.cost + _COST_TOLERANCE:
-        run.prove(max(0.0, min(bound, run.best.cost)), unserved=unserved)
+    elif bound is not None:
+        run.prove(max(0.0, bound - _COST_TOLERANCE), unserved=unserved)
 
 
 def _minimise(run: Run, network: Network, objective: pulp.LpAffineExpression, deadline: Deadline) -> _Outcome:
@@ -73,7 +76,9 @@ def _minimise(run: Run, network: Network, objective: pulp.LpAffineExpression, de
     run.stats.lp_seconds += time.monotonic() - began
     if not solved:
         return _Outcome(None, proven, bound)
-    return _Outcome(run.problem.solution(network.routes()), proven, objective.value() if proven else bound)
+    # Not the objective's value, in which a level just off a whole number is multiplied by a fixed cost.
+    found = run.problem.solution(network.routes())
+    return _Outcome(found, proven, found.cost if proven else bound)
 
 
 def _report(run: Run, found: Solution) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.crew import Deadline
-from pipeline.master.simple_bounds import load_shares
+from pipeline.master.simple_bounds import load_shares, round_trips
 from pipeline.model.problem import Problem
 from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
 
@@ -37,8 +37,13 @@ class Ascent:
         self._fixed = float(fleet.fixed_cost[fleet.count > 0].min())
         self._unserved, self._vehicles = unserved, vehicles
         distance = problem.roads.distance[np.ix_(self._places, self._places)]
-        cost = np.where(np.isfinite(distance), distance, 1e9) * fleet.cost_per_distance[fleet.count > 0].min()
+        rate = fleet.cost_per_distance[fleet.count > 0].min()
+        cost = np.where(np.isfinite(distance), distance, 1e9) * rate
         np.fill_diagonal(cost, np.inf)
+        # A route of orders too light to take part is no walk, yet it earns the depot's prize like any other.
+        left_out = np.setdiff1d(np.arange(1, problem.orders + 1), self._places)
+        trips = round_trips(problem)[left_out] * rate if len(left_out) else np.zeros(0)
+        self._most_for_a_route = float(trips.min(initial=math.inf))
         into = [cost] if np.array_equal(cost, cost.T) else [np.ascontiguousarray(cost.T), cost]
         everyone = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))
         self._all = [Inbound(cells[:, 0].copy(), everyone, cells) for cells in into]
@@ -81,7 +86,7 @@ class Ascent:
             driving = max(target - self._fixed * self._vehicles, 0.0)
             gap = min(max(target - best, 0.0), 0.1 * driving)
             prize = prize + stride * gap / max(heading @ heading, shortfall @ shortfall / 2, 1e-9) * heading
-            prize[0] = max(prize[0], -self._fixed)
+            prize[0] = min(max(prize[0], -self._fixed), self._most_for_a_route)
         return best_prize, stride
 
     def _evaluate(self, arcs: list[Inbound], prize: np.ndarray, deadline: Deadline) -> tuple[Shares, np.ndarray] | None:
@@ -103,7 +108,9 @@ class Ascent:
         )
         shortfall = 1 - cover
         shortfall[0] = self._vehicles - cover[0]
-        return Shares(float(served + by_place[0] * self._vehicles) * (1 - 1e-9), by_place), shortfall
+        if prize[0] >= self._most_for_a_route:
+            shortfall[0] = min(shortfall[0], 0.0)
+        return Shares(float(served + by_place[0] * self._vehicles), by_place), shortfall
 
     def _learn_arcs(self) -> None:
         for side, (walks, nearest) in enumerate(zip(self._walks, self._nearest, strict=True)):

@@ -1,6 +1,7 @@
 """Bounds for plans that are too large to prove optimal."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from pipeline.crew import InlineCrew, Worker
 from pipeline.master.ascent import Ascent
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective
+from pipeline.master.node import Node, Objective, root_covers
 from pipeline.master.simple_bounds import prove_quick_bounds
-from pipeline.model.solution import Bounds, Solution
+from pipeline.model.solution import Solution
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
@@ -23,12 +24,13 @@ _FIRST_NEIGHBOURS = 4
 _LADDER = ((Relaxation(clock=False, shifts=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
 
 
-def report_bound(run: Run, objective: Objective, bound: float) -> None:
-    """Turns a bound on the objective of all plans that beat the best one into a bound on cost."""
-    best = run.best
-    cost = min(bound - objective.penalty * best.unserved, best.cost)
-    if cost > 0 and not best.missing_routes:
-        run.prove(cost, unserved=best.unserved)
+class Proven(NamedTuple):
+    """Of every plan that leaves at most `unserved` orders out."""
+
+    unserved: int
+    cost: float | None
+    vehicles: int | None
+    false_bounds: int
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class BoundTask:
     best: Solution
     seconds: float
 
-    def run(self, worker: Worker) -> Bounds:
+    def run(self, worker: Worker) -> Proven:
         run = Run(worker.problem, worker.settings, InlineCrew(worker), self.seconds)
         run.offer(self.best.routes)
         prove_quick_bounds(run)
@@ -47,10 +49,11 @@ class BoundTask:
             ascent = Ascent(problem, best.unserved, run.bounds.vehicles or 0)
             shares = ascent.climb(best.cost, run.deadline)
             if shares is not None:
-                run.prove(min(shares.bound, best.cost), unserved=best.unserved)
-            if problem.orders <= _MOST_ORDERS_FOR_LP:
+                run.prove(shares.bound, unserved=best.unserved)
+            if problem.orders <= _MOST_ORDERS_FOR_LP and root_covers(problem, best):
                 _price_relaxations(run, None if shares is None or best.unserved else shares.by_place)
-        return run.snapshot().bounds
+        bounds = run.snapshot().bounds
+        return Proven(bounds.unserved, bounds.cost, bounds.vehicles, run.stats.false_bounds)
 
 
 def _price_relaxations(run: Run, guess: np.ndarray | None) -> None:
@@ -69,7 +72,10 @@ def _price_relaxations(run: Run, guess: np.ndarray | None) -> None:
                 generator.start_near(guess, run.deadline)
         while True:
             outcome = generator.converge(run.deadline, centre=generator.centre)
-            report_bound(run, objective, outcome.bound)
+            if outcome.bound > 0:
+                # The root holds the best plan, and no cost lies between the cutoff and that plan's.
+                reached = objective.cutoff(best) <= outcome.bound <= best.cost
+                run.prove(best.cost if reached else outcome.bound, unserved=best.unserved)
             if not outcome.proven or outcome.relaxed is None:
                 return
             support, prices = outcome.relaxed.support, outcome.relaxed.prices

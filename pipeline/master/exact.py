@@ -5,17 +5,18 @@ import itertools
 import numpy as np
 
 from pipeline.crew import Deadline
-from pipeline.master.bound import report_bound
 from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective
+from pipeline.master.node import Node, Objective, root_covers
 from pipeline.master.proving import ProvingByPricing
 from pipeline.master.simple_bounds import load_shares, prove_quick_bounds
 from pipeline.master.subtrees import Subtrees
 from pipeline.master.tree import Tree
+from pipeline.model.problem import Problem
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, Workshop
 from pipeline.route.bench import NO_FIT
@@ -23,7 +24,9 @@ from pipeline.route.loading import Loader
 from pipeline.run import Run
 
 MOST_ORDERS = 1000  # beyond this, the arrays of one pricing round outlast any deadline and prove nothing
-_MOST_ELEMENTARY = 10  # up to this many orders, labels remember every stop and test loading
+_MOST_ELEMENTARY = 10  # up to this many orders, labels always remember every stop and test loading
+_MOST_SETS = 30_000  # they also do where loading is more than one sum, and at most so many sets are light enough
+_LOAD_STEPS = 1000
 _NEIGHBOURS = 8
 _MOST_POOL_COLUMNS = 30_000
 _ROOMY = 0.8
@@ -37,7 +40,7 @@ def solve_exact(run: Run, deadline: Deadline, workshop: Workshop | None = None) 
         run.prove_optimal()
     if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS:
         return
-    small = problem.orders <= _MOST_ELEMENTARY
+    small = _suits_elementary_labels(problem)
     workshop = workshop or Workshop(problem.cargo, run.settings)
     pricer = Pricer(problem, run.settings, workshop, problem.orders if small else _NEIGHBOURS)
     source = LocalSource(pricer, run.stats)
@@ -48,11 +51,37 @@ def solve_exact(run: Run, deadline: Deadline, workshop: Workshop | None = None) 
         pricer.relaxation = Relaxation(load=False)
     master = _new_master(run)
     generator = Generator(master, source, _efforts(run, small))
-    tactics = ProvingByPricing(generator, source, lambda bound: report_bound(run, master.objective, bound))
+    tactics = ProvingByPricing(generator, source, lambda bound: _report_bound(run, master.objective, bound))
     tree = Tree(generator, tactics, master.node, Subtrees(generator, pricer))
     tree.explore(deadline)
-    if tree.is_closed and not run.best.missing_routes:
+    if tree.is_closed and root_covers(problem, run.best):
         run.prove_optimal()
+
+
+def _report_bound(run: Run, objective: Objective, bound: float) -> None:
+    """The open nodes' bound speaks only of plans that beat the best. From the cutoff on it says that there is none."""
+    best = run.best
+    cost = bound - objective.penalty * best.unserved
+    if cost > 0 and bound < objective.cutoff(best) and root_covers(run.problem, best):
+        run.prove(cost, unserved=best.unserved)
+
+
+def _suits_elementary_labels(problem: Problem) -> bool:
+    """The relaxation keeps one sum of the loading. Where more binds, it can be whole vehicles short of the optimum."""
+    if problem.orders <= _MOST_ELEMENTARY:
+        return True
+    cargo = problem.cargo
+    if problem.orders > MOST_NEIGHBOURS or not (cargo.needs_packing.any() or cargo.limit.shape[1] > 1):
+        return False
+    return min(map(_sets_within_a_vehicle, load_shares(problem)[:, 1:])) <= _MOST_SETS
+
+
+def _sets_within_a_vehicle(shares: np.ndarray) -> float:
+    by_load = np.zeros(_LOAD_STEPS + 1)
+    by_load[0] = 1
+    for steps in (shares * _LOAD_STEPS).astype(int):
+        by_load[steps:] = by_load[steps:] + by_load[: len(by_load) - steps]
+    return float(by_load.sum())
 
 
 def _new_master(run: Run) -> Master:
@@ -67,7 +96,8 @@ def _new_master(run: Run) -> Master:
 
 def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
     if small:
-        return (pricing.ELEMENTARY_EXACT,)
+        quick = route_efforts(run.settings)[:1] if run.problem.orders > _MOST_ELEMENTARY else ()
+        return *quick, pricing.ELEMENTARY_EXACT
     if not run.settings.uses("aggressive-dominance"):
         return (pricing.RELAXED_EXACT,)
     return pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT

@@ -29,13 +29,11 @@ class Optimum(NamedTuple):
 
 class WholeResult(NamedTuple):
     levels: np.ndarray | None  # of the best whole solution found
-    finished: bool  # nothing better, and nothing else below the cutoff, exists
+    finished: bool  # nothing better, and nothing else below the cutoff, exists; false if the solver cannot tell
 
 
 class LinearProgram(Protocol):
     """Minimises over columns that are at least 0."""
-
-    precision: float  # of duals, relative to the largest
 
     def add_rows(self, lower: np.ndarray, upper: np.ndarray, entries: Sparse) -> None: ...
 

@@ -1,18 +1,30 @@
-"""CBC through PuLP. Each solve writes the model out and starts a process."""
+"""CBC as a program. Each solve writes the model out and starts a process.
+
+PuLP would pass costs with 13 digits and read duals with 8, which beside a high fixed cost hides whole detours.
+"""
 
 import math
+import subprocess
+import tempfile
 import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import pulp
 
 from pipeline.cbc import cbc
 from pipeline.master.lp import Optimum, Sparse, WholeResult
 
 
-class CbcProgram:
-    precision = 2e-7  # CBC prints eight digits, and a column sums many duals
+class _Answer(NamedTuple):
+    verdict: str  # in CBC's words
+    levels: np.ndarray
+    duals: np.ndarray
 
+
+class CbcProgram:
     def __init__(self) -> None:
         self._lower, self._upper, self._cost, self._cap, self._values = (np.zeros(0) for _ in range(5))
         self._rows, self._columns = np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -47,29 +59,31 @@ class CbcProgram:
         self._cost[columns] = cost
 
     def solve(self, seconds: float) -> Optimum | None:
-        model, variables, row_of = self._model(pulp.LpContinuous)
-        model.solve(cbc(seconds, mip=False))
-        if model.sol_status != pulp.LpSolutionOptimal:
+        answer = self._ask(seconds, "-presolve off -dualSimplex", whole=False)
+        if answer is None or not answer.verdict.startswith("Optimal"):
             return None
-        duals = np.zeros(len(self._lower))
-        for name, row in row_of.items():
-            duals[row] += model.get_constraint_by_name(name).pi or 0.0
-        levels = self._levels(variables)
-        return Optimum(float(levels @ self._cost), levels, duals)
+        return Optimum(float(answer.levels @ self._cost), answer.levels, answer.duals)
 
     def solve_whole(self, cutoff: float, start: np.ndarray | None, seconds: float, nodes: int | None) -> WholeResult:
         began = time.monotonic()
-        model, variables, _ = self._model(pulp.LpInteger)
-        if start is not None:
-            for column, variable in variables.items():
-                variable.setInitialValue(start[column])
-        options = [f"cutoff {cutoff!r}", "increment 1e-6"]
-        model.solve(cbc(seconds, warmStart=start is not None, maxNodes=nodes, gapRel=0, options=options))
-        found = model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-        # CBC also says "infeasible" when its time runs out early on.
-        refuted = model.status == pulp.LpStatusInfeasible and time.monotonic() - began < seconds and nodes is None
-        finished = model.sol_status == pulp.LpSolutionOptimal or refuted
-        return WholeResult(self._levels(variables) if found else None, finished)
+        limits = f"-cutoff {float(cutoff)!r} -increment 1e-6 -ratio 0" + (
+            "" if nodes is None else f" -maxNodes {nodes}"
+        )
+        answer = self._ask(seconds, f"{limits} -solve", whole=True, start=start)
+        if answer is None:
+            return WholeResult(None, False)
+        if answer.verdict.startswith("Optimal"):
+            return WholeResult(answer.levels, True)
+        if answer.verdict.startswith(("Infeasible", "Integer infeasible")):
+            # CBC also says so when its time runs out early on.
+            return WholeResult(None, time.monotonic() - began < seconds and nodes is None)
+        found = answer.verdict.startswith("Stopped") and "no integer solution" not in answer.verdict
+        return WholeResult(answer.levels if found and self._is_whole_solution(answer.levels) else None, False)
+
+    def _is_whole_solution(self, levels: np.ndarray) -> bool:
+        sums = np.bincount(self._rows, self._values * levels[self._columns], len(self._lower))
+        within = (self._lower - 1e-5 <= sums) & (sums <= self._upper + 1e-5)
+        return bool(within.all() and np.abs(levels - levels.round()).max() < 1e-5)
 
     def _add_entries(self, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
         self._rows, self._columns = np.append(self._rows, rows), np.append(self._columns, columns)
@@ -78,33 +92,45 @@ class CbcProgram:
     def _keep_entries(self, kept: np.ndarray) -> None:
         self._rows, self._columns, self._values = self._rows[kept], self._columns[kept], self._values[kept]
 
-    def _levels(self, variables: dict[int, pulp.LpVariable]) -> np.ndarray:
-        levels = np.zeros(len(self._cost))
-        levels[list(variables)] = [variable.value() or 0.0 for variable in variables.values()]
-        return levels
+    def _ask(self, seconds: float, commands: str, whole: bool, start: np.ndarray | None = None) -> _Answer | None:
+        """None if CBC failed."""
+        program = Path(cbc().path).absolute()
+        if math.isfinite(seconds):
+            commands = f"-timeMode elapsed -sec {max(seconds, 0.05)} {commands}"
+        with tempfile.TemporaryDirectory(prefix="rollspace-") as name:
+            folder = Path(name)
+            (folder / "model.mps").write_text("\n".join(self._mps(whole)) + "\n")
+            if start is not None:
+                lines = (f"{column} x{column} {level:g}\n" for column, level in enumerate(start.tolist()))
+                (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+                commands = f"-mips start.txt {commands}"
+            arguments = f"model.mps {commands} -solution verdict.txt -saveSolution numbers.bin".split()
+            ended = subprocess.run([program, *arguments], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
+            if ended.returncode or not (folder / "verdict.txt").exists() or not (folder / "numbers.bin").exists():
+                warnings.warn("CBC failed on a model, so less may be proven; try --lp highs", RuntimeWarning, 2)
+                return None
+            verdict = (folder / "verdict.txt").read_text().partition("\n")[0]
+            # After two counts and the objective: the rows' sums and duals, then the columns' levels and reduced costs.
+            numbers = np.fromfile(folder / "numbers.bin", np.float64, offset=16)
+        _, duals, levels, _ = np.split(numbers, np.cumsum([len(self._lower), len(self._lower), len(self._cost)]))
+        return _Answer(verdict, levels, duals)
 
-    def _model(self, category: str) -> tuple[pulp.LpProblem, dict[int, pulp.LpVariable], dict[str, int]]:
-        """The model, its open columns, and the row behind each constraint: PuLP needs two for a range."""
-        model = pulp.LpProblem("master")
-        variables = {
-            column: model.add_variable(f"x{column}", 0, None if math.isinf(cap) else cap, category)
-            for column, cap in enumerate(self._cap.tolist())
-            if cap > 0
-        }
-        # A row with no open column still has to be written, and PuLP drops it unless it has a term.
-        nothing = model.add_variable("nothing", 0, 0)
-        model += pulp.LpAffineExpression([(each, self._cost[column]) for column, each in variables.items()])
-        terms: list[list[tuple[pulp.LpVariable, float]]] = [[] for _ in self._lower]
+    def _mps(self, whole: bool) -> Iterator[str]:
+        """Every row has an upper limit."""
+        yield from ("NAME master FREE", "ROWS", " N cost")
+        yield from (f" L r{row}" for row in range(len(self._lower)))
+        yield "COLUMNS"
+        entries = [[f" x{column} cost {cost!r}"] for column, cost in enumerate(self._cost.tolist())]
         for row, column, value in zip(self._rows.tolist(), self._columns.tolist(), self._values.tolist(), strict=True):
-            if column in variables:
-                terms[row].append((variables[column], value))
-        row_of = {}
-        for row, (lower, upper) in enumerate(zip(self._lower.tolist(), self._upper.tolist(), strict=True)):
-            sides = [(pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper)]
-            for sense, limit in [(pulp.LpConstraintEQ, lower)] if lower == upper else sides:
-                if math.isfinite(limit):
-                    name = f"row{row}_{sense + 1}"
-                    total = pulp.LpAffineExpression(terms[row] or [(nothing, 1.0)])
-                    model += pulp.LpConstraint(total, sense, name, limit)
-                    row_of[name] = row
-        return model, variables, row_of
+            entries[column].append(f" x{column} r{row} {value!r}")
+        lines = [line for column in entries for line in column]
+        yield from [" m 'MARKER' 'INTORG'", *lines, " m 'MARKER' 'INTEND'"] if whole else lines
+        yield "RHS"
+        yield from (f" rhs r{row} {upper!r}" for row, upper in enumerate(self._upper.tolist()))
+        yield "RANGES"
+        widths = (self._upper - self._lower).tolist()
+        yield from (f" range r{row} {width!r}" for row, width in enumerate(widths) if math.isfinite(width))
+        yield "BOUNDS"
+        for column, cap in enumerate(self._cap.tolist()):
+            yield f" UP bound x{column} {cap!r}" if math.isfinite(cap) else f" PL bound x{column}"
+        yield "ENDATA"

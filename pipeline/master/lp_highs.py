@@ -10,8 +10,6 @@ _STATUS = highspy.HighsModelStatus
 
 
 class HighsProgram:
-    precision = 1e-11
-
     def __init__(self) -> None:
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1, presolve="off", solver="simplex", simplex_scale_strategy=0)

@@ -18,6 +18,7 @@ from pipeline.run import Run
 
 WHOLE = 1e-6  # a level this close to a whole number is one
 _MOST_RESERVE = 40_000
+_LEAST_GAIN = 1e-6
 
 
 class Relaxed(NamedTuple):
@@ -222,8 +223,11 @@ class Master:
         self._program.cost_columns(np.arange(self._first_path), cost)
 
     def _add_best(self, paths: Paths, reduced: np.ndarray, relaxed: Relaxed, is_spare: bool) -> int:
-        tolerance = 1e-6 + self._program.precision * np.abs(relaxed.duals).max()
-        chosen = np.flatnonzero(reduced < -tolerance)
+        chosen = np.flatnonzero(reduced < -_LEAST_GAIN)
+        if len(chosen):
+            # The LP's own columns show how wrong its duals are. One that seems no better may be in it already.
+            error = -relaxed.prices.reduced_costs(self.columns)[self._is_open].min(initial=0.0)
+            chosen = chosen[reduced[chosen] < -_LEAST_GAIN - error]
         if len(chosen) == 0:
             return 0
         if is_spare or self.run.settings.uses("column-selection"):

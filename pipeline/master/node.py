@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.claims import rounding_error
 from pipeline.master.simple_bounds import least_vehicles
 from pipeline.model.problem import Problem
 from pipeline.model.solution import Solution
+from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
 
 # The rows of `Node.counts`: these two, and then the routes of each vehicle type.
@@ -37,7 +39,12 @@ class Objective:
 
     def cutoff(self, best: Solution) -> float:
         """No plan that beats `best` has a value this high."""
-        return self.value(best) - max(self._grain * 0.999, 1e-5 + 1e-10 * self.value(best))
+        error = self.error(best)
+        return self.value(best) - max(min(self._grain * 0.999, self._grain - error), error)
+
+    def error(self, best: Solution) -> float:
+        """Of arithmetic, in a bound near the value of `best`. Penalties are whole numbers, and add little to it."""
+        return rounding_error(best.cost) + 1e-14 * self.penalty * (best.unserved + 1)
 
 
 def _grain(problem: Problem) -> float:
@@ -47,6 +54,11 @@ def _grain(problem: Problem) -> float:
     distance, fleet = problem.roads.distance, problem.fleet
     costs = np.append(np.outer(fleet.cost_per_distance, distance[np.isfinite(distance)]), fleet.fixed_cost)
     return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)
+
+
+def root_covers(problem: Problem, best: Solution) -> bool:
+    """A root asks for `min_routes` routes, so it lacks the rivals of a plan that serves too few orders for that."""
+    return not best.missing_routes and len(best.routes) >= min(problem.fleet.min_routes, problem.orders)
 
 
 @dataclass
@@ -60,7 +72,7 @@ class Node:
 
     @classmethod
     def root(cls, problem: Problem, best: Solution) -> "Node":
-        """Holds every plan that beats `best`."""
+        """Holds every plan that beats `best`, if `root_covers` it."""
         fleet = problem.fleet
         unserved = problem.orders if best.missing_routes else best.unserved
         most = min(problem.orders, int(fleet.count.sum()))
@@ -68,8 +80,18 @@ class Node:
             most = min(most, int(best.cost / fleet.fixed_cost.min() + 1e-9))
         counts = [(0, unserved), (min(most, least_vehicles(problem, unserved)), most)]
         counts += [(0, count) for count in fleet.count]
-        counts[ROUTES] = (max(counts[ROUTES][0], fleet.min_routes), max(most, fleet.min_routes))
+        asked = min(fleet.min_routes, problem.orders)
+        counts[ROUTES] = (max(counts[ROUTES][0], asked), max(most, asked))
         return cls(Restrictions.none(problem.vehicle_types, problem.orders + 1), np.array(counts, np.float64))
+
+    def holds(self, plan: Solution) -> bool:
+        paths = Paths.of(plan.routes)
+        counts = np.append(
+            [plan.unserved, paths.size], np.bincount(paths.kinds, minlength=len(self.counts) - FIRST_TYPE)
+        )
+        serves = np.isin(np.flatnonzero(self.restrictions.must_serve[1:]) + 1, paths.heads).all()
+        within = (self.counts[:, 0] <= counts).all() and (counts <= self.counts[:, 1]).all()
+        return bool(serves and within and not plan.missing_routes and self.restrictions.permit(paths).all())
 
     def restricted(self, restrictions: Restrictions) -> "Node":
         return replace(self, restrictions=restrictions, depth=self.depth + 1)

@@ -138,7 +138,16 @@ class ProvingByPricing(Proving):
             relaxed, cutoff = outcome.relaxed, self._master.objective.cutoff(self._run.best)
             if relaxed is None or not outcome.settled or relaxed.value >= cutoff or not self._tighten(relaxed):
                 break
-        return self._generator.converge(deadline)
+        return self._unless_refuted(node, self._generator.converge(deadline))
+
+    def _unless_refuted(self, node: Node, outcome: Outcome) -> Outcome:
+        """A node's bound may pass the best plan's value, but not if that plan is in the node."""
+        objective, best = self._master.objective, self._run.best
+        value = objective.value(best)
+        if outcome.bound <= value + objective.error(best) or not node.holds(best):
+            return outcome
+        self._run.report_false_bounds([f"a node's bound is {outcome.bound:.15g}, but a plan in it has {value:.15g}"])
+        return outcome._replace(bound=-math.inf, proven=False)
 
     def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
         relaxed, run = outcome.relaxed, self._run

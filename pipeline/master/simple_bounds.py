@@ -17,8 +17,10 @@ def prove_quick_bounds(run: Run) -> None:
     problem, best = run.problem, run.best
     if best.missing_routes:
         return
-    vehicles = max(least_vehicles(problem, best.unserved), problem.fleet.min_routes)
-    run.prove(min(least_cost(problem, best.unserved, vehicles), best.cost), vehicles, best.unserved)
+    vehicles = max(
+        least_vehicles(problem, best.unserved), min(problem.fleet.min_routes, problem.orders - best.unserved)
+    )
+    run.prove(least_cost(problem, best.unserved, vehicles), vehicles, best.unserved)
 
 
 def load_shares(problem: Problem) -> np.ndarray:
@@ -54,13 +56,13 @@ def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
     # Every served order is left once, and the depot once a route, each time for another order.
     by_exits = np.sort(_shortest_exits(distance)[1:])[:served].sum() + np.sort(distance[0, 1:])[:vehicles].sum()
     # A route is as long as the round trip to its farthest order, so at least their mean weighted by load.
-    trips = _round_trips(problem)
+    trips = round_trips(problem)
     by_trips = np.sort((load_shares(problem) * trips)[:, 1:], axis=1)[:, :served].sum(axis=1).max()
     if unserved == 0:
         by_trips = max(by_trips, *(_farthest_first(shares[1:], trips[1:]) for shares in load_shares(problem)))
     fixed = np.sort(np.repeat(fleet.fixed_cost, fleet.count))[:vehicles].sum()
     driving = max(by_trips, by_exits if math.isfinite(by_exits) else 0.0)
-    return float(fixed + driving * fleet.cost_per_distance[fleet.count > 0].min()) * (1 - 1e-9)
+    return float(fixed + driving * fleet.cost_per_distance[fleet.count > 0].min())
 
 
 def _farthest_first(shares: np.ndarray, trips: np.ndarray) -> float:
@@ -70,7 +72,7 @@ def _farthest_first(shares: np.ndarray, trips: np.ndarray) -> float:
     return float(np.diff(needed, prepend=0) @ trips[by_trip])
 
 
-def _round_trips(problem: Problem) -> np.ndarray:
+def round_trips(problem: Problem) -> np.ndarray:
     """No route through a place is shorter than this."""
     distance = problem.roads.distance
     if problem.roads.triangular:

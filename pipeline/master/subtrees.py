@@ -115,6 +115,7 @@ class Subtrees:
             self._run.offer(explored.routes)
             left += explored.left
             stats.nodes += explored.stats.nodes
+            stats.false_bounds += explored.stats.false_bounds
             stats.labels += explored.stats.labels
             stats.lp_seconds += explored.stats.lp_seconds
             stats.pricing_seconds += explored.stats.pricing_seconds

@@ -131,7 +131,8 @@ class Tree:
             if deadline.passed:
                 return [node]
             if relaxed is None or relaxed.is_whole:
-                return [] if outcome.proven or not tactics.proves else self._give_up(node)
+                # Only its bound closes a node in a proof: a whole optimum is no better than the LP's arithmetic.
+                return self._give_up(node) if tactics.proves and node.bound < self._cutoff else []
             if children := split_on_count(node, relaxed):
                 return children
             if not tactics.strengthen(node, outcome, deadline):

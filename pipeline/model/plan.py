@@ -102,7 +102,7 @@ class Plan:
 def _gap_percent(value: float, bound: float | None) -> float | None:
     if bound is None:
         return None
-    return max(0.0, 100 * (value - bound) / value) if value > 0 else 0.0
+    return 100 * (value - bound) / value if value > 0 else 0.0
 
 
 def _route_dict(route: PlannedRoute) -> dict[str, Any]:

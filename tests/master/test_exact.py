@@ -22,6 +22,7 @@ NO_SHORTCUTS = ("enumeration", "diving")
 def as_if_large(monkeypatch):
     """Small cases go the way of large ones: ng-routes with cycles, loading by cuts, and a tree on listed routes."""
     monkeypatch.setattr(exact, "_MOST_ELEMENTARY", 0)
+    monkeypatch.setattr(exact, "_MOST_SETS", 0)
     monkeypatch.setattr(exact, "_NEIGHBOURS", 3)
     monkeypatch.setattr(proving, "_WIDEST_GAP", 1e9)
     monkeypatch.setattr(proving, "_LARGEST_MIP", 12)
