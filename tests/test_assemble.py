@@ -32,8 +32,8 @@ def test_routes_are_numbered_and_nothing_is_claimed_without_a_bound():
     assert (plan.stats["nodes"], plan.stats["seconds"]) == (7, 1.5)
 
 
-def test_a_bound_is_never_above_the_cost():
-    plan = assembled(TWO, [(0, [1, 2])], cost=1040.001, vehicles=1)
+def test_a_bound_above_the_cost_by_rounding_alone_is_the_cost():
+    plan = assembled(TWO, [(0, [1, 2])], cost=1040 + 1e-9, vehicles=1)
     assert (plan.status, plan.lower_bound, plan.least_vehicles, plan.distance_bound) == ("feasible", 1040, 1, 40)
 
 
