@@ -110,6 +110,7 @@ class Instance:
     distance_unit: str = "mi"
     load_unit: str = ""
     source_format: str = field(default="rollspace", compare=False)
+    sheet_columns: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # headings and their meanings
 
     def with_orders(self, kept: list[int]) -> "Instance":
         """The same instance with only the orders at these indices, counted from 0."""

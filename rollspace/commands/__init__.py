@@ -1,7 +1,7 @@
 """One module a subcommand, each with `add_arguments(parser)` and `run(arguments)`; and what they share."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from pipeline.model.instance import Instance
@@ -25,3 +25,11 @@ def read_instance(arguments: argparse.Namespace) -> "Instance":
     from rollspace.formats import read
 
     return read(arguments.instance, first=arguments.first, fleet=arguments.fleet, rounding=arguments.rounding)
+
+
+def print_reading(instance: "Instance", file: TextIO | None = None) -> None:
+    """Says how a sheet was read; other formats leave nothing to say."""
+    from rollspace.formats.sheets.account import account
+
+    if instance.sheet_columns:
+        print(account(instance), file=file, flush=True)

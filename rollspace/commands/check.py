@@ -3,11 +3,12 @@
 import argparse
 import json
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pipeline.errors import InputError
-from rollspace.commands import SUCCESS, VIOLATIONS, add_instance_arguments, read_instance
+from rollspace.commands import SUCCESS, VIOLATIONS, add_instance_arguments, print_reading, read_instance
 
 if TYPE_CHECKING:
     from pipeline.model.instance import Instance
@@ -29,6 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.overwrite and not arguments.out:
         raise InputError("--overwrite: nothing is written without --out DIR")
     instance, given = read_instance(arguments), read_own_plan(arguments.plan)
+    print_reading(instance, sys.stderr)  # the standard output is the verdict alone
     plan: Plan | None
     if isinstance(given, list):
         from rollspace.own_plans.verdict import judge  # a plan.json is checked without loading the solver

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rollspace.commands import SUCCESS, add_instance_arguments, read_instance
+from rollspace.commands import SUCCESS, add_instance_arguments, print_reading, read_instance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +17,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rollspace.formats.instance_json import instance_text
 
     instance = read_instance(arguments)
+    print_reading(instance)
     out = Path(arguments.out)
     if out.exists() and any(out.samefile(source) for source in (arguments.instance, arguments.fleet) if source):
         raise InputError(f"{out}: this is an input, which would be lost; name another file to write")

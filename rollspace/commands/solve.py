@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
-from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, read_instance
+from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_reading, read_instance
 
 _PASSED_ON = (
     *("method", "time_limit", "seed", "workers", "address", "lp", "without", "iterations", "gap", "cluster_size"),
@@ -56,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
     from rollspace.solving.summary import summary
 
     instance = read_instance(arguments)
+    if not arguments.quiet:
+        print_reading(instance)
     request = Request.of(
         instance,
         out=arguments.out or Path("out", Path(arguments.instance).stem),

@@ -14,6 +14,7 @@ from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
 from rollspace.formats.sections import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
+from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.table import is_workbook
 from rollspace.formats.text import open_text, peek_text
 
@@ -70,7 +71,7 @@ def _read_whole(path: Path, fleet: Path | None) -> Instance:
             mistakes.stop("", "this is a fleet file; name the sheet of orders first, and this file after --fleet")
     if fleet is not None:
         return read_sheet(path, fleet)
-    if head is None or re.search(r"\b(order|quantity|lat|latitude)\b[^:\n]*[,;\t|]", head[:5000], re.IGNORECASE):
+    if head is None or _has_headings(head[:5000]):
         mistakes.stop("", NEEDS_FLEET)
     open_text(path)  # has better words for an empty or a binary file
     mistakes.stop(
@@ -78,3 +79,9 @@ def _read_whole(path: Path, fleet: Path | None) -> Instance:
         "the format was not recognised; give rollspace/1 JSON, a Solomon, VRPLIB, Belhaiza or Abdulkader file, "
         "or a sheet of orders with --fleet FLEET.toml",
     )
+
+
+def _has_headings(head: str) -> bool:
+    if re.search(r"\b(order|quantity|lat|latitude)\b[^:\n]*[,;\t|]", head, re.IGNORECASE):
+        return True
+    return any(Vocabulary().header_score([*re.split(r"[,;\t|]", line)]) for line in head.splitlines())

@@ -3,13 +3,36 @@
 import datetime
 import re
 import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 # Only a workbook gives anything but text.
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 Row = list[Cell]
+Position = tuple[int, int]  # a row's number from 1, and a column's index from 0
 
 HEADER_WITHIN = 100  # rows
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+
+
+class PaddedNumber(int):
+    """A whole number whose format adds to it, as 000000 shows 4711 as 004711."""
+
+    shown: str
+
+
+class YearlessDate(datetime.date):
+    """A date shown as 12-Aug or Aug-17, which is what a spreadsheet makes of 8-12 or 8-17."""
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a workbook says beyond the values of its cells."""
+
+    day_zero: datetime.date = datetime.date(1899, 12, 30)  # from which a date that has lost its format counts
+    hidden_rows: frozenset[int] = frozenset()
+    merged_into: Mapping[Position, int] = field(default_factory=dict)  # the row above whose value a cell repeats
+    uncalculated: tuple[Position, ...] = ()  # formulas whose 0 only stands in for a value
 
 
 def tidy(text: str) -> str:
@@ -26,6 +49,8 @@ def cell_text(cell: Cell) -> str:
     """A cell as its author sees it: 7 rather than 7.0, dates as year-month-day, times as 08:00."""
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, PaddedNumber):
+        return cell.shown
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, datetime.datetime):

@@ -53,19 +53,32 @@ def _warn_of_swapped_coordinates(instance: Instance, mistakes: Mistakes) -> None
     middle = (statistics.median(p[0] for p in points.values()), statistics.median(p[1] for p in points.values()))
     depot = instance.depot
     anchor = middle if depot.lat is None or depot.lon is None else (depot.lat, depot.lon)
-    swapped = [name for name, point in points.items() if _nearer_when_swapped(point, anchor)]
+    slips = {name: _likeliest_slip(point, anchor) for name, point in points.items()}
+    for axis in ("latitude", "longitude"):
+        if wrong := [name for name, slip in slips.items() if slip == axis]:
+            where = "the depot or in every order" if len(wrong) == len(points) else f"order {_some(wrong)}"
+            mistakes.warn("", f"the {axis} seems to have the wrong sign in {where}; south and west are negative")
+    swapped = [name for name, slip in slips.items() if slip == "swap"]
     if len(swapped) == len(points):
         mistakes.warn("", "latitude and longitude look swapped, in the depot or in every order; check both")
     elif swapped:
-        listed = ", ".join(swapped[:10]) + (f" and {len(swapped) - 10} more" if len(swapped) > 10 else "")
-        mistakes.warn("", f"latitude and longitude look swapped in order {listed}; exchange them if so")
+        mistakes.warn("", f"latitude and longitude look swapped in order {_some(swapped)}; exchange them if so")
     elif middle[0] < -60 or middle[0] > 72:
         mistakes.warn("", f"latitude and longitude look swapped: the orders lie near a pole, at latitude {middle[0]:g}")
 
 
-def _nearer_when_swapped(point: tuple[float, float], anchor: tuple[float, float]) -> bool:
-    apart = _kilometres(point, anchor)
-    return apart > FAR_KM and _kilometres((point[1], point[0]), anchor) < apart / 3
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
+
+
+def _likeliest_slip(point: tuple[float, float], anchor: tuple[float, float]) -> str | None:
+    """What would bring a far place much nearer: a swap, or another sign for its latitude or its longitude."""
+    apart, (lat, lon) = _kilometres(point, anchor), point
+    if apart <= FAR_KM:
+        return None
+    mended = {"swap": (lon, lat), "latitude": (-lat, lon), "longitude": (lat, -lon)}
+    nearest, slip = min((_kilometres(place, anchor), slip) for slip, place in mended.items())
+    return slip if nearest < apart / 3 else None
 
 
 def _kilometres(first: tuple[float, float], second: tuple[float, float]) -> float:

@@ -12,6 +12,7 @@ MOST_LISTED = 200
 TOO_MANY_ORDERS = f"more than the limit of {MAX_ORDERS:,} orders; split them by region or by week"
 TOO_MANY_COMPARTMENTS = f"more than the limit of {MAX_COMPARTMENTS} compartments a vehicle; merge some"
 TOO_MANY_CATEGORIES = f"more than the limit of {MAX_CATEGORIES} categories; merge those that load alike"
+NEVER_CALCULATED = "the formula has never been calculated; open the workbook in a spreadsheet program and save it"
 
 
 class InputWarning(UserWarning):

@@ -1,64 +1,84 @@
 """Rows of cells from a CSV file or a workbook, however it was saved."""
 
+import codecs
 import csv
 import io
 import itertools
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from rollspace.formats.cells import HEADER_WITHIN, Cell, Row, cell_text, tidy
-from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, Row, cell_text, column_letter, tidy
+from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes
 from rollspace.formats.text import TextFile, first_bytes, open_text
 
 __all__ = ["Cell", "Row", "Table", "cell_text", "is_workbook", "open_table", "read_rows"]
 
 DELIMITERS = "\t;|,"  # in a tie the comma loses, since it also occurs in names and numbers
 OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0")
+OTHER_FORMATS = {
+    rb"opendocument\.spreadsheet|META-INF/manifest\.xml": "an OpenDocument spreadsheet (.ods)",
+    rb"xl/(_rels/)?workbook\.bin": "a binary workbook (.xlsb)",
+    rb"Index/[\w/-]+\.iwa": "a Numbers document",
+    rb"(?i)\A[^\0]*(<table|office:spreadsheet)": "a web page or an XML spreadsheet",
+}
 
 
 @dataclass(frozen=True)
 class Table:
     """`rows()` goes through every row from the first, empty ones too, so that positions are the sheet's own."""
 
+    path: Path
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None  # None in a workbook
+    marks: Marks = field(default_factory=Marks)
+
+    def require_calculated(self, is_read: Callable[[int, int], bool] = lambda row, column: True) -> None:
+        for row, column in self.marks.uncalculated:
+            if is_read(row, column):
+                Mistakes(self.path).stop(f"cell {column_letter(column)}{row}", NEVER_CALCULATED)
 
 
-def read_rows(path: str | os.PathLike[str], *, is_header: Callable[[Row], bool] | None = None) -> list[Row]:
+def read_rows(path: str | os.PathLike[str], *, is_header: Callable[[Row], int] | None = None) -> list[Row]:
     """Every row; the sheet's row n is at index n - 1. Text is trimmed, and an empty cell is ""."""
-    return list(open_table(Path(path), is_header=is_header).rows())
+    table = open_table(Path(path), is_header=is_header)
+    table.require_calculated()
+    return list(table.rows())
 
 
 def is_workbook(path: Path) -> bool:
     head = first_bytes(path)
     if head.startswith(OLD_OFFICE_MARK):
         Mistakes(path).stop("", "this is an .xls workbook or has a password; save it as .xlsx without one, or as CSV")
-    return head.startswith(b"PK\x03\x04")
+    is_archive = head.startswith(b"PK\x03\x04")
+    for mark, kind in OTHER_FORMATS.items():
+        if re.search(mark, head) and (is_archive or head.lstrip(codecs.BOM_UTF8).lstrip().startswith(b"<")):
+            Mistakes(path).stop("", f"this is {kind}, which is not read; save it as .xlsx or as CSV")
+    return is_archive
 
 
 def open_table(
     path: Path,
     *,
-    is_header: Callable[[Row], bool] | None = None,
+    is_header: Callable[[Row], int] | None = None,
     encoding: str | None = None,
     worksheet: str | None = None,
     preview: Callable[[Row], None] | None = None,
 ) -> Table:
-    """`is_header` picks the delimiter or the worksheet under which a header is found.
+    """`is_header` picks the delimiter or the worksheet under which a header is found; it may give a score.
 
     A workbook is read whole here; `preview` sees each of its rows on the way, and may raise to end a long read.
     """
     if is_workbook(path):
         from rollspace.formats.workbook import read_workbook
 
-        rows = read_workbook(path, is_header, worksheet, preview)
-        return Table(lambda: iter(rows), None)
+        rows, marks = read_workbook(path, is_header, worksheet, preview)
+        return Table(path, lambda: iter(rows), None, marks)
     file = open_text(path, encoding)
     delimiter = _delimiter(file.head(), is_header)
-    return Table(lambda: _csv_rows(file, delimiter), delimiter)
+    return Table(path, lambda: _csv_rows(file, delimiter), delimiter)
 
 
 def _declared_delimiter(line: str) -> str | None:
@@ -67,7 +87,7 @@ def _declared_delimiter(line: str) -> str | None:
     return match[1] if match else None
 
 
-def _delimiter(head: str, is_header: Callable[[Row], bool] | None) -> str:
+def _delimiter(head: str, is_header: Callable[[Row], int] | None) -> str:
     def evidence(delimiter: str) -> tuple[bool, int]:
         reader = csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
         rows: list[Row] = [list(map(tidy, row)) for row in itertools.islice(reader, HEADER_WITHIN)]

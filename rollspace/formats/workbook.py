@@ -10,18 +10,22 @@ from typing import IO, Any
 
 from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from pipeline.errors import InputError
 from pipeline.model.instance import MAX_FILE_BYTES
-from rollspace.formats.cells import HEADER_WITHIN, Cell, Row, tidy
-from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
+from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, PaddedNumber, Position, Row, YearlessDate, tidy
+from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes, did_you_mean, shown
 
 MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+FORMULA = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)<v>([^<]*)</v>')
+RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+HIDDEN = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*>')
+PADDING = re.compile(r'(?:[-0 ]|"[^"]*"|\\.)+')
 
 
 class _StringsOnDemand:
@@ -60,8 +64,8 @@ class _Reader(ExcelReader):
 
 
 def read_workbook(
-    path: Path, is_header: Callable[[Row], bool] | None, worksheet: str | None, preview: Callable[[Row], None] | None
-) -> list[Row]:
+    path: Path, is_header: Callable[[Row], int] | None, worksheet: str | None, preview: Callable[[Row], None] | None
+) -> tuple[list[Row], Marks]:
     mistakes = Mistakes(path)
     try:
         # An open file rather than a path, since openpyxl would judge a path by its ending.
@@ -78,7 +82,7 @@ def read_workbook(
                 if preview is not None:
                     preview(row)
             with sheet._get_source() as source:
-                return _completed(rows, source.read(), mistakes)
+                return rows, _marks(rows, source.read(), reader, mistakes)
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in zipfile, zlib, the XML parser or anywhere in openpyxl
@@ -86,7 +90,7 @@ def read_workbook(
         mistakes.stop("", f"this is not a readable xlsx workbook ({cause}); save it again as .xlsx or as CSV")
 
 
-def _choose(sheets: list[Any], is_header: Callable[[Row], bool] | None, name: str | None, mistakes: Mistakes) -> Any:
+def _choose(sheets: list[Any], is_header: Callable[[Row], int] | None, name: str | None, mistakes: Mistakes) -> Any:
     if name is not None:
         by_title = {sheet.title.strip().casefold(): sheet for sheet in sheets}
         if name.strip().casefold() not in by_title:
@@ -96,7 +100,8 @@ def _choose(sheets: list[Any], is_header: Callable[[Row], bool] | None, name: st
         return by_title[name.strip().casefold()]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     tops = [(sheet, list(itertools.islice(_rows(sheet), HEADER_WITHIN))) for sheet in visible]
-    headed = [sheet for sheet, top in tops if is_header is not None and any(map(is_header, top))]
+    scores = [max(map(is_header, top), default=0) if is_header else 0 for _, top in tops]
+    headed = [sheet for sheet, score in zip(visible, scores, strict=True) if score == max(scores) > 0]
     if len(headed) > 1:
         mistakes.stop(
             "",
@@ -108,34 +113,71 @@ def _choose(sheets: list[Any], is_header: Callable[[Row], bool] | None, name: st
 
 def _rows(sheet: Any) -> Iterator[Row]:
     for cells in sheet.iter_rows():
-        row = list(map(_value, cells))
+        row = [_value(cell, sheet.parent.epoch) for cell in cells]
         while row and row[-1] == "":
             row.pop()
         yield row
 
 
-def _value(cell: Any) -> Cell:
+def _value(cell: Any, epoch: datetime.datetime) -> Cell:
     value = cell.value
     if value is None or isinstance(value, str):
         return tidy((value or "").replace("_x000D_", ""))
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        # Only the cell's format tells a whole day from its first moment.
-        return value if "h" in cell.number_format.lower() else value.date()
+    if isinstance(value, datetime.datetime):
+        return _moment(value, re.sub(r'"[^"]*"|\[\$[^]]*\]', "", cell.number_format.lower()), epoch)
+    if type(value) in (int, float) and value >= 0 and value % 1 == 0 and cell.has_style:
+        return _padded(value, cell.number_format.partition(";")[0])
     return value
 
 
-def _completed(rows: list[Row], xml: bytes, mistakes: Mistakes) -> list[Row]:
-    """Adds what openpyxl's streaming mode leaves out."""
+def _moment(value: datetime.datetime, shape: str, epoch: datetime.datetime) -> Cell:
+    # Excel counts a 29 February 1900, so its first days begin one later than its epoch.
+    elapsed = value - max(epoch, datetime.datetime(1899, 12, 31))
+    if "h" in shape and "d" not in shape and elapsed.days < 2:  # 24:00, which is day 1
+        return elapsed
+    if value.time() != datetime.time() or "h" in shape:  # only the format tells a whole day from its first moment
+        return value
+    is_partial = ("y" in shape) != ("d" in shape)
+    return YearlessDate(value.year, value.month, value.day) if is_partial else value.date()
+
+
+def _padded(value: float, shape: str) -> float:
+    if "00" not in shape or not PADDING.fullmatch(shape):
+        return value
+    parts = re.findall(r'"[^"]*"|\\.|.', shape)
+    digits = list(str(int(value)).zfill(parts.count("0")))
+    spare = len(digits) - parts.count("0")
+    digits[: spare + 1] = ["".join(digits[: spare + 1])]
+    number = PaddedNumber(value)
+    number.shown = "".join(digits.pop(0) if part == "0" else part.strip('"').lstrip("\\") for part in parts).strip()
+    return number
+
+
+def _marks(rows: list[Row], xml: bytes, reader: _Reader, mistakes: Mistakes) -> Marks:
+    """Finds what openpyxl's streaming mode leaves out, and fills the merged cells of `rows`."""
     if match := UNCALCULATED.search(xml):
-        cure = "open the workbook in a spreadsheet program and save it"
-        mistakes.stop(f"cell {match[1].decode()}", f"the formula has never been calculated; {cure}")
+        mistakes.stop(f"cell {match[1].decode()}", NEVER_CALCULATED)
+    # A program that cannot calculate writes 0 for each formula, and asks for all to be calculated on opening.
+    formulas = FORMULA.findall(xml) if RECALCULATE.search(reader.archive.read(reader.parser.workbook_part_name)) else []
+    zeros = [coordinate_to_tuple(name.decode()) for name, value in formulas if value == b"0"]
+    return Marks(
+        day_zero=reader.wb.epoch.date(),
+        hidden_rows=frozenset(int(number) for tag in HIDDEN.findall(xml) for number in re.findall(rb' r="(\d+)"', tag)),
+        merged_into=_fill_merged(rows, xml),
+        uncalculated=tuple((row, column - 1) for row, column in zeros) if len(zeros) == len(formulas) else (),
+    )
+
+
+def _fill_merged(rows: list[Row], xml: bytes) -> dict[Position, int]:
     width = max(map(len, rows), default=0)
     for row in filter(None, rows):
         row.extend([""] * (width - len(row)))
+    merged_into: dict[Position, int] = {}
     for reference in MERGED.findall(xml):
         left, top, right, bottom = range_boundaries(reference.decode())
         if top <= len(rows) and left <= len(rows[top - 1]):
-            value = rows[top - 1][left - 1]
-            for row in filter(None, rows[top - 1 : bottom]):
+            value, columns = rows[top - 1][left - 1], range(left - 1, min(right, width))
+            for number, row in enumerate(rows[top - 1 : bottom], top):
                 row[left - 1 : right] = [value] * len(row[left - 1 : right])
-    return rows
+                merged_into |= {(number, column): top for column in columns if row and number > top}
+    return merged_into

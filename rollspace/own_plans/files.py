@@ -1,5 +1,6 @@
 """Reads a planner's own plan: a plan.json, or a sheet with a row for each stop."""
 
+import datetime
 import itertools
 import os
 import re
@@ -10,18 +11,32 @@ from pipeline.model.plan import Plan
 from rollspace.formats.cells import HEADER_WITHIN, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.plan_json import read_plan
+from rollspace.formats.sheets import looks
+from rollspace.formats.sheets.languages import fold, headings
+from rollspace.formats.sheets.row_windows import date_text, moment_text
 from rollspace.formats.table import Row, cell_text, is_workbook, open_table
 from rollspace.formats.text import open_text
-from rollspace.own_plans.draft import Draft
+from rollspace.own_plans.draft import Draft, Stamp
 
-_HEADERS = {
-    "route": ("route", "routeid", "routeno", "routenumber", "routename", "tour", "trip"),
-    "order": ("order", "orderid", "orderno", "ordernumber"),
-    "stop": ("stop", "stopno", "stopnumber", "sequence", "seq"),
-    "vehicle_type": ("vehicletype", "trucktype"),
+_STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
+_TIME_COLUMNS = {
+    "day": looks.day,
+    "date": looks.day_or_serial,
+    "start": looks.window_end,
+    "end": looks.window_end,
+    "arrive": looks.window_end,
 }
-# They stand in only where no column has one of the names above.
-_LOOSE_HEADERS = {"route": ("truck", "vehicle"), "order": ("orders", "id", "customer")}
+
+
+def _spellings(name: str) -> list[set[str]]:
+    """Groups of headings. Each stands in only where no column has one of the groups before it."""
+    english, *others = headings("route_columns", name)
+    loose = {"route": ["truck", "vehicle"], "order": ["orders", "id", "customer"]}.get(name, [])
+    as_in_orders = headings("columns", name) if name in ("order", "date") else []
+    return [set(english), set(loose), set(itertools.chain(*others, *as_in_orders))]
+
+
+_SPELLINGS = {name: _spellings(name) for name in (*_STOP_COLUMNS, *_TIME_COLUMNS)}
 _DEPOT_STOPS = ("leave", "return")  # as in the stop list that Rollspace writes
 
 
@@ -40,12 +55,26 @@ def read_own_plan(path: str | os.PathLike[str]) -> Plan | list[Draft]:
 
 
 def _read_sheet(path: Path) -> list[Draft]:
-    mistakes, rows = Mistakes(path), list(open_table(path, is_header=_is_header).rows())
+    mistakes, table = Mistakes(path), open_table(path, is_header=_header_score)
+    rows = list(table.rows())
     header, columns = _layout(rows, mistakes)
+    table.require_calculated(lambda row, column: row > header and column in columns.values())
+    _drop_columns_without_times(rows, header, columns, mistakes)
+    _warn_of_unchecked_times(rows, header, columns, mistakes)
     routes: dict[str, list[_Stop]] = {}
+    stamps: dict[str, dict[tuple[str, str], Stamp]] = {}
     for number, row in enumerate(rows[header:], header + 1):
-        route, order, stop, vehicle_type = (_text(row, columns.get(name)) for name in _HEADERS)
-        if not (route or order) or (header and row == rows[header - 1]) or (not order and stop in _DEPOT_STOPS):
+        route, order, stop, vehicle_type = (_text(row, columns.get(name)) for name in _STOP_COLUMNS)
+        if not (route or order) or (header and row == rows[header - 1]):
+            continue
+        is_depot = not order and stop in _DEPOT_STOPS
+        stamp = _stamp(row, columns, table.marks.day_zero, f"{path}, row {number}", order, stop if is_depot else "")
+        if stamp.text:
+            first = stamps.setdefault(route, {}).setdefault((order, stamp.kind), stamp)
+            if first.text != stamp.text:
+                complaint = f"{shown(stamp.text)} differs from the same stop's {shown(first.text)}"
+                mistakes.add(f"row {number}", f"{complaint}; give each stop one date and time")
+        if is_depot:
             continue
         if route and order:
             routes.setdefault(route, []).append(_Stop(number, order, stop, vehicle_type))
@@ -53,7 +82,7 @@ def _read_sheet(path: Path) -> list[Draft]:
         lacking, other = ("route", f"order {shown(order)}") if order else ("order", f"route {shown(route)}")
         where = f"row {number}, column {column_letter(columns[lacking])}"
         mistakes.add(where, f"{other} has no {lacking} beside it; fill that in on every row, or delete the row")
-    drafts = [_draft(name, stops, mistakes) for name, stops in routes.items()]
+    drafts = [_draft(name, stops, tuple(stamps.get(name, {}).values()), mistakes) for name, stops in routes.items()]
     mistakes.raise_any()
     if not drafts:
         mistakes.stop("", "there are no stops under the header; write one row for each, in the order of driving")
@@ -63,12 +92,14 @@ def _read_sheet(path: Path) -> list[Draft]:
 def _layout(rows: list[Row], mistakes: Mistakes) -> tuple[int, dict[str, int]]:
     """The header's row number, which is 0 if there is none, and each column's index."""
     for number, row in enumerate(rows[:HEADER_WITHIN], 1):
-        if _is_header(row):
+        if _header_score(row):
             columns = _columns(row)
             for name, found in columns.items():
-                if len(found) > 1:
-                    letters = " and ".join(map(column_letter, found))
+                letters = " and ".join(map(column_letter, found))
+                if len(found) > 1 and name in _STOP_COLUMNS:
                     mistakes.add(f"row {number}", f'columns {letters} could both be "{name}"; rename or delete one')
+                elif len(found) > 1:
+                    mistakes.warn(f"row {number}", f'columns {letters} could both be "{name}"; the first is checked')
             mistakes.raise_any()
             return number, {name: found[0] for name, found in columns.items() if found}
     shapes = {tuple(index for index, cell in enumerate(row) if cell != "") for row in rows} - {()}
@@ -78,25 +109,60 @@ def _layout(rows: list[Row], mistakes: Mistakes) -> tuple[int, dict[str, int]]:
 
 
 def _columns(row: Row) -> dict[str, list[int]]:
-    keys = [re.sub(r"[\W_]", "", cell_text(cell).casefold()) for cell in row]
+    keys = [re.sub(r"[\W_]", "", fold(cell_text(cell))) for cell in row]
+    found = {}
+    for name, groups in _SPELLINGS.items():
+        matches = ([index for index, key in enumerate(keys) if key in group] for group in groups)
+        found[name] = next((match for match in matches if match), [])
+    return found
 
-    def named(names: tuple[str, ...]) -> list[int]:
-        return [index for index, key in enumerate(keys) if key in names]
 
-    return {name: named(names) or named(_LOOSE_HEADERS.get(name, ())) for name, names in _HEADERS.items()}
-
-
-def _is_header(row: Row) -> bool:
+def _header_score(row: Row) -> int:
+    """In plan.xlsx, the list of stops goes before that of loadings."""
     columns = _columns(row)
-    return bool(columns["route"] and columns["order"])
+    if not (columns["route"] and columns["order"]):
+        return 0
+    return 1 if "compartment_load" in row else 2
+
+
+def _drop_columns_without_times(rows: list[Row], header: int, columns: dict[str, int], mistakes: Mistakes) -> None:
+    """A column headed "start" may hold towns, and "time" the minutes of driving."""
+    for name in [name for name in _TIME_COLUMNS if name in columns]:
+        texts = [text for row in rows[header:] if (text := _text(row, columns[name]))]
+        if texts and not any(_TIME_COLUMNS[name](text) or looks.hours(text) or "day " in text for text in texts):
+            heading = shown(_text(rows[header - 1], columns.pop(name)))
+            mistakes.warn(f"row {header}", f"column {heading} holds no dates or times of day, and is not checked")
+
+
+def _warn_of_unchecked_times(rows: list[Row], header: int, columns: dict[str, int], mistakes: Mistakes) -> None:
+    for column, cell in enumerate(rows[header - 1] if header else ()):
+        texts = [text for row in rows[header:] if (text := _text(row, column))]
+        is_unchecked = not columns.keys() & {"start", "arrive"} and looks.mostly(looks.clock_time, texts)
+        is_unchecked |= not columns.keys() & {"day", "date"} and looks.mostly(looks.date, texts)
+        if is_unchecked and column not in columns.values():
+            cure = 'if it says when the stops are made, head it "date" or "start"'
+            mistakes.warn(f"row {header}", f"column {shown(cell_text(cell))} is not checked; {cure}")
+
+
+def _stamp(row: Row, columns: dict[str, int], day_zero: datetime.date, where: str, order: str, kind: str) -> Stamp:
+    cells = {name: row[columns[name]] if columns.get(name, len(row)) < len(row) else "" for name in _TIME_COLUMNS}
+    start, end, arrive = (moment_text(cells[name], day_zero) for name in ("start", "end", "arrive"))
+    day, date = date_text(cells["day"], day_zero), date_text(cells["date"], day_zero)
+    if ":" in date and not start:  # a date with its time
+        date, start = "", date
+    # Beside a column of starts, an arrival may be on the day before, and is not the planner's promise.
+    time, own_kind = (start, "start") if start or "start" in columns or not arrive else (arrive, "arrive")
+    return Stamp(where, kind or own_kind, order, day, date, time, end)
 
 
 def _text(row: Row, column: int | None) -> str:
-    """It drops the apostrophe that keeps a spreadsheet from taking an id for a formula."""
-    return "" if column is None or column >= len(row) else re.sub(r"^'(?=[=+@-])", "", cell_text(row[column]))
+    """It drops the apostrophes that keep a spreadsheet from taking an id for a formula."""
+    if column is None or column >= len(row):
+        return ""
+    return re.sub(r"""(?<![^;\t\r\n])'(?=[\s"]*[=+@-])""", "", cell_text(row[column]))
 
 
-def _draft(name: str, stops: list[_Stop], mistakes: Mistakes) -> Draft:
+def _draft(name: str, stops: list[_Stop], stamps: tuple[Stamp, ...], mistakes: Mistakes) -> Draft:
     types = {stop.vehicle_type: stop.row for stop in stops if stop.vehicle_type}
     if len(types) > 1:
         given = " and ".join(map(shown, types))
@@ -105,7 +171,7 @@ def _draft(name: str, stops: list[_Stop], mistakes: Mistakes) -> Draft:
         stops = _by_number(name, stops, mistakes)
     # A sheet of orders with a column of routes added has a row for each of an order's items.
     orders = tuple(order for order, _ in itertools.groupby(stop.order for stop in stops))
-    return Draft(name, orders, next(iter(types), None))
+    return Draft(name, orders, next(iter(types), None), stamps)
 
 
 def _by_number(name: str, stops: list[_Stop], mistakes: Mistakes) -> list[_Stop]:

@@ -42,6 +42,9 @@ class Trial:
         fitting = [kind for kind in self._kinds if self._loader.fits(kind, self.stops)]
         return {kind: self._problem.route(kind, self.stops).cost for kind in fitting}
 
+    def can_be_driven(self) -> bool:
+        return can_drive(self._problem, self.stops)
+
     def faults(self) -> list[str]:
         return [fault for _, fault in filter(None, (self._driving_fault(), self._loading_fault()))]
 
@@ -62,7 +65,7 @@ class Trial:
 
     def _driving_fault(self) -> tuple[int, str] | None:
         """The stop to blame, and why."""
-        if can_drive(self._problem, self.stops):
+        if self.can_be_driven():
             return None
         index, why = self._reasons.why_not_driven(self.stops)
         if index == len(self.stops):

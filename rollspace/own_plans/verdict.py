@@ -7,6 +7,7 @@ from dataclasses import replace
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
 from rollspace.own_plans.draft import Draft
+from rollspace.own_plans.times import SLACKS, Booking, held_to, read_bookings, stamp_faults
 from rollspace.own_plans.trial import Trial
 from rollspace.own_plans.trucks import assign_trucks
 from rollspace.wording import listed
@@ -18,11 +19,13 @@ def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, lis
     faults: list[str] = []
     route_of: dict[str, str] = {}
     working: list[tuple[Draft, Trial]] = []
-    for draft in drafts:
+    for draft, bookings in zip(drafts, read_bookings(instance, drafts), strict=True):
         found = naming_faults(instance, draft, index_of, route_of)
         if not found:
             trial = Trial(instance, [index_of[name] for name in draft.orders], allowed_types(instance, draft))
-            found = trial.faults()
+            found = trial.faults() + stamp_faults(trial.instance, draft, bookings)
+            if bookings and not found:
+                trial, found = _at_own_times(trial, draft, bookings)
             if not found:
                 working.append((draft, trial))
         faults += [f"route {draft.id}: {fault}" for fault in found]
@@ -37,6 +40,17 @@ def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, lis
         return None, faults
     left_out = tuple(Unserved(name, "on no route of the sheet") for name in index_of if name not in route_of)
     return replace(plan_of(instance, routes), unserved=left_out), []
+
+
+def _at_own_times(free: Trial, draft: Draft, bookings: Sequence[Booking]) -> tuple[Trial, list[str]]:
+    """A route that works at some times, tried at the planner's."""
+    for slack in SLACKS:
+        held = held_to(free.instance, bookings, slack)
+        trial = Trial(held, range(len(draft.orders)), allowed_types(held, draft))
+        if trial.can_be_driven():
+            return trial, []
+    cure = "correct the times, or delete their columns to have a timetable made"
+    return trial, [f"the sheet's times cannot be kept; taking them as windows, {trial.faults()[0]}; {cure}"]
 
 
 def naming_faults(instance: Instance, draft: Draft, index_of: dict[str, int], route_of: dict[str, str]) -> list[str]:

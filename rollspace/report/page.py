@@ -9,6 +9,7 @@ from string import Template
 from pipeline.errors import OutputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.formats.sheets.account import totals
 from rollspace.report.headline import Figure, headline
 from rollspace.report.page_data import page_data
 from rollspace.report.trips import Trip
@@ -24,6 +25,7 @@ def report_page(instance: Instance, plan: Plan, trips: list[Trip]) -> bytes:
         style=_asset("report.css"),
         figures="".join(map(_figure, headline(instance, plan))),
         unserved=_unserved_section(instance, plan),
+        reading=_reading_section(instance),
         data=data.replace("<", "\\u003c"),  # or a name could close the script element
         scripts="\n".join(map(_asset, _SCRIPTS)),
     )
@@ -63,4 +65,17 @@ def _unserved_section(instance: Instance, plan: Plan) -> str:
         '<section id="unserved" class="card"><h2>Unserved orders</h2><div class="scroll"><table>'
         f"<thead><tr><th>Order</th><th>Name</th><th>Reason</th></tr></thead><tbody>{rows}</tbody>"
         "</table></div></section>"
+    )
+
+
+def _reading_section(instance: Instance) -> str:
+    if not instance.sheet_columns:
+        return ""
+    rows = "".join(
+        f"<tr><td>{escape(heading)}</td><td>{escape(meaning)}</td></tr>" for heading, meaning in instance.sheet_columns
+    )
+    return (
+        '<details id="reading" class="card">'
+        f"<summary><b>How the sheet was read:</b> {escape(totals(instance))}</summary>"
+        f"<table><thead><tr><th>Heading</th><th>Taken for</th></tr></thead><tbody>{rows}</tbody></table></details>"
     )

@@ -1,16 +1,20 @@
-"""stops.csv and loading.csv."""
+"""The lists of stops, loadings and unserved orders, and how they are written as CSV."""
 
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
 from rollspace.report.clock import Calendar, time_of_day
 from rollspace.report.trips import Trip, Visit
 
-Row = dict[str, str | float | None]
+Value = str | float | None
+Row = dict[str, Value]
 
 _STOP_COLUMNS = (
     *("route", "stop", "order", "name", "day", "date", "start", "end", "window", "arrive_date", "arrive"),
@@ -20,19 +24,39 @@ _LOADING_COLUMNS = (
     *("route", "compartment", "stop", "order", "name", "item", "category", "quantity"),
     *("compartment_load", "compartment_capacity", "leave_date", "leave", "deliver_date", "deliver", "vehicle_type"),
 )
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_UNSERVED_COLUMNS = ("order", "name", "quantity", "reason")
+DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date")
+TIME_COLUMNS = ("start", "end", "arrive", "leave", "deliver")
+# Opened with another separator, a file has a new cell after each semicolon, tab or line break, quoted or not.
+_FORMULA_START = re.compile(r'^(?=\s*[=+@-])|(?:;|(?<=\S) *[\t\r\n]+)(?=[\s"]*[=+@-])')
 
 
-def stops_sheet(instance: Instance, trips: list[Trip]) -> bytes:
+class Sheet(NamedTuple):
+    columns: list[str]
+    rows: list[list[Value]]
+    own_columns: tuple[str, ...]  # the others are notes, and may have any heading
+
+
+def stops_sheet(instance: Instance, trips: list[Trip]) -> Sheet:
     note_columns = _note_columns(instance, _STOP_COLUMNS)
     rows = (row for trip in trips for row in _stop_rows(instance, trip, note_columns))
-    return _sheet([*_STOP_COLUMNS, *note_columns.values()], rows)
+    return _sheet(_STOP_COLUMNS, note_columns, rows)
 
 
-def loading_sheet(instance: Instance, trips: list[Trip]) -> bytes:
+def loading_sheet(instance: Instance, trips: list[Trip]) -> Sheet:
     note_columns = _note_columns(instance, _LOADING_COLUMNS)
     rows = (row for trip in trips for row in _loading_rows(Calendar(instance.start), trip, note_columns))
-    return _sheet([*_LOADING_COLUMNS, *note_columns.values()], rows)
+    return _sheet(_LOADING_COLUMNS, note_columns, rows)
+
+
+def unserved_sheet(instance: Instance, plan: Plan) -> Sheet:
+    note_columns = _note_columns(instance, _UNSERVED_COLUMNS)
+    orders = {order.id: order for order in instance.orders}
+    rows: list[list[Value]] = []
+    for row in plan.unserved:
+        order = orders[row.order]
+        rows.append([order.id, order.place.name, order.quantity, row.reason, *map(order.notes.get, note_columns)])
+    return Sheet([*_UNSERVED_COLUMNS, *note_columns.values()], rows, _UNSERVED_COLUMNS)
 
 
 def _note_columns(instance: Instance, own_columns: tuple[str, ...]) -> dict[str, str]:
@@ -115,19 +139,24 @@ def _loading_rows(calendar: Calendar, trip: Trip, note_columns: dict[str, str]) 
             }
 
 
-def _sheet(columns: list[str], rows: Iterable[Row]) -> bytes:
+def _sheet(own_columns: tuple[str, ...], note_columns: dict[str, str], rows: Iterable[Row]) -> Sheet:
+    columns = [*own_columns, *note_columns.values()]
+    return Sheet(columns, [list(map(row.get, columns)) for row in rows], own_columns)
+
+
+def as_csv(sheet: Sheet) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    writer.writerow(map(_cell, sheet.columns))
+    writer.writerows(map(_cell, row) for row in sheet.rows)
     # Without the byte-order mark Excel assumes the local code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")
 
 
 @lru_cache(maxsize=8192)  # most cells repeat: routes, dates, clock times
-def _cell(value: str | float | None) -> str:
+def _cell(value: Value) -> str:
     if isinstance(value, str):
-        return "'" + value if value.lstrip().startswith(_FORMULA_STARTS) else value
+        return _FORMULA_START.sub(r"\g<0>'", value)
     if value is None or value == math.inf:
         return ""
     return f"{value:.6f}".rstrip("0").rstrip(".")

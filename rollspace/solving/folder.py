@@ -23,7 +23,7 @@ from rollspace.solving.parts import Parts, parts_in
 from rollspace.solving.request import Request
 
 PLAN, SOL, CHECKPOINT, COLUMNS = "plan.json", "plan.sol", "checkpoint.json", "columns"
-_RESULTS = (PLAN, SOL, "report.html", "stops.csv", "loading.csv", "routes.geojson")
+_RESULTS = (PLAN, SOL, "report.html", "stops.csv", "loading.csv", "plan.xlsx", "routes.geojson")
 
 
 class RunFolder:

@@ -78,7 +78,7 @@ class Results:
     def seconds_to_finish(self) -> float:
         """An estimate of what `finish` takes."""
         orders = len(self._whole.orders)
-        return 0.1 + orders / 6000 + (0.1 + orders / 6000 if self._folder and self._request.report else 0.0)
+        return 0.1 + orders / 6000 + (0.1 + orders / 5000 if self._folder and self._request.report else 0.0)
 
     def save_if_due(self, facts: Facts, seconds_left: float) -> None:
         began = time.thread_time()

@@ -71,7 +71,7 @@ def test_a_day_past_the_horizon_is_not_any_time(sheet):
 @pytest.mark.parametrize(
     ("headings", "cells", "message"),
     [
-        ("tue", "8-17h", r'M3.csv, row 2 \(order a\): "8-17h" in column "tue" is not a time range; write it as 08:00'),
+        ("tue", "8-17x", r'M3.csv, row 2 \(order a\): "8-17x" in column "tue" is not a time range; write it as 08:00'),
         ("tue", "9-5", "afternoon or the next morning"),
         ("tue", "8:00-5:00", "afternoon or the next morning"),
         ("tue", "8-12 1-5", "morning or the afternoon"),
@@ -162,7 +162,7 @@ def test_headings_can_be_named_in_the_fleet_file(sheet):
     assert order.notes == {"quantity": "9", "Servce": "x"}
 
 
-@pytest.mark.parametrize(("heading", "cell"), [("Lunes", "08:00-17:00"), ("Due", "17:00"), ("date", "2027-01-05")])
+@pytest.mark.parametrize(("heading", "cell"), [("Lunedi", "08:00-17:00"), ("Due", "17:00"), ("date", "2027-01-05")])
 def test_times_that_are_not_read_as_windows_are_warned_of(sheet, heading, cell):
     with pytest.warns(InputWarning, match=f'"{heading}" is only carried along'):
         sheet(one_order(heading, cell))

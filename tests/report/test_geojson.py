@@ -39,4 +39,9 @@ def test_a_place_without_coordinates_has_no_geometry(instance, moved, plan):
 
 @pytest.mark.parametrize(("place", "metric"), [(Place(x=1, y=2), "euclidean"), (Place(), "matrix")])
 def test_there_is_no_geojson_without_latitudes(moved, plan, place, metric):
-    assert set(report_files(moved([place] * 5, metric), plan)) == {"report.html", "stops.csv", "loading.csv"}
+    assert set(report_files(moved([place] * 5, metric), plan)) == {
+        "report.html",
+        "stops.csv",
+        "loading.csv",
+        "plan.xlsx",
+    }

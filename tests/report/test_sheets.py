@@ -89,3 +89,11 @@ def test_no_cell_or_header_can_be_read_as_a_formula(renamed, name, text):
     cells = {cell for row in rows for cell in (*row, *row.values()) if text in cell}
     assert {f"'{text}{rest}" for rest in ("North", "tanker", "a", "Bern", "back", "column", "note")} <= cells
     assert all(cell.startswith("'") for cell in cells)
+
+
+@pytest.mark.parametrize("text", ["x;=1+1;", "x; +1;", 'x;"=1";', "x\t@A1\t", "x\n-1;", ";=1;"])
+@pytest.mark.parametrize("separator", ";\t")
+def test_no_formula_appears_under_another_separator(renamed, text, separator):
+    content = report_files(*renamed(text))["stops.csv"].decode("utf-8-sig")
+    cells = [cell.strip('" ') for line in content.splitlines() for cell in line.split(separator)]
+    assert [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))] == []

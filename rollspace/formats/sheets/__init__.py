@@ -5,9 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.model.instance import Instance
-from rollspace.formats.coherence import check_references, ordered_categories, ruled_categories, warn_of_oddities
-from rollspace.formats.mistakes import Mistakes, near_match, shown
-from rollspace.formats.sheets.fleet import Fleet, read_fleet
+from rollspace.formats.coherence import check_references, ordered_categories, warn_of_oddities
+from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.sheets.account import meanings
+from rollspace.formats.sheets.fleet import read_fleet
+from rollspace.formats.sheets.mismatches import check_thousands, warn_of_stray_categories
 from rollspace.formats.sheets.orders import read_orders
 from rollspace.formats.sheets.roads import read_roads
 
@@ -16,28 +18,21 @@ def read_sheet(path: Path, fleet_path: Path) -> Instance:
     fleet_mistakes = Mistakes(fleet_path)
     mistakes = fleet_mistakes.of(path)
     fleet = read_fleet(fleet_path, fleet_mistakes)
-    orders = read_orders(path, fleet, mistakes)
+    orders, header = read_orders(path, fleet, mistakes)
     mistakes.raise_any()  # with rows missing, the checks below would blame the wrong file
-    instance = replace(fleet.instance, name=fleet.instance.name or path.stem, orders=orders)
+    instance = replace(
+        fleet.instance, name=fleet.instance.name or path.stem, orders=orders, sheet_columns=meanings(header)
+    )
+    check_thousands(instance, fleet, fleet_mistakes)
     check_references(instance, fleet_mistakes)
     if fleet.roads is not None:
         instance = replace(instance, travel=read_roads(instance, fleet.roads, fleet.settings, mistakes))
     mistakes.raise_any()
     warn_of_oddities(instance, mistakes)
-    _warn_of_stray_categories(instance, fleet, mistakes)
+    warn_of_stray_categories(instance, fleet, mistakes)
     if fleet.one_category_per_compartment:
         listed = {frozenset(pair) for pair in instance.incompatible_categories}
         pairs = itertools.combinations(sorted(ordered_categories(instance)), 2)
         added = tuple(pair for pair in pairs if frozenset(pair) not in listed)
         instance = replace(instance, incompatible_categories=instance.incompatible_categories + added)
     return instance
-
-
-def _warn_of_stray_categories(instance: Instance, fleet: Fleet, mistakes: Mistakes) -> None:
-    ruled, ordered = ruled_categories(fleet.instance), ordered_categories(instance)
-    if ruled and not ordered:
-        mistakes.warn("", 'the fleet file has rules for categories, but no order has one; fill a column "category"')
-    for name in sorted(ordered - ruled):
-        twin = near_match(name, ruled, cutoff=0.8)
-        if twin is not None and not any(map(str.isdigit, name)):
-            mistakes.warn("", f"no rule in the fleet file names category {shown(name)}; did you mean {shown(twin)}?")

@@ -1,50 +1,33 @@
 """The numeric columns of a sheet of orders: quantities, durations and coordinates."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 
 from rollspace.formats.cells import Cell, cell_text, minutes_in
 from rollspace.formats.mistakes import Mistakes, shown
-from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number
+from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
 from rollspace.formats.sections import degrees_cure
 from rollspace.formats.sheets.grid import SheetRow
 from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.languages import fold, words
+from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_unit
 
 NUMERIC = ("quantity", "service", "x", "y")
-MINUTES_IN = {
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1 / 60),
-}
-LOAD_UNITS = {
-    **{"pound": "lb", "kilogram": "kg", "kilo": "kg", "tonne": "t", "ton": "t", "litre": "l", "liter": "l"},
-    **{"gallon": "gal", "m\u00b3": "m3", "pallet": "pallet"},
-}
-TRUTHS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "-"), False),
-}
-
-
-def _split_unit(cell: Cell) -> tuple[Cell, str]:
-    match = re.fullmatch(r"(.*?\d) ?([^\W\d]+3?)\.?", cell) if isinstance(cell, str) and len(cell) < 100 else None
-    return (match[1], match[2].casefold()) if match and match[2] not in ("e3", "E3") else (cell, "")
-
-
-def _load_unit(unit: str) -> str:
-    singular = unit.casefold().rstrip(".").removesuffix("s")
-    return LOAD_UNITS.get(singular, singular)
+TRUTHS = dict.fromkeys(words("yes"), True) | dict.fromkeys(words("no"), False)
+SHORTEST_SERVICE = 0.25  # minutes; a smaller number is more likely a share of a day, as pandas writes durations
 
 
 class Amounts:
     """Settles each column's decimal mark once, then reads its cells."""
 
     def __init__(
-        self, rows: Sequence[SheetRow], header: Header, load_unit: str, decimal: str | None, delimiter: str | None
+        self, rows: Sequence[SheetRow], header: Header, unit: str, decimal: str | None, delimiter: str | None
     ) -> None:
-        self.header, self.load_unit = header, load_unit
-        cells = {name: [_split_unit(row.cell(name))[0] for row in rows] for name in (*NUMERIC, "lat", "lon")}
+        self.header, self.load_unit = header, unit
+        self._service_unit = fold(header.unit("service"))
+        cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*NUMERIC, "lat", "lon")}
         in_column = {name: marks_shown(column) for name, column in cells.items()}
         in_sheet = set().union(*in_column.values())
         self.marks: dict[str, str | None] = {}
@@ -69,28 +52,42 @@ class Amounts:
             )
 
     def check_heading_unit(self, mistakes: Mistakes) -> None:
-        unit, known = _load_unit(self.header.unit("quantity")), LOAD_UNITS.values()
-        if unit in known and _load_unit(self.load_unit) in known and unit != _load_unit(self.load_unit):
+        unit, known = load_unit(self.header.unit("quantity")), LOAD_UNITS.values()
+        if unit in known and load_unit(self.load_unit) in known and unit != load_unit(self.load_unit):
             units = f"in {shown(self.header.unit('quantity'))}, and the fleet file's loads in {shown(self.load_unit)}"
             mistakes.add(f"row {self.header.number}", f"the quantities are {units}; give both in one unit")
 
     def quantity(self, cell: Cell) -> float:
-        number, unit = _split_unit(cell)
-        if unit and _load_unit(unit) != _load_unit(self.load_unit):
+        number, unit = split_unit(cell)
+        if unit and load_unit(unit) != load_unit(self.load_unit):
             raise BadCell(f"is not a number of the fleet file's load unit {shown(self.load_unit)}; write it like 1250")
         return _not_negative(read_number(number, self.marks["quantity"]))
 
     def service(self, cell: Cell) -> float:
         if isinstance(cell, datetime.time | datetime.timedelta):
             return _not_negative(minutes_in(cell))
-        clock = r"(\d{1,3})(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?min| ?m)?"
+        clock = r"(?:0 days )?(\d{1,3})(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?min| ?m)?"
         if match := re.fullmatch(clock, cell_text(cell), re.IGNORECASE):
             return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
-        number, unit = _split_unit(cell)
-        if unit and unit not in MINUTES_IN:
+        number, unit = split_unit(cell)
+        if unit and fold(unit) not in MINUTES_IN:
             raise BadCell("is not a duration; write minutes like 45, or hours and minutes like 0:45")
-        scale = MINUTES_IN.get(unit or self.header.unit("service").casefold(), 1.0)
-        return _not_negative(read_number(number, self.marks["service"])) * scale
+        scale = MINUTES_IN.get(fold(unit) or self._service_unit, 1.0)
+        value = _not_negative(read_number(number, self.marks["service"]))
+        if not unit and scale == 1 and 0 < value < SHORTEST_SERVICE:
+            raise BadCell(
+                f"could be {value * 1440:.4g} minutes held as a share of a day; write minutes like 45, "
+                'or end the heading in "(days)" or "(hours)"'
+            )
+        return value * scale
+
+    def warn_of_short_service(self, mistakes: Mistakes) -> None:
+        texts = self.header.samples[self.header.columns["service"]] if "service" in self.header.columns else []
+        values = [min(readings(text).values(), default=math.inf) for text in texts]
+        if not self._service_unit and 0 < max(values, default=0) <= 2 and any(value % 1 for value in values):
+            heading = shown(self.header.heading(self.header.columns["service"]))
+            cure = 'end the heading in "(hours)" if it holds hours, or in "(min)" to confirm'
+            mistakes.warn(self.header.where, f"column {heading} is read as minutes, and none is over 2; {cure}")
 
     def coordinate(self, name: str, cell: Cell) -> float:
         return read_number(cell, self.marks[name]) if name in NUMERIC else _degrees(name, cell)
@@ -121,6 +118,6 @@ def _degrees(name: str, cell: Cell) -> float:
 
 
 def read_truth(cell: Cell) -> bool:
-    if (truth := TRUTHS.get(cell_text(cell).casefold())) is None:
+    if (truth := TRUTHS.get(fold(cell_text(cell)))) is None:
         raise BadCell("is not yes or no; write one of them")
     return truth

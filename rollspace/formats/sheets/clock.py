@@ -38,7 +38,12 @@ def time_of_day(text: str) -> float:
     return clock.in_half(clock.half)
 
 
-def read_range(opening: str, closing: str, previous: float) -> tuple[float, float]:
+def shows_24_hours(text: str) -> bool:
+    """Whether its author writes 8:00-17:00, and so would write 3:00 for the night."""
+    return re.search(r"(?<![\d:.-])[1-9](?:[:.]\d\d)? ?- ?(?:1[3-9]|2[0-4])(?![\d-])", text) is not None
+
+
+def read_range(opening: str, closing: str, previous: float, is_24_hours: bool = False) -> tuple[float, float]:
     """Minutes from the day's start; an end before the start is past midnight. `previous` opened the range before."""
     first, second = read_clock(opening), read_clock(closing)
     opens, closes = first.in_half(first.half), second.in_half(second.half)
@@ -48,6 +53,10 @@ def read_range(opening: str, closing: str, previous: float) -> tuple[float, floa
         raise BadCell("could end in the afternoon or the next morning; write 08:00-17:00 or 08:00-05:00, or am and pm")
     if first.is_plain and second.is_plain and opens < previous:  # 8-12, 1-5
         raise BadCell("has a range that could be in the morning or the afternoon; write 13:00-17:00 or 01:00-05:00")
+    # As 2-4 and 5-8 do, where 5-11 and 7-9 are mornings.
+    suits_afternoon = opens <= closes < NOON and (opens < 5 * 60 or (opens < 6 * 60 and closes <= 9 * 60))
+    if first.is_plain and second.is_plain and suits_afternoon and not is_24_hours:
+        raise BadCell("could be at night or in the afternoon; write 13:00-17:00 or 01:00-05:00, or am and pm")
     if opens == closes == 0:
         raise BadCell("could be a moment or a whole day; write 00:00-24:00 for the whole day")
     return opens, closes if closes >= opens else closes + DAY

@@ -31,10 +31,12 @@ class Fleet:
     roads: RoadFiles | None
     one_category_per_compartment: bool
     metric: str | None  # None after a mistake in it
+    text: str
 
 
 def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
-    document = _parse_toml(path, mistakes)
+    text = _read_text(path, mistakes)
+    document = _parse_toml(text, mistakes)
     require_format({"format": FLEET_FORMAT, **document}, FLEET_FORMAT, mistakes)  # a file without one is version 1
     _refuse_sunken_keys(document, mistakes)
     top = Fields(document, "", mistakes, KEYS)
@@ -62,7 +64,7 @@ def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
         source_format="sheet",
     )
     roads = read_road_files(travel, path.parent) if metric == "matrix" else None
-    return Fleet(instance, read_settings(top), roads, top.flag("one_category_per_compartment"), metric)
+    return Fleet(instance, read_settings(top), roads, top.flag("one_category_per_compartment"), metric, text)
 
 
 def _horizon(top: Fields) -> tuple[float, float]:
@@ -88,11 +90,14 @@ def _refuse_sunken_keys(document: dict[str, Any], mistakes: Mistakes) -> None:
                 document.setdefault(key, section.pop(key))
 
 
-def _parse_toml(path: Path, mistakes: Mistakes) -> dict[str, Any]:
+def _read_text(path: Path, mistakes: Mistakes) -> str:
     file = open_text(path)
     if path.stat().st_size > MOST_BYTES:
         mistakes.stop("", f"more than the limit of {MOST_BYTES // 10**6} MB for a fleet file; check that it is the one")
-    text = file.text().replace("\xa0", " ")
+    return file.text().replace("\xa0", " ")
+
+
+def _parse_toml(text: str, mistakes: Mistakes) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -9,11 +9,12 @@ from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.languages import fold, words
 
 Value = TypeVar("Value")
 
 FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
-TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?", re.IGNORECASE)
+REMARK = re.compile(r"#( |$)")  # but "#1001" is an order
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class SheetRow:
             return None
 
 
+def is_remark(row: Row) -> bool:
+    first = next((cell for cell in row if cell != ""), "")
+    return isinstance(first, str) and REMARK.match(first) is not None
+
+
 def body_rows(rows: Sequence[Row], header: Header, is_csv: bool, mistakes: Mistakes) -> list[SheetRow]:
     """Without empty rows, comments, totals and repeats of the header."""
     body = list(_filled(rows, header, mistakes))
@@ -84,12 +90,21 @@ def _filled(rows: Sequence[Row], header: Header, mistakes: Mistakes) -> Iterator
     headings = [heading.casefold() for heading in header.headings if heading]
     for number, cells in enumerate(rows[header.number :], header.number + 1):
         texts = [cell_text(cell) for cell in cells if cell != ""]
-        if not texts or re.match(r"#( \D|$)", texts[0]):  # but "#1001" is an order
+        row = SheetRow(number, cells, header, mistakes)
+        if not texts or is_remark(cells):
+            if texts and re.match(r"# \d", texts[0]) and row.text("order") not in ("", texts[0]):
+                mistakes.warn(row.where, 'it begins with "# " and was passed over; remove that to have it planned')
             continue
         if len(texts) == len(headings) and [text.casefold() for text in texts] == headings:
             continue
-        row = SheetRow(number, cells, header, mistakes)
-        if TOTAL.fullmatch(row.text("order") or texts[0]) and not (row.text("order") and row.text("name")):
+        if _is_total(row, texts[0]):
             mistakes.warn(f"row {number}", "it looks like a row of totals, and was skipped")
         else:
             yield row
+
+
+def _is_total(row: SheetRow, first: str) -> bool:
+    """An order may be called Total if it has a name, and a short word like SOM if it has a name or a place."""
+    word = fold(row.text("order") or first).rstrip(": ")
+    signs = ("name",) if "total" in word or word == "sum" else ("name", "lat", "x")
+    return word in words("total") and not (row.text("order") and any(map(row.text, signs)))

@@ -23,6 +23,7 @@ NO_ROAD = ("", "-", "x", "null", "none", "na", "n/a", "nan", "inf", "infinity")
 def read_matrix_sheet(path: Path, instance: Instance, settings: SheetSettings, mistakes: Mistakes) -> np.ndarray:
     """The depot, then the orders as listed; `inf` for no road. Rows are streamed, since there may be thousands."""
     table = open_table(path, encoding=settings.encoding)
+    table.require_calculated()
     size = len(instance.orders) + 1
     rows = _filled_rows(table)
     top = next(rows, None)

@@ -1,23 +1,27 @@
 """Orders from a sheet. Rows with the same order are its items."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline.model.instance import MAX_CATEGORIES, MAX_ORDERS, Item, Order, Place
-from rollspace.formats.cells import HEADER_WITHIN, Cell, Row, cell_text, column_letter
+from rollspace.formats.cells import HEADER_WITHIN, Cell, PaddedNumber, Position, Row, cell_text, column_letter
 from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.amounts import Amounts, read_truth
+from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import SheetRow, body_rows
-from rollspace.formats.sheets.header import Header, Vocabulary, find_header
+from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.layout import find_header
 from rollspace.formats.sheets.row_windows import RowWindows
+from rollspace.formats.sheets.unread import warn_of_unread_columns
 from rollspace.formats.sheets.windows import Window
-from rollspace.formats.table import open_table
+from rollspace.formats.table import Table, open_table
 
 SPARE_ROWS = 100  # for comments and totals, which the early count cannot tell from orders
 
@@ -32,22 +36,23 @@ class _EarlyCount:
 
     def __call__(self, row: Row) -> None:
         self.rows += 1
-        if not self.counts and self.rows <= HEADER_WITHIN and self.vocabulary.is_header(row):
-            named = self.vocabulary.named_columns(row)
+        if not self.counts and self.rows <= HEADER_WITHIN and self.vocabulary.header_score(row):
+            best = {name: next(iter(each.items())) for name, each in self.vocabulary.candidates(row).items()}
+            named = {name: column for name, (column, meaning) in best.items() if meaning.is_sure or name == "order"}
             limits = {"order": (MAX_ORDERS, TOO_MANY_ORDERS), "category": (MAX_CATEGORIES, TOO_MANY_CATEGORIES)}
-            self.counts = [(named[name][0], set(), *limit) for name, limit in limits.items() if name in named]
+            self.counts = [(named[name], set(), *limit) for name, limit in limits.items() if name in named]
         for column, seen, most, complaint in self.counts:
             seen.update(row[column : column + 1])
             if len(seen) > most + SPARE_ROWS:
                 self.mistakes.stop("", complaint)
 
 
-def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[Order, ...]:
+def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Order, ...], Header]:
     settings = fleet.settings
     vocabulary = Vocabulary(settings.columns, settings.notes)
     table = open_table(
         path,
-        is_header=vocabulary.is_header,
+        is_header=vocabulary.header_score,
         encoding=settings.encoding,
         worksheet=settings.worksheet,
         preview=_EarlyCount(vocabulary, mistakes),
@@ -57,33 +62,37 @@ def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[Order, ..
     for row in table.rows():
         count(row)
         if len(rows) == HEADER_WITHIN and not count.counts:
-            _require_columns(find_header(rows, vocabulary, mistakes), fleet, mistakes)
+            find_header(rows, vocabulary, fleet, mistakes)  # raises, since the columns that are needed are not there
         rows.append(row)
-    header = find_header(rows, vocabulary, mistakes)
-    _require_columns(header, fleet, mistakes)
+    header = find_header(rows, vocabulary, fleet, mistakes)
     body = body_rows(rows, header, table.delimiter is not None, mistakes)
     if len({row.text("order") for row in body} - {""}) > MAX_ORDERS:
         mistakes.stop("", TOO_MANY_ORDERS)
     if not body and not mistakes.found:
         mistakes.stop("", f"there are no orders below the header in row {header.number}; add one row an item")
+    _check_workbook(table, body, header, mistakes)
+    windows = RowWindows(body, header, vocabulary, fleet, table.marks.day_zero, mistakes)
+    if not mistakes.found:  # or a misspelt heading would be named twice
+        warn_of_unread_columns(header, vocabulary, mistakes)
     amounts = Amounts(body, header, fleet.instance.load_unit, settings.decimal, table.delimiter)
     amounts.check_heading_unit(mistakes)
-    book = _OrderBook(header, fleet, amounts, RowWindows(body, header, fleet, mistakes))
+    book = _OrderBook(header, fleet, amounts, windows, table.marks.merged_into)
     for line in body:
         book.add(line)
-    return book.orders()
+    orders = book.orders()
+    if not mistakes.found:
+        amounts.warn_of_short_service(mistakes)
+    return orders, header
 
 
-def _require_columns(header: Header, fleet: Fleet, mistakes: Mistakes) -> None:
-    needed = ["order", "quantity", *COORDINATES.get(fleet.metric or "", ())]
-    needed += [name for pair in COORDINATES.values() if header.columns.keys() & pair for name in pair]
-    needed += ["category"] * fleet.one_category_per_compartment
-    missing = [name for name in dict.fromkeys(needed) if name not in header.columns]
-    for name in missing:
-        cure = f'add it, or write {name} = "your heading" under [sheet.columns] in the fleet file'
-        mistakes.add(f"row {header.number}", f'there is no column "{name}"; {cure}')
-    if missing:
-        mistakes.raise_any()
+def _check_workbook(table: Table, body: list[SheetRow], header: Header, mistakes: Mistakes) -> None:
+    numbers, notes = {row.number for row in body}, header.notes
+    table.require_calculated(lambda row, column: row in numbers and column not in notes)
+    if hidden := [row.where for row in body if row.number in table.marks.hidden_rows]:
+        places = ", ".join(hidden[:5]) + (f" and {len(hidden) - 5:,} more" if len(hidden) > 5 else "")
+        mistakes.warn(
+            places, 'hidden or filtered out, but planned; to leave a row out, delete it or begin it with "# "'
+        )
 
 
 @dataclass
@@ -100,7 +109,10 @@ class _Draft:
 
 
 class _OrderBook:
-    def __init__(self, header: Header, fleet: Fleet, amounts: Amounts, windows: RowWindows) -> None:
+    def __init__(
+        self, header: Header, fleet: Fleet, amounts: Amounts, windows: RowWindows, merged_into: Mapping[Position, int]
+    ) -> None:
+        self.merged_into, self.notes = merged_into, header.notes
         self.header, self.fleet, self.amounts, self.windows = header, fleet, amounts, windows
         self.drafts: dict[str, _Draft] = {}
         self.ruled = ruled_categories(fleet.instance)
@@ -114,7 +126,9 @@ class _OrderBook:
         facts: dict[str, Any] = {"name": row.text("name") or None, "service": row.read("service", self.amounts.service)}
         facts |= {name: row.read(name, partial(self.amounts.coordinate, name)) for name in ("lat", "lon", "x", "y")}
         windows = self.windows.of(row)
-        if draft.rows and windows and not row.text("quantity") and not row.text("category"):
+        if self._shares_load(row, draft):
+            draft.further_windows += windows or ()
+        elif draft.rows and windows and not row.text("quantity") and not row.text("category"):
             draft.further_windows += windows
         else:
             draft.items.append(self._item(row))
@@ -131,6 +145,16 @@ class _OrderBook:
                 cure = "make them agree, leave it empty, or give this row another order id"
                 row.fault(name, f"differs from {source.text(name)} in row {source.number} of the same order; {cure}")
 
+    def _shares_load(self, row: SheetRow, draft: _Draft) -> bool:
+        """A quantity in a cell that is merged over several rows is one item."""
+        top = self.merged_into.get((row.number, self.header.columns["quantity"]))
+        if top is None or not row.text("quantity"):
+            return False
+        if not any(each.number == top and row.text("category") in ("", each.text("category")) for each in draft.rows):
+            cure = "unmerge the cell and give each row its own load"
+            row.fault("quantity", f"is merged with row {top}, which has another order or category; {cure}")
+        return True
+
     def _item(self, row: SheetRow) -> Item:
         if not row.text("quantity"):
             row.fault("quantity", "is empty; give the load, or 0 if there is none")
@@ -146,6 +170,8 @@ class _OrderBook:
     def _category(self, cell: Cell) -> str:
         """In the fleet file's spelling, or else in the sheet's first."""
         text = cell_text(cell)
+        if isinstance(cell, PaddedNumber) and str(int(cell)) in self.ruled:
+            return str(int(cell))
         return text if text in self.ruled else self.spellings.setdefault(_category_key(text), text)
 
     def orders(self) -> tuple[Order, ...]:
@@ -168,7 +194,7 @@ class _OrderBook:
 
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:
         notes = {}
-        for column in self.header.notes:
+        for column in self.notes:
             heading = self.header.heading(column)
             if self.header.headings.count(heading) > 1:
                 heading = f"{heading} ({column_letter(column)})"

@@ -1,5 +1,6 @@
 """A saved reply of OSRM's table service, in its own metres and seconds."""
 
+import contextlib
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from rollspace.formats.text import open_text
 
 SAME_POINT = 50  # metres
 NEARBY = 2000
+LEAST = {"distances": -500.0, "durations": -60.0}  # metres and seconds; anything lower is no rounding
 ASK_AGAIN = "ask OSRM again for the depot and then the orders as listed, each as longitude,latitude"
 
 
@@ -24,16 +26,33 @@ def read_osrm(path: Path, instance: Instance, mistakes: Mistakes) -> tuple[np.nd
     if size > MAX_ORDERS + 1:
         mistakes.stop("", TOO_MANY_ORDERS)
     needed = "a reply of the table service, asked for with annotations=duration,distance"
+    negative = sum(_zero_small_negatives(reply.get(key), least) for key, least in LEAST.items())
     duration = read_matrix(reply, "durations", size, needed)
     distance = read_matrix(reply, "distances", size, needed)
     sources, destinations = _waypoints(reply, "sources", size), _waypoints(reply, "destinations", size)
     if sources is not None and destinations is not None and not np.allclose(sources[:, :2], destinations[:, :2]):
         reply.fault("its sources and destinations differ; ask OSRM again without those two options")
     mistakes.raise_any()
+    if negative:
+        cause = "as OSRM gives for places on one spot of a road"
+        mistakes.warn("", f"{negative:,} of its distances and durations are slightly negative, {cause}; 0 is used")
     if estimated := reply.sequence("fallback_speed_cells"):
         mistakes.warn("", f"OSRM found no road for {len(estimated)} pairs and put estimates there, which are used")
     rows = _rows_of_places(instance, size, sources, mistakes)
     return distance[np.ix_(rows, rows)], duration[np.ix_(rows, rows)]
+
+
+def _zero_small_negatives(rows: object, least: float) -> int:
+    """Changes the rows in place, and counts the changes."""
+    changed = 0
+    for row in rows if isinstance(rows, list) else ():
+        with contextlib.suppress(TypeError):  # a row that is not of numbers is reported when it is read
+            if min(filter(None, row), default=0) < 0:
+                columns = [column for column, cell in enumerate(row) if cell and least <= cell < 0]
+                for column in columns:
+                    row[column] = 0
+                changed += len(columns)
+    return changed
 
 
 def _waypoints(reply: Fields, key: str, size: int) -> np.ndarray | None:

@@ -6,15 +6,17 @@ from dataclasses import dataclass, field
 
 from rollspace.formats.fields import Fields
 from rollspace.formats.mistakes import shown
-from rollspace.formats.sheets.header import NAMEABLE
+from rollspace.formats.sheets.columns import NAMEABLE
+from rollspace.formats.sheets.languages import LANGUAGES
 
-KEYS = ("decimal", "dates", "encoding", "worksheet", "service", "splittable", "columns", "notes")
+KEYS = ("decimal", "dates", "language", "encoding", "worksheet", "service", "splittable", "columns", "notes")
 
 
 @dataclass(frozen=True)
 class SheetSettings:
     decimal: str | None = None
     day_first: bool | None = None
+    language: str | None = None
     encoding: str | None = None
     worksheet: str | None = None
     service: float = 0.0  # where the sheet gives none
@@ -30,6 +32,7 @@ def read_settings(top: Fields) -> SheetSettings:
     return SheetSettings(
         decimal=sheet.choice("decimal", (".", ",")),
         day_first=None if dates is None else dates == "day-first",
+        language=sheet.choice("language", LANGUAGES),
         encoding=_encoding(sheet),
         worksheet=sheet.text("worksheet"),
         service=sheet.number("service"),

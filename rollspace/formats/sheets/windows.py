@@ -3,14 +3,21 @@
 import datetime
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, TIME, read_range, time_of_day
-from rollspace.formats.sheets.dates import DATE, WEEKDAY, WEEKDAYS, read_date, weekday_number
+from rollspace.formats.sheets.dates import DATE, MONTHS, WEEKDAY, WEEKDAYS, read_date, weekday_number
+from rollspace.formats.sheets.languages import Translator
 
 Window = tuple[float, float]
+Value = TypeVar("Value")
 
+BECAME_A_DATE = (
+    "is a date, which the spreadsheet may have made of a range such as 8-12; "
+    "type the range as 08:00-12:00, or the date with its year"
+)
 CLOSED = ("closed", "-", "\u2013", "\u2014", "no", "none")
 # A cell becomes a string of these letters, which ENTRY then parses.
 TOKEN = re.compile(
@@ -25,43 +32,76 @@ ENTRY = re.compile(r"(?P<span>DT[rb]DT|WTrWT)|(?P<days>(?:DrD|WrW|[DW])(?:[cb](?
 class Calendar:
     """The week being planned, against which dates and weekdays are read."""
 
-    def __init__(self, start: datetime.date, horizon: Window, day_first: bool | None) -> None:
-        self.start, self.day_first = start, day_first
+    def __init__(
+        self,
+        start: datetime.date,
+        horizon: Window,
+        day_first: bool | None,
+        translator: Translator,
+        is_24_hours: bool = False,
+    ) -> None:
+        self.start, self.day_first, self.is_24_hours = start, day_first, is_24_hours
         self.days = range(math.ceil(horizon[1] / DAY))
-        self._known: dict[tuple[str, str], list[Window]] = {}
+        self._translator = translator
+        self._known_windows: dict[tuple[str, str, str], list[Window]] = {}
+        self._known_days: dict[str, list[int]] = {}
 
-    def windows(self, text: str, day: str = "") -> list[Window]:
-        """`day` is the weekday or date that the column or the row gives to times that have none."""
-        if (text, day) not in self._known:
+    def windows(self, text: str, day: str = "", only: str = "") -> list[Window]:
+        """`day` is the weekday or date that the column or the row gives to times that have none.
+
+        `only` is a delivery date, which picks among the days of the column and the weekdays of the cell.
+        """
+        if (text, day, only) not in self._known_windows:
             own = self.days_in(day) if day else list(self.days)
-            self._known[text, day] = [] if text.casefold() in CLOSED else list(self._read(text, own, bool(day)))
-        return self._known[text, day]
+            chosen = self.days_in(only) if only else None
+            found = self._in_any_language(text, lambda english: list(self._read(english, own, bool(day), chosen)))
+            self._known_windows[text, day, only] = found
+        return self._known_windows[text, day, only]
 
     def days_in(self, text: str) -> list[int]:
+        if text not in self._known_days:
+            self._known_days[text] = self._in_any_language(text, self._read_days)
+        return self._known_days[text]
+
+    def _in_any_language(self, text: str, read: Callable[[str], list[Value]]) -> list[Value]:
+        try:
+            return read(text)
+        except BadCell:
+            return read(self._translator.english(text))
+
+    def _read_days(self, text: str) -> list[int]:
         kinds, words = _tokens(text)
         match = ENTRY.fullmatch(kinds)
         if match is None or not match["days"] or match["hours"]:
             raise BadCell("is not a date or a weekday; write it as 2027-01-05 or tue")
         return self._listed_days(kinds, words)
 
-    def _read(self, text: str, days: list[int], has_day: bool) -> Iterator[Window]:
+    def _read(self, text: str, days: list[int], has_day: bool, only: list[int] | None) -> Iterator[Window]:
+        if text.casefold() in CLOSED:
+            return
         kinds, words = _tokens(text)
         if kinds == "T":
             raise BadCell("is one time, not a range; write 08:00-17:00, or 08:00-08:00 for an appointment")
+        if re.fullmatch(rf"\d\d?[-. ]+(?:{'|'.join(MONTHS)})|(?:{'|'.join(MONTHS)})[-. ]+\d\d?", text.casefold()):
+            raise BadCell(BECAME_A_DATE)
         if not kinds.strip("csb"):
             raise BadCell(NOT_A_RANGE)
+        days = days if only is None else [day for day in days if day in only]
         previous = 0.0  # when the day's last range opened
         for entry in _entries(kinds):
+            narrowed = None if "D" in entry[0] else only  # a date in the cell itself stands
             if entry["span"]:
-                yield from self._spans(*words[entry.start() : entry.end()])
+                spans = list(self._spans(*words[entry.start() : entry.end()]))
+                yield from spans if narrowed is None else overlaps(spans, whole_days(narrowed))
                 continue
             if entry["days"]:
                 if has_day and not entry["hours"]:  # as when Excel takes 8-12 for a date
                     raise BadCell(f"is a date, which {NOT_A_RANGE}")
                 days, previous = self._listed_days(entry["days"], words[entry.start() : entry.end("days")]), 0.0
+                days = days if narrowed is None else [day for day in days if day in narrowed]
             opens, closes = 0.0, DAY
             if entry["hours"] == "TrT":
-                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1], previous)
+                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1], previous, self.is_24_hours)
             previous = opens
             yield from ((day * DAY + opens, day * DAY + closes) for day in days)
 
@@ -104,6 +144,15 @@ class Calendar:
         if weekday and weekday_number(word) != date.weekday():
             raise BadCell(f"has {date}, which is a {WEEKDAYS[date.weekday()].title()}; correct the weekday or the date")
         return [(date - self.start).days]
+
+
+def whole_days(days: Iterable[int]) -> list[Window]:
+    return [(day * DAY, (day + 1) * DAY) for day in days]
+
+
+def overlaps(first: Iterable[Window], second: Sequence[Window]) -> list[Window]:
+    pairs = ((max(one[0], other[0]), min(one[1], other[1])) for one in first for other in second)
+    return [(opens, closes) for opens, closes in pairs if opens <= closes]
 
 
 def _entries(kinds: str) -> Iterator[re.Match[str]]:

@@ -1,0 +1,101 @@
+"""Finds the header of a sheet of orders, and settles what each column means."""
+
+import itertools
+from collections.abc import Sequence
+
+from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text, column_letter
+from rollspace.formats.coherence import ruled_categories
+from rollspace.formats.mistakes import Mistakes, near_match, shown
+from rollspace.formats.sections import COORDINATES
+from rollspace.formats.sheets import looks
+from rollspace.formats.sheets.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
+from rollspace.formats.sheets.dates import WEEKDAYS
+from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.grid import is_remark
+from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.load_column import load_column
+from rollspace.formats.sheets.window_headings import joined_headings, window_columns
+
+_SAMPLED = 300  # filled cells of a column
+
+
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> Header:
+    scores = [(vocabulary.header_score(row), len(vocabulary.candidates(row))) for row in rows[:HEADER_WITHIN]]
+    if max(scores, default=(0, 0)) < (0, 2):
+        mistakes.stop(
+            "",
+            "no header row was found; name the columns order, lat, lon and quantity, "
+            "or give your own headings under [sheet.columns] in the fleet file",
+        )
+    index = scores.index(max(scores))
+    headings, number = joined_headings(rows, index, vocabulary)
+    body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
+    header = Header(number, headings, [_sample(body, column) for column in range(len(headings))])
+    _name_columns(header, vocabulary, fleet, mistakes)
+    header.windows = window_columns(header, vocabulary, mistakes)
+    for theirs, ours in vocabulary.renamed.items():
+        if theirs not in map(folded, headings):
+            complaint = f'there is no column {shown(theirs)}, which the fleet file names as "{ours}"; add it'
+            mistakes.add(header.where, complaint)
+    _refuse_misspellings(header, vocabulary, mistakes)
+    _require_columns(header, fleet, mistakes)
+    return header
+
+
+def _sample(body: Sequence[Row], column: int) -> list[str]:
+    cells = (row[column] for row in body if column < len(row) and row[column] != "")
+    return list(map(cell_text, itertools.islice(cells, _SAMPLED)))
+
+
+def _name_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
+    candidates = vocabulary.candidates(list(header.headings))
+    if (load := load_column(header, candidates.get("quantity", {}), vocabulary, fleet, mistakes)) is not None:
+        header.columns["quantity"] = load
+    # Among sure headings, a likely one counts only where the plan depends on it. Else it is a note, as its
+    # author has always seen it, and a stored run of the sheet can be resumed.
+    needed = _needed(fleet)
+    is_sure = all(any(each.is_sure for each in candidates.get(name, {}).values()) for name in needed)
+    wanted = {*needed, *(["category"] if ruled_categories(fleet.instance) else [])}
+    for name, column in COLUMNS.items():
+        believed: dict[int, Meaning] = {}
+        for index, meaning in candidates.get(name, {}).items() if name != "quantity" else ():
+            fits = not header.samples[index] or looks.mostly(column.look, header.samples[index])
+            if meaning.is_sure or (fits and (column.is_rule or name in wanted or not is_sure)):
+                believed[index] = meaning
+        best = [index for index, meaning in believed.items() if meaning == min(believed.values())]
+        if best:
+            header.columns[name] = best[0]
+        if len(best) > 1:
+            listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in best)
+            mistakes.add(header.where, f'columns {listed} could each be "{name}"; rename all but one')
+
+
+def _needed(fleet: Fleet) -> list[str]:
+    category = ["category"] * fleet.one_category_per_compartment
+    return ["order", "quantity", *COORDINATES.get(fleet.metric or "", ()), *category]
+
+
+def _require_columns(header: Header, fleet: Fleet, mistakes: Mistakes) -> None:
+    needed = _needed(fleet) + [name for pair in COORDINATES.values() if header.columns.keys() & pair for name in pair]
+    missing = [name for name in dict.fromkeys(needed) if name not in header.columns]
+    for name in missing:
+        cure = f'add it, or write {name} = "your heading" under [sheet.columns] in the fleet file'
+        mistakes.add(header.where, f'there is no column "{name}"; {cure}')
+    if missing:
+        mistakes.raise_any()
+
+
+def _refuse_misspellings(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> None:
+    """A misspelt heading would pass for an extra column, and its rule would be lost."""
+    wanted = {name for name in COLUMNS if name not in header.columns and name not in ("name", "date")}
+    known = [spelling for spelling, (name, _) in SURE.items() if name in wanted and " " not in spelling]
+    days = {each.day[:3] for each in header.windows}
+    known += [day for day in WEEKDAYS if day[:3] not in days] + ["windows"]
+    for column in header.notes:
+        spelling = vocabulary.spelling(header.headings[column])
+        if len(spelling) > 3 and (match := near_match(spelling, known, cutoff=0.82)):
+            mistakes.add(
+                header.where,
+                f'column {shown(header.headings[column])} is not known; did you mean "{match}"? '
+                "If not, list it in notes under [sheet] in the fleet file",
+            )

@@ -1,0 +1,60 @@
+"""Which column is the load. Where two could be, the user is asked."""
+
+from rollspace.formats.cells import column_letter
+from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.sheets import looks
+from rollspace.formats.sheets.columns import SURE, Meaning, Vocabulary
+from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
+from rollspace.formats.sheets.unread import is_weight, setting_line
+
+
+def load_column(
+    header: Header, candidates: dict[int, Meaning], vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes
+) -> int | None:
+    """`candidates` are the columns headed like a load, the most telling first."""
+    unit = fleet.instance.load_unit
+    # Pallets are no load for trucks that are measured in pounds.
+    columns = [each for each, meaning in candidates.items() if meaning.is_sure or _may_be_in(unit, header, each)]
+    if not columns:
+        return None
+    first = columns[0]
+    if vocabulary.is_settled(header.headings[first]):
+        return first
+    if candidates[first] != SURE["quantity"]:
+        unknown = (each for each, heading in enumerate(header.headings) if not vocabulary.is_settled(heading))
+        columns += [each for each in unknown if each not in candidates and is_weight(header, each)]
+    rivals = [each for each in columns[1:] if _is_rival(header, first, each, candidates, unit)]
+    if rivals:
+        listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in (first, *rivals))
+        lines = " or ".join(dict.fromkeys(setting_line("quantity", header.headings[each]) for each in (first, *rivals)))
+        cure = f"Write {lines} under [sheet.columns] in the fleet file, or rename all but one"
+        question = f"which is the load in {unit}?" if unit else "which is the load?"
+        mistakes.add(header.where, f'columns {listed} could each be "quantity"; {question} {cure}')
+    return first
+
+
+def _measure(header: Header, column: int) -> str | None:
+    stem, unit = split_heading(header.headings[column])
+    return measure_of(unit) or measure_of(stem.replace("_", " ")) or ("weight" if is_weight(header, column) else None)
+
+
+def _may_be_in(unit: str, header: Header, column: int) -> bool:
+    measures = {measure_of(unit), _measure(header, column)}
+    return None in measures or len(measures) == 1
+
+
+def _is_rival(header: Header, first: int, other: int, candidates: dict[int, Meaning], unit: str) -> bool:
+    leader, follower = candidates[first], candidates.get(other)
+    if follower is not None and follower.is_sure and (follower == leader or leader.rank > SURE["qty"].rank):
+        return True  # neither heading says more than the other
+    cells = header.samples[other]
+    if not looks.mostly(looks.number, cells) or cells == header.samples[first] or not _may_be_in(unit, header, other):
+        return False
+    first_unit, other_unit = (load_unit(split_heading(header.headings[each])[1]) for each in (first, other))
+    if unit and first_unit == load_unit(unit) != other_unit:
+        return False
+    # "Weight" is the load of trucks measured in pounds, whatever else the sheet counts.
+    measure = _measure(header, first)
+    return not (leader.is_sure and measure is not None and measure == measure_of(unit) and not other_unit)

@@ -1,0 +1,95 @@
+"""Warns of columns that are only carried along, yet look as if the plan should heed them."""
+
+import json
+import re
+
+from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.sheets import looks
+from rollspace.formats.sheets.columns import Vocabulary
+from rollspace.formats.sheets.dates import WEEKDAYS
+from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, words
+
+_WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
+
+
+def setting_line(name: str, heading: str) -> str:
+    return f"{name} = {json.dumps(heading, ensure_ascii=False)}"
+
+
+def _hints_at(kind: str, heading: str) -> bool:
+    text = " ".join(re.findall("[a-z]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100]))))
+    return any(
+        f" {hint} " in f" {text} " or (len(hint) >= _WHOLE_WORD_BELOW and hint in text)
+        for hint in words(f"hint_{kind}")
+    )
+
+
+def is_weight(header: Header, column: int) -> bool:
+    look = looks.number if _hints_at("weight", header.headings[column]) else looks.weight
+    return looks.mostly(look, header.samples[column])
+
+
+def warn_of_unread_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> None:
+    for column in header.notes:
+        heading = header.headings[column]
+        if vocabulary.is_settled(heading) or not header.samples[column]:
+            continue
+        found = _resemblance(header, column, vocabulary)
+        if found is None or found[1] in {"quantity"} & set(vocabulary.renamed.values()):
+            continue
+        what, name = found
+        if heading:
+            cure = (
+                f"to have it read, write {setting_line(name, heading)} under [sheet.columns] in the fleet file; "
+                f"if it is a note, write notes = [{json.dumps(heading, ensure_ascii=False)}] under [sheet]"
+            )
+        else:
+            cure = f'to have it read, head it "{name}"'
+        complaint = f"column {shown(header.heading(column))} is only carried along as a note, but looks like {what}"
+        mistakes.warn(header.where, f"{complaint}; {cure}")
+
+
+def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[str, str] | None:
+    """What the column looks like, and our name for such a column."""
+    heading, cells = header.headings[column], header.samples[column]
+    meaning = vocabulary.meaning(heading)
+    named = meaning.name if meaning else None
+    is_numeric = looks.mostly(looks.number, cells)
+    if is_weight(header, column):
+        return "weights", "quantity"
+    if named == "quantity" and is_numeric and meaning is not None and meaning.is_sure:
+        return "a load", "quantity"
+    if looks.mostly(looks.hours, cells) and not looks.mostly(looks.address, cells):
+        return "opening hours", _weekday(heading) or "windows"
+    says_duration = named == "service" or _hints_at("duration", heading) or _hints_at("time", heading)
+    if looks.mostly(looks.duration if says_duration else looks.duration_with_unit, cells) and not _end(heading):
+        return "durations", "service"
+    if looks.mostly(looks.clock_time, cells) or (_end(heading) and len(heading) > 3 and is_numeric):
+        return "times", _end(heading) or "to"
+    if looks.mostly(looks.day, cells) and any(len(text) > 2 for text in cells):  # MO and MI are also states
+        return "dates", "date"
+    if (named == "date" or _hints_at("date", heading)) and (len(heading) > 3 or is_numeric):  # "Tag" is also English
+        return "dates", "date"
+    if named == "service" or _hints_at("duration", heading):
+        return "durations", "service"
+    weekdays = sum(_weekday(each) is not None for each in header.headings)
+    if (
+        _hints_at("time", heading)
+        or "window" in plain_words(heading, "heading")
+        or (_weekday(heading) and weekdays > 1)
+    ):
+        return "opening hours", _weekday(heading) or "windows"
+    return ("weights", "quantity") if _hints_at("weight", heading) else None
+
+
+def _weekday(heading: str) -> str | None:
+    days = WEEKDAY_WORDS.get(key_of(heading))
+    return None if days is None else WEEKDAYS[next(iter(days.values()))][:3]
+
+
+def _end(heading: str) -> str | None:
+    found = set(plain_words(heading, "heading").split())
+    if found & {"from", "earliest", "open", "start", "after"}:
+        return "from"
+    return "to" if found & {"to", "latest", "close", "end", "before"} else None

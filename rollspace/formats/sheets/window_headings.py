@@ -1,0 +1,121 @@
+"""Which columns hold windows, and for which day."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rollspace.formats.cells import Row, cell_text
+from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.sheets import looks
+from rollspace.formats.sheets.columns import Vocabulary, folded
+from rollspace.formats.sheets.dates import DATE, WEEKDAY
+from rollspace.formats.sheets.header import Header, WindowColumns
+from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words
+
+WINDOW_HEADING = re.compile(
+    rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"
+    r"(?P<word>(?:(?:time|delivery) ?)?windows?|opening hours|tw)? ?(?P<index>\d\d?)? ?"
+    r"(?:(?P<opens>from|opens?|start|earliest)|(?P<closes>to|until|closes?|end|latest))?(?: time)? ?(?P<last>\d\d?)?"
+)
+_ANY_WEEKDAY = rf"(?<![a-z])(?:{'|'.join(WEEKDAY_WORDS)})(?![a-z])\.?"
+_ANY_DAYS = re.compile(rf"(?:{_ANY_WEEKDAY},? )?{DATE}|{_ANY_WEEKDAY}(?: ?(?:[-\u2013/,&+]|to|t/m) ?{_ANY_WEEKDAY})*")
+_FULL_WEEKDAY = 5  # letters; "So" and "Mar" can mean much else
+
+
+class _Role(NamedTuple):
+    day: str
+    end: str  # "from", "to", or "" for whole ranges
+    ordinal: str  # which window of several
+    is_sure: bool
+
+
+def _role(heading: str, vocabulary: Vocabulary) -> _Role | None:
+    spelling = vocabulary.spelling(heading).removesuffix(" 00:00")
+    match = WINDOW_HEADING.fullmatch(spelling)
+    is_sure, day = match is not None, (match["day"] or "") if match else ""
+    if match is None and spelling and not vocabulary.is_settled(heading):
+        text = re.sub(r"[(\[].*|[_*]|:$", " ", fold(heading[:100]), flags=re.DOTALL)
+        text = plain_words(" ".join(text.split()), "heading")
+        day = days[0] if (days := _ANY_DAYS.search(text)) else ""
+        match = WINDOW_HEADING.fullmatch(" ".join(re.sub(r"[-.:]", " ", text.replace(day, " ", 1)).split()))
+    if match is None:
+        return None
+    end = "from" if match["opens"] else "to" if match["closes"] else ""
+    return _Role(day, end, match["index"] or match["last"] or "", is_sure) if day or end or match["word"] else None
+
+
+def _is_believed(role: _Role, cells: Sequence[str]) -> bool:
+    if role.is_sure or not cells or (role.day.isalpha() and len(role.day) >= _FULL_WEEKDAY):
+        return True
+    if role.end:
+        return looks.mostly(lambda text: looks.window_end(text) or looks.hours(text), cells)
+    return any(map(looks.hours, cells)) if role.day else looks.mostly(looks.hours, cells)
+
+
+def window_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> list[WindowColumns]:
+    roles = {
+        column: role
+        for column in header.notes
+        if (role := _role(header.headings[column], vocabulary)) and _is_believed(role, header.samples[column])
+    }
+    found = [WindowColumns(role.day, column) for column, role in roles.items() if not role.end]
+    for day, ordinal in dict.fromkeys((role.day, role.ordinal) for role in roles.values() if role.end):
+        ends = {
+            column: role for column, role in roles.items() if role.end and (role.day, role.ordinal) == (day, ordinal)
+        }
+        found += _paired(day, ends, header, vocabulary, mistakes)
+    # Windows add up, so hours for every day would undo the other columns. A heading that is only likely may not.
+    sure = {column for column, role in roles.items() if role.is_sure}
+    doubtful = [each for each in found if not each.day and not {each.first, each.second} & sure]
+    if len(doubtful) < len(found) or len({roles[each.first].ordinal for each in doubtful}) < len(doubtful):
+        return [each for each in found if each not in doubtful]
+    return found
+
+
+def _paired(
+    day: str, ends: dict[int, _Role], header: Header, vocabulary: Vocabulary, mistakes: Mistakes
+) -> list[WindowColumns]:
+    sure = {column: role for column, role in ends.items() if role.is_sure}
+    for group in filter(None, (sure, ends)):
+        opening, closing = ([column for column in group if group[column].end == end] for end in ("from", "to"))
+        if len(opening) == len(closing):
+            return [WindowColumns(day, *pair) for pair in zip(opening, closing, strict=True)]
+    if not sure:
+        return []
+    column = max(([each for each in sure if sure[each].end == end] for end in ("from", "to")), key=len)[-1]
+    if len(sure) == 1 and folded(header.headings[column]) in vocabulary.renamed:
+        return [WindowColumns(day, column, lone_end=sure[column].end)]
+    cure = 'give a pair such as "from" and "to", or list it in notes under [sheet] in the fleet file'
+    mistakes.add(header.where, f"column {shown(header.headings[column])} is one end of a window only; {cure}")
+    return []
+
+
+def joined_headings(rows: Sequence[Row], index: int, vocabulary: Vocabulary) -> tuple[list[str], int]:
+    """The headings of the row at `index`, and the number of the header's last row.
+
+    A header has two rows where "Mon" stands over "open" and "close", or "Opening hours" over "Mon" and "Tue".
+    """
+    above, own, below = (
+        [*map(cell_text, rows[at])] if 0 <= at < len(rows) else [] for at in range(index - 1, index + 2)
+    )
+    named = [column for columns in vocabulary.candidates(rows[index]).values() for column in columns]
+    lower = {column: text for column, text in enumerate(below) if text and own[column : column + 1] != [text]}
+    if lower and not lower.keys() & named and all(_role(text, vocabulary) for text in lower.values()):
+        headings = own + [""] * (len(below) - len(own))
+        for column, text in lower.items():
+            headings[column] = _under(own, column, text, vocabulary)
+        return headings, index + 2
+    # A title that spans the sheet is not a day over some of its columns.
+    titles = {above[column] for column in named if column < len(above)}
+    days = [text if text not in titles else "" for text in above]
+    return [_under(days, column, text, vocabulary) for column, text in enumerate(own)], index + 1
+
+
+def _under(upper: list[str], column: int, text: str, vocabulary: Vocabulary) -> str:
+    """A heading with the day that stands over it, or over the opening time to its left."""
+    role = _role(text, vocabulary)
+    if role is None or role.day:
+        return text
+    over = next(filter(None, reversed(upper[max(0, column - (role.end == "to")) : column + 1])), "")
+    group = _role(over, vocabulary)
+    return f"{over.removesuffix(' 00:00')} {text}" if group and group.day and not group.end else text

@@ -1,0 +1,51 @@
+"""plan.xlsx, as another program reads it."""
+
+import csv
+import datetime
+import io
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from rollspace.report import report_files
+
+
+def opened(instance, plan):
+    return openpyxl.load_workbook(io.BytesIO(report_files(instance, plan)["plan.xlsx"]))
+
+
+def records(sheet):
+    header, *rows = sheet.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def test_dates_times_and_numbers_are_real_cells(instance, plan):
+    book = opened(instance, plan)
+    stop = records(book["stops"])[2]
+    assert book.sheetnames == ["stops", "loading", "unserved"]
+    assert (stop["date"], stop["end"], stop["quantity"]) == (datetime.datetime(2027, 1, 5), datetime.time(9, 45), 7.5)
+    assert records(book["loading"])[0]["leave"] == datetime.time(4, 30)
+    assert [*book["unserved"].values][1][:4] == ("d", "Dijon", 99, "too heavy")
+
+
+@pytest.mark.parametrize("name", ["stops", "loading"])
+def test_a_sheet_holds_what_its_csv_file_does(instance, plan, name):
+    def text(cell):
+        shape = {datetime.datetime: "%Y-%m-%d", datetime.time: "%H:%M"}.get(type(cell), "")
+        return "" if cell is None else format(cell, shape)
+
+    rows = csv.reader(io.StringIO(report_files(instance, plan)[f"{name}.csv"].decode("utf-8-sig")))
+    assert [list(map(text, row)) for row in opened(instance, plan)[name].values] == list(rows)
+
+
+@pytest.mark.parametrize(("text", "kept"), [("=1+1", "=1+1"), ("007", "007"), ("<&>\n", "<&>\n"), ("\x07", " ")])
+def test_text_stays_text(renamed, text, kept):
+    cell = opened(*renamed(text))["stops"]["C3"]
+    assert (cell.value, cell.data_type) == (f"{kept}a", "s")
+
+
+def test_numbered_days_and_notes_headed_like_times_stay_text(instance, plan):
+    orders = tuple(replace(order, notes={"deliver": "soon", "date": "?"}) for order in instance.orders)
+    stop = records(opened(replace(instance, start=None, orders=orders), plan)["stops"])[1]
+    assert (stop["date"], stop["deliver"]) == ("day 0", "soon")
