@@ -17,6 +17,7 @@ from rollspace.formats.sheets.row_windows import date_text, moment_text
 from rollspace.formats.table import Row, cell_text, is_workbook, open_table
 from rollspace.formats.text import open_text
 from rollspace.own_plans.draft import Draft, Stamp
+from rollspace.wording import listed
 
 _STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
 _TIME_COLUMNS = {
@@ -82,11 +83,24 @@ def _read_sheet(path: Path) -> list[Draft]:
         lacking, other = ("route", f"order {shown(order)}") if order else ("order", f"route {shown(route)}")
         where = f"row {number}, column {column_letter(columns[lacking])}"
         mistakes.add(where, f"{other} has no {lacking} beside it; fill that in on every row, or delete the row")
+    _warn_of_oddities(routes, table.marks.hidden_rows, mistakes)
     drafts = [_draft(name, stops, tuple(stamps.get(name, {}).values()), mistakes) for name, stops in routes.items()]
     mistakes.raise_any()
     if not drafts:
         mistakes.stop("", "there are no stops under the header; write one row for each, in the order of driving")
     return drafts
+
+
+def _warn_of_oddities(routes: dict[str, list[_Stop]], hidden_rows: frozenset[int], mistakes: Mistakes) -> None:
+    spellings: dict[str, str] = {}
+    for name, stops in routes.items():
+        if (twin := spellings.setdefault(fold(name).strip(". "), name)) != name:
+            cure = "spell them alike if they are one"
+            mistakes.warn(f"row {stops[0].row}", f"{shown(name)} and {shown(twin)} are taken as two routes; {cure}")
+    if hidden := sorted(stop.row for stops in routes.values() for stop in stops if stop.row in hidden_rows):
+        mistakes.warn(
+            f"row {listed(list(map(str, hidden)), 5)}", "hidden or filtered out, but read; delete what is void"
+        )
 
 
 def _layout(rows: list[Row], mistakes: Mistakes) -> tuple[int, dict[str, int]]:

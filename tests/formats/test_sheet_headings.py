@@ -148,6 +148,8 @@ def test_durations(sheet, heading, cell, minutes):
 def test_units_that_do_not_suit_are_told(sheet):
     with pytest.warns(InputWarning, match="is read as minutes, and none is over 2"):
         sheet(one_order("service", "0.75"))
+    with pytest.warns(InputWarning, match='"volume" is taken to be in lb'):
+        sheet("order,lat,lon,category,volume\na,35,-85,1,9\n")
     with pytest.raises(InputError, match='quantities are in "kg"'):
         sheet("order,lat,lon,category,Gewicht kg\na,35,-85,1,900\n")
 

@@ -1,6 +1,9 @@
+import warnings
+
 import pytest
 
 import rollspace
+from rollspace.solving.checkpoint import fingerprint
 from support import INSTANCES
 
 STORED = INSTANCES.parent / "tests" / "stored" / "sheet-1"
@@ -18,3 +21,13 @@ def test_a_newer_fleet_file_is_refused_by_name(tmp_path):
     fleet.write_text((STORED / "fleet.toml").read_text().replace("rollspace-fleet/1", "rollspace-fleet/2"))
     with pytest.raises(rollspace.InputError, match="rollspace-fleet/2"):
         rollspace.read(STORED / "orders.csv", fleet=fleet)
+
+
+@pytest.mark.parametrize(
+    ("folder", "digest"),
+    [("sheet-1", "3871dc0ffa59d60ec2b78f2cc2e314bf"), ("sheet-1-notes", "cc2a4e667c5fa523e36895da01d39dee")],
+)
+def test_a_stored_sheet_keeps_the_fingerprint_of_version_1(folder, digest):
+    with warnings.catch_warnings(action="ignore"):
+        instance = rollspace.read(STORED.with_name(folder) / "orders.csv", fleet=STORED / "fleet.toml")
+    assert fingerprint(instance) == digest

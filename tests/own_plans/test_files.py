@@ -65,3 +65,8 @@ def test_mistakes_are_listed_with_their_places(tmp_path, text, messages):
         read_text(tmp_path, text)
     for message, mistake in zip(messages, caught.value.mistakes, strict=True):
         assert message in mistake
+
+
+def test_a_route_spelt_in_two_ways_is_warned_of(tmp_path):
+    with pytest.warns(InputWarning, match='"EAST" and "East" are taken as two routes'):
+        read_text(tmp_path, "route,order\nEast,a\nEAST,b\n")

@@ -55,12 +55,13 @@ def _name_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes
     # author has always seen it, and a stored run of the sheet can be resumed.
     needed = _needed(fleet)
     is_sure = all(any(each.is_sure for each in candidates.get(name, {}).values()) for name in needed)
-    wanted = {*needed, *(["category"] if ruled_categories(fleet.instance) else [])}
+    ruled = set(map(folded, ruled_categories(fleet.instance)))
     for name, column in COLUMNS.items():
         believed: dict[int, Meaning] = {}
         for index, meaning in candidates.get(name, {}).items() if name != "quantity" else ():
             fits = not header.samples[index] or looks.mostly(column.look, header.samples[index])
-            if meaning.is_sure or (fits and (column.is_rule or name in wanted or not is_sure)):
+            is_ruled = name == "category" and not ruled.isdisjoint(map(folded, header.samples[index]))
+            if meaning.is_sure or (fits and (column.is_rule or is_ruled or name in needed or not is_sure)):
                 believed[index] = meaning
         best = [index for index, meaning in believed.items() if meaning == min(believed.values())]
         if best:

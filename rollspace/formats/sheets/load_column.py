@@ -1,5 +1,7 @@
 """Which column is the load. Where two could be, the user is asked."""
 
+import re
+
 from rollspace.formats.cells import column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
@@ -22,9 +24,13 @@ def load_column(
     first = columns[0]
     if vocabulary.is_settled(header.headings[first]):
         return first
-    if candidates[first] != SURE["quantity"]:
-        unknown = (each for each, heading in enumerate(header.headings) if not vocabulary.is_settled(heading))
-        columns += [each for each in unknown if each not in candidates and is_weight(header, each)]
+    if candidates[first] == SURE["qty"] or not candidates[first].is_sure:  # often a count of pieces
+        columns += [
+            each
+            for each, heading in enumerate(header.headings)
+            if each not in candidates and not vocabulary.is_settled(heading) and is_weight(header, each)
+            if not re.search(r"max|limit", heading, re.IGNORECASE)
+        ]
     rivals = [each for each in columns[1:] if _is_rival(header, first, each, candidates, unit)]
     if rivals:
         listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in (first, *rivals))
@@ -32,6 +38,10 @@ def load_column(
         cure = f"Write {lines} under [sheet.columns] in the fleet file, or rename all but one"
         question = f"which is the load in {unit}?" if unit else "which is the load?"
         mistakes.add(header.where, f'columns {listed} could each be "quantity"; {question} {cure}')
+    elif not _may_be_in(unit, header, first) and not split_heading(header.headings[first])[1]:
+        line = setting_line("quantity", header.headings[first])
+        cure = f"if it is not, convert it; if it is, write {line} under [sheet.columns] in the fleet file"
+        mistakes.warn(header.where, f"column {shown(header.headings[first])} is taken to be in {unit}; {cure}")
     return first
 
 

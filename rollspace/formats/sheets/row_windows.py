@@ -127,7 +127,7 @@ class RowWindows:
         if found == [] and row_day and self._windows(row, filled, row_day, ""):
             if not set(self.calendar.days_in(row_day)) & set(self.calendar.days):
                 return tuple(self.calendar.windows(row_day))  # another week's order, which stays unserved
-            cure = "correct the date or the hours, or empty one of them"
+            cure = "correct one of them, or list the date's column in notes under [sheet] in the fleet file"
             row.mistakes.add(row.where, f"it is to be delivered on {row_day}, but has no hours on that day; {cure}")
         elif found == []:
             row.fault(filled[0].first, "leaves no day open; give a time range, or empty the cells for any time")
