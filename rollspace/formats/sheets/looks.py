@@ -61,7 +61,7 @@ def address(text: str) -> bool:
 
 
 def clock_time(text: str) -> bool:
-    return re.search(_CLOCK, plain_words(text)) is not None or bool(re.fullmatch(r"\d\d? ?(uhr|uur)", fold(text)))
+    return re.search(_CLOCK, plain_words(text)) is not None or bool(re.search(r"\b\d\d? ?(uhr|uur)\b", fold(text)))
 
 
 def window_end(text: str) -> bool:

@@ -84,12 +84,13 @@ def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[s
 
 
 def _weekday(heading: str) -> str | None:
-    days = WEEKDAY_WORDS.get(key_of(heading))
+    found = (word for word in re.findall("[a-z]+", fold(heading)) if len(word) > 2 or word == key_of(heading))
+    days = next(filter(None, map(WEEKDAY_WORDS.get, found)), None)
     return None if days is None else WEEKDAYS[next(iter(days.values()))][:3]
 
 
 def _end(heading: str) -> str | None:
     found = set(plain_words(heading, "heading").split())
-    if found & {"from", "earliest", "open", "start", "after"}:
+    if found & {"from", "earliest", "open", "opens", "start", "after"}:
         return "from"
-    return "to" if found & {"to", "latest", "close", "end", "before"} else None
+    return "to" if found & {"to", "latest", "close", "closes", "end", "before"} else None

@@ -49,7 +49,9 @@ def _is_believed(role: _Role, cells: Sequence[str]) -> bool:
         return True
     if role.end:
         return looks.mostly(lambda text: looks.window_end(text) or looks.hours(text), cells)
-    return any(map(looks.hours, cells)) if role.day else looks.mostly(looks.hours, cells)
+    if role.day:
+        return any(looks.hours(text) or looks.clock_time(text) for text in cells)
+    return looks.mostly(looks.hours, cells)
 
 
 def window_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> list[WindowColumns]:
