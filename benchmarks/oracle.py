@@ -1,8 +1,11 @@
 """Every bound and proof device against an exact oracle: python -m benchmarks.oracle [--cases N]."""
 
 import argparse
+import multiprocessing
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +27,8 @@ def page(trials: list[Any], options: argparse.Namespace, seconds: float) -> str:
     parts = [
         "# Bounds against the oracle",
         f"Made by `python -m benchmarks.oracle`: seeds {trials[0].seed} to {trials[-1].seed}, at most "
-        f"{options.seconds:g} s a tree, {seconds:.0f} s in all. Hardware: {hardware()}.",
+        f"{options.seconds:g} s a tree, {seconds:.0f} s with {options.jobs} processes. "
+        f"Hardware: {hardware()}.",
         markdown_table(["Cases", "Number", "Proven", "With a false claim"], rows),
         *(f"Seed {trial.seed}: {fault}" for trial in trials for fault in trial.faults),
     ]
@@ -36,21 +40,24 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--cases", type=int, default=1000, metavar="N")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first case")
     parser.add_argument("--seconds", type=float, default=1.0, metavar="S", help="the time limit of each tree")
+    parser.add_argument("--jobs", type=int, default=2, metavar="N", help="processes")
     parser.add_argument("--out", type=Path, default=ROOT / "results" / "oracle", metavar="DIR")
     options = parser.parse_args(arguments)
-    if options.cases < 1 or options.first < 0 or not options.seconds > 0:
-        parser.error("--cases and --seconds must be above 0, and --first at least 0")
+    if min(options.cases, options.jobs) < 1 or options.first < 0 or not options.seconds > 0:
+        parser.error("--cases, --jobs and --seconds must be above 0, and --first at least 0")
     sys.path.insert(0, str(ROOT / "tests"))  # the oracle lives with the tests, which run a share of these cases
     from support.trials import run_trial
 
-    run_trial(0, 600.0)  # compiles the kernels
+    run_trial(0, 600.0)  # compiles the kernels, which each process then loads
     began, trials = time.monotonic(), []
-    for seed in range(options.first, options.first + options.cases):
-        trials.append(trial := run_trial(seed, options.seconds))
-        for fault in trial.faults:
-            print(f"seed {seed} ({trial.kind}, {trial.device}, {trial.lp}): {fault}", flush=True)
-        if len(trials) % 50 == 0:
-            print(f"{len(trials)} cases in {time.monotonic() - began:.0f} s", flush=True)
+    seeds = range(options.first, options.first + options.cases)
+    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn"), run_trial, (0, 600.0)) as pool:
+        for trial in pool.map(partial(run_trial, seconds=options.seconds), seeds):
+            trials.append(trial)
+            for fault in trial.faults:
+                print(f"seed {trial.seed} ({trial.kind}, {trial.device}, {trial.lp}): {fault}", flush=True)
+            if len(trials) % 50 == 0:
+                print(f"{len(trials)} cases in {time.monotonic() - began:.0f} s", flush=True)
     text = page(trials, options, time.monotonic() - began)
     options.out.mkdir(parents=True, exist_ok=True)
     (options.out / "README.md").write_text(text)

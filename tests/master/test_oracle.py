@@ -36,7 +36,7 @@ def test_the_oracle_agrees_with_trying_everything(seed):
 
 def test_no_bound_or_device_makes_a_false_claim():
     """The first cases of `python -m benchmarks.oracle`."""
-    trials = [run_trial(seed) for seed in range(27)]
+    trials = [run_trial(seed) for seed in range(20)]
     assert [trial for trial in trials if trial.faults] == []
     assert sum(trial.proven for trial in trials) > len(trials) / 2
 

@@ -104,11 +104,14 @@ def _loadable_sets(instance, vehicle):
                 return True
         return False
 
+    is_one_hold = not clashes and any(
+        c.accepts is None and c.capacity >= vehicle.capacity for c in vehicle.compartments
+    )
     sets, empty = {0: []}, ((0.0, frozenset()),) * len(vehicle.compartments)
     for bit, order in enumerate(instance.orders):
         for mask, items in list(sets.items()):
             more = sorted([*items, *order.items], key=lambda item: -item.quantity)
-            if sum(item.quantity for item in more) <= vehicle.capacity + _SLACK and stow(more, empty):
+            if sum(item.quantity for item in more) <= vehicle.capacity + _SLACK and (is_one_hold or stow(more, empty)):
                 sets[mask | 1 << bit] = more
     return set(sets) - {0}
 
