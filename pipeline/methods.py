@@ -15,12 +15,13 @@ def warm_up(run: Run) -> bool:
     """The work that needs no master, done while Ray starts. Returns whether the solve is complete."""
     _start(run)
     if _searches(run.settings) and run.problem.orders:
-        from pipeline.auto.method import prove, solve_auto
+        from pipeline.auto.method import break_tie, prove, solve_auto
 
         if run.settings.method == "auto":
             solve_auto(run, starting=True)
         else:
             prove(run, starting=True)
+        break_tie(run)
     return run.settings.method == "greedy" or run.is_proven
 
 
@@ -31,7 +32,7 @@ def run_method(run: Run) -> None:
     if not run.problem.orders:
         run.prove_optimal()
     elif run.deadline.passed and run.best.routes:
-        return
+        pass
     elif method == "compact":
         from pipeline.compact import solve_compact
 
@@ -49,6 +50,10 @@ def run_method(run: Run) -> None:
 
         solve_rolling(run, run.deadline)
         prove_quick_bounds(run)
+    if _searches(run.settings) and run.best.routes:
+        from pipeline.auto.method import break_tie
+
+        break_tie(run)
 
 
 def compile_kernels(settings: Settings) -> None:

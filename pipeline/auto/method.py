@@ -54,6 +54,7 @@ def _prepare(campaign: Campaign, cool: bool) -> None:
     if not run.cooled:
         if not run.current:
             stages.settle(campaign)
+            stages.serve_all(campaign)
             _keep_bounded(run)
         run.current = stages.squeeze(campaign)
     if campaign.over:
@@ -69,3 +70,8 @@ def _keep_bounded(run: Run) -> None:
     """The quick bounds change only with the number of unserved orders."""
     if run.bounds.cost is None or run.bounds.unserved != run.best.unserved:
         prove_quick_bounds(run)
+
+
+def break_tie(run: Run) -> None:
+    if run.bounds.optimal:
+        stages.break_tie(Campaign(run))

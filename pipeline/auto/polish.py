@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pipeline.auto.campaign import Campaign
-from pipeline.auto.stages import COLD, HOT, fewest_vehicles
+from pipeline.auto.stages import COLD, HOT, REGION_ORDERS, fewest_vehicles
 from pipeline.crew import WorkerLost
 from pipeline.master.bound import BoundTask
 from pipeline.master.recombine import RecombineTask, RegionTask
 from pipeline.model.solution import Route
 from pipeline.pool import from_batch, to_batch
-from pipeline.search.regions import whole_region
-from pipeline.search.tasks import AnnealTask, SqueezeTask
+from pipeline.search.regions import absent_stops, whole_region
+from pipeline.search.tasks import AnnealTask, ServeTask, SqueezeTask
 
 WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
 BOUND_SHARE = 0.12  # of one worker's time
@@ -27,6 +27,7 @@ _REGION_ORDERS = (60, 160)
 _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.25
+_SEARCHES = ("hot", "warm", "squeeze", "serve")
 _GRACE = 0.3  # seconds past the deadline for the last results
 
 
@@ -59,6 +60,7 @@ class Polisher:
         self._wanderer = run.current or run.best.routes  # the end of the last hot chain, good or not
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
+        self._claims["serve"] = _Claim(0.1)
         if run.settings.uses("master") and not search_only:
             self._claims["region"] = _Claim(0.02)
             if run.problem.orders <= _RECOMBINED_ORDERS:
@@ -72,7 +74,7 @@ class Polisher:
                 self._start(worker)
             self._finish(campaign.wait(self._jobs, FIRST_COMPLETED, 0.1))
         while self._jobs:
-            searching = all(job.kind in ("hot", "warm", "squeeze") for job in self._jobs.values())
+            searching = all(job.kind in _SEARCHES for job in self._jobs.values())
             done = campaign.wait(self._jobs, FIRST_COMPLETED, _LONGEST_CHAIN if searching else _GRACE)
             if not done and run.deadline.passed:
                 return
@@ -99,6 +101,10 @@ class Polisher:
         elif kind == "squeeze":
             effort = campaign.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
             task = SqueezeTask(whole_region(run.problem, routes), effort, campaign.leg, len(routes) - 1)
+        elif kind == "serve":
+            region = campaign.regions(routes, REGION_ORDERS, share_out=False)[0]
+            task = ServeTask(region, campaign.slice(_LONGEST_CHAIN, 300 * len(region.stops)), campaign.leg)
+            routes = region.routes
         else:
             task = self._chain(kind)
             routes = task.region.routes
@@ -112,6 +118,7 @@ class Polisher:
             return "bound"
         for kind, claim in self._claims.items():
             wanted = kind != "squeeze" or len(best.routes) > fewest_vehicles(campaign, best.routes)
+            wanted = wanted and (kind != "serve" or len(absent_stops(campaign.problem, best.routes)) > 0)
             if wanted and best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost:
                 return kind
         return "hot" if self._whole and campaign.rng.random() < 0.6 else "warm"
@@ -150,7 +157,7 @@ class Polisher:
 
     def _result(self, kind: str, future: Future[Any]) -> tuple[Route, ...] | None:
         run, stats = self._run, self._run.stats
-        if kind in ("hot", "warm", "squeeze"):
+        if kind in _SEARCHES:
             searched = self._campaign.collect(future)
             return searched.routes if searched else None
         try:

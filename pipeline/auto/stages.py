@@ -1,8 +1,15 @@
 """The stages that work on one chain, in rounds: settle the first plan, remove vehicles, cool."""
 
+import math
+
+import numpy as np
+
 from pipeline.auto.campaign import Campaign
+from pipeline.crew import Worker
+from pipeline.master.exact import serve_by_pricing
 from pipeline.model.solution import Route
-from pipeline.search.tasks import AnnealTask, SqueezeTask
+from pipeline.search.regions import absent_stops, most_served, whole_region
+from pipeline.search.tasks import AnnealTask, ServeTask, Slice, SqueezeTask
 
 # Temperatures are in typical legs.
 HOT, COLD = 2.5, 0.04
@@ -11,6 +18,8 @@ _SETTLING_HEAT = 0.1
 _SETTLING_STEPS, _SQUEEZING_STEPS, _COOLING_STEPS = 30, 100, 25  # an order of the region, in one round
 _SETTLED_BY, _SQUEEZED_BY, _COOLED_BY = 0.1, 0.25, 0.75  # shares of the budget
 _SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
+_SERVING_STEPS, _SERVED_BY, _FRUITLESS_TRIES = 150, 0.9, 4
+_TIE_STEPS, _TIE_SECONDS = 100, 0.5
 _ROUNDS_OF_COOLING = 300
 
 
@@ -23,6 +32,37 @@ def settle(campaign: Campaign) -> None:
         tasks = [AnnealTask(*pair, leg, _SETTLING_HEAT, COLD, True) for pair in zip(regions, efforts, strict=True)]
         run.offer(campaign.round(run.best.routes, tasks))
         covered += sum(len(region.stops) for region in regions) or 1
+
+
+def serve_all(campaign: Campaign) -> None:
+    """Tries ever longer to place the unserved orders: by the pricer where roads are missing, and by ejections."""
+    run, problem, failures = campaign.run, campaign.problem, 0
+    lacks_roads = not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
+    while not campaign.over and campaign.spent < _SERVED_BY and failures < _FRUITLESS_TRIES:
+        unserved = run.best.unserved
+        if not len(absent_stops(problem, run.best.routes)) or problem.orders - unserved >= most_served(problem):
+            return
+        if lacks_roads and failures == 0 and run.settings.uses("master"):
+            serve_by_pricing(run, run.deadline.sooner(0.6 * run.deadline.left))
+        if run.best.unserved:
+            region = campaign.regions(run.best.routes, _SQUEEZED_ORDERS, share_out=False)[0]
+            steps, seconds = (
+                _SERVING_STEPS * len(region.stops) << failures,
+                campaign.total_seconds / 20 * (1 + failures),
+            )
+            efforts = [campaign.slice(seconds, steps, _SERVED_BY) for _ in range(run.crew.size)]
+            run.offer(campaign.round(run.best.routes, [ServeTask(region, each, campaign.leg) for each in efforts]))
+        failures = 0 if run.best.unserved < unserved else failures + 1
+
+
+def break_tie(campaign: Campaign) -> None:
+    """A proven cost ends the run, but where vehicles are free it may be had with fewer of them."""
+    run, routes = campaign.run, campaign.run.best.routes
+    fewest = max(run.bounds.vehicles or 1, campaign.problem.fleet.min_routes)
+    if len(routes) > fewest and not all(campaign.problem.fleet.fixed_cost[route.vehicle_type] for route in routes):
+        effort = Slice(math.inf if campaign.iterations else _TIE_SECONDS, _TIE_STEPS * campaign.problem.orders, 0)
+        task = SqueezeTask(whole_region(campaign.problem, routes), effort, campaign.leg, fewest)
+        run.offer(task.run(Worker(campaign.problem, run.settings)).routes)
 
 
 def fewest_vehicles(campaign: Campaign, routes: tuple[Route, ...]) -> int:

@@ -113,3 +113,12 @@ def _has_spare_capacity(run: Run) -> bool:
         and float(np.mean(fills)) < _ROOMY
         and not run.problem.cargo.needs_packing.any()
     )
+
+
+def serve_by_pricing(run: Run, deadline: Deadline) -> None:
+    """Looks for a plan that serves every order, in routes that are built whole.
+
+    Where roads are missing, an order may be reached only through a chain of others, which insertion cannot build.
+    """
+    if run.problem.orders <= MOST_ORDERS:
+        solve_exact(run, Deadline(deadline.left, lambda: deadline.passed or not run.best.unserved))

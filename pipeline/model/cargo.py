@@ -1,5 +1,6 @@
 """Items and compartments as flat arrays, with the sums that every loadable set must respect."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,7 @@ def build_cargo(instance: Instance) -> Cargo:
     has_clashes = bool(items["clashes"].any()) or len(order_clashes) > 0
 
     sums = [_sums(vehicle, items, bits, places) for vehicle, bits in zip(vehicles, allowed, strict=True)]
+    counted = [_count_compartments(instance, vehicle, rows) for vehicle, rows in zip(vehicles, sums, strict=True)]
     demand = np.zeros((len(vehicles), places, max(map(len, sums))))
     limit = np.ones((len(vehicles), demand.shape[2]))
     for kind, rows in enumerate(sums):
@@ -68,11 +70,14 @@ def build_cargo(instance: Instance) -> Cargo:
             demand[kind, :, index], limit[kind, index] = amounts, most
         demand[kind, items["order"][allowed[kind] == 0], 0] = np.inf
     needs_packing = [
-        has_clashes
-        or any(compartment.max_orders is not None for compartment in vehicle.compartments)
-        or bool((bits & (bits - 1)).any())
-        or len(np.unique(bits)) > _MOST_GROUPS
-        for vehicle, bits in zip(vehicles, allowed, strict=True)
+        not is_decided
+        and (
+            has_clashes
+            or any(compartment.max_orders is not None for compartment in vehicle.compartments)
+            or bool((bits & (bits - 1)).any())
+            or len(np.unique(bits)) > _MOST_GROUPS
+        )
+        for vehicle, bits, is_decided in zip(vehicles, allowed, counted, strict=True)
     ]
     set_key = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, places)
     table = _compartment_table(vehicles)
@@ -131,6 +136,29 @@ def _sums(vehicle: VehicleType, items: np.ndarray, allowed: np.ndarray, places: 
         if len(caps) == len(members):
             sums.append((np.minimum(1.0, by_place(confined)), float(sum(caps))))
     return sums
+
+
+def _count_compartments(instance: Instance, vehicle: VehicleType, sums: list[tuple[np.ndarray, float]]) -> bool:
+    """Where no two orders share a compartment, adds a sum of the fewest that each order takes up.
+
+    Returns whether the sums then decide loading: the compartments are alike, and no order's count is in doubt.
+    """
+    if any(compartment.max_orders != 1 for compartment in vehicle.compartments):
+        return False
+    rooms = np.cumsum(sorted((compartment.capacity for compartment in vehicle.compartments), reverse=True))
+    clashes = {frozenset(pair) for pair in instance.incompatible_categories}
+    decides = len({(each.capacity, each.accepts) for each in vehicle.compartments}) == 1
+    decides = decides and all(first != second for first, second in instance.incompatible_orders)
+    needed = [0]
+    for order in instance.orders:
+        pairs = itertools.combinations(order.items, 2)
+        apart = all(frozenset((first.category, second.category)) in clashes for first, second in pairs)
+        parts = [item.quantity for item in order.items] if apart else [order.quantity]
+        needed.append(sum(1 + int(np.searchsorted(rooms, part - 1e-6)) for part in parts) if order.items else 0)
+        decides = decides and apart
+    sums[1:] = [row for row in sums[1:] if row[1] != len(rooms) or (row[0] > needed).any()]
+    sums.append((np.array(needed, np.float64), float(len(rooms))))
+    return decides
 
 
 def _compartment_table(vehicles: tuple[VehicleType, ...]) -> np.ndarray:

@@ -28,7 +28,9 @@ class Solution(NamedTuple):
     def of(cls, routes: Iterable[Route], orders: int, min_routes: int = 0) -> "Solution":
         kept = tuple(routes)
         served = sum(len(route.stops) for route in kept)
-        return cls(kept, orders - served, max(0, min_routes - len(kept)), sum(route.cost for route in kept))
+        return cls(
+            kept, orders - served, max(0, min(min_routes, served) - len(kept)), sum(route.cost for route in kept)
+        )
 
     @property
     def distance(self) -> float:
@@ -40,7 +42,9 @@ class Solution(NamedTuple):
         return self.missing_routes, self.unserved, self.cost
 
     def beats(self, other: "Solution") -> bool:
-        return (*self.rank[:2], self.cost + 1e-6) < other.rank
+        """A tie in cost goes to fewer vehicles."""
+        margin = -1e-9 if len(self.routes) < len(other.routes) else 1e-6
+        return (*self.rank[:2], self.cost + margin) < other.rank
 
 
 class Bounds(NamedTuple):

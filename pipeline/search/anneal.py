@@ -40,7 +40,6 @@ def anneal(
     for step in range(steps):
         if knobs.until_complete and counts["absent"] == 0:
             return step
-        used = counts["used"]
         retried, forgiven = _retry_absent(state, scratch, knobs)
         seed = state.absent[counts["absent"] - 1] if retried and uniform(state) < 0.5 else 0
         seed = seed if seed else 1 + below(state, len(state.tour_of) - 1)
@@ -52,7 +51,7 @@ def anneal(
         keep = mend(ground, state, rearranged)
         allowance = forgiven - _change_in_cost(ground, state) - temperature * math.log(1.0 - uniform(state))
         keep = keep and allowance >= 0 and recreate(ground, state, scratch, knobs, allowance) < math.inf
-        keep = keep and counts["used"] >= min(used, ground.fleet.min_routes)
+        keep = keep and _has_enough_tours(ground, state)
         keep = keep and confirm_loading(ground, state, scratch, knobs)
         if keep:
             scratch.learned[0]["accepted"] += 1
@@ -63,6 +62,8 @@ def anneal(
                 _write_solution(state, finds.best)
             if counts["absent"] == marks["absent"] and cost < marks["cost"] + marks["slack"]:
                 _log_touched(ground, state, finds)
+        for stop in state.pending[: counts["pending"]]:
+            scratch.was_absent[stop] = False
         end_step(state, keep)
     return steps
 
@@ -80,8 +81,19 @@ def _retry_absent(state: Tours, scratch: Scratch, knobs: Knobs) -> tuple[int, fl
         state.absent[pick], state.absent[end - 1] = state.absent[end - 1], stop
         scratch.penalty[stop] += knobs.penalty_growth
         penalties += scratch.penalty[stop]
+        scratch.was_absent[stop] = True
         await_return(state, stop)
     return retried, penalties
+
+
+@inner
+def _has_enough_tours(ground: Ground, state: Tours) -> bool:
+    """Short of the least number of routes, each must have a single order."""
+    if state.counts[0]["used"] < ground.fleet.min_routes:
+        for slot in range(len(state.ends)):
+            if state.tours[slot]["size"] > 1:
+                return False
+    return True
 
 
 @inner

@@ -1,7 +1,7 @@
 """Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
 
 from pipeline.jit import inner
-from pipeline.search.ground import Ground
+from pipeline.search.ground import IN_TIME, Ground
 from pipeline.search.knobs import Scratch
 from pipeline.search.ruin import remove_string
 from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, below, measure, put_in, take_out, touch, uniform
@@ -13,7 +13,7 @@ _LONGEST_CUT = 4
 @inner
 def exchange(ground: Ground, state: Tours, scratch: Scratch, seed: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
-    other = ground.neighbours[seed, below(state, min(_NEAREST, ground.neighbours.shape[1]))]
+    other = ground.neighbours[IN_TIME, seed, below(state, min(_NEAREST, ground.neighbours.shape[2]))]
     slot, other_slot = state.tour_of[seed], state.tour_of[other]
     if slot == ABSENT or other_slot == ABSENT:
         return

@@ -9,6 +9,7 @@ from pipeline.crew import Deadline
 from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
 from pipeline.route.bench import Bench, new_bench
+from pipeline.route.loading import Loader
 from pipeline.route.schedule import can_drive
 from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
 
@@ -32,12 +33,12 @@ def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: 
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
     bench = new_bench(problem.cargo, cache_bits=0)
-    best = problem.solution(_one_pass(problem, bench, _TASTES[0], deadline))
-    for taste in () if one_pass else _TASTES[1:]:
-        if not deadline.passed:
-            solution = problem.solution(_one_pass(problem, bench, taste, deadline))
+    best = problem.solution([])
+    for taste in _TASTES[:1] if one_pass else _TASTES:
+        if taste is _TASTES[0] or not deadline.passed:
+            solution = problem.solution(_split_up(problem, _one_pass(problem, bench, taste, deadline)))
             best = solution if solution.beats(best) else best
-    return list(_split_up(problem, list(best.routes)) if best.missing_routes else best.routes)
+    return list(best.routes)
 
 
 def _one_pass(problem: Problem, bench: Bench, taste: _Taste, deadline: Deadline) -> list[Route]:
@@ -58,7 +59,7 @@ def _one_pass(problem: Problem, bench: Bench, taste: _Taste, deadline: Deadline)
             prize = taste.remoteness * (round_trip[candidates] - round_trip[candidates].min())
             prize -= taste.straying * np.nan_to_num(roads.distance[anchor, candidates], posinf=0.0)
             prize[0] += _ANCHOR_PRIZE * round_trip[anchor]
-            vehicle = fleet.fixed_cost[kind] / max(fleet.cost_per_distance[kind], 1e-9) + round_trip[anchor]
+            vehicle = fleet.fixed_cost[kind] / max(fleet.cost_per_distance[kind], 1e-9) + round_trip[anchor] + 1e-6
             # Every stop earns a little by itself, so that light orders are not left for a route of their own.
             beam = Beam(int(kind), candidates, prize + 0.1 * round_trip[anchor], vehicle / capacity, time_price, width)
             stops = best_route(roads, problem.timing, cargo, bench, beam)
@@ -84,19 +85,34 @@ def _nearest(distances: np.ndarray, anchor: int, eligible: np.ndarray) -> np.nda
 
 
 def _split_up(problem: Problem, routes: list[Route]) -> list[Route]:
-    """Cuts routes in two, as cheaply as can be, until the instance's least number of routes is reached."""
-    while len(routes) < problem.fleet.min_routes:
-        spare = problem.spare_vehicles(routes)
+    """Gives parts of routes to free vehicles, as cheaply as can be, until there are as many routes as the instance asks.
+
+    Where that fails, only plans with one order a route are left.
+    """
+    if not problem.solution(routes).missing_routes:
+        return routes
+    loader = Loader(problem.cargo)
+
+    def on_free_vehicle(stops: tuple[int, ...], taken: list[Route]) -> Route | None:
+        kinds = np.flatnonzero(problem.spare_vehicles(taken) > 0) if can_drive(problem, stops) else ()
+        # The smallest that will do, since the large ones may be needed for other orders.
+        by_size = sorted(kinds, key=lambda kind: problem.cargo.limit[kind, 0])
+        return next((problem.route(kind, stops) for kind in by_size if loader.fits(kind, stops)), None)
+
+    while problem.solution(routes).missing_routes:
         cuts = [
-            (route, [problem.route(route.vehicle_type, part) for part in (route.stops[:at], route.stops[at:])])
+            (route, problem.route(route.vehicle_type, route.stops[:at] + route.stops[end:]), route.stops[at:end])
             for route in routes
-            if spare[route.vehicle_type] > 0
-            for at in range(1, len(route.stops))
+            for at in range(len(route.stops) if len(route.stops) > 1 else 0)
+            for end in {at + 1, len(route.stops) if at else 1}
         ]
-        cuts.sort(key=lambda cut: cut[1][0].cost + cut[1][1].cost - cut[0].cost)
-        cut = next((cut for cut in cuts if all(can_drive(problem, part.stops) for part in cut[1])), None)
-        if cut is None:
-            break
-        routes.remove(cut[0])
-        routes += cut[1]
+        cuts.sort(key=lambda cut: cut[1].distance + problem.route(0, cut[2]).distance - cut[0].distance)
+        for route, rest, moved in cuts:
+            if can_drive(problem, rest.stops) and (new := on_free_vehicle(moved, routes)):
+                routes = [*(other for other in routes if other is not route), rest, new]
+                break
+        else:
+            routes = []
+            for stop in range(1, problem.orders + 1):
+                routes += filter(None, [on_free_vehicle((stop,), routes)])
     return routes

@@ -1,5 +1,6 @@
 """What the search reads and never changes: a problem with its neighbour lists."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,11 @@ from pipeline.model.problem import Fleet, Problem
 from pipeline.model.roads import Roads
 from pipeline.model.timing import FORWARD, Timing
 
+IN_SPACE, IN_TIME = 0, 1
 _NEIGHBOURS = 80
+NEAR_STOPS = 24
+_NEAR_IN_SPACE = 10  # of those, where the clock has a say
+_WAITING_WEIGHT = 0.2  # against driving, after Vidal and others (2013)
 _ROWS_AT_ONCE = 256
 
 
@@ -19,7 +24,8 @@ class Ground(NamedTuple):
     timing: Timing
     cargo: Cargo
     fleet: Fleet
-    neighbours: np.ndarray  # (places, k) int32: the nearest stops, the stop itself first
+    neighbours: np.ndarray  # (IN_SPACE or IN_TIME, places, k) int32: the nearest stops, the stop itself first
+    near: np.ndarray  # (places, k) int32: the stops beside which spots are sought; near in space, or in time too
     priorities: np.ndarray  # (sorts, places): keys by which removed stops may be put back, smallest first
     timed: bool  # whether the clock can ever rule a route out
     reversible: bool  # whether a route is as long one way as the other
@@ -31,20 +37,46 @@ def build_ground(problem: Problem) -> Ground:
     inbound = distance if symmetric else np.ascontiguousarray(distance.T)
     timed = _is_timed(problem)
     parts = (problem.roads, inbound, problem.timing, problem.cargo, problem.fleet)
-    return Ground(*parts, _neighbours(distance, inbound), _priorities(problem, timed), timed, symmetric)
+    in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, 1:], inbound[rows, 1:]))
+    in_time = _nearest(problem.orders, lambda rows: _remoteness(problem, rows)) if timed else in_space
+    neighbours = np.array([in_space, in_time])
+    return Ground(*parts, neighbours, _near(in_space, in_time), _priorities(problem, timed), timed, symmetric)
 
 
-def _neighbours(distance: np.ndarray, inbound: np.ndarray) -> np.ndarray:
-    count = min(_NEIGHBOURS, len(distance) - 1)
-    lists = np.zeros((len(distance), count), np.int32)
-    for first in range(1, len(distance), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        near = np.minimum(distance[rows, 1:], inbound[rows, 1:])
-        near[np.arange(len(near)), np.arange(len(near)) + first - 1] = -1.0
-        nearest = np.argpartition(near, count - 1, axis=1)[:, :count]
-        ranks = np.argsort(np.take_along_axis(near, nearest, axis=1), axis=1, kind="stable")
+def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    count = min(_NEIGHBOURS, orders)
+    lists = np.zeros((orders + 1, count), np.int32)
+    for first in range(1, orders + 1, _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, orders + 1))
+        apart = apart_from(rows)
+        apart[np.arange(len(rows)), rows - 1] = -1.0
+        nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+        ranks = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
         lists[rows] = np.take_along_axis(nearest, ranks, axis=1) + 1
     return lists
+
+
+def _remoteness(problem: Problem, rows: np.ndarray) -> np.ndarray:
+    """(rows, orders): the driving and waiting that it takes to serve two stops in a row, in the better order."""
+    timing, roads, stops = problem.timing, problem.roads, np.arange(1, problem.orders + 1)
+    windows, (first, end) = timing.windows[FORWARD], timing.window_span.T
+    opens, closes = windows[np.minimum(first, len(windows) - 1), 0], windows[end - 1, 1]
+
+    def one_way(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        minutes = roads.duration[tails, heads] * roads.pace
+        away = timing.service[tails] + minutes
+        waiting = np.maximum(opens[heads] - closes[tails] - away, 0.0)
+        return minutes + _WAITING_WEIGHT * waiting + np.maximum(opens[tails] + away - closes[heads], 0.0)
+
+    return np.minimum(one_way(rows[:, None], stops), one_way(stops, rows[:, None]))
+
+
+def _near(in_space: np.ndarray, in_time: np.ndarray) -> np.ndarray:
+    """The nearest few in space, and then the nearest others in time."""
+    first, others = in_space[:, 1 : _NEAR_IN_SPACE + 1], in_time[:, 1 : NEAR_STOPS + 1]
+    repeats = (others[:, :, None] == first[:, None, :]).any(axis=2)
+    others = np.take_along_axis(others, np.argsort(repeats, axis=1, kind="stable"), axis=1)
+    return np.ascontiguousarray(np.hstack([first, others])[:, : others.shape[1]])
 
 
 def _priorities(problem: Problem, timed: bool) -> np.ndarray:

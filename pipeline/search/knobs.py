@@ -26,6 +26,7 @@ class Knobs(NamedTuple):
 
 class Scratch(NamedTuple):
     penalty: np.ndarray  # (places,): the cost of leaving a stop out
+    was_absent: np.ndarray  # (places,) bool: when this step began
     bench: Bench
     stops: np.ndarray  # (places,) int64
     sort_keys: np.ndarray  # (places,)
@@ -37,9 +38,10 @@ class Scratch(NamedTuple):
 
 def new_scratch(penalty: np.ndarray, bench: Bench, slots: int) -> Scratch:
     places = len(penalty)
-    spots = 2 * (places + slots)
+    spots = 12 * (places + slots)  # a spot may be listed for a near stop and for each change beside it
     return Scratch(
         penalty,
+        np.zeros(places, np.bool_),
         bench,
         np.zeros(places, np.int64),
         np.zeros(places),

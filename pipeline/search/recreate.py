@@ -6,7 +6,7 @@ from pipeline.jit import inner
 from pipeline.model.roads import minutes_between
 from pipeline.route.bench import LOAD_TOLERANCE
 from pipeline.route.schedule import TOLERANCE
-from pipeline.search.ground import Ground
+from pipeline.search.ground import NEAR_STOPS, Ground
 from pipeline.search.knobs import Knobs, Scratch
 from pipeline.search.slack import fits_clock, fits_shifts
 from pipeline.search.stowage import has_room, may_load
@@ -25,7 +25,7 @@ from pipeline.search.tours import (
 )
 
 _RANDOM_SORTS = 4
-_NEAR_STOPS = 24
+_TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 
 
 @inner
@@ -79,26 +79,28 @@ def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: in
 
 @inner
 def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> int:
-    """Lists spots in the tours that have room: all of them if they are few, else those beside near stops or the
-    depot. Spots that the clock rules out are left off, where that is quick to see."""
-    spare_slot, spots = ABSENT, 0
+    """Lists spots in the tours that have room: all of them if they are few or the stop was absent, else those beside
+    near stops, the depot and this step's changes. Spots that the clock rules out are left off, where that is quick to see."""
+    spare_slot, spots, has_long_gaps = ABSENT, 0, False
     for slot in range(len(state.ends)):
         size = state.tours[slot]["size"]
         fits = size > 0 and has_room(ground, state, slot, stop)
         scratch.has_room[slot] = fits
         spots += (fits and not _is_scanned_whole(state, slot)) * (size - 1)
+        has_long_gaps |= fits and state.tours[slot]["touched"] and not _is_scanned_whole(state, slot)
         if size == 0:
             spare_slot = slot
     if spare_slot != ABSENT and _ready_spare(ground, state, knobs, spare_slot, stop):
         scratch.has_room[spare_slot] = True
     must_open = state.counts[0]["used"] < ground.fleet.min_routes
-    scan_all = spots <= 3 * _NEAR_STOPS
-    near = 0 if scan_all else min(_NEAR_STOPS, ground.neighbours.shape[1] - 1)
+    scan_all = spots <= 3 * NEAR_STOPS or scratch.was_absent[stop]
+    nearby = 0 if scan_all else ground.near.shape[1]
+    near = 0 if scan_all else nearby + state.counts[0]["changes"] * has_long_gaps
     count = 0
-    # One loop runs over the near stops and then the tours, so that the test of a spot is compiled once.
+    # One loop runs over the near stops, the changes and the tours, so that the test of a spot is compiled once.
     for source in range(near + len(state.ends)):
         if source < near:
-            other = ground.neighbours[stop, source + 1]
+            other = ground.near[stop, source] if source < nearby else _beside_change(state, source - nearby)
             slot, before, run = state.tour_of[other], state.links[other, PREVIOUS], 2
             if slot == ABSENT or _is_scanned_whole(state, slot):
                 continue
@@ -111,7 +113,7 @@ def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, st
         tour = state.tours[slot]
         rate = ground.fleet.cost_per_distance[tour["kind"]]
         is_final = not (ground.timing.rules.has_shifts or ground.cargo.needs_packing[tour["kind"]])
-        opening = 0.0 if tour["size"] else -1e12 if must_open else ground.fleet.fixed_cost[tour["kind"]]
+        opening = 0.0 if tour["size"] else -1e12 if must_open else ground.fleet.fixed_cost[tour["kind"]] + _TIE_BREAK
         for _ in range(run):
             after = beside(state, slot, before, NEXT)
             detour = ground.inbound[stop, before] + ground.roads.distance[stop, after]
@@ -126,10 +128,17 @@ def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, st
 
 
 @inner
+def _beside_change(state: Tours, change: int) -> int:
+    """The stop that was put in, or the one before a stop that was taken out."""
+    stop = state.journal[change, 0]
+    return stop if stop > 0 else state.journal[change, 2]
+
+
+@inner
 def _is_scanned_whole(state: Tours, slot: int) -> bool:
     """A ruined tour has long legs across its gaps, whose ends need not be among a stop's neighbours."""
     size = state.tours[slot]["size"]
-    return size < 2 or (state.tours[slot]["touched"] and size <= 2 * _NEAR_STOPS)
+    return size < 2 or (state.tours[slot]["touched"] and size <= 2 * NEAR_STOPS)
 
 
 @inner

@@ -35,6 +35,13 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     return stops
 
 
+def most_served(problem: Problem) -> int:
+    """No plan serves more orders: the lightest ones already fill the whole fleet."""
+    loads = np.sort(problem.cargo.demand[:, 1:, 0].min(axis=0))
+    room = problem.fleet.count @ (problem.cargo.limit[:, 0] + LOAD_TOLERANCE)
+    return int(np.searchsorted(np.cumsum(loads), room, side="right"))
+
+
 def whole_region(problem: Problem, routes: Sequence[Route]) -> Region:
     return Region(tuple(routes), tuple(absent_stops(problem, routes).tolist()), problem.fleet)
 

@@ -4,7 +4,7 @@ import math
 
 from pipeline.jit import inner
 from pipeline.route.schedule import TOLERANCE
-from pipeline.search.ground import Ground
+from pipeline.search.ground import IN_SPACE, IN_TIME, Ground
 from pipeline.search.knobs import Knobs
 from pipeline.search.slack import can_be_driven
 from pipeline.search.stowage import has_room
@@ -23,6 +23,7 @@ from pipeline.search.tours import (
 )
 
 _MOST_MENDED = 14
+_IN_TIME_CHANCE, _IN_TIME_IF_ABSENT = 0.3, 0.8
 _RETYPE_CHANCE = 0.1
 _LONGER_GAP_CHANCE = 0.9
 
@@ -33,7 +34,9 @@ def ruin(ground: Ground, state: Tours, knobs: Knobs, seed: int) -> None:
     served = len(state.tour_of) - 1 - counts["absent"]
     longest = min(knobs.longest_string, max(2.0, served / max(1, counts["used"])))
     strings = int(1 + uniform(state) * max(1.0, 4 * knobs.mean_removed / (1 + longest) - 1)) - counts["touched"]
-    for stop in ground.neighbours[seed]:
+    # Room for an absent stop must be made at its own time of day.
+    in_time = uniform(state) < (_IN_TIME_IF_ABSENT if state.tour_of[seed] == ABSENT else _IN_TIME_CHANCE)
+    for stop in ground.neighbours[IN_TIME if in_time else IN_SPACE, seed]:
         if strings <= 0:
             break
         slot = state.tour_of[stop]

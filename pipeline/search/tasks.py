@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.crew import Worker
+from pipeline.model.problem import Problem
 from pipeline.model.solution import Route, renumbered
 from pipeline.pool import to_batch
 from pipeline.route.bench import new_bench
@@ -109,19 +110,45 @@ class SqueezeTask:
 
     def run(self, worker: Worker) -> Searched:
         site = _Site(worker, self.region._replace(absent=()), self.effort)
-        routes, cargo, chunks = site.routes, site.problem.cargo, site.chunks()
-        load = np.nan_to_num(cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
-        weight = 0.15 + 0.85 * load / max(load.mean(), 1e-9)
+        routes, chunks, weight = site.routes, site.chunks(), _weights(site.problem)
         while len(routes) > max(self.fewest, 1):
             kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum())[1:]
-            annealer = site.annealer(kept)
-            annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * self.leg * weight
-            knobs = Knobs(len(kept), _SQUEEZE_GROWTH * self.leg, until_complete=True)
-            for _, steps in chunks:
-                site.steps += annealer.run(knobs, _SQUEEZE_HEAT * self.leg, steps)
-                if not annealer.absent:
-                    break
+            annealer = _make_room(site, chunks, kept, len(kept), self.leg)
             if annealer.absent:
                 break
             routes = annealer.current()
         return site.result(routes)
+
+
+@dataclass(frozen=True)
+class ServeTask:
+    """Finds room for a region's unserved stops by pushing out others that are easier to place."""
+
+    region: Region
+    effort: Slice
+    leg: float
+
+    def run(self, worker: Worker) -> Searched:
+        site = _Site(worker, self.region, self.effort)
+        return site.result(_make_room(site, site.chunks(), site.routes, site.problem.orders, self.leg).best())
+
+
+def _weights(problem: Problem) -> np.ndarray:
+    """By stop, about 1 on average: how hard it is to find room for."""
+    load = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+    return 0.15 + 0.85 * load / max(load.mean(), 1e-9)
+
+
+def _make_room(
+    site: _Site, chunks: Iterator[tuple[float, int]], routes: Sequence[Route], most_tours: int, leg: float
+) -> Annealer:
+    """Searches until no stop is absent, at penalties that grow for as long as a stop stays out."""
+    annealer, knobs = site.annealer(routes), Knobs(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True)
+    annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * leg * _weights(site.problem)
+    if most_tours > len(routes):  # a free vehicle must be worth taking
+        annealer.scratch.penalty[:] += site.problem.fleet.fixed_cost.max()
+    for _, steps in chunks:
+        site.steps += annealer.run(knobs, _SQUEEZE_HEAT * leg, steps)
+        if not annealer.absent:
+            break
+    return annealer
