@@ -28,7 +28,7 @@ FUELS = ("diesel", "petrol", "super", "kerosene")
 def appointments(rng: random.Random, orders: int) -> Instance:
     """A few long routes, on which the clock sets the order of the stops and the map does not."""
     vans, radius, rows, end = rng.randint(1, 4), rng.choice([2, 10, 30]), [], 0.0
-    for size in _sizes(rng, orders, orders // vans, orders // vans + 1):
+    for size in _sizes(rng, orders, -(-orders // vans), orders // vans + 1):
         here, clock = DEPOT, 0.0
         for _ in range(size):
             there, width = _place(rng, radius), rng.choice([2, 2, 10, 30])

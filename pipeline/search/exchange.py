@@ -13,7 +13,10 @@ _LONGEST_CUT = 4
 @inner
 def exchange(ground: Ground, state: Tours, scratch: Scratch, seed: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
-    other = ground.neighbours[IN_TIME, seed, below(state, min(_NEAREST, ground.neighbours.shape[2]))]
+    nearest = min(_NEAREST, ground.neighbours.shape[2])
+    if state.tour_of[seed] == ABSENT:  # the tours may have to change hands where it belongs
+        seed = ground.neighbours[IN_TIME, seed, below(state, nearest)]
+    other = ground.neighbours[IN_TIME, seed, below(state, nearest)]
     slot, other_slot = state.tour_of[seed], state.tour_of[other]
     if slot == ABSENT or other_slot == ABSENT:
         return

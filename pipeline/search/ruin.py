@@ -6,7 +6,7 @@ from pipeline.jit import inner
 from pipeline.route.schedule import TOLERANCE
 from pipeline.search.ground import IN_SPACE, IN_TIME, Ground
 from pipeline.search.knobs import Knobs
-from pipeline.search.slack import can_be_driven
+from pipeline.search.slack import can_be_driven, is_missed
 from pipeline.search.stowage import has_room
 from pipeline.search.tours import (
     ABSENT,
@@ -86,7 +86,7 @@ def _retype(ground: Ground, state: Tours, slot: int) -> None:
 
 @inner
 def mend(ground: Ground, state: Tours, doubtful: int) -> bool:
-    """Takes stops off the end of each touched tour until it keeps the rules that ruin can break.
+    """Takes stops off each touched tour until it keeps the rules that ruin can break.
 
     The first `doubtful` touched tours were rearranged. The others only lost stops, which cannot spoil a schedule
     where the triangle inequality holds. Returns False for a rearrangement that breaks too much to be worth mending.
@@ -97,14 +97,25 @@ def mend(ground: Ground, state: Tours, doubtful: int) -> bool:
         while tour["size"]:
             sound = tour["distance"] < math.inf and tour["work"] <= ground.timing.rules.max_total_work + TOLERANCE
             sound = sound and has_room(ground, state, slot, 0)
+            stop = state.ends[slot, PREVIOUS]
             if sound and ground.timed and (index < doubtful or not ground.roads.triangular):
                 sound = can_be_driven(ground, state, slot)
+                stop = stop if sound else _to_blame(state, stop)
             if sound:
                 break
             if doubtful and state.counts[0]["pending"] >= _MOST_MENDED:
                 return False
-            stop = state.ends[slot, PREVIOUS]
             take_out(state, stop)
             await_return(state, stop)
             measure(ground, state, slot)
     return True
+
+
+@inner
+def _to_blame(state: Tours, last: int) -> int:
+    """The first stop that comes too late, or the one before it; else the last."""
+    stop = last
+    while is_missed(state, state.links[stop, PREVIOUS]):
+        stop = state.links[stop, PREVIOUS]
+    before = state.links[stop, PREVIOUS]
+    return before if before and is_missed(state, stop) and uniform(state) < 0.5 else stop

@@ -91,3 +91,9 @@ def can_be_driven(ground: Ground, state: Tours, slot: int) -> bool:
         return fits_shifts(ground, state, last, 0, 0)
     back = _clock(ground, state, last, FORWARD) + minutes_between(ground.roads, last, 0)
     return back <= ground.timing.rules.end + TOLERANCE
+
+
+@inner
+def is_missed(state: Tours, stop: int) -> bool:
+    """After `can_be_driven`: whether the driver cannot get as far as this stop's service."""
+    return state.front_size[2 * stop + FORWARD] == 0 or state.fronts[2 * stop + FORWARD, 0, 0] == math.inf
