@@ -85,7 +85,7 @@ def _nearest(distances: np.ndarray, anchor: int, eligible: np.ndarray) -> np.nda
 
 
 def _split_up(problem: Problem, routes: list[Route]) -> list[Route]:
-    """Gives parts of routes to free vehicles, as cheaply as can be, until there are as many routes as the instance asks.
+    """Gives parts of routes to free vehicles, as cheaply as can be, until `min_routes` is reached.
 
     Where that fails, only plans with one order a route are left.
     """

@@ -80,7 +80,7 @@ def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: in
 @inner
 def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> int:
     """Lists spots in the tours that have room: all of them if they are few or the stop was absent, else those beside
-    near stops, the depot and this step's changes. Spots that the clock rules out are left off, where that is quick to see."""
+    near stops, the depot and this step's changes."""
     spare_slot, spots, has_long_gaps = ABSENT, 0, False
     for slot in range(len(state.ends)):
         size = state.tours[slot]["size"]
