@@ -12,7 +12,7 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from actors.messages import Traffic
-from pipeline.crew import Result, Task, Worker, WorkerLost
+from pipeline.run.crew import Result, Task, Worker, WorkerLost
 
 _SECONDS_BETWEEN_CALLS = 0.5  # to an actor that does not answer
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from actors.messages import Failed
 from actors.processes import kill_session
 from actors.runtime import has_session, import_path, make_scratch_folder
-from pipeline.errors import RollspaceError
+from pipeline.model.errors import RollspaceError
 
 
 class Link:

@@ -11,7 +11,7 @@ import ray
 
 from actors.messages import News, Node
 from actors.pricer import load_worker, this_node
-from pipeline.errors import RollspaceError
+from pipeline.model.errors import RollspaceError
 
 
 class MasterActor:
@@ -26,8 +26,8 @@ class MasterActor:
     def begin(self, pricers: list[Any], present: list[int], snapshot: bytes, pool: list[Any], seconds: float) -> None:
         """Starts the method on a thread, from a snapshot and the shared pool's object references."""
         from actors.crew import RayCrew
-        from pipeline.pool import from_batch
-        from pipeline.run import Run
+        from pipeline.run.pool import from_batch
+        from pipeline.run.state import Run
 
         self._began, self._cpu_before = time.monotonic(), time.process_time()
         self._crew = RayCrew(pricers, present, self._stand_in)
@@ -49,7 +49,7 @@ class MasterActor:
         return News(pickle.dumps(self._run.snapshot()), self._run.pool.take_fresh(), traffic, finished, self._error)
 
     def _solve(self) -> None:
-        from pipeline.methods import run_method
+        from pipeline.methods.by_name import run_method
 
         try:
             run_method(self._run)

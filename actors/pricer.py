@@ -11,7 +11,7 @@ from actors import quick_start
 from actors.messages import Node
 
 if TYPE_CHECKING:
-    from pipeline.crew import Worker
+    from pipeline.run.crew import Worker
 
 
 class PricerActor:
@@ -33,9 +33,9 @@ def load_worker(instance_and_settings: bytes, workers: int) -> "Worker":
     quick_start.collect_garbage_seldom()
     quick_start.import_arrow_alone()
     quick_start.import_numba_alone()
-    from pipeline.crew import Worker
-    from pipeline.methods import compile_kernels
-    from pipeline.model.problem import Problem
+    from pipeline.methods.by_name import compile_kernels
+    from pipeline.rules.problem import Problem
+    from pipeline.run.crew import Worker
 
     instance, settings = pickle.loads(instance_and_settings)
     settings = replace(settings, workers=workers)

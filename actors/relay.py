@@ -19,7 +19,7 @@ from actors.messages import Failed
 from actors.processes import adopt_orphans, kill_session, reap_children
 from actors.quick_start import collect_garbage_seldom
 from actors.runtime import connect
-from pipeline.errors import RollspaceError
+from pipeline.model.errors import RollspaceError
 
 _SECONDS_TO_LEAVE_A_CLUSTER = 1.0
 

@@ -14,7 +14,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from actors.master import MasterActor
 from actors.messages import Begin, Job, News, Notice, Ready, Stop, Traffic
 from actors.pricer import PricerActor
-from pipeline.errors import RollspaceError
+from pipeline.model.errors import RollspaceError
 
 _SECONDS_BETWEEN_NEWS = 0.25
 _SECONDS_FOR_STRAGGLERS = 4.0  # how long a ready master waits for pricers; the rest join when they can

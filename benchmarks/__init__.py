@@ -2,6 +2,6 @@
 
 import warnings
 
-from pipeline.claims import FalseBoundWarning
+from pipeline.run.claims import FalseBoundWarning
 
 warnings.simplefilter("error", FalseBoundWarning)  # no figure is worth having from such a run

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 WEEKS = Path(__file__).parents[1] / "instances"
 

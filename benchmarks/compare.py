@@ -12,10 +12,10 @@ from benchmarks.contest import SOLVERS, contest
 from benchmarks.ledger import Key, append_result, read_results
 from benchmarks.peers.race import PEERS
 from benchmarks.tables import PLOT_FILE, comparison_page, percent, rounds_of
-from pipeline.errors import InputError, RollspaceError
-from pipeline.methods import compile_kernels
+from pipeline.methods.by_name import compile_kernels
+from pipeline.model.errors import InputError, RollspaceError
 from pipeline.model.settings import Settings
-from rollspace.atomic import write_atomically
+from rollspace.formats.atomic import write_atomically
 
 LEDGER_FILE = "results.jsonl"
 

@@ -16,11 +16,11 @@ from benchmarks.peers.model import CannotModelError, Found, build_model
 from benchmarks.peers.race import PEERS, race
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Bounds
-from pipeline.run import Snapshot, Stats
-from rollspace.assemble import Assembler
+from pipeline.rules.problem import Problem
+from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.plan_json import read_plan
+from rollspace.plans.assemble import Assembler
 from rollspace.studies.environment import hardware
 
 SOLVERS = ("rollspace", *PEERS)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.errors import InputError, OutputError
+from pipeline.model.errors import InputError, OutputError
 
 FORMAT = "rollspace-comparison/1"
 

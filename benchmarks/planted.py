@@ -14,12 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.crew import InlineCrew, Worker
-from pipeline.methods import compile_kernels, run_method
+from pipeline.methods.by_name import compile_kernels, run_method
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
-from pipeline.run import Run
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.state import Run
 
 DEPOT = Place(x=0.0, y=0.0)
 FUELS = ("diesel", "petrol", "super", "kerosene")

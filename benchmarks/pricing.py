@@ -12,19 +12,19 @@ from pathlib import Path
 import numpy as np
 
 import rollspace
-from pipeline.clusters import rolling_clusters
-from pipeline.crew import Deadline, InlineCrew, Worker
 from pipeline.master.cluster_source import ClusterSource
 from pipeline.master.generation import Generator
 from pipeline.master.heuristic import guess_duals
 from pipeline.master.master import Master
 from pipeline.master.node import Node, Objective
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
+from pipeline.pricing.clusters import rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
-from pipeline.run import Run
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Deadline, InlineCrew, Worker
+from pipeline.run.state import Run
 from pipeline.search.greedy import greedy_routes
 from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
@@ -64,7 +64,7 @@ def replay(problem: Problem, path: Path, repeats: int, limit: float) -> dict[str
     for name, effort in STAGES.items():
         seconds = math.inf
         for _ in range(repeats):
-            workshop = pricing.Workshop(problem.cargo, settings)  # a new one, so that no loading is cached
+            workshop = pricing.PricerMemory(problem.cargo, settings)  # a new one, so that no loading is cached
             pricers = [pricing.Pricer(problem.among(stops), settings, workshop) for stops in recorded["clusters"]]
             began, labels, least = time.process_time(), 0, 0.0
             deadline = Deadline(limit)

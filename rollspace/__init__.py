@@ -8,7 +8,7 @@ from rollspace.name_clash import refuse_name_clashes
 refuse_name_clashes()
 
 if TYPE_CHECKING:
-    from pipeline.errors import InputError, RollspaceError
+    from pipeline.model.errors import InputError, RollspaceError
     from pipeline.model.instance import Instance
     from pipeline.model.plan import Plan
     from rollspace.checker import check
@@ -20,8 +20,8 @@ __all__ = ["InputError", "Instance", "Plan", "RollspaceError", "__version__", "c
 
 # Each name is imported when first used, so that `rollspace --help` does not wait for numba.
 _HOMES = {
-    "InputError": "pipeline.errors",
-    "RollspaceError": "pipeline.errors",
+    "InputError": "pipeline.model.errors",
+    "RollspaceError": "pipeline.model.errors",
     "Instance": "pipeline.model.instance",
     "Plan": "pipeline.model.plan",
     "check": "rollspace.checker",

@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Sequence
 
 from actors.quick_start import collect_garbage_seldom
-from pipeline.errors import InputError, RollspaceError
+from pipeline.model.errors import InputError, RollspaceError
 from rollspace import __version__
 from rollspace.commands import BAD_INPUT, FAILED, INTERRUPTED
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from pipeline.model.instance import Compartment, Driver, Item, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Bounds
-from pipeline.run import Snapshot, Stats
-from rollspace.assemble import Assembler
+from pipeline.rules.problem import Problem
+from pipeline.run.state import Snapshot, Stats
 from rollspace.checker import check
+from rollspace.plans.assemble import Assembler
 from support.one_road import along_a_road, order, truck
 
 TWO = along_a_road(order("a", 10), order("b", 20))

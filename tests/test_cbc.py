@@ -4,7 +4,7 @@ import pulp
 import pytest
 
 import rollspace
-from pipeline.cbc import find_cbc
+from pipeline.native.cbc import find_cbc
 from support import INSTANCES
 
 

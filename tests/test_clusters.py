@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.clusters import fixed_clusters, neighbourhood_clusters, rolling_clusters, sweep_clusters
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
+from pipeline.pricing.clusters import fixed_clusters, neighbourhood_clusters, rolling_clusters, sweep_clusters
+from pipeline.rules.problem import Problem
 from support.cases import random_instance
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.compact import refuse_unmodelled, solve_compact
-from pipeline.crew import InlineCrew, Worker
-from pipeline.errors import InputError
+from pipeline.methods.compact import refuse_unmodelled, solve_compact
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
-from pipeline.run import Run
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.state import Run
 from rollspace.formats import read
 from support import INSTANCES
 from support.cases import random_instance

@@ -10,9 +10,9 @@ import pytest
 
 import rollspace
 from pipeline.model.instance import Compartment, Driver, Item, VehicleType
-from pipeline.model.problem import Problem
-from pipeline.route.loading import Loader
-from rollspace.reasons import Reasons
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from rollspace.plans.reasons import Reasons
 from support.cases import CATEGORIES, random_instance
 from support.one_road import along_a_road, order, truck
 

@@ -6,11 +6,11 @@ from statistics import mean, median
 import pytest
 
 import rollspace
-from pipeline.model.problem import Problem
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 from rollspace.cli import main
-from rollspace.generator import generate_week
+from rollspace.examples.generator import generate_week
 from support import INSTANCES
 
 

@@ -13,7 +13,7 @@ from pipeline import jit, kernel_cache
 
 ROOT = Path(__file__).parents[1]
 TOY = """
-from pipeline.jit import kernel
+from pipeline.native.jit import kernel
 from pipeline.passed_on import (
     STEP,
 )

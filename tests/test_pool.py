@@ -1,5 +1,5 @@
 from pipeline.model.solution import Route
-from pipeline.pool import ColumnPool, from_batch
+from pipeline.run.pool import ColumnPool, from_batch
 
 
 def test_pool_keeps_the_cheapest_sequence_of_each_set_and_type():

@@ -10,8 +10,8 @@ from benchmarks.peers.judge import Judge
 from benchmarks.peers.model import build_model
 from benchmarks.peers.race import Peer, race
 from pipeline.model.instance import Instance
-from pipeline.model.problem import Problem
-from rollspace.atomic import write_atomically
+from pipeline.rules.problem import Problem
+from rollspace.formats.atomic import write_atomically
 
 SHARES = tuple(percent / 100 for percent in range(100, 49, -3))
 # A short run on a larger instance would not get as far as full trucks.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Solution
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 
 
 class Judge:

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.peers.shifts import DailyShifts, Window
 from pipeline.model.instance import Instance
-from pipeline.model.problem import Problem
 from pipeline.model.timing import usable_windows
+from pipeline.rules.problem import Problem
 
 # Fractions are kept to about this many units in the largest value: precise, and far from VROOM's 32-bit sums.
 _RESOLUTION = 200_000

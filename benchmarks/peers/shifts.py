@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.model.instance import Instance
-from pipeline.model.problem import Problem
 from pipeline.model.timing import FORWARD
+from pipeline.rules.problem import Problem
 
 DAY = 1440
 Window = tuple[float, float]

@@ -1,1 +1,1 @@
-"""The set-partitioning master, the tree above it, and the methods built from them."""
+"""The set-partitioning master, its cuts, and the tree above it."""

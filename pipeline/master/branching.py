@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
+from pipeline.run.crew import Deadline
 
 _FRACTIONAL = 1e-5
 _STRONG_CANDIDATES = 10

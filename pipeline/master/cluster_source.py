@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.clusters import Cluster
-from pipeline.crew import Deadline, WorkerLost
+from pipeline.pricing.clusters import Cluster
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Priced
 from pipeline.pricing.prices import Prices
 from pipeline.pricing.restrictions import Restrictions
 from pipeline.pricing.task import PricedClusters, PricingTask
-from pipeline.run import Run
+from pipeline.run.crew import Deadline, WorkerLost
+from pipeline.run.state import Run
 
 _LONGEST_ROUND = 2.0  # seconds; a stop request cannot reach a task that is running
 

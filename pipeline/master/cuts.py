@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import kernel
+from pipeline.native.jit import kernel
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import SubsetRows
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.master.branching import open_flows, split_on_count
 from pipeline.master.generation import Generator
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.master.node import ROUTES, Node
 from pipeline.pricing.paths import Paths
+from pipeline.run.crew import Deadline
 
 Sound = Callable[[Paths], np.ndarray]  # which of these paths are routes that can be driven and loaded
 

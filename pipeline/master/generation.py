@@ -7,13 +7,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.model.settings import Settings
 from pipeline.pricing.pricer import AGGRESSIVE, CAREFUL, QUICK, STRICT, Effort, Priced, Pricer
 from pipeline.pricing.prices import Prices
 from pipeline.pricing.restrictions import Restrictions
-from pipeline.run import Stats
+from pipeline.run.crew import Deadline
+from pipeline.run.state import Stats
 
 _SMOOTHING = 0.8
 _CAP_SHARES = (0.1, 0.15, 0.25, 0.5)  # of the mean dual

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.crew import Deadline
+from pipeline.bounds.simple import load_shares
 from pipeline.master.diving import dive, dive_on_arcs, recombine
 from pipeline.master.generation import Generator, Outcome, Source, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node, Objective
-from pipeline.master.simple_bounds import load_shares
 from pipeline.master.tree import Tree
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
 from pipeline.pricing.paths import Paths
-from pipeline.run import Run
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Deadline
+from pipeline.run.state import Run
 
 _FEW_ROUTES = 6
 

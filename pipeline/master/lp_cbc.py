@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.cbc import cbc
 from pipeline.master.lp import Optimum, Sparse, WholeResult
+from pipeline.native.cbc import cbc
 
 
 class _Answer(NamedTuple):

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.master.cuts import Cut, coefficients, subset_rows, tolls
 from pipeline.master.lp import Sparse, new_program
 from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node, Objective
 from pipeline.master.selection import select_columns
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
-from pipeline.run import Run
+from pipeline.run.crew import Deadline
+from pipeline.run.state import Run
 
 WHOLE = 1e-6  # a level this close to a whole number is one
 _MOST_RESERVE = 40_000

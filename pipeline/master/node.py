@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.claims import rounding_error
-from pipeline.master.simple_bounds import least_vehicles
-from pipeline.model.problem import Problem
+from pipeline.bounds.simple import least_vehicles
 from pipeline.model.solution import Solution
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
+from pipeline.rules.problem import Problem
+from pipeline.run.claims import rounding_error
 
 # The rows of `Node.counts`: these two, and then the routes of each vehicle type.
 UNSERVED, ROUTES, FIRST_TYPE = 0, 1, 2

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.master.cuts import Cut
 from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, Outcome, route_efforts
@@ -17,8 +16,9 @@ from pipeline.master.separation import Packer, capacity_cuts, loading_cut, subse
 from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS
-from pipeline.route.bench import NO_FIT, Undecided
-from pipeline.route.loading import Loader
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.loading.scratch import NO_FIT, Undecided
+from pipeline.run.crew import Deadline
 
 _MOST_NEIGHBOURS = 16
 _LARGEST_MIP = 600

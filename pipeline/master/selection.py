@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pipeline.jit import kernel
-from pipeline.model.problem import Problem
+from pipeline.native.jit import kernel
 from pipeline.pricing.paths import Paths
+from pipeline.rules.problem import Problem
 
 _DISJOINT_ROUNDS = 4
 

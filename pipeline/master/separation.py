@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from pipeline.bounds.simple import load_shares
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.master import Relaxed
-from pipeline.master.simple_bounds import load_shares
 from pipeline.model.cargo import Cargo
-from pipeline.model.problem import Problem
 from pipeline.pricing.paths import Paths
-from pipeline.route.bench import FITS, NO_FIT, new_bench
-from pipeline.route.loading import pack
+from pipeline.rules.loading.loader import pack
+from pipeline.rules.loading.scratch import FITS, NO_FIT, new_packer_scratch
+from pipeline.rules.problem import Problem
 
 _LEAST_VIOLATION = 0.03
 _MOST_CAPACITY_CUTS = 30
@@ -22,7 +22,7 @@ class Packer:
 
     def __init__(self, problem: Problem) -> None:
         self._cargo = Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo))
-        self._bench = new_bench(self._cargo, cache_bits=0)
+        self._bench = new_packer_scratch(self._cargo, cache_bits=0)
         self._kinds = np.flatnonzero(problem.fleet.count).tolist()
 
     def verdict(self, kind: int, stops: np.ndarray) -> int:

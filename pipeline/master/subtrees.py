@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from pipeline.crew import Deadline, InlineCrew, Worker, WorkerLost
 from pipeline.master.cuts import Cut
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
@@ -22,8 +21,9 @@ from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer
-from pipeline.pricing.task import workshop_of
-from pipeline.run import Run, Stats
+from pipeline.pricing.task import pricer_memory_of
+from pipeline.run.crew import Deadline, InlineCrew, Worker, WorkerLost
+from pipeline.run.state import Run, Stats
 
 _LEAST_LABELS = 1_000_000  # a tree that has been cheaper than this so far is not worth sharing
 _NODES_A_TASK = 2
@@ -51,7 +51,7 @@ class SubtreeTask:
     def run(self, worker: Worker) -> Explored:
         run = Run(worker.problem, worker.settings, InlineCrew(worker), self.seconds)
         run.offer(self.best)
-        pricer = Pricer(worker.problem, worker.settings, workshop_of(worker))
+        pricer = Pricer(worker.problem, worker.settings, pricer_memory_of(worker))
         # Copies, since both are changed here, and arrays from Ray are read-only.
         node, pricer.near = copy.copy(self.node), Neighbourhoods(*map(np.array, self.near))
         pricer.relaxation = self.relaxation

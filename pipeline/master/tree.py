@@ -5,12 +5,12 @@ import itertools
 import math
 from typing import Protocol
 
-from pipeline.crew import Deadline
 from pipeline.master.branching import split, split_on_count
 from pipeline.master.generation import Generator, Outcome
 from pipeline.master.master import Relaxed
 from pipeline.master.node import Node
-from pipeline.route.bench import Undecided
+from pipeline.rules.loading.scratch import Undecided
+from pipeline.run.crew import Deadline
 
 _PATIENCE = 0.05  # seconds between looks at the deadline, while waiting for nodes
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inlined, kernel
 from pipeline.model.instance import EARTH_RADIUS, Instance
+from pipeline.native.jit import inlined, kernel
 
 _ROUNDINGS = ("none", "trunc1", "nearest")
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 METHODS = ("auto", "rolling", "exact", "greedy", "compact")
 LP_BACK_ENDS = ("highs", "cbc")

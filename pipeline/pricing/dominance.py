@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pipeline.jit import inner
+from pipeline.native.jit import inner
 from pipeline.pricing.labels import NONE, Label, Side, cell_index
 from pipeline.pricing.prices import SubsetRows, penalties
 

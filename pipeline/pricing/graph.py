@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.problem import Problem
 from pipeline.model.timing import BACKWARD, Rules, Timing
-from pipeline.route.bench import LOAD_TOLERANCE
-from pipeline.route.schedule import TOLERANCE
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import TOLERANCE
 
 ARC = np.dtype(
     [("cost", np.float64), ("distance", np.float64), ("minutes", np.float64), ("head", np.int32), ("used", np.bool_)],

@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner, kernel
 from pipeline.model.timing import FORWARD
+from pipeline.native.jit import inner, kernel
 from pipeline.pricing.graph import Arcs, Graph
 from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of, shift_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import SubsetRows, penalties
-from pipeline.route.bench import LOAD_TOLERANCE
-from pipeline.route.schedule import TOLERANCE, Shift, drive, earliest_start, meets, serve
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.schedule import TOLERANCE, Shift, drive, earliest_start, meets, serve
 
 JOIN = np.dtype([("cost", np.float64), ("forward", np.int32), ("backward", np.int32)], align=True)
 
 
-class Terrain(NamedTuple):
+class LabelRules(NamedTuple):
     """All that stays the same during one search."""
 
     graph: Graph
@@ -39,7 +39,7 @@ class Arrival(NamedTuple):
 
 @inner
 def cheapest_completion(
-    terrain: Terrain, other: Side, label: Label, arrival: Arrival, below: float, any_will_do: bool
+    terrain: LabelRules, other: Side, label: Label, arrival: Arrival, below: float, any_will_do: bool
 ) -> tuple[float, int]:
     """The cost of the best whole path under `below`, and the other side's label in it; else NONE."""
     rules, best = terrain.graph.timing.rules, NONE
@@ -77,7 +77,7 @@ def cheapest_completion(
 
 @kernel
 def join(
-    terrain: Terrain, arcs: Arcs, sides: tuple[Side, Side], frontier: float, span: tuple, joins: np.ndarray
+    terrain: LabelRules, arcs: Arcs, sides: tuple[Side, Side], frontier: float, span: tuple, joins: np.ndarray
 ) -> None:
     """Joins the forward labels in `span` over the arcs that cross the forward `frontier` or end at the depot.
 

@@ -3,18 +3,18 @@
 import math
 from typing import NamedTuple
 
-from pipeline.jit import inner, kernel
 from pipeline.model.cargo import Cargo
+from pipeline.native.jit import inner, kernel
 from pipeline.pricing.dominance import SAME_SET, Dominance, dominates, has_shorter_twin, is_dominated, set_bucket
 from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.joining import Arrival, Terrain, cheapest_completion
+from pipeline.pricing.joining import Arrival, LabelRules, cheapest_completion
 from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve, shift_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
-from pipeline.route.bench import FITS, GAVE_UP, LOAD_TOLERANCE, Bench
-from pipeline.route.loading import UNKNOWN, pack, recall, remember
-from pipeline.route.schedule import TOLERANCE, drive, earliest_start, serve
+from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
+from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE, PackerScratch
+from pipeline.rules.schedule import TOLERANCE, drive, earliest_start, serve
 
 _PACK_BUDGET = 150
 
@@ -30,7 +30,7 @@ class Stage(NamedTuple):
 
 class Hold(NamedTuple):
     cargo: Cargo
-    bench: Bench
+    bench: PackerScratch
 
 
 class Stint(NamedTuple):
@@ -42,7 +42,7 @@ class Stint(NamedTuple):
 
 
 @kernel
-def grow(terrain: Terrain, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Side, Side], stint: Stint) -> bool:
+def grow(terrain: LabelRules, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Side, Side], stint: Stint) -> bool:
     """Grows the first side, and marks the arcs that its labels could complete. Returns False if it ran out of room."""
     graph, (side, other) = terrain.graph, sides
     timing, tally = graph.timing, side.tally[0]
@@ -118,7 +118,7 @@ def grow(terrain: Terrain, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Si
 
 
 @inner
-def _visit(terrain: Terrain, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
+def _visit(terrain: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
     graph, cuts, stop = terrain.graph, terrain.cuts, arrival.stop
     child["stop"], child["settled"], child["memory"] = stop, False, arrival.memory | 1
     child["load"] = label["load"] + graph.demand[stop]
@@ -135,7 +135,7 @@ def _cell(graph: Graph, side: Side, label: Label) -> tuple[int, int]:
 
 
 @inner
-def _is_needless(terrain: Terrain, stage: Stage, side: Side, label: Label) -> bool:
+def _is_needless(terrain: LabelRules, stage: Stage, side: Side, label: Label) -> bool:
     rest = terrain.graph.timing.rules.rest
     if stage.dominance.rule == SAME_SET:
         return has_shorter_twin(stage.dominance, side, label, rest)
@@ -143,7 +143,7 @@ def _is_needless(terrain: Terrain, stage: Stage, side: Side, label: Label) -> bo
 
 
 @inner
-def _is_outbid(terrain: Terrain, stage: Stage, side: Side, slot: int) -> bool:
+def _is_outbid(terrain: LabelRules, stage: Stage, side: Side, slot: int) -> bool:
     """Whether the cheapest label queued for the same cell dominates, which spares the queue most of its work."""
     label = side.labels[slot]
     row, column = _cell(terrain.graph, side, label)

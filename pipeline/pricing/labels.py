@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner
 from pipeline.model.timing import BACKWARD
+from pipeline.native.jit import inner
 from pipeline.pricing.graph import Graph
 from pipeline.pricing.paths import widened
-from pipeline.route.schedule import Shift
+from pipeline.rules.schedule import Shift
 
 Label = Any  # one LABEL record
 LABEL = np.dtype(
@@ -74,7 +74,7 @@ class Side(NamedTuple):
         return int(self.tally[0][field])
 
 
-class Shelves:
+class LabelStore:
     """The large arrays of both sides, used again by every search on one thread. Pages are taken only when touched."""
 
     def __init__(self, megabytes: float) -> None:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import pyarrow as pa
 
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
-from pipeline.pool import BATCH_SCHEMA
+from pipeline.rules.problem import Problem
+from pipeline.run.pool import BATCH_SCHEMA
 
 # In kernels: one integer width, so that each helper is compiled once.
 widened: Callable[[Any], int] = cast(Any, np.int64)

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.crew import Deadline
 from pipeline.model.cargo import Cargo
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.model.timing import BACKWARD, FORWARD
+from pipeline.pricing.bidirectional import Layout, Search
 from pipeline.pricing.dominance import ONE_A_BUCKET, Dominance
 from pipeline.pricing.graph import Network, Relaxation
-from pipeline.pricing.joining import Terrain
+from pipeline.pricing.joining import LabelRules
 from pipeline.pricing.labeling import Hold, Stage
-from pipeline.pricing.labels import Shelves
+from pipeline.pricing.labels import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
-from pipeline.pricing.search import Layout, Search
-from pipeline.route.bench import new_bench
+from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Deadline
 
 _ALL = 2**31
 
@@ -59,16 +59,16 @@ class Priced(NamedTuple):
     labels: int
 
 
-class Workshop:
+class PricerMemory:
     """The memory that the pricers of one thread share."""
 
     def __init__(self, cargo: Cargo, settings: Settings) -> None:
-        self.shelves = Shelves(settings.memory_limit / 2)
-        self.bench = new_bench(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
+        self.shelves = LabelStore(settings.memory_limit / 2)
+        self.bench = new_packer_scratch(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
 
 
 class Pricer:
-    def __init__(self, problem: Problem, settings: Settings, workshop: Workshop, neighbours: int = 8) -> None:
+    def __init__(self, problem: Problem, settings: Settings, workshop: PricerMemory, neighbours: int = 8) -> None:
         self.problem, self._workshop = problem, workshop
         self._filters_arcs = settings.uses("arc-filtering")
         self._hold = Hold(
@@ -143,7 +143,7 @@ class Pricer:
                 usable &= _cheapest_arcs(np.where(usable, cost, np.inf), prices.order, effort.successors)
             directions = (FORWARD,) if effort.elementary else (FORWARD, BACKWARD)
             arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
-            terrain = Terrain(network.graph, self.near, prices.subset_rows)
+            terrain = LabelRules(network.graph, self.near, prices.subset_rows)
             layout = Layout(self._workshop.shelves, effort.cells, effort.most_labels)
             start_cost = float(fleet.fixed_cost[kind] - prices.vehicle[kind])
             yield kind, Search(terrain, self._hold, arcs, start_cost, layout, deadline)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.bits import lowest_bit
-from pipeline.jit import inner, kernel
+from pipeline.native.bits import lowest_bit
+from pipeline.native.jit import inner, kernel
 from pipeline.pricing.paths import Paths
 
 LABEL_WORDS = 2

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner, kernel
+from pipeline.native.jit import inner, kernel
 
 NOWHERE = -1
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from pipeline.clusters import Cluster
-from pipeline.crew import Deadline, Worker
+from pipeline.pricing.clusters import Cluster
 from pipeline.pricing.paths import Paths
-from pipeline.pricing.pricer import Effort, Pricer, Workshop
+from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
 from pipeline.pricing.restrictions import Restrictions
+from pipeline.run.crew import Deadline, Worker
 
 _MOST_IDLE_PRICERS = 200
 
@@ -24,8 +24,8 @@ class PricedClusters(NamedTuple):
     seconds: float
 
 
-def workshop_of(worker: Worker) -> Workshop:
-    return worker.keep("workshop", lambda: Workshop(worker.problem.cargo, worker.settings))
+def pricer_memory_of(worker: Worker) -> PricerMemory:
+    return worker.keep("workshop", lambda: PricerMemory(worker.problem.cargo, worker.settings))
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class PricingTask:
             if deadline.passed:
                 break
             if cluster not in pricers:
-                pricers[cluster] = Pricer(worker.problem.among(cluster), worker.settings, workshop_of(worker))
+                pricers[cluster] = Pricer(worker.problem.among(cluster), worker.settings, pricer_memory_of(worker))
             places = np.array([0, *cluster])
             prices = Prices.plain(self.order_duals[places], self.vehicle_duals)
             priced = pricers[cluster].price(prices, self.restrictions.open_arcs(places), self.effort, deadline)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner, kernel
+from pipeline.native.jit import inner, kernel
+from pipeline.search.data import SearchData
 from pipeline.search.exchange import exchange
-from pipeline.search.ground import Ground
-from pipeline.search.knobs import Knobs, Scratch
+from pipeline.search.loads import confirm_loading
+from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.recreate import recreate
 from pipeline.search.ruin import mend, ruin
-from pipeline.search.stowage import confirm_loading
 from pipeline.search.tours import ABSENT, NEXT, Tours, await_return, below, end_step, tour_cost, uniform
 
 _ABSENT_TRIED = 8
@@ -30,7 +30,13 @@ class Finds(NamedTuple):
 
 @kernel
 def anneal(
-    ground: Ground, state: Tours, scratch: Scratch, finds: Finds, knobs: Knobs, temperature: float, steps: int
+    ground: SearchData,
+    state: Tours,
+    scratch: Scratch,
+    finds: Finds,
+    knobs: SearchParameters,
+    temperature: float,
+    steps: int,
 ) -> int:
     """Takes `steps` steps, or fewer if `knobs.until_complete` is met; returns how many."""
     counts, marks = state.counts[0], finds.marks[0]
@@ -69,7 +75,7 @@ def anneal(
 
 
 @inner
-def _retry_absent(state: Tours, scratch: Scratch, knobs: Knobs) -> tuple[int, float]:
+def _retry_absent(state: Tours, scratch: Scratch, knobs: SearchParameters) -> tuple[int, float]:
     """Makes a few absent stops pending, moved to their list's end; returns how many, and their penalties."""
     absent = state.counts[0]["absent"]
     retried, penalties = min(absent, _ABSENT_TRIED), 0.0
@@ -87,7 +93,7 @@ def _retry_absent(state: Tours, scratch: Scratch, knobs: Knobs) -> tuple[int, fl
 
 
 @inner
-def _has_enough_tours(ground: Ground, state: Tours) -> bool:
+def _has_enough_tours(ground: SearchData, state: Tours) -> bool:
     """Short of the least number of routes, each must have a single order."""
     if state.counts[0]["used"] < ground.fleet.min_routes:
         for slot in range(len(state.ends)):
@@ -107,7 +113,7 @@ def _update_absent(state: Tours, retried: int) -> None:
 
 
 @inner
-def _change_in_cost(ground: Ground, state: Tours) -> float:
+def _change_in_cost(ground: SearchData, state: Tours) -> float:
     change = 0.0
     for slot in state.touched[: state.counts[0]["touched"]]:
         change += tour_cost(ground, state, slot) - tour_cost(ground, state, len(state.ends) + slot)
@@ -139,7 +145,7 @@ def write_solution(state: Tours, out: np.ndarray) -> None:
 
 
 @inner
-def _log_touched(ground: Ground, state: Tours, finds: Finds) -> None:
+def _log_touched(ground: SearchData, state: Tours, finds: Finds) -> None:
     marks = finds.marks[0]
     for slot in state.touched[: state.counts[0]["touched"]]:
         tour, cost = state.tours[slot], tour_cost(ground, state, slot)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
-from pipeline.route.bench import Bench
+from pipeline.rules.loading.scratch import PackerScratch
+from pipeline.rules.problem import Problem
 from pipeline.search.anneal import MARKS, Finds, anneal, write_solution
-from pipeline.search.ground import Ground
-from pipeline.search.knobs import Knobs, new_scratch
+from pipeline.search.data import SearchData
+from pipeline.search.parameters import SearchParameters, new_scratch
 from pipeline.search.tours import new_tours
 
 _LOG_LENGTH = 60_000
@@ -17,7 +17,9 @@ _SEEN_SETS = 1 << 14
 
 
 class Annealer:
-    def __init__(self, problem: Problem, ground: Ground, bench: Bench, routes: Sequence[Route], seed: int) -> None:
+    def __init__(
+        self, problem: Problem, ground: SearchData, bench: PackerScratch, routes: Sequence[Route], seed: int
+    ) -> None:
         self._problem, self._ground = problem, ground
         self.state = new_tours(ground, routes, seed)
         places, slots = problem.orders + 1, len(self.state.ends)
@@ -37,7 +39,7 @@ class Annealer:
     def absent(self) -> int:
         return int(self.state.counts[0]["absent"])
 
-    def run(self, knobs: Knobs, temperature: float, steps: int, log_within: float = -np.inf) -> int:
+    def run(self, knobs: SearchParameters, temperature: float, steps: int, log_within: float = -np.inf) -> int:
         """Logs the tours of solutions that cost at most `log_within` more than the best. Returns the steps taken."""
         self._finds.marks["slack"] = log_within
         return anneal(self._ground, self.state, self.scratch, self._finds, knobs, float(temperature), int(steps))

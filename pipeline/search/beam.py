@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import allocating, inner
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
-from pipeline.route.bench import FITS, LOAD_TOLERANCE, Bench
-from pipeline.route.loading import pack
-from pipeline.route.schedule import TOLERANCE, Shift, drive, serve
+from pipeline.native.jit import allocating, inner
+from pipeline.rules.loading.loader import pack
+from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE, PackerScratch
+from pipeline.rules.schedule import TOLERANCE, Shift, drive, serve
 
 MOST_CANDIDATES = 63
 _PACKING_BUDGET = 300
@@ -35,7 +35,7 @@ class Beam(NamedTuple):
 
 
 @allocating
-def best_route(roads: Roads, timing: Timing, cargo: Cargo, bench: Bench, beam: Beam) -> np.ndarray:
+def best_route(roads: Roads, timing: Timing, cargo: Cargo, bench: PackerScratch, beam: Beam) -> np.ndarray:
     """The stops of the best route that the beam met, with the first candidate if any has it; or none."""
     count = len(beam.candidates)
     labels = np.zeros(1 + count * beam.width, _LABEL)

@@ -1,8 +1,8 @@
 """Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
 
-from pipeline.jit import inner
-from pipeline.search.ground import IN_TIME, Ground
-from pipeline.search.knobs import Scratch
+from pipeline.native.jit import inner
+from pipeline.search.data import IN_TIME, SearchData
+from pipeline.search.parameters import Scratch
 from pipeline.search.ruin import remove_string
 from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, below, measure, put_in, take_out, touch, uniform
 
@@ -11,7 +11,7 @@ _LONGEST_CUT = 4
 
 
 @inner
-def exchange(ground: Ground, state: Tours, scratch: Scratch, seed: int) -> None:
+def exchange(ground: SearchData, state: Tours, scratch: Scratch, seed: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
     nearest = min(_NEAREST, ground.neighbours.shape[2])
     if state.tour_of[seed] == ABSENT:  # the tours may have to change hands where it belongs

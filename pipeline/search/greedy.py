@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.crew import Deadline
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
-from pipeline.route.bench import Bench, new_bench
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.loading.scratch import PackerScratch, new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import Deadline
 from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
 
 
@@ -32,7 +32,7 @@ _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about a
 def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
-    bench = new_bench(problem.cargo, cache_bits=0)
+    bench = new_packer_scratch(problem.cargo, cache_bits=0)
     best = problem.solution([])
     for taste in _TASTES[:1] if one_pass else _TASTES:
         if taste is _TASTES[0] or not deadline.passed:
@@ -41,7 +41,7 @@ def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: 
     return list(best.routes)
 
 
-def _one_pass(problem: Problem, bench: Bench, taste: _Taste, deadline: Deadline) -> list[Route]:
+def _one_pass(problem: Problem, bench: PackerScratch, taste: _Taste, deadline: Deadline) -> list[Route]:
     roads, cargo, fleet = problem.roads, problem.cargo, problem.fleet
     round_trip = np.nan_to_num(roads.distance[0] + roads.distance[:, 0], posinf=0.0)
     minutes = np.nan_to_num(roads.duration[0] + roads.duration[:, 0], posinf=0.0).sum() * roads.pace

@@ -2,14 +2,14 @@
 
 import math
 
-from pipeline.jit import inner
 from pipeline.model.roads import minutes_between
-from pipeline.route.bench import LOAD_TOLERANCE
-from pipeline.route.schedule import TOLERANCE
-from pipeline.search.ground import NEAR_STOPS, Ground
-from pipeline.search.knobs import Knobs, Scratch
-from pipeline.search.slack import fits_clock, fits_shifts
-from pipeline.search.stowage import has_room, may_load
+from pipeline.native.jit import inner
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.schedule import TOLERANCE
+from pipeline.search.data import NEAR_STOPS, SearchData
+from pipeline.search.loads import has_room, may_load
+from pipeline.search.parameters import Scratch, SearchParameters
+from pipeline.search.schedules import fits_clock, fits_shifts
 from pipeline.search.tours import (
     ABSENT,
     NEXT,
@@ -29,7 +29,7 @@ _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves somethi
 
 
 @inner
-def recreate(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, allowance: float) -> float:
+def recreate(ground: SearchData, state: Tours, scratch: Scratch, knobs: SearchParameters, allowance: float) -> float:
     """Places the pending stops, or pays their penalties. Returns what that cost, or infinity as soon as it is
     clear that the cost will exceed `allowance`."""
     _sort_pending(ground, state, scratch)
@@ -43,7 +43,7 @@ def recreate(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, allow
 
 
 @inner
-def _sort_pending(ground: Ground, state: Tours, scratch: Scratch) -> None:
+def _sort_pending(ground: SearchData, state: Tours, scratch: Scratch) -> None:
     sort = below(state, len(ground.priorities) + _RANDOM_SORTS)
     for index in range(state.counts[0]["pending"]):
         stop, at = state.pending[index], index
@@ -55,7 +55,7 @@ def _sort_pending(ground: Ground, state: Tours, scratch: Scratch) -> None:
 
 
 @inner
-def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> float:
+def place(ground: SearchData, state: Tours, scratch: Scratch, knobs: SearchParameters, stop: int, most: float) -> float:
     """Puts a stop in the cheapest spot that costs less than `most`; returns that cost, or infinity."""
     count = _list_spots(ground, state, scratch, knobs, stop, most)
     while count:
@@ -78,7 +78,9 @@ def place(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: in
 
 
 @inner
-def _list_spots(ground: Ground, state: Tours, scratch: Scratch, knobs: Knobs, stop: int, most: float) -> int:
+def _list_spots(
+    ground: SearchData, state: Tours, scratch: Scratch, knobs: SearchParameters, stop: int, most: float
+) -> int:
     """Lists spots in the tours that have room: all of them if they are few or the stop was absent, else those beside
     near stops, the depot and this step's changes."""
     spare_slot, spots, has_long_gaps = ABSENT, 0, False
@@ -142,7 +144,9 @@ def _is_scanned_whole(state: Tours, slot: int) -> bool:
 
 
 @inner
-def _passes(ground: Ground, state: Tours, knobs: Knobs, slot: int, before: int, stop: int, after: int) -> bool:
+def _passes(
+    ground: SearchData, state: Tours, knobs: SearchParameters, slot: int, before: int, stop: int, after: int
+) -> bool:
     rules = ground.timing.rules
     if rules.max_total_work < math.inf:
         work = state.tours[slot]["work"] + _added_work(ground, before, stop, after)
@@ -154,7 +158,7 @@ def _passes(ground: Ground, state: Tours, knobs: Knobs, slot: int, before: int, 
 
 
 @inner
-def _ready_spare(ground: Ground, state: Tours, knobs: Knobs, slot: int, stop: int) -> bool:
+def _ready_spare(ground: SearchData, state: Tours, knobs: SearchParameters, slot: int, stop: int) -> bool:
     """Gives an empty tour a vehicle that is free and has room for the stop, drawn at random."""
     if state.counts[0]["used"] >= knobs.most_tours:
         return False
@@ -177,13 +181,13 @@ def _write_spot(scratch: Scratch, index: int, cost: float, slot: int, before: in
 
 
 @inner
-def _added_work(ground: Ground, before: int, stop: int, after: int) -> float:
+def _added_work(ground: SearchData, before: int, stop: int, after: int) -> float:
     detour = minutes_between(ground.roads, before, stop) + minutes_between(ground.roads, stop, after)
     return detour - minutes_between(ground.roads, before, after) + ground.timing.service[stop]
 
 
 @inner
-def _insert(ground: Ground, state: Tours, slot: int, before: int, stop: int, after: int) -> float:
+def _insert(ground: SearchData, state: Tours, slot: int, before: int, stop: int, after: int) -> float:
     tour, distance = state.tours[slot], ground.roads.distance
     earlier_cost = tour_cost(ground, state, slot)
     touch(state, slot)

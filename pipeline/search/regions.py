@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.problem import Fleet, Problem
 from pipeline.model.solution import Route
-from pipeline.route.bench import LOAD_TOLERANCE
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.problem import Fleet, Problem
+from pipeline.rules.schedule import can_drive
 
 _MOST_ABSENT = 200
 

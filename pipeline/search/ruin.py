@@ -2,12 +2,12 @@
 
 import math
 
-from pipeline.jit import inner
-from pipeline.route.schedule import TOLERANCE
-from pipeline.search.ground import IN_SPACE, IN_TIME, Ground
-from pipeline.search.knobs import Knobs
-from pipeline.search.slack import can_be_driven, is_missed
-from pipeline.search.stowage import has_room
+from pipeline.native.jit import inner
+from pipeline.rules.schedule import TOLERANCE
+from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
+from pipeline.search.loads import has_room
+from pipeline.search.parameters import SearchParameters
+from pipeline.search.schedules import can_be_driven, is_missed
 from pipeline.search.tours import (
     ABSENT,
     NEXT,
@@ -29,7 +29,7 @@ _LONGER_GAP_CHANCE = 0.9
 
 
 @inner
-def ruin(ground: Ground, state: Tours, knobs: Knobs, seed: int) -> None:
+def ruin(ground: SearchData, state: Tours, knobs: SearchParameters, seed: int) -> None:
     counts = state.counts[0]
     served = len(state.tour_of) - 1 - counts["absent"]
     longest = min(knobs.longest_string, max(2.0, served / max(1, counts["used"])))
@@ -76,7 +76,7 @@ def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
 
 
 @inner
-def _retype(ground: Ground, state: Tours, slot: int) -> None:
+def _retype(ground: SearchData, state: Tours, slot: int) -> None:
     kind = below(state, len(state.in_use))
     if state.in_use[kind] < ground.fleet.count[kind]:
         count_in(state, slot, -1)
@@ -85,7 +85,7 @@ def _retype(ground: Ground, state: Tours, slot: int) -> None:
 
 
 @inner
-def mend(ground: Ground, state: Tours, doubtful: int) -> bool:
+def mend(ground: SearchData, state: Tours, doubtful: int) -> bool:
     """Takes stops off each touched tour until it keeps the rules that ruin can break.
 
     The first `doubtful` touched tours were rearranged. The others only lost stops, which cannot spoil a schedule

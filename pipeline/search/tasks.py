@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from pipeline.crew import Worker
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route, renumbered
-from pipeline.pool import to_batch
-from pipeline.route.bench import new_bench
+from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Worker
+from pipeline.run.pool import to_batch
 from pipeline.search.annealer import Annealer
-from pipeline.search.ground import build_ground
-from pipeline.search.knobs import Knobs
+from pipeline.search.data import build_search_data
+from pipeline.search.parameters import SearchParameters
 from pipeline.search.regions import Region
 
 _STEPS_A_LOOK = 250  # between looks at the clock
@@ -48,11 +48,11 @@ class _Site:
         whole, stops = worker.problem, region.stops
         self._places = [0, *stops]
         if len(stops) == whole.orders:
-            self.problem, self._ground = whole, worker.keep("ground", lambda: build_ground(whole))
+            self.problem, self._ground = whole, worker.keep("ground", lambda: build_search_data(whole))
         else:
             self.problem = whole.among(stops, region.fleet)
-            self._ground = build_ground(self.problem)
-        self._bench = worker.keep("search bench", lambda: new_bench(whole.cargo, cache_bits=19))
+            self._ground = build_search_data(self.problem)
+        self._bench = worker.keep("search bench", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
         self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
     def annealer(self, routes: Sequence[Route]) -> Annealer:
@@ -85,7 +85,7 @@ class AnnealTask:
         site = _Site(worker, self.region, self.effort)
         annealer, knobs = (
             site.annealer(site.routes),
-            Knobs(site.problem.orders, mean_removed=self.removed, longest_string=self.removed),
+            SearchParameters(site.problem.orders, mean_removed=self.removed, longest_string=self.removed),
         )
         for spent, steps in site.chunks():
             temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
@@ -143,7 +143,7 @@ def _make_room(
     site: _Site, chunks: Iterator[tuple[float, int]], routes: Sequence[Route], most_tours: int, leg: float
 ) -> Annealer:
     """Searches until no stop is absent, at penalties that grow for as long as a stop stays out."""
-    annealer, knobs = site.annealer(routes), Knobs(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True)
+    annealer, knobs = site.annealer(routes), SearchParameters(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True)
     annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * leg * _weights(site.problem)
     if most_tours > len(routes):  # a free vehicle must be worth taking
         annealer.scratch.penalty[:] += site.problem.fleet.fixed_cost.max()

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner, kernel
 from pipeline.model.roads import minutes_between
 from pipeline.model.solution import Route
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.search.ground import Ground
+from pipeline.native.jit import inner, kernel
+from pipeline.search.data import SearchData
 
 # Columns of `links` and `ends`. Schedules in direction FORWARD come from PREVIOUS, and BACKWARD ones from NEXT.
 PREVIOUS, NEXT = FORWARD, BACKWARD
@@ -43,7 +43,7 @@ class Tours(NamedTuple):
     counts: np.ndarray  # (1,) COUNTS: how far those lists are filled, tours in use, and the random state
 
 
-def new_tours(ground: Ground, routes: Sequence[Route], seed: int) -> Tours:
+def new_tours(ground: SearchData, routes: Sequence[Route], seed: int) -> Tours:
     places = len(ground.timing.service)
     served = sum(len(route.stops) for route in routes)
     slots = max(1, min(places - 1, len(routes) + (places - 1 - served) + 4 + len(routes) // 4))
@@ -183,7 +183,7 @@ def await_return(state: Tours, stop: int) -> None:
 
 
 @inner
-def measure(ground: Ground, state: Tours, slot: int) -> None:
+def measure(ground: SearchData, state: Tours, slot: int) -> None:
     tour = state.tours[slot]
     count_in(state, slot, -1)
     for index in range(state.sums.shape[1]):
@@ -204,7 +204,7 @@ def measure(ground: Ground, state: Tours, slot: int) -> None:
 
 
 @inner
-def tour_cost(ground: Ground, state: Tours, slot: int) -> float:
+def tour_cost(ground: SearchData, state: Tours, slot: int) -> float:
     tour = state.tours[slot]
     if tour["size"] == 0:
         return 0.0
@@ -232,6 +232,6 @@ def end_step(state: Tours, keep: bool) -> None:
 
 
 @kernel
-def _measure_all(ground: Ground, state: Tours) -> None:
+def _measure_all(ground: SearchData, state: Tours) -> None:
     for slot in range(len(state.ends)):
         measure(ground, state, slot)

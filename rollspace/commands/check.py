@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS, VIOLATIONS, add_instance_arguments, print_reading, read_instance
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from rollspace.checker import check
+    from rollspace.formats.wording import counted, listed
     from rollspace.own_plans.files import read_own_plan
-    from rollspace.wording import counted, listed
 
     if arguments.overwrite and not arguments.out:
         raise InputError("--overwrite: nothing is written without --out DIR")
@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _write(instance: "Instance", plan: "Plan", arguments: argparse.Namespace) -> list[str]:
-    from rollspace.atomic import write_atomically
+    from rollspace.formats.atomic import write_atomically
     from rollspace.report import report_files
 
     folder = Path(arguments.out)

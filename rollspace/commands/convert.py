@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pipeline.errors import InputError
-    from rollspace.atomic import write_atomically
+    from pipeline.model.errors import InputError
+    from rollspace.formats.atomic import write_atomically
     from rollspace.formats.instance_json import instance_text
 
     instance = read_instance(arguments)

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS
 
 
@@ -19,9 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.atomic import write_atomically
+    from rollspace.examples.generator import generate_week
+    from rollspace.formats.atomic import write_atomically
     from rollspace.formats.instance_json import instance_text
-    from rollspace.generator import generate_week
 
     week = generate_week(arguments.orders, arguments.seed, arguments.compartments, arguments.windows)
     text, out = instance_text(week), arguments.out

@@ -9,9 +9,9 @@ import shlex
 from importlib import resources
 from pathlib import Path
 
-from pipeline.errors import InputError
-from rollspace.atomic import write_atomically
+from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS
+from rollspace.formats.atomic import write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from typing import NoReturn
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_ORDERS
 
 MOST_LISTED = 200

@@ -15,7 +15,7 @@ from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_FILE_BYTES
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, PaddedNumber, Position, Row, YearlessDate, tidy
 from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes, did_you_mean, shown

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.checker import check
 from rollspace.formats import InputWarning
+from rollspace.formats.wording import counted, listed
 from rollspace.own_plans.draft import Draft, drafts_of
 from rollspace.own_plans.trial import Trial
 from rollspace.own_plans.trucks import assign_trucks
 from rollspace.own_plans.verdict import allowed_types, naming_faults, no_truck_left, plan_of
-from rollspace.wording import counted, listed
 
 _MOST_WARNINGS = 12
 

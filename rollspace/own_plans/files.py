@@ -16,8 +16,8 @@ from rollspace.formats.sheets.languages import fold, headings
 from rollspace.formats.sheets.row_windows import date_text, moment_text
 from rollspace.formats.table import Row, cell_text, is_workbook, open_table
 from rollspace.formats.text import open_text
+from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft, Stamp
-from rollspace.wording import listed
 
 _STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
 _TIME_COLUMNS = {

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
-from pipeline.route.bench import FITS, new_bench
-from pipeline.route.loading import pack
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import pack
+from pipeline.rules.loading.scratch import FITS, new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 
 # This runs before the search, outside its deadline, so its effort is capped. The search places whatever is left.
 _MOST_ORDERS = 500
@@ -19,7 +19,7 @@ _PACKING_BUDGET = 2000
 
 def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]:
     """The routes with each missing order at its cheapest place that works, or else on a free truck."""
-    routes, bench = list(given), new_bench(problem.cargo, cache_bits=0)
+    routes, bench = list(given), new_packer_scratch(problem.cargo, cache_bits=0)
     served = {stop for route in routes for stop in route.stops}
 
     def works(route: Route) -> bool:

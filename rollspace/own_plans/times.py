@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Order
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, TIME, time_of_day
 from rollspace.formats.sheets.dates import DATE, day_first_in, read_date
 from rollspace.formats.sheets.languages import Translator, plain_words
 from rollspace.formats.sheets.windows import Calendar, Window, overlaps
+from rollspace.formats.wording import amount, moment
 from rollspace.own_plans.draft import Draft, Stamp
-from rollspace.wording import amount, moment
 
 # Sheets hold whole minutes. The times themselves are tried first, then all that would be rounded to them.
 SLACKS = (0.0, 0.49, 0.501)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import PlannedRoute
-from pipeline.model.problem import Problem
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
-from rollspace.assemble import Assembler
-from rollspace.reasons import Reasons
-from rollspace.wording import listed
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from rollspace.formats.wording import listed
+from rollspace.plans.assemble import Assembler
+from rollspace.plans.reasons import Reasons
 
 _MOST_SETS_TRIED = 3000
 _MOST_DROPS = 25  # each costs a diagnosis, and a route that needs more is not worth starting from

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.times import SLACKS, Booking, held_to, read_bookings, stamp_faults
 from rollspace.own_plans.trial import Trial
 from rollspace.own_plans.trucks import assign_trucks
-from rollspace.wording import listed
 
 
 def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, list[str]]:

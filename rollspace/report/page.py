@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-from pipeline.errors import OutputError
+from pipeline.model.errors import OutputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.formats.sheets.account import totals

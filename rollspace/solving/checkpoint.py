@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Travel
 from pipeline.model.plan import Milestone
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Bounds, Route
-from pipeline.pool_files import refuse_newer_format
-from pipeline.run import Snapshot, Stats
+from pipeline.rules.problem import Problem
+from pipeline.run.pool_files import refuse_newer_format
+from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.instance_json import instance_to_dict
 
 CHECKPOINT_FORMAT = "rollspace-checkpoint/1"

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from actors.messages import Job
 from actors.runtime import available_cores
-from pipeline.crew import Crew, InlineCrew, ThreadCrew, Worker
-from pipeline.errors import InputError
-from pipeline.methods import compile_kernels, run_method, warm_up
+from pipeline.methods.by_name import compile_kernels, run_method, warm_up
+from pipeline.model.errors import InputError
 from pipeline.model.plan import Plan
-from pipeline.pool import from_batch
-from pipeline.run import Run
+from pipeline.run.crew import Crew, InlineCrew, ThreadCrew, Worker
+from pipeline.run.pool import from_batch
+from pipeline.run.state import Run
 from rollspace.solving.clock import Clock
 from rollspace.solving.interrupts import Interrupts
 from rollspace.solving.progress import Progress

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from pipeline.errors import InputError, OutputError
+from pipeline.model.errors import InputError, OutputError
 from pipeline.model.instance import Instance
-from pipeline.model.problem import Problem
-from pipeline.pool_files import PartCodec
-from pipeline.run import Snapshot
-from rollspace.atomic import UNFINISHED, write_atomically
+from pipeline.rules.problem import Problem
+from pipeline.run.pool_files import PartCodec
+from pipeline.run.state import Snapshot
+from rollspace.formats.atomic import UNFINISHED, write_atomically
 from rollspace.solving.checkpoint import Checkpoint, fingerprint, state_of
 from rollspace.solving.parts import Parts, parts_in
 from rollspace.solving.request import Request

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from pipeline.pool_files import PartCodec, UnusablePart
-from rollspace.atomic import write_atomically
+from pipeline.run.pool_files import PartCodec, UnusablePart
+from rollspace.formats.atomic import write_atomically
 
 _PART = re.compile(r"part-(\d{6,})\.parquet")
 _MOST_PARTS = 64

@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pipeline.run import Snapshot
+    from pipeline.run.state import Snapshot
 
 _WIDTHS = {
     "time": 7,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from actors.runtime import available_cores, chosen_address, has_session
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.settings import Settings
@@ -67,7 +67,7 @@ class Request:
             if is_wrong:
                 raise InputError(mistake)
         if settings.lp == "cbc" and settings.method != "greedy":
-            from pipeline.cbc import require_cbc  # PuLP is slow to import
+            from pipeline.native.cbc import require_cbc  # PuLP is slow to import
 
             require_cbc()
         address = chosen_address(address) if settings.workers else None

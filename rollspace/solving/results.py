@@ -10,20 +10,20 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipeline.errors import RollspaceError
+from pipeline.model.errors import RollspaceError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Bounds, Route
-from pipeline.pool import ColumnPool
-from pipeline.run import Snapshot, Stats
-from rollspace.assemble import Assembler
+from pipeline.rules.problem import Problem
+from pipeline.run.pool import ColumnPool
+from pipeline.run.state import Snapshot, Stats
 from rollspace.checker import check
 from rollspace.formats.sol import sol_text
+from rollspace.own_plans.starting import Start
+from rollspace.plans.assemble import Assembler
 from rollspace.solving.folder import PLAN, SOL, RunFolder
 from rollspace.solving.parts import newest
 from rollspace.solving.request import Request
-from rollspace.starting import Start
 
 Facts = Callable[[], dict[str, Any]]
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Protocol
 import pyarrow as pa
 
 from actors.messages import Begin, Failed, News, Notice, Ready, Stop, Traffic
-from pipeline.crew import ThreadCrew
-from pipeline.run import Run, Snapshot
+from pipeline.run.crew import ThreadCrew
+from pipeline.run.state import Run, Snapshot
 
 if TYPE_CHECKING:
     from actors.link import Link

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from actors.runtime import chosen_address
 from actors.study_tasks import side_by_side
-from pipeline.errors import InputError
-from pipeline.methods import compile_kernels
+from pipeline.methods.by_name import compile_kernels
+from pipeline.model.errors import InputError
 from pipeline.model.settings import Settings
-from rollspace.atomic import write_atomically
+from rollspace.formats.atomic import write_atomically
 from rollspace.studies.page import PLOT_FILE, study_page
 from rollspace.studies.plots import study_plot
 from rollspace.studies.study import Study, Trial

@@ -10,15 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
+from rollspace.examples.generator import check_week, generate_week
 from rollspace.formats import read
 from rollspace.formats.fields import Fields, require_format
 from rollspace.formats.instance_json import instance_to_dict
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 from rollspace.formats.text import open_text
-from rollspace.generator import check_week, generate_week
 from rollspace.studies.measures import MEASURES, USUAL_MEASURES
 from rollspace.studies.study import STUDY_FORMAT, Study, Trial
 

@@ -7,8 +7,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.errors import InputError
-from rollspace.atomic import write_atomically
+from pipeline.model.errors import InputError
+from rollspace.formats.atomic import write_atomically
 from rollspace.formats.fields import require_format
 from rollspace.formats.mistakes import Mistakes
 from rollspace.studies.measures import MEASURES

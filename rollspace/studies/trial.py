@@ -2,8 +2,8 @@
 
 import time
 
-from pipeline.errors import RollspaceError
-from pipeline.methods import compile_kernels
+from pipeline.methods.by_name import compile_kernels
+from pipeline.model.errors import RollspaceError
 from pipeline.model.plan import Plan
 from rollspace.solving.api import solve
 from rollspace.studies.environment import MemoryWatch, hardware, versions

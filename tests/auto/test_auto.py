@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
-from pipeline.methods import run_method
-from pipeline.model.problem import Problem
+from pipeline.methods.by_name import run_method
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
 from support import INSTANCES
 from support.cases import random_instance
 from support.solving import assert_columns_valid, assert_solution_valid, inline_run

@@ -16,7 +16,7 @@ from benchmarks.peers import calibration
 from benchmarks.peers.model import Found
 from benchmarks.peers.race import PEERS, Race, race
 from benchmarks.tables import comparison_page, rounds_of
-from pipeline.model.problem import Problem
+from pipeline.rules.problem import Problem
 from support import INSTANCES
 
 # Two clusters of customers, of which a vehicle holds one: the best plan drives 2 x (10 + 1 + 11).

@@ -10,9 +10,9 @@ from benchmarks.peers.judge import Judge
 from benchmarks.peers.model import CannotModelError, build_model
 from benchmarks.peers.shifts import DailyShifts
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
-from pipeline.route.schedule import can_drive
-from rollspace.generator import generate_week
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from rollspace.examples.generator import generate_week
 
 
 def on_time(model, stops):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import vrplib
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Compartment, Item, Order, Place, Travel
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
 from rollspace.cli import main

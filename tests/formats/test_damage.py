@@ -13,7 +13,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.checker import check
 from rollspace.formats import InputWarning, read
 from rollspace.formats.instance_json import instance_from_dict, instance_text

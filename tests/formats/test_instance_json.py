@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Compartment, Driver, Item, Order, Place, Travel, VehicleType
 from rollspace.formats import InputWarning, read
 from rollspace.formats.instance_json import instance_from_dict, instance_text, instance_to_dict
@@ -195,5 +195,5 @@ def test_reading_and_checking_import_nothing_heavy_and_no_kernel():
     modules = set(run.stdout.split())
     assert not modules & {"numba", "openpyxl", "vrplib", "charset_normalizer", "ray"}
     assert {name for name in modules if name.startswith("pipeline.")} == {
-        *("pipeline.errors", "pipeline.model", "pipeline.model.instance", "pipeline.model.plan")
+        *("pipeline.model.errors", "pipeline.model", "pipeline.model.instance", "pipeline.model.plan")
     }

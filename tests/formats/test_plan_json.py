@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.plan import LoadRow, Milestone, Step, Unserved
 from rollspace.formats.plan_json import plan_from_dict, read_plan
 

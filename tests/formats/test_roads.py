@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning
 
 ORDERS = "order,name,lat,lon,category,quantity\n7,Mill,36,-85,1,1\n8,Farm,37,-85,1,1\n"

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning, read
 from rollspace.formats.table import read_rows
 from support import INSTANCES

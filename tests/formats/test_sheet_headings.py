@@ -5,7 +5,7 @@ import warnings
 
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning
 
 HEAD, ROW = "order,lat,lon,category,quantity", "a,35.5,-85.5,1,10"

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning
 
 HEAD, ROW = ["order", "lat", "lon", "category", "quantity"], ["a", 35.5, -85.5, "1", 10]

@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.crew import Deadline
-from pipeline.master.ascent import Ascent
-from pipeline.master.simple_bounds import least_vehicles
+from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.simple import least_vehicles
 from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.run.crew import Deadline
 from support.brute_force import all_plans, solved_case
 
 

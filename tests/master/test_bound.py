@@ -5,11 +5,11 @@ import math
 import pytest
 
 import rollspace
-from pipeline.crew import Worker
-from pipeline.master.bound import BoundTask
-from pipeline.master.simple_bounds import least_cost, least_vehicles, prove_quick_bounds
-from pipeline.model.problem import Problem
+from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.simple import least_cost, least_vehicles, prove_quick_bounds
 from pipeline.model.settings import Settings
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Worker
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
 from support.brute_force import all_plans, new_run, solved_case

@@ -8,21 +8,21 @@ import pytest
 
 import rollspace
 from benchmarks.proofs import Case, is_refuted
-from pipeline.claims import FalseBoundWarning
-from pipeline.crew import Worker
+from pipeline.bounds.relaxation import BoundTask
 from pipeline.master import lp_cbc, proving
-from pipeline.master.bound import BoundTask
-from pipeline.master.exact import solve_exact
 from pipeline.master.lp import Sparse, WholeResult, new_program
 from pipeline.master.lp_highs import HighsProgram
 from pipeline.master.master import Master
+from pipeline.methods.exact import solve_exact
 from pipeline.model.instance import Item, Order, Place
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds
-from pipeline.run import Run, Stats
+from pipeline.rules.problem import Problem
+from pipeline.run.claims import FalseBoundWarning
+from pipeline.run.crew import Worker
+from pipeline.run.state import Run, Stats
 from pipeline.search.greedy import greedy_routes
-from rollspace.assemble import Assembler
+from rollspace.plans.assemble import Assembler
 from support import INSTANCES
 from support.brute_force import new_run
 from support.oracle import Oracle

@@ -7,10 +7,10 @@ import pytest
 
 import rollspace
 from pipeline.master import exact, proving, subtrees
-from pipeline.master.exact import solve_exact
-from pipeline.model.problem import Problem
+from pipeline.methods.exact import solve_exact
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
 from pipeline.pricing import pricer as pricing
+from pipeline.rules.problem import Problem
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
 from support.brute_force import Countdown, FlakyCrew, all_plans, assert_sound, best_plan, new_run, solved_case

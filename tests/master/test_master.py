@@ -6,7 +6,6 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.crew import Deadline
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.generation import Generator
 from pipeline.master.master import Master
@@ -14,6 +13,7 @@ from pipeline.master.node import ROUTES, Node, Objective
 from pipeline.master.selection import select_columns
 from pipeline.master.separation import Packer, capacity_cuts, subset_row_cuts
 from pipeline.pricing.paths import Paths
+from pipeline.run.crew import Deadline
 from support.brute_force import all_plans, cheapest_routes, new_run, solved_case
 
 FOR_EVER = Deadline(math.inf)

@@ -4,7 +4,7 @@ import pytest
 
 import rollspace
 from pipeline.master import lp_cbc
-from pipeline.model.problem import Problem
+from pipeline.rules.problem import Problem
 from support import INSTANCES
 from support.brute_force import all_plans, all_routes, assert_sound
 from support.oracle import Oracle

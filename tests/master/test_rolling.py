@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import rollspace
-from pipeline.clusters import fixed_clusters
-from pipeline.crew import InlineCrew, Worker
 from pipeline.master.cluster_source import ClusterSource
-from pipeline.master.recombine import Depth, RecombineTask, RegionTask
-from pipeline.master.rolling import solve_rolling
-from pipeline.model.problem import Problem
+from pipeline.methods.recombine import Depth, RecombineTask, RegionTask
+from pipeline.methods.rolling.method import solve_rolling
 from pipeline.model.settings import ACCELERATIONS, Settings
 from pipeline.model.solution import Bounds
-from pipeline.pool import from_batch, to_batch
+from pipeline.pricing.clusters import fixed_clusters
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.pool import from_batch, to_batch
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
 from support.brute_force import FlakyCrew, assert_sound, new_run, solved_case

@@ -2,9 +2,9 @@
 
 import pytest
 
-from pipeline.master.exact import solve_exact
+from pipeline.methods.exact import solve_exact
 from pipeline.route import loading, loading_mip
-from pipeline.route.bench import GAVE_UP, Undecided
+from pipeline.rules.loading.scratch import GAVE_UP, Undecided
 from support.brute_force import new_run, solved_case
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from pipeline.model.problem import Problem
+from pipeline.rules.problem import Problem
 from support.cases import random_instance
 
 

@@ -3,7 +3,7 @@
 import openpyxl
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.files import read_own_plan

@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.plan import Step
-from pipeline.model.problem import Problem
+from pipeline.rules.problem import Problem
 from rollspace.checker import check
 from rollspace.formats import InputWarning
 from rollspace.formats.plan_json import read_plan
 from rollspace.own_plans.draft import Draft
+from rollspace.own_plans.starting import Start
 from rollspace.own_plans.verdict import judge
-from rollspace.starting import Start
 from support import INSTANCES
 from support.cases import random_instance
 from support.one_road import along_a_road, order, save_plan, truck

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.model.instance import Driver
 from rollspace.formats import InputWarning
 from rollspace.own_plans.files import read_own_plan

@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from pipeline.pool import from_batch
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
+from pipeline.run.pool import from_batch
 from support.brute_force import cheapest_routes, solved_case
 
 

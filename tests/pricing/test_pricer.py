@@ -6,19 +6,19 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.crew import Deadline
 from pipeline.master.cuts import Cut, subset_rows, tolls
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.dominance import Dominance
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
-from pipeline.pricing.pricer import Pricer, Workshop
+from pipeline.pricing.pricer import Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import Deadline
 from support.brute_force import Countdown, assert_sound, cheapest_routes, solved_case
 
 FOR_EVER = Deadline(math.inf)
@@ -27,7 +27,7 @@ SEEDS = range(40)
 
 def new_pricer(problem, neighbours=8, without=(), memory_limit=200):
     settings = Settings(without=frozenset(without), memory_limit=memory_limit)
-    return Pricer(problem, settings, Workshop(problem.cargo, settings), neighbours)
+    return Pricer(problem, settings, PricerMemory(problem.cargo, settings), neighbours)
 
 
 def all_open(problem):

@@ -10,9 +10,9 @@ import pytest
 import rollspace
 from pipeline.model.cargo import build_cargo
 from pipeline.route import loading, loading_mip
-from pipeline.route.bench import FITS, GAVE_UP, NO_FIT, new_bench
-from pipeline.route.loading import THOROUGH_BUDGET, Loader, pack
-from pipeline.route.loading_mip import load_by_mip
+from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader, pack
+from pipeline.rules.loading.mip import load_by_mip
+from pipeline.rules.loading.scratch import FITS, GAVE_UP, NO_FIT, new_packer_scratch
 from support import INSTANCES
 from support.cases import random_instance
 
@@ -54,7 +54,7 @@ def test_packer_agrees_with_trying_every_assignment():
             obeys_rules(instance, vehicle, [(s, k, c, q) for (s, k, q), c in zip(items, choice, strict=True)])
             for choice in itertools.product(range(len(vehicle.compartments)), repeat=len(items))
         )
-        verdict = pack(cargo, 0, np.array(stops), new_bench(cargo, 0), THOROUGH_BUDGET)
+        verdict = pack(cargo, 0, np.array(stops), new_packer_scratch(cargo, 0), THOROUGH_BUDGET)
         assert verdict == (FITS if possible else NO_FIT), seed
         if not cargo.needs_packing[0]:
             assert possible == (cargo.demand[0, stops].sum(axis=0) <= cargo.limit[0]).all(), seed
@@ -68,7 +68,7 @@ def test_both_packers_agree_on_nearly_full_trailers():
     # A cap on orders that never binds sends the same sets to the packer that goes item by item.
     capped = replace(trailer, compartments=tuple(replace(each, max_orders=99) for each in trailer.compartments))
     cargo = build_cargo(replace(week, vehicle_types=(trailer, capped)))
-    bench, rng, verdicts = new_bench(cargo, 0), random.Random(0), Counter()
+    bench, rng, verdicts = new_packer_scratch(cargo, 0), random.Random(0), Counter()
     large = [stop for stop, order in enumerate(week.orders, 1) if order.quantity > 1800]
     while verdicts.total() < 300:
         stops = np.array(rng.sample(large, 11))
@@ -88,7 +88,7 @@ def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(monkeypatch
         instance, stops = random_set(seed, splittable=True)
         cargo = build_cargo(instance)
         refereed = load_by_mip(cargo, 0, stops)
-        verdict = pack(cargo, 0, np.array(stops), new_bench(cargo, 0), THOROUGH_BUDGET)
+        verdict = pack(cargo, 0, np.array(stops), new_packer_scratch(cargo, 0), THOROUGH_BUDGET)
         assert verdict in (GAVE_UP, NO_FIT if refereed is None else FITS), seed
         if refereed is None:
             continue

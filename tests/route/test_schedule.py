@@ -6,9 +6,9 @@ import random
 
 import numpy as np
 
-from pipeline.model.problem import Problem
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.route.schedule import Shift, can_drive, drive, earliest_return, meets, serve
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import Shift, can_drive, drive, earliest_return, meets, serve
 from support.cases import random_instance
 from support.minutes import earliest_return_by_minutes, whole_number_route
 

@@ -9,11 +9,11 @@ import pytest
 
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.plan import LoadRow, PlannedRoute
-from pipeline.model.problem import Problem
-from pipeline.route.course import Course
-from pipeline.route.rests import COMPLETE, plan_shifts
-from pipeline.route.schedule import can_drive
-from pipeline.route.timetable import timetable
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.rules.shifts.course import Course
+from pipeline.rules.shifts.rests import COMPLETE, plan_shifts
+from pipeline.rules.shifts.timetable import timetable
 from rollspace.checker import check
 from rollspace.own_plans.verdict import plan_of
 from support.cases import random_instance

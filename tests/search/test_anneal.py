@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 import rollspace
-from pipeline.crew import Worker
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
-from pipeline.pool import from_batch
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Worker
+from pipeline.run.pool import from_batch
 from pipeline.search.greedy import greedy_routes
 from pipeline.search.regions import whole_region
 from pipeline.search.tasks import AnnealTask, Slice, SqueezeTask

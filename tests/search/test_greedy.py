@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import rollspace
-from pipeline.crew import Deadline
 from pipeline.model.instance import Driver
-from pipeline.model.problem import Problem
-from pipeline.route.bench import new_bench
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import Deadline
 from pipeline.search.beam import Beam, best_route
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
@@ -31,7 +31,7 @@ def test_a_wide_beam_finds_the_best_route_through_its_anchor():
             if 1 in stops and can_drive(problem, stops) and loader.fits(0, stops)
         ]
         beam = Beam(0, np.arange(1, 6), np.full(5, prize), 0.0, 0.0, 200)
-        stops = best_route(problem.roads, problem.timing, problem.cargo, new_bench(problem.cargo, 0), beam)
+        stops = best_route(problem.roads, problem.timing, problem.cargo, new_packer_scratch(problem.cargo, 0), beam)
         assert (1 in stops) == bool(worths), seed
         if worths:
             assert prize * len(stops) - problem.route(0, stops).distance == pytest.approx(max(worths)), seed

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from numba import njit
 
-from pipeline.model.problem import Problem
-from pipeline.route.bench import FITS, new_bench
-from pipeline.route.loading import THOROUGH_BUDGET, pack
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import THOROUGH_BUDGET, pack
+from pipeline.rules.loading.scratch import FITS, new_packer_scratch
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 from pipeline.search.annealer import Annealer
+from pipeline.search.data import build_search_data
 from pipeline.search.greedy import greedy_routes
-from pipeline.search.ground import build_ground
-from pipeline.search.knobs import Knobs
+from pipeline.search.parameters import SearchParameters
 from pipeline.search.recreate import place
 from pipeline.search.regions import absent_stops
 from pipeline.search.tours import end_step
@@ -29,7 +29,7 @@ def cost_of_placing(ground, state, scratch, knobs, stop):
 
 
 def plain_cheapest_insertion(problem, routes, stop):
-    bench, costs = new_bench(problem.cargo, 0), [math.inf]
+    bench, costs = new_packer_scratch(problem.cargo, 0), [math.inf]
     for route in routes:
         if pack(problem.cargo, route.vehicle_type, np.array([*route.stops, stop]), bench, THOROUGH_BUDGET) == FITS:
             for at in range(len(route.stops) + 1):
@@ -44,11 +44,11 @@ def test_fast_insertion_finds_the_cheapest_position_that_can_be_driven_and_loade
     for seed in range(400):
         problem = Problem.of(random_instance(seed, orders=16, tightness=0.5))
         routes = greedy_routes(problem, one_pass=True)[:2]
-        ground = build_ground(problem)
-        annealer = Annealer(problem, ground, new_bench(problem.cargo, 10), routes, seed)
+        ground = build_search_data(problem)
+        annealer = Annealer(problem, ground, new_packer_scratch(problem.cargo, 10), routes, seed)
         # Cheap absence keeps the routes part full, and the steps leave schedules half stale, as in a real search.
         annealer.scratch.penalty[:] = 250.0
-        knobs = Knobs(most_tours=0, packing_budget=THOROUGH_BUDGET)
+        knobs = SearchParameters(most_tours=0, packing_budget=THOROUGH_BUDGET)
         annealer.run(knobs, 50.0, seed % 7)
         routes = annealer.current()
         for stop in absent_stops(problem, routes):

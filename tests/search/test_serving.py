@@ -8,8 +8,8 @@ import pytest
 
 import rollspace
 from benchmarks.planted import planted
-from pipeline.model.problem import Problem
-from pipeline.route.loading import Loader
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
 from support.cases import random_instance
 
 PLANS = Path(__file__).parents[1] / "faults" / "plans"

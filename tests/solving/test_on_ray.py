@@ -16,9 +16,9 @@ import rollspace
 import support
 from actors.processes import kill_all, kill_session
 from actors.runtime import make_scratch_folder, private_environment, ray_session
-from pipeline.model.problem import Problem
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 from rollspace.solving import driver
 from support import INSTANCES
 from support.running import PATIENCE, Running, rank, titled, wait_until

@@ -13,10 +13,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import rollspace
-from pipeline.model.problem import Problem
 from pipeline.model.solution import Route
-from pipeline.pool import from_batch, to_batch
-from pipeline.pool_files import PartCodec, UnusablePart
+from pipeline.rules.problem import Problem
+from pipeline.run.pool import from_batch, to_batch
+from pipeline.run.pool_files import PartCodec, UnusablePart
 from rollspace.solving.checkpoint import Checkpoint, fingerprint
 from rollspace.solving.parts import Parts, parts_in
 from support import INSTANCES

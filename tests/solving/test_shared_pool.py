@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 from actors import shared_pool
 from pipeline.model.solution import Route
-from pipeline.pool import from_batch, to_batch
+from pipeline.run.pool import from_batch, to_batch
 
 
 def test_the_oldest_columns_give_way(monkeypatch):

@@ -9,7 +9,7 @@ import pytest
 
 import rollspace
 from rollspace.cli import main
-from rollspace.generator import generate_week
+from rollspace.examples.generator import generate_week
 from rollspace.studies import conduct, trial
 from rollspace.studies.table import read_runs
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from rollspace.studies.reader import read_study
 from support import INSTANCES
 

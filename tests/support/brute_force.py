@@ -6,12 +6,12 @@ import math
 import pickle
 from concurrent.futures import Future
 
-from pipeline.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
-from pipeline.model.problem import Problem
 from pipeline.model.settings import Settings
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
-from pipeline.run import Run
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import InlineCrew, ThreadCrew, Worker, WorkerLost
+from pipeline.run.state import Run
 from support.cases import random_instance
 
 

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from pipeline.crew import InlineCrew, Worker
 from pipeline.model.settings import Settings
-from pipeline.route.loading import Loader
-from pipeline.route.schedule import can_drive
-from pipeline.run import Run
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.state import Run
 
 
 def inline_run(problem, **settings):

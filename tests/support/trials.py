@@ -9,15 +9,15 @@ from unittest import mock
 
 import numpy as np
 
-from pipeline.claims import FalseBoundWarning
-from pipeline.crew import Deadline, Worker
+from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.simple import least_cost, least_vehicles
 from pipeline.master import exact, proving
-from pipeline.master.ascent import Ascent
-from pipeline.master.bound import BoundTask
-from pipeline.master.simple_bounds import least_cost, least_vehicles
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
-from pipeline.model.problem import Problem
 from pipeline.model.settings import PROOF_DEVICES, Settings
+from pipeline.rules.problem import Problem
+from pipeline.run.claims import FalseBoundWarning
+from pipeline.run.crew import Deadline, Worker
 from support.brute_force import new_run
 from support.oracle import Oracle
 

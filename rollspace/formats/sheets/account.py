@@ -6,7 +6,7 @@ from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold
 from rollspace.formats.sheets.units import MINUTES_IN
-from rollspace.wording import amount, counted
+from rollspace.formats.wording import amount, counted
 
 _DAY_NAMES = {day[:3]: day.title() for day in WEEKDAYS}
 _TIME_UNITS = {1 / 60: "seconds", 60.0: "hours", 1440.0: "days"}

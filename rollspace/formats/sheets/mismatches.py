@@ -8,7 +8,7 @@ from rollspace.formats.coherence import ordered_categories, ruled_categories
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold
-from rollspace.wording import amount, listed
+from rollspace.formats.wording import amount, listed
 
 _GROUPED = re.compile(r"\b(capacity|fixed_cost|max_\w+)\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])")
 

@@ -1,0 +1,1 @@
+"""Bounds for plans that are too large to prove optimal."""

@@ -1,0 +1,1 @@
+"""The methods. Each only wires the parts below it."""

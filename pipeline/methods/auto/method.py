@@ -1,0 +1,77 @@
+"""The default method's stages, in order."""
+
+from pipeline.bounds.simple import prove_quick_bounds
+from pipeline.methods.auto import stages
+from pipeline.methods.auto.budget import Budget
+from pipeline.methods.auto.polish import WHOLE_ORDERS, Polisher
+from pipeline.methods.exact import solve_exact
+from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.state import Run
+
+_SURELY_PROVEN_ORDERS = 10
+_PROVABLE_ORDERS = 50
+_PROOF_SHARE = 0.5  # of the time left
+_STEPS_BEFORE_A_PROOF = 60  # times the square of the orders
+_SLICE_WHILE_STARTING = 0.5  # seconds, which the hand-over to the master may have to wait
+
+
+def search(run: Run, starting: bool, for_proof: bool = False) -> None:
+    """Ruin and recreate alone. `for_proof` ends it once the plan is good enough to start a proof from."""
+    campaign, orders = Budget(run), run.problem.orders
+    if starting:
+        campaign.longest_slice = _SLICE_WHILE_STARTING
+    _prepare(campaign, cool=not for_proof)
+    limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
+    Polisher(campaign, search_only=starting).polish(*limits)
+
+
+def solve_auto(run: Run, starting: bool) -> None:
+    """`starting`: while Ray starts, so only work that can be handed over at short notice."""
+    orders, settings = run.problem.orders, run.settings
+    # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
+    provable = _SURELY_PROVEN_ORDERS if settings.iterations else _PROVABLE_ORDERS
+    if orders <= provable and settings.uses("bound") and settings.uses("master"):
+        prove(run, starting, _PROOF_SHARE)
+    search(run, starting)
+
+
+def prove(run: Run, starting: bool, share: float = 1.0) -> None:
+    """A good plan first, and then exact branch-and-price for a share of the time left."""
+    if run.settings.uses("search"):
+        search(run, starting, for_proof=True)
+    crew = run.crew
+    if starting:  # a node on another thread could not be called back, and Ray can use the core
+        run.crew = InlineCrew(Worker(run.problem, run.settings))
+    try:
+        solve_exact(run, run.deadline.sooner(share * run.deadline.left))
+    finally:
+        run.crew = crew
+
+
+def _prepare(campaign: Budget, cool: bool) -> None:
+    run = campaign.run
+    _keep_bounded(run)
+    if not run.cooled:
+        if not run.current:
+            stages.settle(campaign)
+            stages.serve_all(campaign)
+            _keep_bounded(run)
+        run.current = stages.squeeze(campaign)
+    if campaign.over:
+        return
+    if cool and run.problem.orders > WHOLE_ORDERS:
+        stages.cool(campaign)
+    elif run.problem.orders <= WHOLE_ORDERS:
+        run.cooled = 1.0
+    _keep_bounded(run)
+
+
+def _keep_bounded(run: Run) -> None:
+    """The quick bounds change only with the number of unserved orders."""
+    if run.bounds.cost is None or run.bounds.unserved != run.best.unserved:
+        prove_quick_bounds(run)
+
+
+def break_tie(run: Run) -> None:
+    if run.bounds.optimal:
+        stages.break_tie(Budget(run))

@@ -1,0 +1,90 @@
+"""The methods by name. Each imports its own parts, so that the greedy one starts quickly."""
+
+from pipeline.bounds.simple import least_vehicles, prove_quick_bounds
+from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.settings import Settings
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.crew import Worker
+from pipeline.run.state import Run
+from pipeline.search.greedy import greedy_routes
+
+
+def warm_up(run: Run) -> bool:
+    """The work that needs no master, done while Ray starts. Returns whether the solve is complete."""
+    _start(run)
+    if _searches(run.settings) and run.problem.orders:
+        from pipeline.methods.auto.method import break_tie, prove, solve_auto
+
+        if run.settings.method == "auto":
+            solve_auto(run, starting=True)
+        else:
+            prove(run, starting=True)
+        break_tie(run)
+    return run.settings.method == "greedy" or run.is_proven
+
+
+def run_method(run: Run) -> None:
+    """Solves by `run.settings.method`, from wherever `run` stands."""
+    method = run.settings.method
+    _start(run)
+    if not run.problem.orders:
+        run.prove_optimal()
+    elif run.deadline.passed and run.best.routes:
+        pass
+    elif method == "compact":
+        from pipeline.methods.compact import solve_compact
+
+        solve_compact(run, run.deadline)
+    elif method == "exact":
+        from pipeline.methods.auto.method import prove
+
+        prove(run, starting=False)
+    elif _searches(run.settings):
+        from pipeline.methods.auto.method import solve_auto
+
+        solve_auto(run, starting=False)
+    elif method != "greedy":
+        from pipeline.methods.rolling.method import solve_rolling
+
+        solve_rolling(run, run.deadline)
+        prove_quick_bounds(run)
+    if _searches(run.settings) and run.best.routes:
+        from pipeline.methods.auto.method import break_tie
+
+        break_tie(run)
+
+
+def compile_kernels(settings: Settings) -> None:
+    """Loads from the cache, or else compiles, the kernels that these settings need."""
+    vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
+    orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
+    problem = Problem.of(Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders))
+    routes = greedy_routes(problem)
+    can_drive(problem, [1])
+    Loader(problem.cargo).fits(0, [1])
+    least_vehicles(problem, 0)
+    if _searches(settings):
+        from pipeline.search.regions import whole_region
+        from pipeline.search.tasks import AnnealTask, Slice
+
+        AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
+    if settings.method not in ("greedy", "compact"):
+        from pipeline.master import warm
+
+        warm.compile_kernels(problem)
+
+
+def _searches(settings: Settings) -> bool:
+    return settings.method in ("auto", "exact") and settings.uses("search")
+
+
+def _start(run: Run) -> None:
+    """Offers the greedy plan with the bounds that take milliseconds, unless the run has already been at work."""
+    method, stats = run.settings.method, run.stats
+    wanted = method == "greedy" or (method != "compact" and run.settings.uses("warm-start"))
+    if wanted and not (stats.steps or stats.labels):
+        run.offer(greedy_routes(run.problem, run.deadline, one_pass=_searches(run.settings)))
+        if run.problem.orders:
+            prove_quick_bounds(run)

@@ -1,0 +1,124 @@
+"""Branch-and-price over all routes."""
+
+import itertools
+
+import numpy as np
+
+from pipeline.bounds.simple import load_shares, prove_quick_bounds
+from pipeline.master.diving import dive
+from pipeline.master.generation import Generator, LocalSource, route_efforts
+from pipeline.master.master import Master
+from pipeline.master.node import Node, Objective, root_covers
+from pipeline.master.proving import ProvingByPricing
+from pipeline.master.subtrees import Subtrees
+from pipeline.master.tree import Tree
+from pipeline.pricing import pricer as pricing
+from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.loading.scratch import NO_FIT
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Deadline
+from pipeline.run.state import Run
+
+MOST_ORDERS = 1000  # beyond this, the arrays of one pricing round outlast any deadline and prove nothing
+_MOST_ELEMENTARY = 10  # up to this many orders, labels always remember every stop and test loading
+_MOST_SETS = 30_000  # they also do where loading is more than one sum, and at most so many sets are light enough
+_LOAD_STEPS = 1000
+_NEIGHBOURS = 8
+_MOST_POOL_COLUMNS = 30_000
+_ROOMY = 0.8
+
+
+def solve_exact(run: Run, deadline: Deadline, workshop: PricerMemory | None = None) -> None:
+    """Improves `run.best` and its bounds until the plan is proven optimal, or time or memory runs out."""
+    problem = run.problem
+    prove_quick_bounds(run)
+    if problem.orders == 0 or not problem.fleet.count.any():
+        run.prove_optimal()
+    if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS:
+        return
+    small = _suits_elementary_labels(problem)
+    workshop = workshop or PricerMemory(problem.cargo, run.settings)
+    pricer = Pricer(problem, run.settings, workshop, problem.orders if small else _NEIGHBOURS)
+    source = LocalSource(pricer, run.stats)
+    if run.best.unserved and run.settings.uses("diving"):
+        # A plan that serves every order spares the tree its huge penalties.
+        dive(Generator(_new_master(run), source, route_efforts(run.settings)[:1]), deadline, rounds=200)
+    if _has_spare_capacity(run):
+        pricer.relaxation = Relaxation(load=False)
+    master = _new_master(run)
+    generator = Generator(master, source, _efforts(run, small))
+    tactics = ProvingByPricing(generator, source, lambda bound: _report_bound(run, master.objective, bound))
+    tree = Tree(generator, tactics, master.node, Subtrees(generator, pricer))
+    tree.explore(deadline)
+    if tree.is_closed and root_covers(problem, run.best):
+        run.prove_optimal()
+
+
+def _report_bound(run: Run, objective: Objective, bound: float) -> None:
+    """The open nodes' bound speaks only of plans that beat the best. From the cutoff on it says that there is none."""
+    best = run.best
+    cost = bound - objective.penalty * best.unserved
+    if cost > 0 and bound < objective.cutoff(best) and root_covers(run.problem, best):
+        run.prove(cost, unserved=best.unserved)
+
+
+def _suits_elementary_labels(problem: Problem) -> bool:
+    """The relaxation keeps one sum of the loading. Where more binds, it can be whole vehicles short of the optimum."""
+    if problem.orders <= _MOST_ELEMENTARY:
+        return True
+    cargo = problem.cargo
+    if problem.orders > MOST_NEIGHBOURS or not (cargo.needs_packing.any() or cargo.limit.shape[1] > 1):
+        return False
+    return min(map(_sets_within_a_vehicle, load_shares(problem)[:, 1:])) <= _MOST_SETS
+
+
+def _sets_within_a_vehicle(shares: np.ndarray) -> float:
+    by_load = np.zeros(_LOAD_STEPS + 1)
+    by_load[0] = 1
+    for steps in (shares * _LOAD_STEPS).astype(int):
+        by_load[steps:] = by_load[steps:] + by_load[: len(by_load) - steps]
+    return float(by_load.sum())
+
+
+def _new_master(run: Run) -> Master:
+    problem = run.problem
+    root, loader = Node.root(problem, run.best), Loader(problem.cargo)
+    # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
+    for kind, stop in itertools.product(range(problem.vehicle_types), range(1, problem.orders + 1)):
+        root.restrictions.barred[kind, stop] = loader.verdict(kind, [stop]) == NO_FIT
+    columns = Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
+    return Master(run, Objective(problem, run.best), root, columns)
+
+
+def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
+    if small:
+        quick = route_efforts(run.settings)[:1] if run.problem.orders > _MOST_ELEMENTARY else ()
+        return *quick, pricing.ELEMENTARY_EXACT
+    if not run.settings.uses("aggressive-dominance"):
+        return (pricing.RELAXED_EXACT,)
+    return pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT
+
+
+def _has_spare_capacity(run: Run) -> bool:
+    """Whether it is worth pricing without load until a route of the LP turns out too heavy."""
+    shares = load_shares(run.problem)
+    fills = [shares[:, list(route.stops)].sum(axis=1).max() for route in run.best.routes]
+    return (
+        bool(fills)
+        and max(fills) < 0.95
+        and float(np.mean(fills)) < _ROOMY
+        and not run.problem.cargo.needs_packing.any()
+    )
+
+
+def serve_by_pricing(run: Run, deadline: Deadline) -> None:
+    """Looks for a plan that serves every order, in routes that are built whole.
+
+    Where roads are missing, an order may be reached only through a chain of others, which insertion cannot build.
+    """
+    if run.problem.orders <= MOST_ORDERS:
+        solve_exact(run, Deadline(deadline.left, lambda: deadline.passed or not run.best.unserved))

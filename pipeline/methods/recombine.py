@@ -1,0 +1,126 @@
+"""Master work that fits on one worker: recombining columns, and solving a few routes' orders again."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from pipeline.master.cluster_source import ClusterSource
+from pipeline.master.diving import recombine
+from pipeline.master.generation import Generator, LocalSource, route_efforts
+from pipeline.master.heuristic import Allowance, branch_and_price
+from pipeline.master.master import Master
+from pipeline.master.node import Node, Objective
+from pipeline.methods.exact import solve_exact
+from pipeline.model.solution import Route, Solution, renumbered
+from pipeline.pricing.clusters import rolling_clusters
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.pricer import Pricer
+from pipeline.pricing.task import pricer_memory_of
+from pipeline.run.crew import Deadline, InlineCrew, Worker
+from pipeline.run.state import Run
+
+_PRICING_ROUNDS = 8
+_MIP_COLUMNS = 2000
+_MIP_NODES = 100
+_FRESH_AN_ORDER = 5
+_EXACT_LABELS = 40_000_000
+
+
+class Depth(IntEnum):
+    """How hard a region is worked. Each takes several times as long as the one before."""
+
+    QUICK = 0
+    CAREFUL = 1
+    EXACT = 2
+
+
+_ALLOWANCES = {
+    Depth.QUICK: Allowance(1, root_rounds=16, node_rounds=4, detours=0, nodes=0, mip_columns=500, mip_nodes=20),
+    Depth.CAREFUL: Allowance(2, root_rounds=60, node_rounds=10, detours=1, nodes=3, mip_columns=500, mip_nodes=20),
+}
+
+
+class Recombined(NamedTuple):
+    routes: tuple[Route, ...]  # never worse than those given
+    fresh: pa.RecordBatch
+    lp_value: float | None
+    lp_seconds: float
+    pricing_seconds: float
+    labels: int
+
+
+@dataclass(frozen=True)
+class RecombineTask:
+    """The LP over `columns`, new routes priced from its duals, and a MIP over the most promising of both."""
+
+    best: Solution
+    columns: pa.RecordBatch
+    seconds: float
+    price: bool
+
+    def run(self, worker: Worker) -> Recombined:
+        problem, settings = worker.problem, worker.settings
+        run = Run(problem, settings, InlineCrew(worker), self.seconds)
+        run.offer(self.best.routes)
+        given = Paths.joined([Paths.from_batch(self.columns), Paths.of(self.best.routes)])
+        master = Master(run, Objective(problem, run.best), Node.root(problem, run.best), given)
+        clusters = rolling_clusters(problem, self.best.routes, settings.cluster_size) if self.price else []
+        generator = Generator(master, ClusterSource(run, clusters), route_efforts(settings)[:1])
+        rounds = _PRICING_ROUNDS if self.price else 0
+        relaxed = generator.converge(run.deadline.sooner(0.6 * self.seconds), rounds).relaxed
+        lp_value = run.stats.lp_value
+        if relaxed is not None:
+            recombine(master, relaxed, _MIP_COLUMNS, _MIP_NODES, run.deadline)
+        fresh = promising_columns(master, given).to_batch(problem, "pricing")
+        stats = run.stats
+        return Recombined(run.best.routes, fresh, lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
+
+
+@dataclass(frozen=True)
+class RegionTask:
+    """Branch-and-price on the orders of these routes. The routes that come back replace them.
+
+    Its `lp_value` is the region's own.
+    """
+
+    routes: tuple[Route, ...]
+    spare: np.ndarray  # (types,): the vehicles that no route of the plan uses
+    seconds: float
+    unserved: tuple[int, ...] = ()  # further stops to fit in
+    depth: Depth = Depth.CAREFUL
+
+    def run(self, worker: Worker) -> Recombined:
+        whole, settings = worker.problem, worker.settings
+        places = np.array([0, *(stop for route in self.routes for stop in route.stops), *self.unserved])
+        available = np.minimum(whole.vehicles_used(self.routes) + self.spare, len(places) - 1)
+        # Where the instance asks for a number of routes, a region gives up none of its own.
+        least = len(self.routes) if whole.fleet.min_routes else 0
+        problem = whole.among(places[1:], whole.fleet._replace(count=available, min_routes=least))
+        run = Run(problem, settings, InlineCrew(Worker(problem, settings)), self.seconds)
+        run.offer(renumbered(self.routes, {stop: index for index, stop in enumerate(places.tolist())}))
+        if self.depth == Depth.EXACT:
+            solve_exact(run, Deadline(self.seconds, lambda: run.stats.labels > _EXACT_LABELS), pricer_memory_of(worker))
+            found = Paths.of(run.pool.routes())
+        else:
+            source = LocalSource(Pricer(problem, settings, pricer_memory_of(worker)), run.stats)
+            given = Paths.of(run.best.routes)
+            master = branch_and_price(run, source, Paths.of([]), _ALLOWANCES[self.depth], run.deadline)
+            found = promising_columns(master, given)
+        routes = tuple(renumbered(run.best.routes, places.tolist()))
+        fresh = found.renumbered(places).to_batch(whole, "region")
+        stats = run.stats
+        return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
+
+
+def promising_columns(master: Master, given: Paths) -> Paths:
+    """The new columns that the master's last duals favour, and those of the best plan."""
+    problem = master.problem
+    known = master.known()
+    if master.last_prices is not None:
+        ranked = np.argsort(master.last_prices.reduced_costs(known), kind="stable")
+        known = known.take(ranked[: _FRESH_AN_ORDER * problem.orders])
+    known = Paths.joined([known, Paths.of(master.run.best.routes)]).cheapest_by_set(problem)
+    return known.take(~np.isin(known.sequence_keys(problem), given.sequence_keys(problem)))

@@ -1,0 +1,28 @@
+"""Compiling the kernels of pricing and of the master ahead of a solve."""
+
+import math
+
+import numpy as np
+
+from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.simple import least_vehicles
+from pipeline.master.cuts import Cut, coefficients
+from pipeline.master.selection import select_columns
+from pipeline.model.settings import Settings
+from pipeline.pricing.pricer import QUICK, Pricer, PricerMemory
+from pipeline.pricing.prices import Prices
+from pipeline.rules.problem import Problem
+from pipeline.run.crew import Deadline
+
+
+def compile_kernels(problem: Problem) -> None:
+    """Calls each kernel once on a toy problem of three orders, which loads it from the cache or else compiles it."""
+    settings = Settings(memory_limit=1)
+    pricer = Pricer(problem, settings, PricerMemory(problem.cargo, settings))
+    prices = Prices.plain(np.array([0.0, 9.0, 9.0, 9.0]), np.zeros(1))
+    paths = pricer.price(prices, np.ones((1, 4, 4), bool), QUICK, Deadline(math.inf)).paths
+    prices.reduced_costs(paths)
+    pricer.near.permit(paths)
+    coefficients([Cut(np.arange(4) > 0, 1)], paths)
+    select_columns(problem, paths, np.zeros(100, np.int64))
+    Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))

@@ -1,0 +1,1 @@
+"""Compiled code: how kernels are built, bit operations, and CBC."""

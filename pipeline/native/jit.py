@@ -1,0 +1,41 @@
+"""How kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from pipeline.native.kernel_cache import cache_for
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It skips reference counts, which cost more than many kernels' own work."""
+    return _compile(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """A small `kernel` that is merged into its callers, so that its tuples of arrays are never copied."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def inner(function: Function) -> Function:
+    """An `inlined` kernel that only kernels may call. With no entry from Python it compiles in far less time."""
+    return cast(Function, _njit(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function))
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that may create arrays. It can call the other kinds; they cannot call it."""
+    return _compile(function)
+
+
+def _njit(**options: Any) -> Any:
+    return numba.njit(error_model="numpy", **{"no_cfunc_wrapper": True, **options})
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    compiled = _njit(nogil=True, **options)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        compiled._cache = cache_for(function)
+    return cast(Function, compiled)

@@ -1,1 +1,0 @@
-"""Whether a sequence can be driven and a set can be loaded."""

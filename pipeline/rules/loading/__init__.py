@@ -1,0 +1,1 @@
+"""Whether a set of orders can be loaded."""

@@ -1,0 +1,1 @@
+"""A timetable for a sequence that can be driven."""

@@ -1,0 +1,1 @@
+"""The state of a solve, its column pool, and the workers' interface."""

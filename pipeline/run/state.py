@@ -1,0 +1,159 @@
+"""The state that every method shares: the best solution, what is proven, the pool and the clock."""
+
+import threading
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pipeline.model.plan import Milestone
+from pipeline.model.settings import Settings
+from pipeline.model.solution import Bounds, Route, Solution
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.problem import Problem
+from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
+from pipeline.run.crew import Crew, Deadline
+from pipeline.run.pool import ColumnPool
+
+
+@dataclass
+class Stats:
+    """Counts and seconds, summed over the master and all workers."""
+
+    columns: int = 0
+    nodes: int = 0
+    labels: int = 0
+    steps: int = 0
+    lp_value: float | None = None  # of the last master LP; no bound
+    pricing_seconds: float = 0.0
+    search_seconds: float = 0.0
+    lp_seconds: float = 0.0  # LPs and MIPs
+    waiting_seconds: float = 0.0  # the master, for its workers
+    false_bounds: int = 0  # dropped because a plan refuted them; each is a fault
+
+
+class Snapshot(NamedTuple):
+    """All that a run needs to be reported, saved or taken up again, apart from the pool."""
+
+    best: Solution
+    bounds: Bounds
+    stats: Stats
+    history: tuple[Milestone, ...]
+    seconds: float
+    # Where the annealing stands, if it has begun: its current routes, and the share of its schedule that is done.
+    current: tuple[Route, ...] = ()
+    cooled: float = 0.0
+
+
+class Run:
+    """One solve, as the master sees it. Other threads may call `snapshot`, `stop` and `pool.take_fresh`."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, crew: Crew, seconds: float, earlier: Snapshot | None = None
+    ) -> None:
+        """`seconds` is the time left; `earlier` is where a previous master, or the start-up, left off."""
+        self.problem = problem
+        self.settings = settings
+        self.crew = crew
+        self.pool = ColumnPool(settings.memory_limit)
+        earlier = earlier or Snapshot(problem.solution([]), Bounds(), Stats(), (), 0.0)
+        self.best, self.bounds, self.stats = earlier.best, earlier.bounds, Stats(**vars(earlier.stats))
+        self.current, self.cooled = earlier.current, earlier.cooled
+        self._history = list(earlier.history)
+        self._began = time.monotonic() - earlier.seconds
+        self._lock = threading.Lock()
+        self._stop = threading.Event()
+        self.deadline = Deadline(seconds, lambda: self._stop.is_set() or self.is_proven)
+        if self._gap_is_closed() and not self.bounds.optimal:
+            # Release 1 saved a bound that was too high as the plan's own cost, so this must be proven anew.
+            self.bounds = self.bounds._replace(cost=None)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the best plan is optimal, or within the gap that the user asked for."""
+        bounds, wanted = self._valid_bounds(), self.settings.gap
+        if bounds.optimal:
+            return True
+        # A gap in cost says nothing of orders that a better plan might serve.
+        if wanted == 0 or self.best.unserved or bounds.cost is None:
+            return False
+        return bounds.cost >= self.best.cost * (1 - wanted / 100)
+
+    def stop(self) -> None:
+        """Makes `deadline`, and every deadline derived from it, pass."""
+        self._stop.set()
+
+    def offer(self, routes: Iterable[Route]) -> bool:
+        """Takes disjoint routes that can be driven and loaded as the best solution, if they beat it."""
+        solution = self.problem.solution(routes)
+        if not solution.beats(self.best):
+            return False
+        self.pool.add(solution.routes, "incumbent")
+        with self._lock:
+            self.best = solution
+            self.bounds, refuted = without_refuted(self.bounds, solution)
+            if refuted:
+                self._history = [replace(milestone, lower_bound=None) for milestone in self._history]
+            self._close_gap()
+            self._record()
+        self.report_false_bounds(refuted)
+        return True
+
+    def prove(self, cost: float | None = None, vehicles: int | None = None, unserved: int = 0) -> None:
+        """Records bounds that hold for every plan that leaves at most `unserved` orders out."""
+        if unserved < self.best.unserved:
+            return
+        with self._lock:
+            held = self._valid_bounds()
+            new, refuted = without_refuted(Bounds(unserved, cost, vehicles), self.best)
+            costs = [bound for bound in (new.cost, held.cost) if bound is not None]
+            counts = [bound for bound in (new.vehicles, held.vehicles) if bound is not None]
+            self.bounds = Bounds(self.best.unserved, max(costs, default=None), max(counts, default=None), held.optimal)
+            self._close_gap()
+            if self.bounds.cost != held.cost:
+                self._record()
+        self.report_false_bounds(refuted)
+
+    def prove_optimal(self) -> None:
+        """Records that no plan serves more orders than the best one, or as many for less."""
+        self.prove(self.best.cost, unserved=self.best.unserved)
+        self.bounds = self.bounds._replace(optimal=True)
+
+    def report_false_bounds(self, refuted: Iterable[str]) -> None:
+        """They are counted too, since a warning does not leave its process."""
+        for what in refuted:
+            self.stats.false_bounds += 1
+            warn_of_false_bound(what)
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            stats = Stats(**{**vars(self.stats), "columns": len(self.pool)})
+            history = tuple(self._history)
+            return Snapshot(self.best, self._valid_bounds(), stats, history, self.seconds, self.current, self.cooled)
+
+    def _valid_bounds(self) -> Bounds:
+        return self.bounds if self.bounds.unserved >= self.best.unserved else Bounds(self.best.unserved)
+
+    def _gap_is_closed(self) -> bool:
+        """Cost decides only if no plan serves more, which is sure when all that is left out fits no vehicle."""
+        best, cargo = self.best, self.problem.cargo
+        if best.missing_routes or not closes_gap(self._valid_bounds().cost, best.cost):
+            return False
+        fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
+        return bool(best.unserved == (~fits[self.problem.fleet.count > 0].any(axis=0)).sum())
+
+    def _close_gap(self) -> None:
+        if self._gap_is_closed():
+            self.bounds = self.bounds._replace(unserved=self.best.unserved, cost=self.best.cost, optimal=True)
+
+    def _record(self) -> None:
+        best, now = self.best, self.seconds
+        # Of milestones close together only the last is kept, so that a long run's history stays short.
+        if len(self._history) > 1 and now < 1.02 * self._history[-2].seconds:
+            self._history.pop()
+        bound = self._valid_bounds().cost
+        self._history.append(Milestone(now, best.cost, len(best.routes), best.distance, best.unserved, bound))

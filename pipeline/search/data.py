@@ -1,0 +1,102 @@
+"""What the search reads and never changes: a problem with its neighbour lists."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.cargo import Cargo
+from pipeline.model.roads import Roads
+from pipeline.model.timing import FORWARD, Timing
+from pipeline.rules.problem import Fleet, Problem
+
+IN_SPACE, IN_TIME = 0, 1
+_NEIGHBOURS = 80
+NEAR_STOPS = 24
+_NEAR_IN_SPACE = 10  # of those, where the clock has a say
+_WAITING_WEIGHT = 0.2  # against driving, after Vidal and others (2013)
+_ROWS_AT_ONCE = 256
+
+
+class SearchData(NamedTuple):
+    roads: Roads
+    inbound: np.ndarray  # (places, places): the distances transposed, so that both legs of a stop lie in its rows
+    timing: Timing
+    cargo: Cargo
+    fleet: Fleet
+    neighbours: np.ndarray  # (IN_SPACE or IN_TIME, places, k) int32: the nearest stops, the stop itself first
+    near: np.ndarray  # (places, k) int32: the stops beside which spots are sought; near in space, or in time too
+    priorities: np.ndarray  # (sorts, places): keys by which removed stops may be put back, smallest first
+    timed: bool  # whether the clock can ever rule a route out
+    reversible: bool  # whether a route is as long one way as the other
+
+
+def build_search_data(problem: Problem) -> SearchData:
+    distance = problem.roads.distance
+    symmetric = problem.roads.triangular or np.array_equal(distance, distance.T)
+    inbound = distance if symmetric else np.ascontiguousarray(distance.T)
+    timed = _is_timed(problem)
+    parts = (problem.roads, inbound, problem.timing, problem.cargo, problem.fleet)
+    in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, 1:], inbound[rows, 1:]))
+    in_time = _nearest(problem.orders, lambda rows: _remoteness(problem, rows)) if timed else in_space
+    neighbours = np.array([in_space, in_time])
+    return SearchData(*parts, neighbours, _near(in_space, in_time), _priorities(problem, timed), timed, symmetric)
+
+
+def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    count = min(_NEIGHBOURS, orders)
+    lists = np.zeros((orders + 1, count), np.int32)
+    for first in range(1, orders + 1, _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, orders + 1))
+        apart = apart_from(rows)
+        apart[np.arange(len(rows)), rows - 1] = -1.0
+        nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
+        ranks = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
+        lists[rows] = np.take_along_axis(nearest, ranks, axis=1) + 1
+    return lists
+
+
+def _remoteness(problem: Problem, rows: np.ndarray) -> np.ndarray:
+    """(rows, orders): the driving and waiting that it takes to serve two stops in a row, in the better order."""
+    timing, roads, stops = problem.timing, problem.roads, np.arange(1, problem.orders + 1)
+    windows, (first, end) = timing.windows[FORWARD], timing.window_span.T
+    opens, closes = windows[np.minimum(first, len(windows) - 1), 0], windows[end - 1, 1]
+
+    def one_way(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+        minutes = roads.duration[tails, heads] * roads.pace
+        away = timing.service[tails] + minutes
+        waiting = np.maximum(opens[heads] - closes[tails] - away, 0.0)
+        return minutes + _WAITING_WEIGHT * waiting + np.maximum(opens[tails] + away - closes[heads], 0.0)
+
+    return np.minimum(one_way(rows[:, None], stops), one_way(stops, rows[:, None]))
+
+
+def _near(in_space: np.ndarray, in_time: np.ndarray) -> np.ndarray:
+    """The nearest few in space, and then the nearest others in time."""
+    first, others = in_space[:, 1 : _NEAR_IN_SPACE + 1], in_time[:, 1 : NEAR_STOPS + 1]
+    repeats = (others[:, :, None] == first[:, None, :]).any(axis=2)
+    others = np.take_along_axis(others, np.argsort(repeats, axis=1, kind="stable"), axis=1)
+    return np.ascontiguousarray(np.hstack([first, others])[:, : others.shape[1]])
+
+
+def _priorities(problem: Problem, timed: bool) -> np.ndarray:
+    """A key that is listed twice is drawn twice as often."""
+    load = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+    remoteness = problem.roads.distance[0]
+    keys = [-load, -load, -load, -load, -remoteness, -remoteness, remoteness]
+    if timed:
+        windows, (first, end) = problem.timing.windows[FORWARD], problem.timing.window_span.T
+        open_time = np.concatenate([[0.0], np.cumsum(windows[:, 1] - windows[:, 0])])
+        width = open_time[end] - open_time[first]
+        keys += [width, width, windows[np.minimum(first, len(windows) - 1), 0], -windows[end - 1, 1]]
+    return np.array(keys)
+
+
+def _is_timed(problem: Problem) -> bool:
+    timing, rules = problem.timing, problem.timing.rules
+    first, end = timing.window_span.T
+    if rules.has_shifts or (end - first != 1).any():
+        return True
+    longest = problem.roads.duration.max(axis=1).sum() * problem.roads.pace + timing.service.sum()
+    opens, closes = timing.windows[FORWARD, first].T
+    return bool(opens.max() > rules.start or closes.min() < rules.start + longest)

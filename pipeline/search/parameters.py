@@ -1,0 +1,52 @@
+"""The search's settings, and what it learns as it goes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.rules.loading.scratch import PackerScratch
+
+LEARNED = np.dtype([("trusted_fill", np.float64), ("packings", np.int64), ("accepted", np.int64)])
+
+
+class SearchParameters(NamedTuple):
+    """Costs are in the instance's own units."""
+
+    most_tours: int
+    penalty_growth: float = 0.0  # how much an absent stop's penalty rises in a step
+    until_complete: bool = False  # stop as soon as no stop is absent
+    mean_removed: float = 10.0
+    longest_string: float = 10.0
+    split_chance: float = 0.5
+    blink_chance: float = 0.01
+    exchange_chance: float = 0.1  # of a step that begins by exchanging two tours' tails, or by reversing a stretch
+    trust_lost: float = 0.003
+    packing_budget: int = 300
+
+
+class Scratch(NamedTuple):
+    penalty: np.ndarray  # (places,): the cost of leaving a stop out
+    was_absent: np.ndarray  # (places,) bool: when this step began
+    bench: PackerScratch
+    stops: np.ndarray  # (places,) int64
+    sort_keys: np.ndarray  # (places,)
+    has_room: np.ndarray  # (slots,) bool
+    spot_cost: np.ndarray  # (spots,): where the stop at hand might go
+    spots: np.ndarray  # (spots, 2) int32: tour and previous stop
+    learned: np.ndarray  # (1,) LEARNED
+
+
+def new_scratch(penalty: np.ndarray, bench: PackerScratch, slots: int) -> Scratch:
+    places = len(penalty)
+    spots = 12 * (places + slots)  # a spot may be listed for a near stop and for each change beside it
+    return Scratch(
+        penalty,
+        np.zeros(places, np.bool_),
+        bench,
+        np.zeros(places, np.int64),
+        np.zeros(places),
+        np.zeros(slots, np.bool_),
+        np.zeros(spots),
+        np.zeros((spots, 2), np.int32),
+        np.zeros(1, LEARNED),
+    )

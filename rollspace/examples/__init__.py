@@ -1,0 +1,1 @@
+"""Weeks to try the product on."""

@@ -1,0 +1,1 @@
+"""From the solver's routes to a plan that a user can read."""

@@ -1,0 +1,117 @@
+"""From the solver's bare sequences to a plan with timetables, loadings, reasons and what is proven."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from pipeline.model.errors import RollspaceError
+from pipeline.model.instance import Instance
+from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
+from pipeline.model.solution import Route
+from pipeline.rules.loading.loader import Loader
+from pipeline.rules.problem import Problem
+from pipeline.rules.shifts.timetable import timetable
+from pipeline.run.claims import closes_gap, rounding_error, warn_of_false_bound, without_refuted
+from pipeline.run.state import Snapshot
+from rollspace.plans.reasons import Reasons
+
+
+class Assembler:
+    """Belongs to one thread at a time. It keeps the last plan's routes, since the next plan shares most of them."""
+
+    def __init__(self, instance: Instance, problem: Problem) -> None:
+        self._instance = instance
+        self._problem = problem
+        self._loader = Loader(problem.cargo)
+        self._reasons = Reasons(instance, problem, self._loader)
+        self._planned: dict[Route, PlannedRoute] = {}
+        self._false_bounds = 0
+
+    def plan(self, snapshot: Snapshot) -> Plan:
+        best = snapshot.best
+        bounds, refuted = without_refuted(snapshot.bounds, best)
+        if snapshot.stats.false_bounds > self._false_bounds:  # the run may be in another process, and unheard
+            self._false_bounds = snapshot.stats.false_bounds
+            refuted.append(f"the run's own plans have refuted {self._false_bounds} so far")
+        for what in refuted:
+            warn_of_false_bound(what)
+        # Bounds on plans that serve more orders say nothing about this one.
+        applies = bounds.unserved >= best.unserved and not best.missing_routes
+        optimal = applies and bounds.optimal
+        plan = self.plan_of(best.routes, optimal)
+        lower_bound = None
+        if optimal or (applies and closes_gap(bounds.cost, best.cost)):
+            lower_bound = plan.cost
+        elif applies and bounds.cost is not None:
+            lower_bound = float(bounds.cost)
+        return replace(
+            plan,
+            status="optimal" if optimal else "feasible",
+            lower_bound=lower_bound,
+            least_vehicles=int(bounds.vehicles) if applies and bounds.vehicles is not None else None,
+            distance_bound=None if lower_bound is None else self._distance_bound(plan, lower_bound),
+            history=snapshot.history,
+            stats={**vars(snapshot.stats), "seconds": snapshot.seconds},
+        )
+
+    def _distance_bound(self, plan: Plan, cost_bound: float) -> float | None:
+        bound = least_distance(self._problem, cost_bound, plan.vehicles)
+        if bound is None or bound <= plan.distance:
+            return bound
+        if (
+            least_distance(self._problem, cost_bound - rounding_error(cost_bound), plan.vehicles) or 0
+        ) <= plan.distance:
+            return plan.distance
+        warn_of_false_bound(f"no plan was to be shorter than {bound:.15g}, but one is {plan.distance:.15g} long")
+        return None
+
+    def plan_of(self, routes: Sequence[Route], optimal: bool = False) -> Plan:
+        """The plan of these routes, with no bounds. `optimal` only sharpens the reasons for unserved orders."""
+        self._planned = {route: self._planned.get(route) or self.route(route) for route in routes}
+        served = {stop for route in routes for stop in route.stops}
+        used = Counter(route.vehicle_type for route in routes)
+        unserved = tuple(
+            Unserved(order.id, self._reasons.why_unserved(stop, used, optimal))
+            for stop, order in enumerate(self._instance.orders, 1)
+            if stop not in served
+        )
+        numbered = tuple(replace(self._planned[route], id=str(number)) for number, route in enumerate(routes, 1))
+        cost, distance = math.fsum(route.cost for route in routes), math.fsum(route.distance for route in routes)
+        return Plan(self._instance.name, cost, distance, len(routes), numbered, unserved)
+
+    def route(self, route: Route) -> PlannedRoute:
+        """The route with a timetable and a loading, but no id yet."""
+        orders, vehicle = self._instance.orders, self._instance.vehicle_types[route.vehicle_type]
+        ids = tuple(orders[stop - 1].id for stop in route.stops)
+        steps = timetable(self._problem, route.stops, ids)
+        placements = self._loader.load(route.vehicle_type, route.stops)
+        if steps is None or placements is None:
+            lacks = "timetable" if steps is None else "loading"
+            raise RollspaceError(f"the solver's route {', '.join(ids)} has no {lacks}; this is a fault in Rollspace")
+        loading = tuple(
+            LoadRow(orders[stop - 1].id, int(item), vehicle.compartments[compartment].id, quantity)
+            for stop, item, compartment, quantity in placements
+        )
+        return PlannedRoute(vehicle.id, ids, steps, loading)
+
+
+def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float | None:
+    """A bound on the distance of plans with exactly this many vehicles, which all cost at least `cost_bound`.
+
+    Such a plan pays at most the dearest vehicles' fixed costs, and at most the dearest rate for its distance.
+    """
+    fleet = problem.fleet
+    rate = float(fleet.cost_per_distance[fleet.count > 0].max(initial=0.0))
+    if rate <= 0:
+        return None
+    left = cost_bound - _dearest(zip(fleet.fixed_cost.tolist(), fleet.count.tolist(), strict=True), vehicles)
+    return left / rate if left > 0 else None
+
+
+def _dearest(prices_and_counts: Iterable[tuple[float, int]], wanted: int) -> float:
+    total = 0.0
+    for price, count in sorted(prices_and_counts, reverse=True):
+        taken = min(count, wanted)
+        total, wanted = total + taken * price, wanted - taken
+    return total
