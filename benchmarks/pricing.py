@@ -16,12 +16,13 @@ from pipeline.master.cluster_source import ClusterSource
 from pipeline.master.generation import Generator
 from pipeline.master.heuristic import guess_duals
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective
+from pipeline.master.node import Node
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.clusters import rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
+from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
@@ -64,8 +65,8 @@ def replay(problem: Problem, path: Path, repeats: int, limit: float) -> dict[str
     for name, effort in STAGES.items():
         seconds = math.inf
         for _ in range(repeats):
-            workshop = pricing.PricerMemory(problem.cargo, settings)  # a new one, so that no loading is cached
-            pricers = [pricing.Pricer(problem.among(stops), settings, workshop) for stops in recorded["clusters"]]
+            memory = pricing.PricerMemory(problem.cargo, settings)  # a new one, so that no loading is cached
+            pricers = [pricing.Pricer(problem.among(stops), settings, memory) for stops in recorded["clusters"]]
             began, labels, least = time.process_time(), 0, 0.0
             deadline = Deadline(limit)
             for stops, pricer in zip(recorded["clusters"], pricers, strict=True):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline import jit, kernel_cache
+from pipeline.native import jit, kernel_cache
 
 ROOT = Path(__file__).parents[1]
 TOY = """

@@ -57,7 +57,7 @@ class Judge:
         for host, stops in enumerate(hosts):
             before, after = np.array([0, *stops]), np.array([*stops, 0])
             detours = distance[before, stop] + distance[stop, after] - distance[before, after]
-            moves += [(cost, host, at) for at, cost in enumerate(detours * problem.fleet.cost_per_distance[0])]
+            moves += [(cost, host, at) for at, cost in enumerate(detours * problem.fleet.rates[0])]
         for cost, host, at in sorted(move for move in moves if move[0] < alone):
             stops = [*hosts[host][:at], stop, *hosts[host][at:]]
             if can_drive(problem, stops) and self.loads(stops):

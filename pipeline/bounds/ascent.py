@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.bounds.simple import load_shares, round_trips
+from pipeline.bounds.simple import round_trips
 from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.rules.needs import load_shares
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 
@@ -34,10 +35,10 @@ class Ascent:
     def __init__(self, problem: Problem, unserved: int, vehicles: int) -> None:
         self._places, self._units, self._capacity = _whole_units(problem)
         fleet, self._orders = problem.fleet, problem.orders
-        self._fixed = float(fleet.fixed_cost[fleet.count > 0].min())
+        self._fixed = float(fleet.opening_costs[fleet.count > 0].min())
         self._unserved, self._vehicles = unserved, vehicles
         distance = problem.roads.distance[np.ix_(self._places, self._places)]
-        rate = fleet.cost_per_distance[fleet.count > 0].min()
+        rate = fleet.rates[fleet.count > 0].min()
         cost = np.where(np.isfinite(distance), distance, 1e9) * rate
         np.fill_diagonal(cost, np.inf)
         # A route of orders too light to take part is no walk, yet it earns the depot's prize like any other.

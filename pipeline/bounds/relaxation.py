@@ -9,12 +9,13 @@ from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective, root_covers
+from pipeline.master.node import Node, root_covers
 from pipeline.model.solution import Solution
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
+from pipeline.rules.objective import Objective
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
 
@@ -45,12 +46,16 @@ class BoundTask:
         run.offer(self.best.routes)
         prove_quick_bounds(run)
         problem, best = run.problem, run.best
-        if best.routes and problem.orders <= _MOST_ORDERS_FOR_ASCENT and not best.missing_routes:
+        if best.routes and problem.orders <= _MOST_ORDERS_FOR_ASCENT and problem.allows("dual ascent"):
             ascent = Ascent(problem, best.unserved, run.bounds.vehicles or 0)
             shares = ascent.climb(best.cost, run.deadline)
             if shares is not None:
                 run.prove(shares.bound, unserved=best.unserved)
-            if problem.orders <= _MOST_ORDERS_FOR_LP and root_covers(problem, best):
+            if (
+                problem.orders <= _MOST_ORDERS_FOR_LP
+                and root_covers(problem, best)
+                and problem.allows("priced relaxation")
+            ):
                 _price_relaxations(run, None if shares is None or best.unserved else shares.by_place)
         bounds = run.snapshot().bounds
         return Proven(bounds.unserved, bounds.cost, bounds.vehicles, run.stats.false_bounds)

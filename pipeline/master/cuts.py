@@ -1,4 +1,8 @@
-"""The master's cuts. Each is an upper limit that every plan respects, so it holds at every node."""
+"""The master's cuts. Each is an upper limit that every plan respects, so it holds at every node.
+
+Subset-row cuts are by Jepsen, Petersen, Spoorendonk and Pisinger (2008), with the limited memory of Pecin and others
+(2017).
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -108,7 +108,7 @@ def recombine(
     paths = paths.take(sound(paths))
     if not paths.size:
         return
-    start = Paths.of(() if run.best.missing_routes else run.best.routes)
+    start = Paths.of(run.best.routes)
     chosen, _ = master.solve_whole(Paths.joined([start, paths]), start.size, deadline, nodes)
     if chosen is not None:
         run.offer(chosen.routes(run.problem))

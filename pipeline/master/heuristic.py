@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.bounds.simple import load_shares
 from pipeline.master.diving import dive, dive_on_arcs, recombine
 from pipeline.master.generation import Generator, Outcome, Source, route_efforts
 from pipeline.master.master import Master, Relaxed
-from pipeline.master.node import Node, Objective
+from pipeline.master.node import Node
 from pipeline.master.tree import Tree
 from pipeline.model.solution import Route
 from pipeline.pricing.paths import Paths
+from pipeline.rules.needs import load_shares
+from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
@@ -64,8 +65,8 @@ def guess_duals(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
         legs = distance[[0, *stops], [*stops, 0]]
         reach = np.minimum(np.cumsum(legs)[:-1], distance[0, stops])
         for weight in (reach * shares[stops] + 1e-9, np.minimum(legs[:-1], legs[1:]) + 1e-9):
-            guess[stops] += weight / weight.sum() * (route.cost - fleet.fixed_cost[route.vehicle_type]) / 2
-    guess[0] = fleet.fixed_cost.min()
+            guess[stops] += weight / weight.sum() * (route.cost - fleet.opening_costs[route.vehicle_type]) / 2
+    guess[0] = fleet.opening_costs.min()
     return guess
 
 

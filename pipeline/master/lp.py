@@ -56,13 +56,3 @@ class LinearProgram(Protocol):
     def solve_whole(self, cutoff: float, start: np.ndarray | None, seconds: float, nodes: int | None) -> WholeResult:
         """With every column whole. The program is of no further use afterwards."""
         ...
-
-
-def new_program(back_end: str) -> LinearProgram:
-    if back_end == "cbc":
-        from pipeline.master.lp_cbc import CbcProgram
-
-        return CbcProgram()
-    from pipeline.master.lp_highs import HighsProgram
-
-    return HighsProgram()

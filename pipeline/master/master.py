@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.master.cuts import Cut, coefficients, subset_rows, tolls
-from pipeline.master.lp import Sparse, new_program
-from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node, Objective
+from pipeline.master.lp import LinearProgram, Sparse
+from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node
 from pipeline.master.selection import select_columns
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
+from pipeline.rules.objective import Objective
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
 
@@ -254,3 +255,13 @@ class Master:
         self._program.delete_columns(self._first_path + np.flatnonzero(gone))
         self.columns = self.columns.take(~gone)
         self._is_open, self._is_spare, self._levels = self._is_open[~gone], self._is_spare[~gone], self._levels[~gone]
+
+
+def new_program(back_end: str) -> LinearProgram:
+    if back_end == "cbc":
+        from pipeline.master.lp_cbc import CbcProgram
+
+        return CbcProgram()
+    from pipeline.master.lp_highs import HighsProgram
+
+    return HighsProgram()

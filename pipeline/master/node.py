@@ -1,64 +1,23 @@
-"""A part of the space of plans, and the objective by which plans are compared."""
+"""A part of the space of plans."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.bounds.simple import least_vehicles
 from pipeline.model.solution import Solution
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
+from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
-from pipeline.run.claims import rounding_error
 
 # The rows of `Node.counts`: these two, and then the routes of each vehicle type.
 UNSERVED, ROUTES, FIRST_TYPE = 0, 1, 2
-_LARGEST_FOR_GRAIN = 300
-
-
-class Objective:
-    """Cost plus a penalty for each unserved order, which is so high that serving more always wins."""
-
-    def __init__(self, problem: Problem, best: Solution, penalises: bool = True) -> None:
-        """Without the penalty, only a node's limit on unserved orders makes the LP serve any."""
-        self._orders = problem.orders
-        self.penalty = 0.0
-        if penalises and (best.unserved or best.missing_routes):
-            distance, fleet = problem.roads.distance, problem.fleet
-            longest = distance.max(axis=1, where=np.isfinite(distance), initial=0.0)
-            routes = min(problem.orders, int(fleet.count.sum()))
-            driving = (longest[1:].sum() + routes * longest[0]) * fleet.cost_per_distance.max()
-            self.penalty = float(math.ceil(driving + routes * fleet.fixed_cost.max()) + 1)
-        self._grain = _grain(problem)
-
-    def value(self, solution: Solution) -> float:
-        if solution.missing_routes:
-            return self.penalty * (self._orders + 1)
-        return solution.cost + self.penalty * solution.unserved
-
-    def cutoff(self, best: Solution) -> float:
-        """No plan that beats `best` has a value this high."""
-        error = self.error(best)
-        return self.value(best) - max(min(self._grain * 0.999, self._grain - error), error)
-
-    def error(self, best: Solution) -> float:
-        """Of arithmetic, in a bound near the value of `best`. Penalties are whole numbers, and add little to it."""
-        return rounding_error(best.cost) + 1e-14 * self.penalty * (best.unserved + 1)
-
-
-def _grain(problem: Problem) -> float:
-    """A step of which every cost is a multiple, or 0."""
-    if problem.orders > _LARGEST_FOR_GRAIN:
-        return 0.0
-    distance, fleet = problem.roads.distance, problem.fleet
-    costs = np.append(np.outer(fleet.cost_per_distance, distance[np.isfinite(distance)]), fleet.fixed_cost)
-    return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)
 
 
 def root_covers(problem: Problem, best: Solution) -> bool:
     """A root asks for `min_routes` routes, so it lacks the rivals of a plan that serves too few orders for that."""
-    return not best.missing_routes and len(best.routes) >= min(problem.fleet.min_routes, problem.orders)
+    return len(best.routes) >= min(problem.fleet.min_routes, problem.orders)
 
 
 @dataclass
@@ -74,10 +33,10 @@ class Node:
     def root(cls, problem: Problem, best: Solution) -> "Node":
         """Holds every plan that beats `best`, if `root_covers` it."""
         fleet = problem.fleet
-        unserved = problem.orders if best.missing_routes else best.unserved
+        unserved = best.unserved
         most = min(problem.orders, int(fleet.count.sum()))
-        if unserved == 0 and fleet.fixed_cost.min() > 0:
-            most = min(most, int(best.cost / fleet.fixed_cost.min() + 1e-9))
+        if unserved == 0 and fleet.opening_costs.min() > 0:
+            most = min(most, int(best.cost / fleet.opening_costs.min() + 1e-9))
         counts = [(0, unserved), (min(most, least_vehicles(problem, unserved)), most)]
         counts += [(0, count) for count in fleet.count]
         asked = min(fleet.min_routes, problem.orders)

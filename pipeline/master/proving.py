@@ -76,7 +76,11 @@ class Proving:
 
     def _capacity_cuts(self, relaxed: Relaxed) -> list[Cut]:
         self._rounds += 1
-        if not self._run.settings.uses("capacity-cuts") or self._rounds > 60:
+        if (
+            not self._run.settings.uses("capacity-cuts")
+            or self._rounds > 60
+            or not self._run.problem.allows("capacity cuts")
+        ):
             return []
         return capacity_cuts(self._run.problem, self._packer, relaxed)
 
@@ -86,7 +90,9 @@ class Proving:
         stalled = len(self._gaps) > rounds and gap > self._gaps[-1 - rounds] * (
             1 - _LEAST_PROGRESS * (3 if node.depth else 2)
         )
-        return self._run.settings.uses("subset-row-cuts") and not stalled
+        return (
+            self._run.settings.uses("subset-row-cuts") and self._run.problem.allows("subset-row cuts") and not stalled
+        )
 
     def _add_cuts(self, cuts: list[Cut], relaxed: Relaxed) -> bool:
         if cuts:
@@ -173,7 +179,7 @@ class ProvingByPricing(Proving):
 
     def _driving_cost(self, relaxed: Relaxed) -> float:
         """Of the LP's routes together, but of no more than ten."""
-        driving = relaxed.levels @ (relaxed.support.cost - self._run.problem.fleet.fixed_cost[relaxed.support.kinds])
+        driving = relaxed.levels @ (relaxed.support.cost - self._run.problem.fleet.opening_costs[relaxed.support.kinds])
         return float(driving * 10 / max(relaxed.levels.sum(), 10))
 
     def _look_for_plans(self, relaxed: Relaxed, deadline: Deadline) -> bool:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from pipeline.bounds.simple import load_shares
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.master import Relaxed
 from pipeline.model.cargo import Cargo
 from pipeline.pricing.paths import Paths
 from pipeline.rules.loading.loader import pack
 from pipeline.rules.loading.scratch import FITS, NO_FIT, new_packer_scratch
+from pipeline.rules.needs import load_shares
 from pipeline.rules.problem import Problem
 
 _LEAST_VIOLATION = 0.03
@@ -22,11 +22,11 @@ class Packer:
 
     def __init__(self, problem: Problem) -> None:
         self._cargo = Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo))
-        self._bench = new_packer_scratch(self._cargo, cache_bits=0)
+        self._scratch = new_packer_scratch(self._cargo, cache_bits=0)
         self._kinds = np.flatnonzero(problem.fleet.count).tolist()
 
     def verdict(self, kind: int, stops: np.ndarray) -> int:
-        return pack(self._cargo, kind, stops.astype(np.int64), self._bench, _PACK_BUDGET)
+        return pack(self._cargo, kind, stops.astype(np.int64), self._scratch, _PACK_BUDGET)
 
     def fits_nowhere(self, stops: np.ndarray) -> bool:
         return all(self.verdict(kind, stops) == NO_FIT for kind in self._kinds)

@@ -1,9 +1,10 @@
 """The methods by name. Each imports its own parts, so that the greedy one starts quickly."""
 
-from pipeline.bounds.simple import least_vehicles, prove_quick_bounds
+from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import Settings
 from pipeline.rules.loading.loader import Loader
+from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Worker
@@ -71,7 +72,7 @@ def compile_kernels(settings: Settings) -> None:
 
         AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
     if settings.method not in ("greedy", "compact"):
-        from pipeline.master import warm
+        from pipeline.methods import warm
 
         warm.compile_kernels(problem)
 

@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 
-from pipeline.bounds.simple import load_shares, prove_quick_bounds
+from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective, root_covers
+from pipeline.master.node import Node, root_covers
 from pipeline.master.proving import ProvingByPricing
 from pipeline.master.subtrees import Subtrees
 from pipeline.master.tree import Tree
@@ -19,6 +19,8 @@ from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import NO_FIT
+from pipeline.rules.needs import load_shares
+from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
@@ -32,17 +34,17 @@ _MOST_POOL_COLUMNS = 30_000
 _ROOMY = 0.8
 
 
-def solve_exact(run: Run, deadline: Deadline, workshop: PricerMemory | None = None) -> None:
+def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None) -> None:
     """Improves `run.best` and its bounds until the plan is proven optimal, or time or memory runs out."""
     problem = run.problem
     prove_quick_bounds(run)
     if problem.orders == 0 or not problem.fleet.count.any():
         run.prove_optimal()
-    if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS:
+    if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS or not problem.allows("exact"):
         return
     small = _suits_elementary_labels(problem)
-    workshop = workshop or PricerMemory(problem.cargo, run.settings)
-    pricer = Pricer(problem, run.settings, workshop, problem.orders if small else _NEIGHBOURS)
+    memory = memory or PricerMemory(problem.cargo, run.settings)
+    pricer = Pricer(problem, run.settings, memory, problem.orders if small else _NEIGHBOURS)
     source = LocalSource(pricer, run.stats)
     if run.best.unserved and run.settings.uses("diving"):
         # A plan that serves every order spares the tree its huge penalties.

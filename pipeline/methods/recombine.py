@@ -12,13 +12,14 @@ from pipeline.master.diving import recombine
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.heuristic import Allowance, branch_and_price
 from pipeline.master.master import Master
-from pipeline.master.node import Node, Objective
+from pipeline.master.node import Node
 from pipeline.methods.exact import solve_exact
 from pipeline.model.solution import Route, Solution, renumbered
 from pipeline.pricing.clusters import rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer
 from pipeline.pricing.task import pricer_memory_of
+from pipeline.rules.objective import Objective
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 

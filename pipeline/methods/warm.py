@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.bounds.simple import least_vehicles
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.model.settings import Settings
 from pipeline.pricing.pricer import QUICK, Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
+from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 

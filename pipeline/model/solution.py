@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+NO_STOP = 0  # orders are numbered from 1; a path ends with this
+
 
 class Route(NamedTuple):
     """A column of the master. `stops` are matrix rows, so order k of the instance is stop k + 1."""

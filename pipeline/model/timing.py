@@ -1,4 +1,4 @@
-"""Windows and driver rules as flat arrays, read forward in time or mirrored."""
+"""Windows and service times as flat arrays, read forward in time or mirrored."""
 
 from typing import NamedTuple
 
@@ -11,18 +11,7 @@ FORWARD = 0
 BACKWARD = 1
 
 
-class Rules(NamedTuple):
-    start: float
-    end: float
-    rest: float
-    max_work: float
-    max_distance: float
-    max_total_work: float
-    has_shifts: bool
-
-
 class Timing(NamedTuple):
-    rules: Rules
     service: np.ndarray  # (places,)
     window_span: np.ndarray  # (places, 2) int32: a place's first row of `windows`, and one past its last
     windows: np.ndarray  # (2 directions, rows, 2): earliest and latest start of service; sorted and disjoint
@@ -32,9 +21,7 @@ class Timing(NamedTuple):
 
 
 def build_timing(instance: Instance) -> Timing:
-    driver, (start, end) = instance.driver, instance.horizon
-    limits = (start, end, driver.rest, driver.max_work, driver.max_distance, driver.max_total_work)
-    start, end, rest, max_work, max_distance, max_total_work = map(float, limits)
+    start, end = instance.horizon
     forward, backward, spans = [(start, end)], [(-end, -start)], [(0, 1)]
     for order in instance.orders:
         windows = usable_windows(order, instance.horizon)
@@ -42,7 +29,6 @@ def build_timing(instance: Instance) -> Timing:
         forward += windows
         backward += [(-closes - order.service, -opens - order.service) for opens, closes in reversed(windows)]
     return Timing(
-        Rules(start, end, rest, max_work, max_distance, max_total_work, driver.has_shifts),
         np.array([0.0, *(order.service for order in instance.orders)], np.float64),
         np.array(spans, np.int32),
         np.array([forward, backward], np.float64),

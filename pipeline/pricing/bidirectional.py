@@ -1,4 +1,7 @@
-"""One labeling search for one vehicle type at one set of prices."""
+"""One labeling search for one vehicle type at one set of prices.
+
+The two sides meet halfway, after Righini and Salani (2006).
+"""
 
 import math
 from typing import NamedTuple
@@ -8,32 +11,37 @@ import numpy as np
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.dominance import SAME_SET, Dominance
 from pipeline.pricing.graph import Arcs
-from pipeline.pricing.joining import JOIN, LabelRules, join, trace
-from pipeline.pricing.labeling import Hold, Stage, Stint, grow
+from pipeline.pricing.joining import CROSSED, JOIN, SETTLED_UNTIL, LabelRules, join, trace
+from pipeline.pricing.labeling import LabelBudget, Loading, Stage, grow
 from pipeline.pricing.labels import NONE, LabelStore, Side
-from pipeline.rules.schedule import TOLERANCE
 from pipeline.run.crew import Deadline
 
-_ARCS_A_STINT = 20_000  # a few milliseconds of work
+_ARCS_A_CALL = 20_000  # a few milliseconds of work
 _SLOTS_A_STOP = 4
 EXACT = Stage(Dominance(), elementary=False, keeps_doubtful=True)
 
 
 class Layout(NamedTuple):
-    shelves: LabelStore
+    store: LabelStore
     cells: tuple[int, int]  # of the clock and the load
     most_labels: int  # a side
 
 
-class Search:
+class Labeling:
     """`complete` turns false for good once a cap or the deadline has cut anything short."""
 
     def __init__(
-        self, terrain: LabelRules, hold: Hold, arcs: list[Arcs], start_cost: float, layout: Layout, deadline: Deadline
+        self,
+        rules: LabelRules,
+        loading: Loading,
+        arcs: list[Arcs],
+        start_cost: float,
+        layout: Layout,
+        deadline: Deadline,
     ) -> None:
-        self._terrain, self._hold, self._arcs, self._start_cost = terrain, hold, arcs, start_cost
+        self._rules, self._loading, self._arcs, self._start_cost = rules, loading, arcs, start_cost
         self._layout, self._deadline = layout, deadline
-        self._stint = max(8, _ARCS_A_STINT * len(terrain.graph.demand) // max(len(arcs[FORWARD].rows), 1))
+        self._budget = max(8, _ARCS_A_CALL * len(rules.graph.demand) // max(len(arcs[FORWARD].rows), 1))
         self._sides = [self._begin(FORWARD), self._begin(BACKWARD)]
         self._made_before = 0
         self.complete = True
@@ -49,7 +57,7 @@ class Search:
         else:
             self._meet(stage)
         frontier = math.inf if stage.elementary else self._sides[FORWARD].frontier
-        joins = self._join((len(self._terrain.graph.demand), _SLOTS_A_STOP), 0.0, frontier)
+        joins = self._join((len(self._rules.graph.demand), _SLOTS_A_STOP), 0.0, frontier)
         return self._trace(joins), float(joins["cost"].min(initial=0.0))
 
     def bound_completions(self, below: float) -> None:
@@ -77,44 +85,44 @@ class Search:
         return self._trace(self._join((side.counted("slots"), 1), below, math.inf))
 
     def _begin(self, direction: int, most_labels: int | None = None) -> Side:
-        shelves, cells, most = self._layout
+        store, cells, most = self._layout
         cost = self._start_cost if direction == FORWARD else 0.0
-        return shelves.begin(self._terrain.graph, direction, cost, cells, most_labels or most)
+        return store.begin(self._rules.graph, direction, cost, cells, most_labels or most)
 
     def _restart_forward(self, most_labels: int) -> Side:
         self._made_before += self._sides[FORWARD].counted("made")
         self._sides[FORWARD] = self._begin(FORWARD, most_labels)
         return self._sides[FORWARD]
 
-    def _grow(self, direction: int, stage: Stage, stint: Stint) -> None:
+    def _grow(self, direction: int, stage: Stage, budget: LabelBudget) -> None:
         sides = self._sides[direction], self._sides[1 - direction]
-        has_room = grow(self._terrain, self._hold, self._arcs[direction], stage, sides, stint)
+        has_room = grow(self._rules, self._loading, self._arcs[direction], stage, sides, budget)
         self.complete = has_room and not self._deadline.passed
 
     def _finish(self, direction: int, stage: Stage, other_frontier: float) -> None:
         while self.complete and self._sides[direction].counted("queued"):
-            self._grow(direction, stage, Stint(self._stint, math.inf, other_frontier))
+            self._grow(direction, stage, LabelBudget(self._budget, math.inf, other_frontier))
 
     def _meet(self, stage: Stage) -> None:
         """Grows whichever side is smaller until their clocks cross, so that the halfway point needs no guess."""
         while self.complete:
             frontiers = [side.frontier for side in self._sides]
-            if sum(frontiers) > 4 * TOLERANCE:
+            if sum(frontiers) > CROSSED:
                 return
             sizes = [side.counted("settled") for side in self._sides]
             direction = FORWARD if sizes[FORWARD] <= sizes[BACKWARD] else BACKWARD
             other = frontiers[1 - direction]
-            stint = Stint(min(self._stint, 200 + sizes[direction] // 2), 6 * TOLERANCE - other, other)
-            self._grow(direction, stage, stint)
+            budget = LabelBudget(min(self._budget, 200 + sizes[direction] // 2), SETTLED_UNTIL - other, other)
+            self._grow(direction, stage, budget)
 
     def _join(self, shape: tuple[int, int], below: float, frontier: float) -> np.ndarray:
         joins = np.zeros(shape, JOIN)
         joins["cost"], joins["forward"] = below, NONE
         forward, backward = self._sides
-        slots, step = forward.counted("slots"), self._stint * (50 if frontier == math.inf else 2)
+        slots, step = forward.counted("slots"), self._budget * (50 if frontier == math.inf else 2)
         for first in range(0, slots, step):
             span = first, min(slots, first + step)
-            join(self._terrain, self._arcs[FORWARD], (forward, backward), frontier, span, joins)
+            join(self._rules, self._arcs[FORWARD], (forward, backward), frontier, span, joins)
             if self._deadline.passed:
                 self.complete = False
                 break

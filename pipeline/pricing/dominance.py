@@ -5,6 +5,8 @@ from typing import NamedTuple
 from pipeline.native.jit import inner
 from pipeline.pricing.labels import NONE, Label, Side, cell_index
 from pipeline.pricing.prices import SubsetRows, penalties
+from pipeline.rules.driver import NO_SLACK, Slack, dominates, driver_in
+from pipeline.rules.fleet import Vehicle
 
 ONE_A_BUCKET = 0  # a heuristic: cost alone decides, among cells that are no later and no heavier
 PARETO = 1
@@ -16,33 +18,18 @@ class Dominance(NamedTuple):
 
     rule: int = PARETO
     compares_memory: bool = True
-    same_day: bool = True
-    inter_day: bool = True
-    time_slack: float = 0.0  # for the clock and for work
-    distance_slack: float = 0.0
+    driver_slack: Slack = NO_SLACK
     load_slack: float = 0.0
 
 
 @inner
-def _is_fresher(test: Dominance, first: Label, second: Label, rest: float) -> bool:
-    if first["total_work"] > second["total_work"] + test.time_slack:
-        return False
-    if test.inter_day and first["time"] + rest <= second["time"] + test.time_slack:
-        return True  # it can afford a rest, which clears its shift
-    return (
-        test.same_day
-        and first["time"] <= second["time"] + test.time_slack
-        and first["work"] <= second["work"] + test.time_slack
-        and first["distance"] <= second["distance"] + test.distance_slack
-    )
-
-
-@inner
-def dominates(test: Dominance, cuts: SubsetRows, first: Label, second: Label, rest: float) -> bool:
+def label_dominates(test: Dominance, cuts: SubsetRows, first: Label, second: Label, vehicle: Vehicle) -> bool:
     """For two labels at one stop."""
     if test.compares_memory and first["memory"] & ~second["memory"]:
         return False
-    if first["load"] > second["load"] + test.load_slack or not _is_fresher(test, first, second, rest):
+    if first["load"] > second["load"] + test.load_slack or not dominates(
+        driver_in(first), driver_in(second), vehicle, test.driver_slack
+    ):
         return False
     owed = 0.0
     if test.compares_memory:
@@ -52,7 +39,7 @@ def dominates(test: Dominance, cuts: SubsetRows, first: Label, second: Label, re
 
 
 @inner
-def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, cell: tuple, rest: float) -> bool:
+def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, cell: tuple, vehicle: Vehicle) -> bool:
     """Whether a settled label can do all that this one can, for no more."""
     row, column = cell
     cost = label["cost"]
@@ -70,7 +57,7 @@ def is_dominated(test: Dominance, side: Side, cuts: SubsetRows, label: Label, ce
                 rival = side.labels[index]
                 if rival["cost"] > cost:
                     break
-                if dominates(test, cuts, rival, label, rest):
+                if label_dominates(test, cuts, rival, label, vehicle):
                     return True
                 index = rival["next"]
         corner -= side.grid.load_cells
@@ -84,12 +71,16 @@ def set_bucket(side: Side, label: Label) -> int:
 
 
 @inner
-def has_shorter_twin(test: Dominance, side: Side, label: Label, rest: float) -> bool:
+def has_shorter_twin(test: Dominance, side: Side, label: Label, vehicle: Vehicle) -> bool:
     index = side.buckets[set_bucket(side, label)]
     while index != NONE:
         rival = side.labels[index]
         is_twin = rival["set_key"] == label["set_key"] and rival["stop"] == label["stop"]
-        if is_twin and rival["length"] <= label["length"] and _is_fresher(test, rival, label, rest):
+        if (
+            is_twin
+            and rival["length"] <= label["length"]
+            and dominates(driver_in(rival), driver_in(label), vehicle, test.driver_slack)
+        ):
             return True
         index = rival["next"]
     return False

@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.timing import BACKWARD, Rules, Timing
+from pipeline.model.timing import BACKWARD, Timing
+from pipeline.rules.driver import TOLERANCE, without_limits
+from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import TOLERANCE
+from pipeline.rules.schedule import time_can_bind
 
 ARC = np.dtype(
     [("cost", np.float64), ("distance", np.float64), ("minutes", np.float64), ("head", np.int32), ("used", np.bool_)],
     align=True,
 )
+_BOTH_ENDS = 2 * TOLERANCE  # the schedule allows its tolerance once at each end of an arc, and a filter must too
 
 
 class Relaxation(NamedTuple):
@@ -28,10 +31,10 @@ class Graph(NamedTuple):
     """Labels are settled in the order of their clocks. Where time cannot bind, the clock counts load instead."""
 
     timing: Timing
+    vehicle: Vehicle
     latest: np.ndarray  # (2 directions, places): no label that leaves later gets home
     demand: np.ndarray  # (places,): in the tightest of the loading's sums
     capacity: float
-    work_rate: float  # 1 where total work is capped, else 0, so that it does not weaken dominance
     pack_above: float  # beyond this load a label is packed before it may hold a bucket; infinite for no packing
     kind: int
 
@@ -44,9 +47,9 @@ class Arcs(NamedTuple):
     prize: np.ndarray  # (places,)
 
 
-class Network:
+class PricingGraph:
     def __init__(self, problem: Problem, kind: int, relaxation: Relaxation, filters_arcs: bool) -> None:
-        cargo, timing = problem.cargo, problem.timing
+        cargo, timing, vehicle = problem.cargo, problem.timing, problem.fleet.vehicles[kind].copy()
         fits = (cargo.demand[kind] <= cargo.limit[kind] + LOAD_TOLERANCE).all(axis=1)
         demands = np.where(fits[:, None], cargo.demand[kind], 0.0)
         tightest = int(np.argmax(demands.sum(axis=0) / np.maximum(cargo.limit[kind], 1e-9)))
@@ -59,22 +62,22 @@ class Network:
         packs = cargo.needs_packing[kind] or cargo.limit.shape[1] > 1 or not relaxation.load
         # A stop with no demand could be circled for ever if load were the only resource.
         load_is_clock = math.isfinite(capacity) and bool((demand[1:][fits[1:]] > 0).all())
-        if load_is_clock and not (relaxation.clock and _time_can_bind(timing, self.minutes)):
+        longest = self.minutes.max(axis=1).sum() + timing.service.sum()
+        if load_is_clock and not (relaxation.clock and time_can_bind(timing, vehicle, longest)):
             timing, self.minutes = _load_as_clock(demand, capacity), np.zeros_like(self.minutes)
+            vehicle = without_limits(vehicle)
+            vehicle["opens"], vehicle["closes"] = 0.0, capacity
             demand, capacity, pack_above = np.zeros_like(demand), 0.0, -1.0
         else:
             pack_above = 0.6 * capacity
             if not relaxation.shifts:
-                rules = timing.rules._replace(max_work=math.inf, max_distance=math.inf, has_shifts=False)
-                timing = timing._replace(rules=rules)
+                vehicle = without_limits(vehicle, keeps_total=True)
             if not relaxation.load or demand.sum() <= capacity:
                 demand, capacity = np.zeros_like(demand), 0.0
-        rules = timing.rules
         home = np.array([self.minutes[:, 0], self.minutes[0]]) * (problem.roads.triangular and filters_arcs)
-        latest = np.array([[rules.end], [-rules.start]]) - home + 2 * TOLERANCE
-        timing = Timing(rules, *(np.array(cells) for cells in timing[1:]))  # arrays from Ray are read-only
-        work_rate = float(math.isfinite(rules.max_total_work))
-        self.graph = Graph(timing, latest, demand, capacity, work_rate, pack_above if packs else math.inf, kind)
+        latest = np.array([[vehicle["closes"]], [-vehicle["opens"]]]) - home + _BOTH_ENDS
+        timing = Timing(*map(np.array, timing))  # arrays from Ray are read-only
+        self.graph = Graph(timing, vehicle, latest, demand, capacity, pack_above if packs else math.inf, kind)
 
     def arcs(self, direction: int, is_open: np.ndarray, cost: np.ndarray, prize: np.ndarray) -> Arcs:
         tails, heads = np.nonzero(is_open.T if direction == BACKWARD else is_open)
@@ -91,19 +94,9 @@ def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
     has_window = past > first
     opens = np.where(has_window, timing.windows[0, np.minimum(first, past - 1), 0], np.inf)
     closes = np.where(has_window, timing.windows[0, past - 1, 1], -np.inf)
-    return (opens + timing.service)[:, None] + minutes <= closes + 2 * TOLERANCE
-
-
-def _time_can_bind(timing: Timing, minutes: np.ndarray) -> bool:
-    rules, (first, past) = timing.rules, timing.window_span.T
-    if rules.has_shifts or (past - first != 1).any():
-        return True
-    opens, closes = timing.windows[0, first].T
-    longest = minutes.max(axis=1).sum() + timing.service.sum()
-    return bool(opens.max() > rules.start or longest > min(closes.min() - rules.start, rules.max_total_work))
+    return (opens + timing.service)[:, None] + minutes <= closes + _BOTH_ENDS
 
 
 def _load_as_clock(demand: np.ndarray, capacity: float) -> Timing:
-    rules = Rules(0.0, capacity, 0.0, math.inf, math.inf, math.inf, False)
     spans = np.tile(np.array([0, 1], np.int32), (len(demand), 1))
-    return Timing(rules, demand, spans, np.array([[[0.0, capacity]], [[-capacity, 0.0]]]))
+    return Timing(demand, spans, np.array([[[0.0, capacity]], [[-capacity, 0.0]]]))

@@ -5,17 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel
 from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of, shift_of
+from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import SubsetRows, penalties
+from pipeline.rules.driver import TOLERANCE, DriverState, clock, drive, driver_in, earliest_start, serve
+from pipeline.rules.driver import joins as drivers_join
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.schedule import TOLERANCE, Shift, drive, earliest_start, meets, serve
 
 JOIN = np.dtype([("cost", np.float64), ("forward", np.int32), ("backward", np.int32)], align=True)
+
+# Two halves can be joined if their clocks add up to no more than this: a tolerance for each half's window and one for
+# the join. Each test that follows is wider than the one before it, so that rounding loses no path between them.
+_JOIN_REACH = 3 * TOLERANCE
+CROSSED = 4 * TOLERANCE  # the frontiers have met
+SETTLED_UNTIL = 6 * TOLERANCE  # a side settles labels this far into the other's part, so that it is sure to cross
+DROPPED_BEYOND = 8 * TOLERANCE  # and makes none beyond this, which would never be settled
 
 
 class LabelRules(NamedTuple):
@@ -30,21 +39,21 @@ class Arrival(NamedTuple):
     """A label at the end of an arc, before it serves the stop."""
 
     stop: int
-    shift: Shift
+    driver: DriverState
     leaves: float  # the earliest end of service
     cost: float
-    total_work: float
+    length: float
     memory: int
 
 
 @inner
 def cheapest_completion(
-    terrain: LabelRules, other: Side, label: Label, arrival: Arrival, below: float, any_will_do: bool
+    rules: LabelRules, other: Side, label: Label, arrival: Arrival, below: float, any_will_do: bool
 ) -> tuple[float, int]:
     """The cost of the best whole path under `below`, and the other side's label in it; else NONE."""
-    rules, best = terrain.graph.timing.rules, NONE
-    room = terrain.graph.capacity + LOAD_TOLERANCE - label["load"]
-    row, column = cell_of(other.grid, 3 * TOLERANCE - arrival.leaves, room)
+    vehicle, best = rules.graph.vehicle, NONE
+    room = rules.graph.capacity + LOAD_TOLERANCE - label["load"]
+    row, column = cell_of(other.grid, _JOIN_REACH - arrival.leaves, room)
     corner = cell_index(other.grid, arrival.stop, row, column)
     for _ in range(row + 1):
         if arrival.cost + other.least[corner] >= below:
@@ -61,11 +70,10 @@ def cheapest_completion(
                 if (
                     end["memory"] & arrival.memory == 0
                     and end["load"] <= room
-                    and arrival.total_work + end["total_work"] <= rules.max_total_work + TOLERANCE
-                    and meets(arrival.shift, shift_of(end), rules)
+                    and drivers_join(arrival.driver, driver_in(end), vehicle)
                 ):
-                    cost += penalties(terrain.cuts, 0, label["odd_low"] & end["odd_low"])
-                    cost += penalties(terrain.cuts, 1, label["odd_high"] & end["odd_high"])
+                    cost += penalties(rules.cuts, 0, label["odd_low"] & end["odd_low"])
+                    cost += penalties(rules.cuts, 1, label["odd_high"] & end["odd_high"])
                     if cost < below:
                         below, best = cost, index
                         if any_will_do:
@@ -77,14 +85,14 @@ def cheapest_completion(
 
 @kernel
 def join(
-    terrain: LabelRules, arcs: Arcs, sides: tuple[Side, Side], frontier: float, span: tuple, joins: np.ndarray
+    rules: LabelRules, arcs: Arcs, sides: tuple[Side, Side], frontier: float, span: tuple, joins: np.ndarray
 ) -> None:
     """Joins the forward labels in `span` over the arcs that cross the forward `frontier` or end at the depot.
 
     `joins` has a row for each stop, or for each label. A slot keeps the best of the paths that fall into it, which
     gives varied columns and always the best of all.
     """
-    graph, (forward, backward) = terrain.graph, sides
+    graph, (forward, backward) = rules.graph, sides
     timing = graph.timing
     for index in range(span[0], span[1]):
         label = forward.labels[index]
@@ -95,25 +103,24 @@ def join(
         for row in range(arcs.first[tail], arcs.first[tail + 1]):
             arc = arcs.rows[row]
             head, cost = widened(arc["head"]), label["cost"] + arc["cost"]
-            if head != 0 and frontier == math.inf:
+            if head != NO_STOP and frontier == math.inf:
                 break
             if cost + backward.least[cell_index(backward.grid, head + 1, 0, 0) - 1] >= slot["cost"]:
                 continue
-            if remembers(terrain.near, label["memory"], tail, head):
+            if remembers(rules.near, label["memory"], tail, head):
                 continue
-            shift = drive(shift_of(label), arc["distance"], arc["minutes"], timing.rules)
-            leaves = earliest_start(timing, FORWARD, head, shift.time) + timing.service[head]
+            driver = drive(driver_in(label), arc["distance"], arc["minutes"], graph.vehicle)
+            leaves = earliest_start(timing, FORWARD, head, clock(driver)) + timing.service[head]
             if leaves == math.inf:
                 continue
-            if head != 0:
-                at_once, rested = serve(timing, FORWARD, head, shift)
-                last = at_once.time if rested.time == math.inf else rested.time
+            if head != NO_STOP:
+                at_once, rested = serve(timing, FORWARD, head, driver, graph.vehicle)
+                last = clock(at_once) if clock(rested) == math.inf else clock(rested)
                 if last - timing.service[head] < frontier - TOLERANCE:
                     continue  # the path is joined further on
-            memory = carried(terrain.near, label["memory"], tail, head)
-            total_work = label["total_work"] + graph.work_rate * arc["minutes"]
-            arrival = Arrival(head, shift, leaves, cost, total_work, memory)
-            cost, end = cheapest_completion(terrain, backward, label, arrival, slot["cost"], False)
+            memory = carried(rules.near, label["memory"], tail, head)
+            arrival = Arrival(head, driver, leaves, cost, 0.0, memory)
+            cost, end = cheapest_completion(rules, backward, label, arrival, slot["cost"], False)
             if end != NONE:
                 slot["cost"], slot["forward"], slot["backward"] = cost, index, end
 

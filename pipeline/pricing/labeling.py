@@ -3,18 +3,21 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from pipeline.model.cargo import Cargo
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner, kernel
-from pipeline.pricing.dominance import SAME_SET, Dominance, dominates, has_shorter_twin, is_dominated, set_bucket
+from pipeline.pricing.dominance import SAME_SET, Dominance, has_shorter_twin, is_dominated, label_dominates, set_bucket
 from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.joining import Arrival, LabelRules, cheapest_completion
-from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve, shift_of
+from pipeline.pricing.joining import CROSSED, DROPPED_BEYOND, Arrival, LabelRules, cheapest_completion
+from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
+from pipeline.rules.driver import clock, drive, driver_in, earliest_start, rested, serve, store_driver
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE, PackerScratch
-from pipeline.rules.schedule import TOLERANCE, drive, earliest_start, serve
 
 _PACK_BUDGET = 150
 
@@ -28,12 +31,12 @@ class Stage(NamedTuple):
     below: float = -math.inf
 
 
-class Hold(NamedTuple):
+class Loading(NamedTuple):
     cargo: Cargo
-    bench: PackerScratch
+    packer: PackerScratch
 
 
-class Stint(NamedTuple):
+class LabelBudget(NamedTuple):
     """How far one call goes. Short calls let the caller watch the clock and balance the two sides."""
 
     labels: int
@@ -42,87 +45,123 @@ class Stint(NamedTuple):
 
 
 @kernel
-def grow(terrain: LabelRules, hold: Hold, arcs: Arcs, stage: Stage, sides: tuple[Side, Side], stint: Stint) -> bool:
+def grow(
+    rules: LabelRules, loading: Loading, arcs: Arcs, stage: Stage, sides: tuple[Side, Side], budget: LabelBudget
+) -> bool:
     """Grows the first side, and marks the arcs that its labels could complete. Returns False if it ran out of room."""
-    graph, (side, other) = terrain.graph, sides
-    timing, tally = graph.timing, side.tally[0]
-    packs = stage.elementary and graph.pack_above < math.inf
-    for _ in range(stint.labels):
-        if tally["queued"] == 0 or side.queue[0]["clock"] > stint.until:
+    side, other = sides
+    tally = side.tally[0]
+    for _ in range(budget.labels):
+        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until:
             break
         index = pop(side)
-        label = side.labels[index]
-        if index != 0 and _is_needless(terrain, stage, side, label):
+        label, depth = side.labels[index], _settle_unless_needless(rules, loading, stage, side, index)
+        if depth == NONE:
             label["next"], tally["free"] = tally["free"], index
             continue
-        depth = _retrace(side, index) if stage.elementary else 0
-        if index != 0:
-            if packs and label["load"] <= graph.pack_above and not _loads(graph, hold, stage, side, label, depth):
-                label["next"], tally["free"] = tally["free"], index
-                continue
-            _settle(graph, stage, side, index)
-        tail = label["stop"]
-        for row in range(arcs.first[tail], arcs.first[tail + 1]):
+        for row in range(arcs.first[label["stop"]], arcs.first[label["stop"] + 1]):
             arc = arcs.rows[row]
-            head = widened(arc["head"])
-            if side.visited[head] == index or remembers(terrain.near, label["memory"], tail, head):
+            is_reached, arrival = _arrive(rules, stage, side, index, arc)
+            if not is_reached or not _can_complete(rules, stage, other, label, arrival, arc, budget):
                 continue
-            if label["load"] + graph.demand[head] > graph.capacity + LOAD_TOLERANCE:
-                continue
-            shift = drive(shift_of(label), arc["distance"], arc["minutes"], timing.rules)
-            leaves = earliest_start(timing, side.direction, head, shift.time) + timing.service[head]
-            if leaves > graph.latest[side.direction, head]:
-                continue
-            if stage.dominance.compares_memory and stage.elementary:
-                memory = _visited_neighbours(terrain.near, side, index, head)
-            else:
-                memory = 0 if stage.elementary else carried(terrain.near, label["memory"], tail, head)
-            total_work = label["total_work"] + graph.work_rate * arc["minutes"]
-            arrival = Arrival(head, shift, leaves, label["cost"] + arc["cost"], total_work, memory)
-            if stage.below > -math.inf and leaves + stint.other_frontier > 4 * TOLERANCE:
-                if cheapest_completion(terrain, other, label, arrival, stage.below, True)[1] == NONE:
-                    continue
-                arc["used"] = True
-            if (
-                head == 0
-                or total_work + graph.work_rate * timing.service[head] > timing.rules.max_total_work + TOLERANCE
+            head, parent = arrival.stop, (index, depth)
+            if head != NO_STOP and not _branch_out(
+                rules, loading, stage, side, parent, arrival, arcs.prize[head], budget
             ):
-                continue
-            for served in serve(timing, side.direction, head, shift):
-                clock = served.time - timing.service[head]
-                if served.time > graph.latest[side.direction, head]:
-                    continue
-                if stage.below == -math.inf and clock + stint.other_frontier > 8 * TOLERANCE:
-                    tally["first_dropped"] = min(tally["first_dropped"], clock)
-                    continue
-                slot = tally["slots"] if tally["free"] == NONE else tally["free"]
-                if slot == len(side.labels):
-                    return False
-                child = side.labels[slot]
-                child["time"], child["work"], child["distance"] = served
-                child["parent"], child["length"] = index, label["length"] + arc["distance"]
-                child["set_key"] = label["set_key"] ^ hold.cargo.set_key[head]
-                _visit(terrain, label, arrival, arcs.prize[head], child)
-                tally["made"] += 1
-                if _is_needless(terrain, stage, side, child) or _is_outbid(terrain, stage, side, slot):
-                    continue
-                side.trail[depth] = head
-                if (
-                    packs
-                    and child["load"] > graph.pack_above
-                    and not _loads(graph, hold, stage, side, child, depth + 1)
-                ):
-                    continue
-                _enqueue(side, slot, clock)
+                return False
     return True
 
 
 @inner
-def _visit(terrain: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
-    graph, cuts, stop = terrain.graph, terrain.cuts, arrival.stop
+def _settle_unless_needless(rules: LabelRules, loading: Loading, stage: Stage, side: Side, index: int) -> int:
+    """Returns how many stops of the label are in the trail, or NONE if it is dropped."""
+    label = side.labels[index]
+    if index != 0 and _is_needless(rules, stage, side, label):
+        return NONE
+    depth = _retrace(side, index) if stage.elementary else 0
+    if index != 0:
+        is_unpacked = stage.elementary and label["load"] <= rules.graph.pack_above < math.inf
+        if is_unpacked and not _loads(rules.graph, loading, stage, side, label, depth):
+            return NONE
+        _settle(rules.graph, stage, side, index)
+    return depth
+
+
+@inner
+def _arrive(rules: LabelRules, stage: Stage, side: Side, index: int, arc: np.void) -> tuple[bool, Arrival]:
+    """Whether a label may take an arc, and if so how it gets there."""
+    graph, label, head = rules.graph, side.labels[index], widened(arc["head"])
+    nowhere = Arrival(head, rested(math.inf), math.inf, 0.0, 0.0, 0)
+    if side.visited[head] == index or remembers(rules.near, label["memory"], label["stop"], head):
+        return False, nowhere
+    if label["load"] + graph.demand[head] > graph.capacity + LOAD_TOLERANCE:
+        return False, nowhere
+    driver = drive(driver_in(label), arc["distance"], arc["minutes"], graph.vehicle)
+    leaves = earliest_start(graph.timing, side.direction, head, clock(driver)) + graph.timing.service[head]
+    if leaves > graph.latest[side.direction, head]:
+        return False, nowhere
+    memory = 0
+    if not stage.elementary:
+        memory = carried(rules.near, label["memory"], label["stop"], head)
+    elif stage.dominance.compares_memory:
+        memory = _visited_neighbours(rules.near, side, index, head)
+    return True, Arrival(head, driver, leaves, label["cost"] + arc["cost"], label["length"] + arc["distance"], memory)
+
+
+@inner
+def _can_complete(
+    rules: LabelRules, stage: Stage, other: Side, label: Label, arrival: Arrival, arc: np.void, budget: LabelBudget
+) -> bool:
+    """Where the other side is settled, it shows whether the path can still end below the stage's limit."""
+    if stage.below > -math.inf and arrival.leaves + budget.other_frontier > CROSSED:
+        if cheapest_completion(rules, other, label, arrival, stage.below, True)[1] == NONE:
+            return False
+        arc["used"] = True
+    return True
+
+
+@inner
+def _branch_out(
+    rules: LabelRules,
+    loading: Loading,
+    stage: Stage,
+    side: Side,
+    parent: tuple[int, int],
+    arrival: Arrival,
+    prize: float,
+    budget: LabelBudget,
+) -> bool:
+    """Queues a label for each way to serve the stop. `parent` is an index and a depth. False if there is no room."""
+    graph, tally, (index, depth), head = rules.graph, side.tally[0], parent, arrival.stop
+    for served in serve(graph.timing, side.direction, head, arrival.driver, graph.vehicle):
+        begins = clock(served) - graph.timing.service[head]
+        if clock(served) > graph.latest[side.direction, head]:
+            continue
+        if stage.below == -math.inf and begins + budget.other_frontier > DROPPED_BEYOND:
+            tally["first_dropped"] = min(tally["first_dropped"], begins)
+            continue
+        slot = tally["slots"] if tally["free"] == NONE else tally["free"]
+        if slot == len(side.labels):
+            return False
+        child = side.labels[slot]
+        store_driver(child, served)
+        child["parent"], child["set_key"] = index, side.labels[index]["set_key"] ^ loading.cargo.set_key[head]
+        _visit(rules, side.labels[index], arrival, prize, child)
+        tally["made"] += 1
+        if _is_needless(rules, stage, side, child) or _is_outbid(rules, stage, side, slot):
+            continue
+        side.trail[depth] = head
+        must_pack = stage.elementary and child["load"] > graph.pack_above
+        if not must_pack or _loads(graph, loading, stage, side, child, depth + 1):
+            _enqueue(side, slot, begins)
+    return True
+
+
+@inner
+def _visit(rules: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
+    graph, cuts, stop = rules.graph, rules.cuts, arrival.stop
     child["stop"], child["settled"], child["memory"] = stop, False, arrival.memory | 1
-    child["load"] = label["load"] + graph.demand[stop]
-    child["total_work"] = arrival.total_work + graph.work_rate * graph.timing.service[stop]
+    child["load"], child["length"] = label["load"] + graph.demand[stop], arrival.length
     child["odd_low"] = label["odd_low"] & cuts.memory[stop, 0] ^ cuts.members[stop, 0]
     child["odd_high"] = label["odd_high"] & cuts.memory[stop, 1] ^ cuts.members[stop, 1]
     owed = penalties(cuts, 0, label["odd_low"] & cuts.members[stop, 0])
@@ -131,43 +170,43 @@ def _visit(terrain: LabelRules, label: Label, arrival: Arrival, prize: float, ch
 
 @inner
 def _cell(graph: Graph, side: Side, label: Label) -> tuple[int, int]:
-    return cell_of(side.grid, label["time"] - graph.timing.service[label["stop"]], label["load"])
+    return cell_of(side.grid, clock(driver_in(label)) - graph.timing.service[label["stop"]], label["load"])
 
 
 @inner
-def _is_needless(terrain: LabelRules, stage: Stage, side: Side, label: Label) -> bool:
-    rest = terrain.graph.timing.rules.rest
+def _is_needless(rules: LabelRules, stage: Stage, side: Side, label: Label) -> bool:
+    vehicle = rules.graph.vehicle
     if stage.dominance.rule == SAME_SET:
-        return has_shorter_twin(stage.dominance, side, label, rest)
-    return is_dominated(stage.dominance, side, terrain.cuts, label, _cell(terrain.graph, side, label), rest)
+        return has_shorter_twin(stage.dominance, side, label, vehicle)
+    return is_dominated(stage.dominance, side, rules.cuts, label, _cell(rules.graph, side, label), vehicle)
 
 
 @inner
-def _is_outbid(terrain: LabelRules, stage: Stage, side: Side, slot: int) -> bool:
+def _is_outbid(rules: LabelRules, stage: Stage, side: Side, slot: int) -> bool:
     """Whether the cheapest label queued for the same cell dominates, which spares the queue most of its work."""
     label = side.labels[slot]
-    row, column = _cell(terrain.graph, side, label)
+    row, column = _cell(rules.graph, side, label)
     index = side.offered_by[cell_index(side.grid, label["stop"], row, column)]
     if stage.dominance.rule == SAME_SET or index < 0 or index == slot:
         return False
     rival = side.labels[index]  # the slot may have gone to another label since
     is_live = rival["stop"] == label["stop"] and rival["next"] == WAITING
-    return is_live and dominates(stage.dominance, terrain.cuts, rival, label, terrain.graph.timing.rules.rest)
+    return is_live and label_dominates(stage.dominance, rules.cuts, rival, label, rules.graph.vehicle)
 
 
 @inner
-def _enqueue(side: Side, slot: int, clock: float) -> None:
+def _enqueue(side: Side, slot: int, begins: float) -> None:
     tally, label = side.tally[0], side.labels[slot]
     if slot == tally["slots"]:
         tally["slots"] += 1
     else:
         tally["free"] = label["next"]
     label["next"] = WAITING
-    row, column = cell_of(side.grid, clock, label["load"])
+    row, column = cell_of(side.grid, begins, label["load"])
     cell = cell_index(side.grid, label["stop"], row, column)
     if label["cost"] < side.offered[cell]:
         side.offered[cell], side.offered_by[cell] = label["cost"], slot
-    push(side, slot, clock)
+    push(side, slot, begins)
 
 
 @inner
@@ -207,9 +246,9 @@ def _visited_neighbours(near: Neighbourhoods, side: Side, index: int, stop: int)
 
 
 @inner
-def _loads(graph: Graph, hold: Hold, stage: Stage, side: Side, label: Label, depth: int) -> bool:
-    verdict = recall(hold.bench, graph.kind, label["set_key"])
+def _loads(graph: Graph, loading: Loading, stage: Stage, side: Side, label: Label, depth: int) -> bool:
+    verdict = recall(loading.packer, graph.kind, label["set_key"])
     if verdict == UNKNOWN:
-        verdict = pack(hold.cargo, graph.kind, side.trail[:depth], hold.bench, widened(_PACK_BUDGET))
-        remember(hold.bench, graph.kind, label["set_key"], verdict)
+        verdict = pack(loading.cargo, graph.kind, side.trail[:depth], loading.packer, widened(_PACK_BUDGET))
+        remember(loading.packer, graph.kind, label["set_key"], verdict)
     return verdict == FITS or (verdict == GAVE_UP and stage.keeps_doubtful)

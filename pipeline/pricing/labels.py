@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.model.timing import BACKWARD
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
 from pipeline.pricing.graph import Graph
 from pipeline.pricing.paths import widened
-from pipeline.rules.schedule import Shift
+from pipeline.rules.driver import DRIVER_FIELDS, clock, setting_out
 
 Label = Any  # one LABEL record
 LABEL = np.dtype(
@@ -19,10 +19,7 @@ LABEL = np.dtype(
         ("stop", np.int32),
         ("memory", np.int64),
         ("load", np.float64),
-        ("time", np.float64),  # at the end of service
-        ("work", np.float64),
-        ("distance", np.float64),  # this shift
-        ("total_work", np.float64),
+        *DRIVER_FIELDS,  # at the end of service
         ("odd_low", np.int64),  # the subset-row cuts whose next member costs their penalty
         ("odd_high", np.int64),
         ("set_key", np.int64),
@@ -83,13 +80,14 @@ class LabelStore:
 
     def begin(self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], most_labels: int) -> Side:
         """A side that holds only its depot label."""
-        rules, places = graph.timing.rules, len(graph.demand)
+        vehicle, places = graph.vehicle, len(graph.demand)
         time_cells, load_cells = cells if graph.capacity > 0 else (min(cells[0] * 4, cells[0] * cells[1]), 1)
-        origin = -rules.end if direction == BACKWARD else rules.start
-        scales = time_cells / max(rules.end - rules.start, 1e-9), load_cells / max(graph.capacity, 1e-9)
+        driver = setting_out(vehicle, direction)
+        origin = clock(driver)
+        scales = time_cells / max(vehicle["closes"] - vehicle["opens"], 1e-9), load_cells / max(graph.capacity, 1e-9)
         size = places * time_cells * load_cells
         labels, queue = (array[:most_labels] for array in self._arrays[direction])
-        labels[0] = (cost, NONE, 0, 0, 0.0, origin, 0.0, 0.0, 0.0, 0, 0, 0, 0.0, NONE, True)
+        labels[0] = (cost, NONE, NO_STOP, 0, 0.0, *driver, 0, 0, 0, 0.0, NONE, True)
         queue[0] = (origin, cost, 0)
         buckets, least = np.full(size, NONE, np.int32), np.full(size, np.inf)
         buckets[0], least[: time_cells * load_cells] = 0, cost
@@ -105,13 +103,8 @@ class LabelStore:
 
 
 @inner
-def shift_of(label: Label) -> Shift:
-    return Shift(label["time"], label["work"], label["distance"])
-
-
-@inner
-def cell_of(grid: Grid, clock: float, load: float) -> tuple[int, int]:
-    row = int(min(max((clock - grid.origin) * grid.time_scale, 0.0), grid.time_cells - 1.0))
+def cell_of(grid: Grid, time: float, load: float) -> tuple[int, int]:
+    row = int(min(max((time - grid.origin) * grid.time_scale, 0.0), grid.time_cells - 1.0))
     return row, int(min(max(load * grid.load_scale, 0.0), grid.load_cells - 1.0))
 
 
@@ -143,9 +136,9 @@ def shelve(side: Side, index: int, row: int, column: int) -> None:
 
 
 @inner
-def _precedes(clock: float, cost: float, other_clock: float, other_cost: float) -> bool:
+def _precedes(time: float, cost: float, other_clock: float, other_cost: float) -> bool:
     # Many labels start at the opening of a window; the cheapest goes first, so that it can dominate the others.
-    return clock < other_clock or (clock == other_clock and cost < other_cost)
+    return time < other_clock or (time == other_clock and cost < other_cost)
 
 
 @inner
@@ -155,14 +148,14 @@ def _move(queue: np.ndarray, source: int, target: int) -> None:
 
 
 @inner
-def push(side: Side, index: int, clock: float) -> None:
+def push(side: Side, index: int, time: float) -> None:
     queue, tally, cost = side.queue, side.tally[0], side.labels[index]["cost"]
     at = tally["queued"]
     tally["queued"] += 1
-    while at > 0 and _precedes(clock, cost, queue[(at - 1) >> 1]["clock"], queue[(at - 1) >> 1]["cost"]):
+    while at > 0 and _precedes(time, cost, queue[(at - 1) >> 1]["clock"], queue[(at - 1) >> 1]["cost"]):
         _move(queue, (at - 1) >> 1, at)
         at = (at - 1) >> 1
-    queue[at]["clock"], queue[at]["cost"], queue[at]["label"] = clock, cost, index
+    queue[at]["clock"], queue[at]["cost"], queue[at]["label"] = time, cost, index
 
 
 @inner

@@ -1,4 +1,7 @@
-"""The memory of ng-routes: a label remembers a visit only while it stays among that stop's neighbours."""
+"""The memory of ng-routes: a label remembers a visit only while it stays among that stop's neighbours.
+
+The idea is by Baldacci, Mingozzi and Roberti (2011).
+"""
 
 from typing import NamedTuple
 

@@ -27,7 +27,7 @@ class Paths(NamedTuple):
         kinds, starts = kinds.astype(np.int64), np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
         paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0))
         fleet = problem.fleet
-        return paths._replace(cost=fleet.fixed_cost[kinds] + fleet.cost_per_distance[kinds] * paths.distances(problem))
+        return paths._replace(cost=fleet.opening_costs[kinds] + fleet.rates[kinds] * paths.distances(problem))
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "Paths":

@@ -8,15 +8,16 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.settings import Settings
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.pricing.bidirectional import Layout, Search
+from pipeline.pricing.bidirectional import Labeling, Layout
 from pipeline.pricing.dominance import ONE_A_BUCKET, Dominance
-from pipeline.pricing.graph import Network, Relaxation
+from pipeline.pricing.graph import PricingGraph, Relaxation
 from pipeline.pricing.joining import LabelRules
-from pipeline.pricing.labeling import Hold, Stage
+from pipeline.pricing.labeling import Loading, Stage
 from pipeline.pricing.labels import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
+from pipeline.rules.driver import slack_of
 from pipeline.rules.loading.scratch import new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
@@ -63,20 +64,20 @@ class PricerMemory:
     """The memory that the pricers of one thread share."""
 
     def __init__(self, cargo: Cargo, settings: Settings) -> None:
-        self.shelves = LabelStore(settings.memory_limit / 2)
-        self.bench = new_packer_scratch(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
+        self.store = LabelStore(settings.memory_limit / 2)
+        self.packer = new_packer_scratch(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
 
 
 class Pricer:
-    def __init__(self, problem: Problem, settings: Settings, workshop: PricerMemory, neighbours: int = 8) -> None:
-        self.problem, self._workshop = problem, workshop
+    def __init__(self, problem: Problem, settings: Settings, memory: PricerMemory, neighbours: int = 8) -> None:
+        self.problem, self._memory = problem, memory
         self._filters_arcs = settings.uses("arc-filtering")
-        self._hold = Hold(
-            Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), workshop.bench
+        self._loading = Loading(
+            Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), memory.packer
         )
         self.near = Neighbourhoods.nearest(problem.roads.distance, neighbours)
         self.relaxation = Relaxation()
-        self._networks: dict[tuple[int, Relaxation], Network] = {}
+        self._networks: dict[tuple[int, Relaxation], PricingGraph] = {}
 
     def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
         """`is_open` is (types, places, places) bool."""
@@ -109,44 +110,41 @@ class Pricer:
     def _paths(self, kind: int, heads: np.ndarray) -> Paths:
         return Paths.costed(self.problem, np.full(np.count_nonzero(heads == 0), kind), heads)
 
-    def _network(self, kind: int, effort: Effort) -> Network:
+    def _network(self, kind: int, effort: Effort) -> PricingGraph:
         key = kind, Relaxation() if effort.elementary else self.relaxation
         if key not in self._networks:
-            self._networks[key] = Network(self.problem, *key, self._filters_arcs)
+            self._networks[key] = PricingGraph(self.problem, *key, self._filters_arcs)
         return self._networks[key]
 
     def _with_slack(self, kind: int, effort: Effort) -> Dominance:
         if not effort.slack:
             return effort.dominance
         graph = self._network(kind, effort).graph
-        rules = graph.timing.rules
         return effort.dominance._replace(
-            time_slack=effort.slack * min(rules.end - rules.start, 4 * rules.max_work),
-            distance_slack=effort.slack * 4 * rules.max_distance,
-            load_slack=effort.slack * graph.capacity,
+            driver_slack=slack_of(graph.vehicle, effort.slack), load_slack=effort.slack * graph.capacity
         )
 
     def _searches(
         self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline
-    ) -> Iterator[tuple[int, Search]]:
-        """One at a time, since they share the shelves."""
+    ) -> Iterator[tuple[int, Labeling]]:
+        """One at a time, since they share the store."""
         if len(prices.subset_rows.penalty) > MOST_LABEL_CUTS:
             raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
         fleet = self.problem.fleet
         for kind in np.flatnonzero(fleet.count > 0).tolist():
             network = self._network(kind, effort)
             usable = is_open[kind] & network.usable
-            cost = np.where(usable, network.distance, 0.0) * fleet.cost_per_distance[kind]
+            cost = np.where(usable, network.distance, 0.0) * fleet.rates[kind]
             if len(prices.tolls):
                 cost += prices.tolls[kind]
             if self._filters_arcs and effort.successors < self.problem.orders:
                 usable &= _cheapest_arcs(np.where(usable, cost, np.inf), prices.order, effort.successors)
             directions = (FORWARD,) if effort.elementary else (FORWARD, BACKWARD)
             arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
-            terrain = LabelRules(network.graph, self.near, prices.subset_rows)
-            layout = Layout(self._workshop.shelves, effort.cells, effort.most_labels)
-            start_cost = float(fleet.fixed_cost[kind] - prices.vehicle[kind])
-            yield kind, Search(terrain, self._hold, arcs, start_cost, layout, deadline)
+            rules = LabelRules(network.graph, self.near, prices.subset_rows)
+            layout = Layout(self._memory.store, effort.cells, effort.most_labels)
+            start_cost = float(fleet.opening_costs[kind] - prices.vehicle[kind])
+            yield kind, Labeling(rules, self._loading, arcs, start_cost, layout, deadline)
 
 
 def _cheapest_arcs(cost: np.ndarray, prize: np.ndarray, count: int) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""The cheapest walks by whole units of load. They may repeat a stop, but never turn straight back to one."""
+"""The cheapest walks by whole units of load. They may repeat a stop, but never turn straight back to one.
+
+They are the q-routes of Christofides, Mingozzi and Toth (1981).
+"""
 
 import math
 from typing import NamedTuple

@@ -25,7 +25,7 @@ class PricedClusters(NamedTuple):
 
 
 def pricer_memory_of(worker: Worker) -> PricerMemory:
-    return worker.keep("workshop", lambda: PricerMemory(worker.problem.cargo, worker.settings))
+    return worker.keep("memory", lambda: PricerMemory(worker.problem.cargo, worker.settings))
 
 
 @dataclass(frozen=True)

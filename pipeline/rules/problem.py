@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +10,8 @@ from pipeline.model.instance import Instance
 from pipeline.model.roads import Roads, build_roads, map_positions
 from pipeline.model.solution import Route, Solution
 from pipeline.model.timing import Timing, build_timing
-
-
-class Fleet(NamedTuple):
-    fixed_cost: np.ndarray  # (types,)
-    cost_per_distance: np.ndarray  # (types,)
-    count: np.ndarray  # type: ignore[assignment]  # (types,) int64; the number of orders where there is no limit
-    min_routes: int
+from pipeline.rules.fleet import Fleet, build_fleet
+from pipeline.rules.scope import HOLDS_UNDER, Rule, rules_of
 
 
 @dataclass(frozen=True)
@@ -29,17 +23,17 @@ class Problem:
     cargo: Cargo
     fleet: Fleet
     positions: np.ndarray | None  # (places, 2) around the depot, if the instance has coordinates
+    rules: Rule
 
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
-        vehicles, orders = instance.vehicle_types, len(instance.orders)
-        fleet = Fleet(
-            np.array([vehicle.fixed_cost for vehicle in vehicles], np.float64),
-            np.array([vehicle.cost_per_distance for vehicle in vehicles], np.float64),
-            np.array([orders if each.count is None else min(each.count, orders) for each in vehicles], np.int64),
-            instance.min_routes,
-        )
-        return cls(build_roads(instance), build_timing(instance), build_cargo(instance), fleet, map_positions(instance))
+        roads = build_roads(instance)
+        parts = (roads, build_timing(instance), build_cargo(instance), build_fleet(instance))
+        return cls(*parts, map_positions(instance), rules_of(instance, roads.triangular))
+
+    def allows(self, device: str) -> bool:
+        """Whether a bound, cut or method holds under all the rules that this problem uses."""
+        return self.rules in HOLDS_UNDER[device]
 
     @property
     def orders(self) -> int:
@@ -54,13 +48,14 @@ class Problem:
         places = np.concatenate([[0], stops]).astype(np.int64)
         positions = None if self.positions is None else self.positions[places]
         parts = (self.roads.among(places), self.timing.among(places), self.cargo.among(places))
-        return Problem(*parts, fleet or self.fleet, positions)
+        return Problem(*parts, fleet or self.fleet, positions, self.rules)
 
     def route(self, vehicle_type: int, stops: Iterable[int]) -> Route:
         """The route with its distance and cost. It does not ask whether the route can be driven or loaded."""
         kind, sequence = int(vehicle_type), tuple(map(int, stops))
-        distance = float(self.roads.distance[(0, *sequence), (*sequence, 0)].sum())
-        cost = float(self.fleet.fixed_cost[kind] + self.fleet.cost_per_distance[kind] * distance)
+        start, end = self.fleet.vehicles["start"][kind], self.fleet.vehicles["end"][kind]
+        distance = float(self.roads.distance[(start, *sequence), (*sequence, end)].sum())
+        cost = float(self.fleet.opening_costs[kind] + self.fleet.rates[kind] * distance)
         return Route(kind, sequence, distance, cost)
 
     def solution(self, routes: Iterable[Route]) -> Solution:

@@ -3,15 +3,11 @@
 import warnings
 
 from pipeline.model.solution import Bounds, Solution
+from pipeline.rules.objective import rounding_error
 
 
 class FalseBoundWarning(RuntimeWarning):
     """A plan refuted something that was taken as proven."""
-
-
-def rounding_error(cost: float) -> float:
-    """How far arithmetic alone may move a cost or a bound of this size."""
-    return 1e-5 + 1e-12 * abs(cost)
 
 
 def warn_of_false_bound(what: str) -> None:

@@ -141,7 +141,7 @@ class Run:
     def _gap_is_closed(self) -> bool:
         """Cost decides only if no plan serves more, which is sure when all that is left out fits no vehicle."""
         best, cargo = self.best, self.problem.cargo
-        if best.missing_routes or not closes_gap(self._valid_bounds().cost, best.cost):
+        if not closes_gap(self._valid_bounds().cost, best.cost):
             return False
         fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
         return bool(best.unserved == (~fits[self.problem.fleet.count > 0].any(axis=0)).sum())

@@ -6,6 +6,7 @@ import numpy as np
 
 from pipeline.model.solution import Route
 from pipeline.rules.loading.scratch import PackerScratch
+from pipeline.rules.objective import dearer_than_any_plan
 from pipeline.rules.problem import Problem
 from pipeline.search.anneal import MARKS, Finds, anneal, write_solution
 from pipeline.search.data import SearchData
@@ -18,12 +19,12 @@ _SEEN_SETS = 1 << 14
 
 class Annealer:
     def __init__(
-        self, problem: Problem, ground: SearchData, bench: PackerScratch, routes: Sequence[Route], seed: int
+        self, problem: Problem, data: SearchData, packer: PackerScratch, routes: Sequence[Route], seed: int
     ) -> None:
-        self._problem, self._ground = problem, ground
-        self.state = new_tours(ground, routes, seed)
-        places, slots = problem.orders + 1, len(self.state.ends)
-        self.scratch = new_scratch(np.full(places, _dearer_than_any_plan(problem, routes)), bench, slots)
+        self._problem, self._data = problem, data
+        self.state = new_tours(data, routes, seed)
+        places, slots = problem.orders + 1, self.state.slots
+        self.scratch = new_scratch(np.full(places, dearer_than_any_plan(problem)), packer, slots)
         self.scratch.learned["trusted_fill"] = 0.5
         self._finds = Finds(
             np.zeros(1, MARKS),
@@ -39,10 +40,10 @@ class Annealer:
     def absent(self) -> int:
         return int(self.state.counts[0]["absent"])
 
-    def run(self, knobs: SearchParameters, temperature: float, steps: int, log_within: float = -np.inf) -> int:
+    def run(self, parameters: SearchParameters, temperature: float, steps: int, log_within: float = -np.inf) -> int:
         """Logs the tours of solutions that cost at most `log_within` more than the best. Returns the steps taken."""
         self._finds.marks["slack"] = log_within
-        return anneal(self._ground, self.state, self.scratch, self._finds, knobs, float(temperature), int(steps))
+        return anneal(self._data, self.state, self.scratch, self._finds, parameters, float(temperature), int(steps))
 
     def best(self) -> list[Route]:
         return self._read(self._finds.best)
@@ -61,9 +62,3 @@ class Annealer:
             routes.append(self._problem.route(numbers[at], numbers[at + 2 : at + 2 + size]))
             at += size + 2
         return routes
-
-
-def _dearer_than_any_plan(problem: Problem, routes: Sequence[Route]) -> float:
-    distance, fleet = problem.roads.distance, problem.fleet
-    longest = np.max(distance, where=np.isfinite(distance), initial=0.0)
-    return float(problem.orders * (fleet.fixed_cost.max() + 2 * longest * fleet.cost_per_distance.max()) + 1)

@@ -9,15 +9,27 @@ from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
 from pipeline.native.jit import allocating, inner
+from pipeline.rules.driver import (
+    DRIVER_FIELDS,
+    TOLERANCE,
+    can_end,
+    clock,
+    drive,
+    driver_in,
+    serve,
+    setting_out,
+    store_driver,
+)
+from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.loader import pack
 from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE, PackerScratch
-from pipeline.rules.schedule import TOLERANCE, Shift, drive, serve
 
 MOST_CANDIDATES = 63
 _PACKING_BUDGET = 300
 _NO_ROAD = 1e9  # a label with no road home may still get there through other stops
 _LABEL = np.dtype(
-    [(name, np.float64) for name in ("time", "work", "shift_distance", "total_work", "distance", "load", "prize")]
+    DRIVER_FIELDS
+    + [(name, np.float64) for name in ("length", "load", "prize")]
     + [(name, np.int64) for name in ("stop", "parent", "visited")],
     align=True,
 )
@@ -27,6 +39,7 @@ class Beam(NamedTuple):
     """What to look for. The route is built around `candidates[0]`; prizes and prices are in units of distance."""
 
     kind: int
+    vehicle: Vehicle
     candidates: np.ndarray  # (at most MOST_CANDIDATES,) int64 stops
     prize: np.ndarray  # (candidates,): steers the beam
     load_prize: float  # for each unit of load; counts only in choosing among finished routes
@@ -35,13 +48,14 @@ class Beam(NamedTuple):
 
 
 @allocating
-def best_route(roads: Roads, timing: Timing, cargo: Cargo, bench: PackerScratch, beam: Beam) -> np.ndarray:
+def best_route(roads: Roads, timing: Timing, cargo: Cargo, packer: PackerScratch, beam: Beam) -> np.ndarray:
     """The stops of the best route that the beam met, with the first candidate if any has it; or none."""
     count = len(beam.candidates)
     labels = np.zeros(1 + count * beam.width, _LABEL)
     offers, scores = np.zeros(2 * count * beam.width, _LABEL), np.empty(2 * count * beam.width)
     stops = np.empty(count, np.int64)
-    labels[0]["time"] = timing.rules.start
+    store_driver(labels[0], setting_out(beam.vehicle, FORWARD))
+    labels[0]["stop"], home = beam.vehicle["start"], beam.vehicle["end"]
     first, end, best, best_worth = 0, 1, 0, -math.inf
     while first < end:
         offered = 0
@@ -56,11 +70,11 @@ def best_route(roads: Roads, timing: Timing, cargo: Cargo, bench: PackerScratch,
             offers[pick], scores[pick] = offers[offered], scores[offered]
             if _repeats(labels, first, end):
                 continue
-            if pack(cargo, beam.kind, stops[: _trace(labels, end, stops)], bench, _PACKING_BUDGET) != FITS:
+            if pack(cargo, beam.kind, stops[: _trace(labels, end, stops)], packer, _PACKING_BUDGET) != FITS:
                 continue
             worth = label["prize"] + beam.load_prize * label["load"] + _NO_ROAD * (label["visited"] & 1)
-            worth -= label["distance"] + roads.distance[label["stop"], 0]
-            if worth > best_worth and _can_return(roads, timing, labels, end):
+            worth -= label["length"] + roads.distance[label["stop"], home]
+            if worth > best_worth and _can_return(roads, beam.vehicle, label):
                 best, best_worth = end, worth
             end += 1
             if end == len(labels):
@@ -81,8 +95,7 @@ def _extend(
     scores: np.ndarray,
     offered: int,
 ) -> int:
-    label, anchor = labels[parent], beam.candidates[0]
-    shift = Shift(label["time"], label["work"], label["shift_distance"])
+    label, anchor, vehicle, home = labels[parent], beam.candidates[0], beam.vehicle, beam.vehicle["end"]
     for index, stop in enumerate(beam.candidates):
         visited = label["visited"] | 1 << index
         load = label["load"] + cargo.demand[beam.kind, stop, 0]
@@ -90,19 +103,18 @@ def _extend(
         if visited == label["visited"] or load + reserved > cargo.limit[beam.kind, 0] + LOAD_TOLERANCE:
             continue
         distance, minutes = roads.distance[label["stop"], stop], minutes_between(roads, label["stop"], stop)
-        total_work = label["total_work"] + minutes + timing.service[stop]
-        if total_work > timing.rules.max_total_work + TOLERANCE:
-            continue
-        ahead = roads.distance[stop, 0] if visited & 1 else roads.distance[stop, anchor] + roads.distance[anchor, 0]
-        for served in serve(timing, FORWARD, stop, drive(shift, distance, minutes, timing.rules)):
-            if served.time > timing.rules.end + TOLERANCE:
+        ahead = roads.distance[stop, home if visited & 1 else anchor] + (
+            0.0 if visited & 1 else roads.distance[anchor, home]
+        )
+        for served in serve(timing, FORWARD, stop, drive(driver_in(label), distance, minutes, vehicle), vehicle):
+            if clock(served) > vehicle["closes"] + TOLERANCE:
                 continue
             offer = offers[offered]
-            offer["time"], offer["work"], offer["shift_distance"] = served
-            offer["total_work"], offer["distance"], offer["load"] = total_work, label["distance"] + distance, load
+            store_driver(offer, served)
+            offer["length"], offer["load"] = label["length"] + distance, load
             offer["prize"] = label["prize"] + beam.prize[index]
             offer["stop"], offer["parent"], offer["visited"] = stop, parent, visited
-            scores[offered] = offer["distance"] + min(ahead, _NO_ROAD) - offer["prize"] + beam.time_price * served.time
+            scores[offered] = offer["length"] + min(ahead, _NO_ROAD) - offer["prize"] + beam.time_price * clock(served)
             offered += 1
     return offered
 
@@ -121,7 +133,8 @@ def _repeats(labels: np.ndarray, first: int, index: int) -> bool:
     """Whether a better label of this depth has the same stops, ends at the same one and is no later."""
     label = labels[index]
     for other in labels[first:index]:
-        if other["visited"] == label["visited"] and other["stop"] == label["stop"] and other["time"] <= label["time"]:
+        is_twin = other["visited"] == label["visited"] and other["stop"] == label["stop"]
+        if is_twin and clock(driver_in(other)) <= clock(driver_in(label)):
             return True
     return False
 
@@ -136,9 +149,8 @@ def _trace(labels: np.ndarray, index: int, stops: np.ndarray) -> int:
 
 
 @inner
-def _can_return(roads: Roads, timing: Timing, labels: np.ndarray, index: int) -> bool:
-    label, rules = labels[index], timing.rules
-    minutes = minutes_between(roads, label["stop"], 0)
-    shift = Shift(label["time"], label["work"], label["shift_distance"])
-    back = drive(shift, roads.distance[label["stop"], 0], minutes, rules).time
-    return back <= rules.end + TOLERANCE and label["total_work"] + minutes <= rules.max_total_work + TOLERANCE
+def _can_return(roads: Roads, vehicle: Vehicle, label: np.void) -> bool:
+    here, home = label["stop"], vehicle["end"]
+    return can_end(
+        drive(driver_in(label), roads.distance[here, home], minutes_between(roads, here, home), vehicle), vehicle
+    )

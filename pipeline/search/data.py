@@ -8,7 +8,10 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads
 from pipeline.model.timing import FORWARD, Timing
-from pipeline.rules.problem import Fleet, Problem
+from pipeline.rules.driver import takes_rests, without_limits
+from pipeline.rules.fleet import Fleet
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import time_can_bind
 
 IN_SPACE, IN_TIME = 0, 1
 _NEIGHBOURS = 80
@@ -28,7 +31,6 @@ class SearchData(NamedTuple):
     near: np.ndarray  # (places, k) int32: the stops beside which spots are sought; near in space, or in time too
     priorities: np.ndarray  # (sorts, places): keys by which removed stops may be put back, smallest first
     timed: bool  # whether the clock can ever rule a route out
-    reversible: bool  # whether a route is as long one way as the other
 
 
 def build_search_data(problem: Problem) -> SearchData:
@@ -40,7 +42,7 @@ def build_search_data(problem: Problem) -> SearchData:
     in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, 1:], inbound[rows, 1:]))
     in_time = _nearest(problem.orders, lambda rows: _remoteness(problem, rows)) if timed else in_space
     neighbours = np.array([in_space, in_time])
-    return SearchData(*parts, neighbours, _near(in_space, in_time), _priorities(problem, timed), timed, symmetric)
+    return SearchData(*parts, neighbours, _near(in_space, in_time), _priorities(problem, timed), timed)
 
 
 def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -93,10 +95,7 @@ def _priorities(problem: Problem, timed: bool) -> np.ndarray:
 
 
 def _is_timed(problem: Problem) -> bool:
-    timing, rules = problem.timing, problem.timing.rules
-    first, end = timing.window_span.T
-    if rules.has_shifts or (end - first != 1).any():
-        return True
-    longest = problem.roads.duration.max(axis=1).sum() * problem.roads.pace + timing.service.sum()
-    opens, closes = timing.windows[FORWARD, first].T
-    return bool(opens.max() > rules.start or closes.min() < rules.start + longest)
+    longest = problem.roads.duration.max(axis=1).sum() * problem.roads.pace + problem.timing.service.sum()
+    # A limit on a route's work is held against its sums, with no schedule.
+    vehicles = (each if takes_rests(each) else without_limits(each) for each in problem.fleet.vehicles)
+    return any(time_can_bind(problem.timing, vehicle, longest) for vehicle in vehicles)

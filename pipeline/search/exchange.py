@@ -1,22 +1,37 @@
 """Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
 
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
 from pipeline.search.data import IN_TIME, SearchData
 from pipeline.search.parameters import Scratch
 from pipeline.search.ruin import remove_string
-from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, below, measure, put_in, take_out, touch, uniform
+from pipeline.search.tours import (
+    ABSENT,
+    NEXT,
+    PREVIOUS,
+    Tours,
+    below,
+    first_of,
+    is_stop,
+    measure,
+    put_in,
+    take_out,
+    terminal,
+    touch,
+    uniform,
+)
 
 _NEAREST = 12
 _LONGEST_CUT = 4
 
 
 @inner
-def exchange(ground: SearchData, state: Tours, scratch: Scratch, seed: int) -> None:
+def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
-    nearest = min(_NEAREST, ground.neighbours.shape[2])
+    nearest = min(_NEAREST, data.neighbours.shape[2])
     if state.tour_of[seed] == ABSENT:  # the tours may have to change hands where it belongs
-        seed = ground.neighbours[IN_TIME, seed, below(state, nearest)]
-    other = ground.neighbours[IN_TIME, seed, below(state, nearest)]
+        seed = data.neighbours[IN_TIME, seed, below(state, nearest)]
+    other = data.neighbours[IN_TIME, seed, below(state, nearest)]
     slot, other_slot = state.tour_of[seed], state.tour_of[other]
     if slot == ABSENT or other_slot == ABSENT:
         return
@@ -24,41 +39,41 @@ def exchange(ground: SearchData, state: Tours, scratch: Scratch, seed: int) -> N
     touch(state, other_slot)
     if slot != other_slot:
         anchor = state.links[other, PREVIOUS]
-        split = _lift(state, scratch, 0, state.links[seed, NEXT], 0)
-        count = _lift(state, scratch, split, other, 0)
+        split = _lift(state, scratch, 0, state.links[seed, NEXT], NO_STOP)
+        count = _lift(state, scratch, split, other, NO_STOP)
         _lay(state, scratch, 0, split, other_slot, anchor, False)
         _lay(state, scratch, split, count, slot, seed, False)
         state.tours[slot]["unpacked"] = state.tours[other_slot]["unpacked"] = True
     else:
-        anchor, last = (0, 0) if other == seed else (seed, other)
+        anchor, last = (terminal(state, slot), NO_STOP) if other == seed else (seed, other)
         probe = state.links[seed, NEXT]
-        while last and probe != other:
-            if probe == 0:
+        while last != NO_STOP and probe != other:
+            if not is_stop(state, probe):
                 anchor, last = other, seed
                 break
             probe = state.links[probe, NEXT]
-        first = state.links[anchor, NEXT] if anchor else state.ends[slot, NEXT]
+        first = state.links[anchor, NEXT]
         _lay(state, scratch, 0, _lift(state, scratch, 0, first, last), slot, anchor, True)
     for index in range(state.counts[0]["touched"]):
         slot = state.touched[index]
-        measure(ground, state, slot)
+        measure(data, state, slot)
         size = state.tours[slot]["size"]
         if size and uniform(state) < 0.75:
-            stop = seed if state.tour_of[seed] == slot else state.ends[slot, NEXT]
+            stop = seed if state.tour_of[seed] == slot else first_of(state, slot)
             if stop != seed:
                 for _ in range(below(state, size)):
                     stop = state.links[stop, NEXT]
             remove_string(state, stop, 1 + below(state, min(size, _LONGEST_CUT)), 0)
-            measure(ground, state, slot)
+            measure(data, state, slot)
 
 
 @inner
 def _lift(state: Tours, scratch: Scratch, count: int, stop: int, last: int) -> int:
     """Moves the stops from `stop` to `last`, or to the tour's end, into scratch from `count` on."""
-    while stop:
+    while is_stop(state, stop):
         scratch.stops[count] = stop
         count += 1
-        onward = 0 if stop == last else state.links[stop, NEXT]
+        onward = terminal(state, 0) if stop == last else state.links[stop, NEXT]
         take_out(state, stop)
         stop = onward
     return count

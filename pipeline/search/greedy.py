@@ -14,7 +14,7 @@ from pipeline.run.crew import Deadline
 from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
 
 
-class _Taste(NamedTuple):
+class _Weights(NamedTuple):
     """What steers a pass, each as a share of a distance."""
 
     time_price: float  # a minute on the clock, against a minute's drive
@@ -22,8 +22,8 @@ class _Taste(NamedTuple):
     straying: float  # the charge for its distance from the stop that the route is built around
 
 
-# No one taste suits both wide and tight windows.
-_TASTES = (_Taste(0.1, 0.45, 0.3), _Taste(0.3, 0.5, 0.05), _Taste(0.03, 0.25, 0.3), _Taste(0.15, 0.35, 0.1))
+# No one set of weights suits both wide and tight windows.
+_PASSES = (_Weights(0.1, 0.45, 0.3), _Weights(0.3, 0.5, 0.05), _Weights(0.03, 0.25, 0.3), _Weights(0.15, 0.35, 0.1))
 _ANCHOR_PRIZE = 0.03
 _WIDEST_BEAM = 24
 _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about as long at every size
@@ -32,20 +32,20 @@ _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about a
 def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
-    bench = new_packer_scratch(problem.cargo, cache_bits=0)
+    packer = new_packer_scratch(problem.cargo, cache_bits=0)
     best = problem.solution([])
-    for taste in _TASTES[:1] if one_pass else _TASTES:
-        if taste is _TASTES[0] or not deadline.passed:
-            solution = problem.solution(_split_up(problem, _one_pass(problem, bench, taste, deadline)))
+    for weights in _PASSES[:1] if one_pass else _PASSES:
+        if weights is _PASSES[0] or not deadline.passed:
+            solution = problem.solution(_split_up(problem, _one_pass(problem, packer, weights, deadline)))
             best = solution if solution.beats(best) else best
     return list(best.routes)
 
 
-def _one_pass(problem: Problem, bench: PackerScratch, taste: _Taste, deadline: Deadline) -> list[Route]:
+def _one_pass(problem: Problem, packer: PackerScratch, weights: _Weights, deadline: Deadline) -> list[Route]:
     roads, cargo, fleet = problem.roads, problem.cargo, problem.fleet
     round_trip = np.nan_to_num(roads.distance[0] + roads.distance[:, 0], posinf=0.0)
     minutes = np.nan_to_num(roads.duration[0] + roads.duration[:, 0], posinf=0.0).sum() * roads.pace
-    time_price = taste.time_price * round_trip.sum() / minutes if minutes else 0.0
+    time_price = weights.time_price * round_trip.sum() / minutes if minutes else 0.0
     fits = (cargo.demand <= cargo.limit[:, None, :] + 1e-6).all(axis=2)
     waiting = fits.any(axis=0)
     waiting[0] = False
@@ -56,16 +56,24 @@ def _one_pass(problem: Problem, bench: PackerScratch, taste: _Taste, deadline: D
         for kind in np.flatnonzero((spare > 0) & fits[:, anchor] & waiting[anchor]):
             candidates = _nearest(roads.distance[anchor], anchor, waiting & fits[kind])
             capacity = max(cargo.limit[kind, 0], 1e-9)
-            prize = taste.remoteness * (round_trip[candidates] - round_trip[candidates].min())
-            prize -= taste.straying * np.nan_to_num(roads.distance[anchor, candidates], posinf=0.0)
+            prize = weights.remoteness * (round_trip[candidates] - round_trip[candidates].min())
+            prize -= weights.straying * np.nan_to_num(roads.distance[anchor, candidates], posinf=0.0)
             prize[0] += _ANCHOR_PRIZE * round_trip[anchor]
-            vehicle = fleet.fixed_cost[kind] / max(fleet.cost_per_distance[kind], 1e-9) + round_trip[anchor] + 1e-6
+            vehicle = fleet.opening_costs[kind] / max(fleet.rates[kind], 1e-9) + round_trip[anchor] + 1e-6
             # Every stop earns a little by itself, so that light orders are not left for a route of their own.
-            beam = Beam(int(kind), candidates, prize + 0.1 * round_trip[anchor], vehicle / capacity, time_price, width)
-            stops = best_route(roads, problem.timing, cargo, bench, beam)
+            beam = Beam(
+                int(kind),
+                fleet.vehicles[kind],
+                candidates,
+                prize + 0.1 * round_trip[anchor],
+                vehicle / capacity,
+                time_price,
+                width,
+            )
+            stops = best_route(roads, problem.timing, cargo, packer, beam)
             if anchor not in stops:  # the beam put it off for too long, so now it comes as early as it can
                 beam.prize[0] += 1e6 * (1 + round_trip[anchor])
-                stops = best_route(roads, problem.timing, cargo, bench, beam)
+                stops = best_route(roads, problem.timing, cargo, packer, beam)
             if anchor in stops:
                 choices.append(problem.route(int(kind), stops))
         if choices:

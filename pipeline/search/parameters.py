@@ -27,7 +27,7 @@ class SearchParameters(NamedTuple):
 class Scratch(NamedTuple):
     penalty: np.ndarray  # (places,): the cost of leaving a stop out
     was_absent: np.ndarray  # (places,) bool: when this step began
-    bench: PackerScratch
+    packer: PackerScratch
     stops: np.ndarray  # (places,) int64
     sort_keys: np.ndarray  # (places,)
     has_room: np.ndarray  # (slots,) bool
@@ -36,13 +36,13 @@ class Scratch(NamedTuple):
     learned: np.ndarray  # (1,) LEARNED
 
 
-def new_scratch(penalty: np.ndarray, bench: PackerScratch, slots: int) -> Scratch:
+def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scratch:
     places = len(penalty)
     spots = 12 * (places + slots)  # a spot may be listed for a near stop and for each change beside it
     return Scratch(
         penalty,
         np.zeros(places, np.bool_),
-        bench,
+        packer,
         np.zeros(places, np.int64),
         np.zeros(places),
         np.zeros(slots, np.bool_),

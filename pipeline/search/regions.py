@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.solution import Route
+from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.problem import Fleet, Problem
+from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 
 _MOST_ABSENT = 200
@@ -30,7 +31,7 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     absent[[0, *(stop for route in routes for stop in route.stops)]] = False
     stops = np.flatnonzero(absent)
     stops = stops[(cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)]
-    if problem.roads.triangular:
+    if problem.allows("judging an order alone"):
         return stops[np.array([can_drive(problem, [stop]) for stop in stops], bool)]
     return stops
 

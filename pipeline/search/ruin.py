@@ -2,8 +2,9 @@
 
 import math
 
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
-from pipeline.rules.schedule import TOLERANCE
+from pipeline.rules.driver import may_work
 from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.loads import has_room
 from pipeline.search.parameters import SearchParameters
@@ -13,9 +14,11 @@ from pipeline.search.tours import (
     NEXT,
     PREVIOUS,
     Tours,
+    assign,
     await_return,
     below,
-    count_in,
+    is_stop,
+    last_of,
     measure,
     take_out,
     touch,
@@ -29,14 +32,14 @@ _LONGER_GAP_CHANCE = 0.9
 
 
 @inner
-def ruin(ground: SearchData, state: Tours, knobs: SearchParameters, seed: int) -> None:
+def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int) -> None:
     counts = state.counts[0]
-    served = len(state.tour_of) - 1 - counts["absent"]
-    longest = min(knobs.longest_string, max(2.0, served / max(1, counts["used"])))
-    strings = int(1 + uniform(state) * max(1.0, 4 * knobs.mean_removed / (1 + longest) - 1)) - counts["touched"]
+    served = state.orders - counts["absent"]
+    longest = min(parameters.longest_string, max(2.0, served / max(1, counts["used"])))
+    strings = int(1 + uniform(state) * max(1.0, 4 * parameters.mean_removed / (1 + longest) - 1)) - counts["touched"]
     # Room for an absent stop must be made at its own time of day.
     in_time = uniform(state) < (_IN_TIME_IF_ABSENT if state.tour_of[seed] == ABSENT else _IN_TIME_CHANCE)
-    for stop in ground.neighbours[IN_TIME if in_time else IN_SPACE, seed]:
+    for stop in data.neighbours[IN_TIME if in_time else IN_SPACE, seed]:
         if strings <= 0:
             break
         slot = state.tour_of[stop]
@@ -47,14 +50,14 @@ def ruin(ground: SearchData, state: Tours, knobs: SearchParameters, seed: int) -
         size = state.tours[slot]["size"]
         length = min(size, int(1 + uniform(state) * min(size, longest)))
         gap = 0
-        if 1 < length < size and uniform(state) < knobs.split_chance:
+        if 1 < length < size and uniform(state) < parameters.split_chance:
             gap = 1
             while length + gap < size and uniform(state) < _LONGER_GAP_CHANCE:
                 gap += 1
         remove_string(state, stop, length, gap)
         if len(state.in_use) > 1 and uniform(state) < _RETYPE_CHANCE:
-            _retype(ground, state, slot)
-        measure(ground, state, slot)
+            _retype(data, state, slot)
+        measure(data, state, slot)
 
 
 @inner
@@ -63,7 +66,9 @@ def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
     first = last = stop
     backward = below(state, length + gap)
     for taken in range(length + gap - 1):
-        if state.links[first, PREVIOUS] and (taken < backward or not state.links[last, NEXT]):
+        if is_stop(state, state.links[first, PREVIOUS]) and (
+            taken < backward or not is_stop(state, state.links[last, NEXT])
+        ):
             first = state.links[first, PREVIOUS]
         else:
             last = state.links[last, NEXT]
@@ -76,16 +81,15 @@ def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
 
 
 @inner
-def _retype(ground: SearchData, state: Tours, slot: int) -> None:
+def _retype(data: SearchData, state: Tours, slot: int) -> None:
     kind = below(state, len(state.in_use))
-    if state.in_use[kind] < ground.fleet.count[kind]:
-        count_in(state, slot, -1)
-        state.tours[slot]["kind"], state.tours[slot]["unpacked"] = kind, True
-        count_in(state, slot, 1)
+    if state.in_use[kind] < data.fleet.count[kind]:
+        assign(data, state, slot, kind)
+        state.tours[slot]["unpacked"] = True
 
 
 @inner
-def mend(ground: SearchData, state: Tours, doubtful: int) -> bool:
+def mend(data: SearchData, state: Tours, doubtful: int) -> bool:
     """Takes stops off each touched tour until it keeps the rules that ruin can break.
 
     The first `doubtful` touched tours were rearranged. The others only lost stops, which cannot spoil a schedule
@@ -95,11 +99,11 @@ def mend(ground: SearchData, state: Tours, doubtful: int) -> bool:
         slot = state.touched[index]
         tour = state.tours[slot]
         while tour["size"]:
-            sound = tour["distance"] < math.inf and tour["work"] <= ground.timing.rules.max_total_work + TOLERANCE
-            sound = sound and has_room(ground, state, slot, 0)
-            stop = state.ends[slot, PREVIOUS]
-            if sound and ground.timed and (index < doubtful or not ground.roads.triangular):
-                sound = can_be_driven(ground, state, slot)
+            sound = tour["distance"] < math.inf and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"])
+            sound = sound and has_room(data, state, slot, NO_STOP)
+            stop = last_of(state, slot)
+            if sound and data.timed and (index < doubtful or not data.roads.triangular):
+                sound = can_be_driven(data, state, slot)
                 stop = stop if sound else _to_blame(state, stop)
             if sound:
                 break
@@ -107,7 +111,7 @@ def mend(ground: SearchData, state: Tours, doubtful: int) -> bool:
                 return False
             take_out(state, stop)
             await_return(state, stop)
-            measure(ground, state, slot)
+            measure(data, state, slot)
     return True
 
 
@@ -118,4 +122,4 @@ def _to_blame(state: Tours, last: int) -> int:
     while is_missed(state, state.links[stop, PREVIOUS]):
         stop = state.links[stop, PREVIOUS]
     before = state.links[stop, PREVIOUS]
-    return before if before and is_missed(state, stop) and uniform(state) < 0.5 else stop
+    return before if is_stop(state, before) and is_missed(state, stop) and uniform(state) < 0.5 else stop

@@ -6,94 +6,117 @@ recomputed only when it is asked for after a change.
 
 import math
 
-from pipeline.model.roads import Roads, minutes_between
-from pipeline.model.timing import BACKWARD, FORWARD, Timing
+from pipeline.model.roads import minutes_between
+from pipeline.model.solution import NO_STOP
+from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
-from pipeline.rules.schedule import TOLERANCE, add_to_front, drive, earliest_start, meets, serve, shift_at
+from pipeline.rules.driver import (
+    TOLERANCE,
+    add_to_front,
+    clock,
+    drive,
+    driver_in,
+    earliest_start,
+    joins,
+    rested,
+    serve,
+    store_driver,
+    takes_rests,
+)
+from pipeline.rules.fleet import Vehicle
 from pipeline.search.data import SearchData
-from pipeline.search.tours import PREVIOUS, STALE, Tours
+from pipeline.search.tours import STALE, Tours, last_of, terminal
 
 
 @inner
-def _refresh(roads: Roads, timing: Timing, state: Tours, stop: int, direction: int) -> None:
-    here = stop
-    while state.front_size[2 * here + direction] == STALE:
-        onward, here = here, state.links[here, direction]
-    while here != stop:
-        origin, destination = (here, onward) if direction == FORWARD else (onward, here)
-        minutes = minutes_between(roads, origin, destination)
+def _leg(state: Tours, here: int, onward: int, direction: int) -> tuple[int, int]:
+    if direction == FORWARD:
+        return state.origin[here], state.destination[onward]
+    return state.origin[onward], state.destination[here]
+
+
+@inner
+def _last_fresh(state: Tours, node: int, direction: int) -> int:
+    while state.front_size[2 * node + direction] == STALE:
+        node = state.links[node, direction]
+    return node
+
+
+@inner
+def _refresh(data: SearchData, state: Tours, vehicle: Vehicle, node: int, direction: int) -> None:
+    here = _last_fresh(state, node, direction)
+    while here != node:
+        onward = state.links[here, 1 - direction]
+        origin, destination = _leg(state, here, onward, direction)
+        distance, minutes = data.roads.distance[origin, destination], minutes_between(data.roads, origin, destination)
         source, target, size = 2 * here + direction, 2 * onward + direction, 0
         for index in range(state.front_size[source]):
-            shift = shift_at(state.fronts, source, index)
-            arrival = drive(shift, roads.distance[origin, destination], minutes, timing.rules)
-            at_once, rested = serve(timing, direction, onward, arrival)
-            size = add_to_front(state.fronts, target, size, at_once, timing.rules.rest)
-            size = add_to_front(state.fronts, target, size, rested, timing.rules.rest)
-        state.front_size[target] = size
-        here, onward = onward, state.links[onward, 1 - direction]
+            arrival = drive(driver_in(state.fronts[source, index]), distance, minutes, vehicle)
+            at_once, after_rest = serve(data.timing, direction, onward, arrival, vehicle)
+            size = add_to_front(state.fronts, target, size, at_once, vehicle)
+            size = add_to_front(state.fronts, target, size, after_rest, vehicle)
+        state.front_size[target], here = size, onward
 
 
 @inner
-def _clock(ground: SearchData, state: Tours, stop: int, direction: int) -> float:
+def _clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float:
     """With no shift limits a front is one time: the end of service, or mirrored, its latest start."""
-    if state.front_size[2 * stop + direction] == STALE:
-        here = onward = stop
-        while state.front_size[2 * here + direction] == STALE:
-            onward, here = here, state.links[here, direction]
-        time = state.fronts[2 * here + direction, 0, 0]
-        while here != stop:
-            origin, destination = (here, onward) if direction == FORWARD else (onward, here)
-            time += minutes_between(ground.roads, origin, destination)
-            time = earliest_start(ground.timing, direction, onward, time) + ground.timing.service[onward]
-            state.fronts[2 * onward + direction, 0, 0], state.front_size[2 * onward + direction] = time, 1
-            here, onward = onward, state.links[onward, 1 - direction]
-    return state.fronts[2 * stop + direction, 0, 0]
+    here = _last_fresh(state, node, direction)
+    time = clock(driver_in(state.fronts[2 * here + direction, 0]))
+    while here != node:
+        onward = state.links[here, 1 - direction]
+        origin, destination = _leg(state, here, onward, direction)
+        time += minutes_between(data.roads, origin, destination)
+        time = earliest_start(data.timing, direction, onward, time) + data.timing.service[onward]
+        store_driver(state.fronts[2 * onward + direction, 0], rested(time))
+        state.front_size[2 * onward + direction], here = 1, onward
+    return time
 
 
 @inner
-def fits_clock(ground: SearchData, state: Tours, before: int, stop: int, after: int) -> bool:
+def fits_clock(data: SearchData, state: Tours, before: int, stop: int, after: int) -> bool:
     """Whether `stop` can be served between two neighbours of a tour, for a driver with no shift limits."""
-    arrival = _clock(ground, state, before, FORWARD) + minutes_between(ground.roads, before, stop)
-    done = earliest_start(ground.timing, FORWARD, stop, arrival) + ground.timing.service[stop]
+    arrival = _clock_at(data, state, before, FORWARD) + minutes_between(data.roads, state.origin[before], stop)
+    done = earliest_start(data.timing, FORWARD, stop, arrival) + data.timing.service[stop]
     if done == math.inf:
         return False
-    return done + minutes_between(ground.roads, stop, after) <= TOLERANCE - _clock(ground, state, after, BACKWARD)
+    arrival = done + minutes_between(data.roads, stop, state.destination[after])
+    return arrival <= TOLERANCE - _clock_at(data, state, after, BACKWARD)
 
 
 @inner
-def fits_shifts(ground: SearchData, state: Tours, before: int, stop: int, after: int) -> bool:
-    """Whether `stop` can be served between two neighbours of a tour. Stop 0 asks about the tour as it is."""
+def fits_shifts(data: SearchData, state: Tours, vehicle: Vehicle, before: int, stop: int, after: int) -> bool:
+    """Whether `stop` can be served between two neighbours of a tour. NO_STOP asks about the tour as it is."""
     for direction in range(2):
-        end = before if direction == FORWARD else after
-        if state.front_size[2 * end + direction] == STALE:
-            _refresh(ground.roads, ground.timing, state, end, direction)
-    roads, rules = ground.roads, ground.timing.rules
-    last = stop if stop else before
+        _refresh(data, state, vehicle, before if direction == FORWARD else after, direction)
+    roads, tail, head = data.roads, state.origin[before], state.destination[after]
+    last = tail if stop == NO_STOP else stop
     for index in range(state.front_size[2 * before + FORWARD]):
-        shift = shift_at(state.fronts, 2 * before + FORWARD, index)
-        ways = (shift, shift)
-        if stop:
-            arrival = drive(shift, roads.distance[before, stop], minutes_between(roads, before, stop), rules)
-            ways = serve(ground.timing, FORWARD, stop, arrival)
-        for way in range(2 if stop else 1):
-            if ways[way].time < math.inf:
-                arrival = drive(ways[way], roads.distance[last, after], minutes_between(roads, last, after), rules)
+        driver = driver_in(state.fronts[2 * before + FORWARD, index])
+        ways = (driver, rested(math.inf))
+        if stop != NO_STOP:
+            arrival = drive(driver, roads.distance[tail, stop], minutes_between(roads, tail, stop), vehicle)
+            ways = serve(data.timing, FORWARD, stop, arrival, vehicle)
+        for way in range(2):
+            if clock(ways[way]) < math.inf:
+                arrival = drive(ways[way], roads.distance[last, head], minutes_between(roads, last, head), vehicle)
                 for other in range(state.front_size[2 * after + BACKWARD]):
-                    if meets(arrival, shift_at(state.fronts, 2 * after + BACKWARD, other), rules):
+                    if joins(arrival, driver_in(state.fronts[2 * after + BACKWARD, other]), vehicle):
                         return True
     return False
 
 
 @inner
-def can_be_driven(ground: SearchData, state: Tours, slot: int) -> bool:
-    last = state.ends[slot, PREVIOUS]
-    if ground.timing.rules.has_shifts:
-        return fits_shifts(ground, state, last, 0, 0)
-    back = _clock(ground, state, last, FORWARD) + minutes_between(ground.roads, last, 0)
-    return back <= ground.timing.rules.end + TOLERANCE
+def can_be_driven(data: SearchData, state: Tours, slot: int) -> bool:
+    vehicle, last, end = data.fleet.vehicles[state.tours[slot]["kind"]], last_of(state, slot), terminal(state, slot)
+    if takes_rests(vehicle):
+        return fits_shifts(data, state, vehicle, last, NO_STOP, end)
+    back = _clock_at(data, state, last, FORWARD) + minutes_between(data.roads, last, state.destination[end])
+    return back <= vehicle["closes"] + TOLERANCE
 
 
 @inner
-def is_missed(state: Tours, stop: int) -> bool:
-    """After `can_be_driven`: whether the driver cannot get as far as this stop's service."""
-    return state.front_size[2 * stop + FORWARD] == 0 or state.fronts[2 * stop + FORWARD, 0, 0] == math.inf
+def is_missed(state: Tours, node: int) -> bool:
+    """After `can_be_driven`: whether the driver cannot get as far as this node's service."""
+    row = 2 * node + FORWARD
+    return state.front_size[row] == 0 or clock(driver_in(state.fronts[row, 0])) == math.inf

@@ -40,7 +40,7 @@ class Searched(NamedTuple):
     seconds: float
 
 
-class _Site:
+class _Subproblem:
     """A region as a problem of its own, whose small matrix stays in the processor's cache."""
 
     def __init__(self, worker: Worker, region: Region, effort: Slice) -> None:
@@ -48,15 +48,15 @@ class _Site:
         whole, stops = worker.problem, region.stops
         self._places = [0, *stops]
         if len(stops) == whole.orders:
-            self.problem, self._ground = whole, worker.keep("ground", lambda: build_search_data(whole))
+            self.problem, self._data = whole, worker.keep("data", lambda: build_search_data(whole))
         else:
             self.problem = whole.among(stops, region.fleet)
-            self._ground = build_search_data(self.problem)
-        self._bench = worker.keep("search bench", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
+            self._data = build_search_data(self.problem)
+        self._packer = worker.keep("search packer", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
         self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
     def annealer(self, routes: Sequence[Route]) -> Annealer:
-        return Annealer(self.problem, self._ground, self._bench, routes, self._effort.seed + self.steps)
+        return Annealer(self.problem, self._data, self._packer, routes, self._effort.seed + self.steps)
 
     def chunks(self) -> Iterator[tuple[float, int]]:
         """The share of the slice that is spent, and the steps to take next. The caller counts `steps` up."""
@@ -82,20 +82,20 @@ class AnnealTask:
     removed: float = 10.0  # stops a step, on average
 
     def run(self, worker: Worker) -> Searched:
-        site = _Site(worker, self.region, self.effort)
-        annealer, knobs = (
-            site.annealer(site.routes),
-            SearchParameters(site.problem.orders, mean_removed=self.removed, longest_string=self.removed),
+        part = _Subproblem(worker, self.region, self.effort)
+        annealer, parameters = (
+            part.annealer(part.routes),
+            SearchParameters(part.problem.orders, mean_removed=self.removed, longest_string=self.removed),
         )
-        for spent, steps in site.chunks():
+        for spent, steps in part.chunks():
             temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
             if self.whole_chain and spent > 0.95:  # a quench, so that the chain ends in a local optimum
                 temperature /= 5
             log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and spent > 0.4 else -math.inf
-            site.steps += annealer.run(knobs, temperature, steps, log_within)
+            part.steps += annealer.run(parameters, temperature, steps, log_within)
         if self.whole_chain:
-            return site.result(annealer.best(), annealer.logged())
-        return site.result(annealer.current())
+            return part.result(annealer.best(), annealer.logged())
+        return part.result(annealer.current())
 
 
 @dataclass(frozen=True)
@@ -109,15 +109,15 @@ class SqueezeTask:
     fewest: int
 
     def run(self, worker: Worker) -> Searched:
-        site = _Site(worker, self.region._replace(absent=()), self.effort)
-        routes, chunks, weight = site.routes, site.chunks(), _weights(site.problem)
+        part = _Subproblem(worker, self.region._replace(absent=()), self.effort)
+        routes, chunks, weight = part.routes, part.chunks(), _weights(part.problem)
         while len(routes) > max(self.fewest, 1):
             kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum())[1:]
-            annealer = _make_room(site, chunks, kept, len(kept), self.leg)
+            annealer = _make_room(part, chunks, kept, len(kept), self.leg)
             if annealer.absent:
                 break
             routes = annealer.current()
-        return site.result(routes)
+        return part.result(routes)
 
 
 @dataclass(frozen=True)
@@ -129,8 +129,8 @@ class ServeTask:
     leg: float
 
     def run(self, worker: Worker) -> Searched:
-        site = _Site(worker, self.region, self.effort)
-        return site.result(_make_room(site, site.chunks(), site.routes, site.problem.orders, self.leg).best())
+        part = _Subproblem(worker, self.region, self.effort)
+        return part.result(_make_room(part, part.chunks(), part.routes, part.problem.orders, self.leg).best())
 
 
 def _weights(problem: Problem) -> np.ndarray:
@@ -140,15 +140,18 @@ def _weights(problem: Problem) -> np.ndarray:
 
 
 def _make_room(
-    site: _Site, chunks: Iterator[tuple[float, int]], routes: Sequence[Route], most_tours: int, leg: float
+    part: _Subproblem, chunks: Iterator[tuple[float, int]], routes: Sequence[Route], most_tours: int, leg: float
 ) -> Annealer:
     """Searches until no stop is absent, at penalties that grow for as long as a stop stays out."""
-    annealer, knobs = site.annealer(routes), SearchParameters(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True)
-    annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * leg * _weights(site.problem)
+    annealer, parameters = (
+        part.annealer(routes),
+        SearchParameters(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True),
+    )
+    annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * leg * _weights(part.problem)
     if most_tours > len(routes):  # a free vehicle must be worth taking
-        annealer.scratch.penalty[:] += site.problem.fleet.fixed_cost.max()
+        annealer.scratch.penalty[:] += part.problem.fleet.opening_costs.max()
     for _, steps in chunks:
-        site.steps += annealer.run(knobs, _SQUEEZE_HEAT * leg, steps)
+        part.steps += annealer.run(parameters, _SQUEEZE_HEAT * leg, steps)
         if not annealer.absent:
             break
     return annealer

@@ -1,4 +1,8 @@
-"""The solution under search: routes as linked lists, with a journal that undoes a step."""
+"""The solution under search: routes as linked lists, with a journal that undoes a step.
+
+The nodes are the stops and then one terminal a tour, which closes the tour's ring. A leg from the terminal begins at
+the vehicle's start, and a leg to it leads to the vehicle's end.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,16 +13,18 @@ from pipeline.model.roads import minutes_between
 from pipeline.model.solution import Route
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner, kernel
+from pipeline.rules.driver import DRIVER, setting_out, store_driver
+from pipeline.rules.fleet import driving_cost, opening_cost
 from pipeline.search.data import SearchData
 
-# Columns of `links` and `ends`. Schedules in direction FORWARD come from PREVIOUS, and BACKWARD ones from NEXT.
+# Columns of `links`. Schedules in direction FORWARD come from PREVIOUS, and BACKWARD ones from NEXT.
 PREVIOUS, NEXT = FORWARD, BACKWARD
 ABSENT = -1
 STALE = -1
 FRONT_WIDTH = 4
 
 TOUR = np.dtype(
-    [(name, np.float64) for name in ("distance", "work")]
+    [(name, np.float64) for name in ("distance", "minutes")]
     + [("key", np.int64)]
     + [(name, np.int32) for name in ("size", "kind")]
     + [(name, np.bool_) for name in ("touched", "unpacked")],  # unpacked: taken on trust to be loadable
@@ -28,51 +34,55 @@ COUNTS = np.dtype([(name, np.int64) for name in ("changes", "touched", "pending"
 
 
 class Tours(NamedTuple):
-    links: np.ndarray  # (places, 2) int32; 0 is the depot
-    tour_of: np.ndarray  # (places,) int32, or ABSENT
-    ends: np.ndarray  # (slots, 2) int32: the depot's links in each tour, so its last stop and its first
+    orders: int
+    slots: int
+    links: np.ndarray  # (nodes, 2) int32
+    origin: np.ndarray  # (nodes,) int32: the place where a leg from the node begins
+    destination: np.ndarray  # (nodes,) int32: the place where a leg to it ends
+    tour_of: np.ndarray  # (nodes,) int32; ABSENT for all but the stops in tours
     tours: np.ndarray  # (2 * slots,) TOUR; the second half keeps touched tours as they were before the step
     sums: np.ndarray  # (2 * slots, sums): the cargo's sums, likewise
     in_use: np.ndarray  # (types,) int64
-    fronts: np.ndarray  # (2 * places, FRONT_WIDTH, 3): in row 2 * stop + direction, the driver after service
-    front_size: np.ndarray  # (2 * places,) int8, or STALE
-    journal: np.ndarray  # (changes, 3) int32: stop (negated if it was removed), tour, previous stop
+    fronts: np.ndarray  # (2 * nodes, FRONT_WIDTH) DRIVER: in row 2 * node + direction, the driver after service
+    front_size: np.ndarray  # (2 * nodes,) int8, or STALE
+    journal: np.ndarray  # (changes, 3) int32: stop (negated if it was removed), tour, previous node
     touched: np.ndarray  # (slots,) int32
-    pending: np.ndarray  # (places,) int32: stops to be put back in this step
-    absent: np.ndarray  # (places,) int32: stops in no tour
+    pending: np.ndarray  # (nodes,) int32: stops to be put back in this step
+    absent: np.ndarray  # (nodes,) int32: stops in no tour
     counts: np.ndarray  # (1,) COUNTS: how far those lists are filled, tours in use, and the random state
 
 
-def new_tours(ground: SearchData, routes: Sequence[Route], seed: int) -> Tours:
-    places = len(ground.timing.service)
+def new_tours(data: SearchData, routes: Sequence[Route], seed: int) -> Tours:
+    orders = len(data.near) - 1
     served = sum(len(route.stops) for route in routes)
-    slots = max(1, min(places - 1, len(routes) + (places - 1 - served) + 4 + len(routes) // 4))
+    slots = max(1, min(orders, len(routes) + (orders - served) + 4 + len(routes) // 4))
+    each = np.arange(orders + 1 + slots, dtype=np.int32)
     state = Tours(
-        links=np.zeros((places, 2), np.int32),
-        tour_of=np.full(places, ABSENT, np.int32),
-        ends=np.zeros((slots, 2), np.int32),
+        orders,
+        slots,
+        links=np.column_stack([each, each]),
+        origin=each.copy(),
+        destination=each.copy(),
+        tour_of=np.full_like(each, ABSENT),
         tours=np.zeros(2 * slots, TOUR),
-        sums=np.zeros((2 * slots, ground.cargo.limit.shape[1])),
-        in_use=np.zeros(len(ground.fleet.count), np.int64),
-        fronts=np.zeros((2 * places, FRONT_WIDTH, 3)),
-        front_size=np.full(2 * places, STALE, np.int8),
-        journal=np.zeros((4 * places, 3), np.int32),
+        sums=np.zeros((2 * slots, data.cargo.limit.shape[1])),
+        in_use=np.zeros(len(data.fleet.count), np.int64),
+        fronts=np.zeros((2 * len(each), FRONT_WIDTH), DRIVER),
+        front_size=np.full(2 * len(each), STALE, np.int8),
+        journal=np.zeros((4 * len(each), 3), np.int32),
         touched=np.zeros(slots, np.int32),
-        pending=np.zeros(places, np.int32),
-        absent=np.zeros(places, np.int32),
+        pending=np.zeros_like(each),
+        absent=np.zeros_like(each),
         counts=np.zeros(1, COUNTS),
     )
-    state.fronts[FORWARD, 0, 0], state.fronts[BACKWARD, 0, 0] = ground.timing.rules.start, -ground.timing.rules.end
-    state.front_size[:2] = 1
     for slot, route in enumerate(routes):
-        stops = list(route.stops)
-        state.links[stops, PREVIOUS], state.links[stops, NEXT] = [0, *stops[:-1]], [*stops[1:], 0]
-        state.tour_of[stops], state.ends[slot] = slot, (stops[-1], stops[0])
-        state.tours[slot]["kind"] = route.vehicle_type
-    absent = np.flatnonzero(state.tour_of[1:] == ABSENT) + 1
+        ring = [orders + 1 + slot, *route.stops]
+        state.links[ring, PREVIOUS], state.links[ring, NEXT] = np.roll(ring, 1), np.roll(ring, -1)
+        state.tour_of[ring[1:]], state.tours[slot]["kind"] = slot, route.vehicle_type
+    absent = np.flatnonzero(state.tour_of[1 : orders + 1] == ABSENT) + 1
     state.absent[: len(absent)], state.counts["absent"] = absent, len(absent)
     state.counts["random"] = np.random.default_rng(seed).integers(1, 2**62)
-    _measure_all(ground, state)
+    _measure_all(data, state)
     return state
 
 
@@ -92,41 +102,49 @@ def below(state: Tours, count: int) -> int:
 
 
 @inner
-def beside(state: Tours, slot: int, stop: int, side: int) -> int:
-    return state.links[stop, side] if stop else state.ends[slot, side]
+def terminal(state: Tours, slot: int) -> int:
+    return state.orders + 1 + slot
 
 
 @inner
-def join(state: Tours, slot: int, before: int, after: int) -> None:
-    """Makes two places neighbours, and marks as stale the schedules that pass between them."""
-    if before:
-        state.links[before, NEXT] = after
-    else:
-        state.ends[slot, NEXT] = after
-    if after:
-        state.links[after, PREVIOUS] = before
-    else:
-        state.ends[slot, PREVIOUS] = before
-    while after and state.front_size[2 * after + FORWARD] != STALE:
+def is_stop(state: Tours, node: int) -> bool:
+    return node <= state.orders
+
+
+@inner
+def first_of(state: Tours, slot: int) -> int:
+    return state.links[terminal(state, slot), NEXT]
+
+
+@inner
+def last_of(state: Tours, slot: int) -> int:
+    return state.links[terminal(state, slot), PREVIOUS]
+
+
+@inner
+def _join(state: Tours, before: int, after: int) -> None:
+    """Makes two nodes neighbours, and marks as stale the schedules that pass between them."""
+    state.links[before, NEXT], state.links[after, PREVIOUS] = after, before
+    while is_stop(state, after) and state.front_size[2 * after + FORWARD] != STALE:
         state.front_size[2 * after + FORWARD] = STALE
         after = state.links[after, NEXT]
-    while before and state.front_size[2 * before + BACKWARD] != STALE:
+    while is_stop(state, before) and state.front_size[2 * before + BACKWARD] != STALE:
         state.front_size[2 * before + BACKWARD] = STALE
         before = state.links[before, PREVIOUS]
 
 
 @inner
 def _link(state: Tours, slot: int, before: int, stop: int) -> None:
-    after = beside(state, slot, before, NEXT)
+    after = state.links[before, NEXT]
     state.front_size[2 * stop] = state.front_size[2 * stop + 1] = STALE
-    join(state, slot, before, stop)
-    join(state, slot, stop, after)
+    _join(state, before, stop)
+    _join(state, stop, after)
     state.tour_of[stop] = slot
 
 
 @inner
 def _unlink(state: Tours, stop: int) -> None:
-    join(state, state.tour_of[stop], state.links[stop, PREVIOUS], state.links[stop, NEXT])
+    _join(state, state.links[stop, PREVIOUS], state.links[stop, NEXT])
     state.tour_of[stop] = ABSENT
 
 
@@ -153,10 +171,25 @@ def count_in(state: Tours, slot: int, sign: int) -> None:
 
 
 @inner
+def assign(data: SearchData, state: Tours, slot: int, kind: int) -> None:
+    """Gives a tour a vehicle, with its ends and its clock."""
+    vehicle, node = data.fleet.vehicles[kind], terminal(state, slot)
+    count_in(state, slot, -1)
+    state.tours[slot]["kind"] = kind
+    count_in(state, slot, 1)
+    state.origin[node], state.destination[node] = vehicle["start"], vehicle["end"]
+    for direction in range(2):
+        store_driver(state.fronts[2 * node + direction, 0], setting_out(vehicle, direction))
+        state.front_size[2 * node + direction] = 1
+    _join(state, node, state.links[node, NEXT])
+    _join(state, state.links[node, PREVIOUS], node)
+
+
+@inner
 def touch(state: Tours, slot: int) -> None:
     """To be called before a tour is changed."""
     if not state.tours[slot]["touched"]:
-        _copy_tour(state, slot, len(state.ends) + slot)
+        _copy_tour(state, slot, state.slots + slot)
         state.tours[slot]["touched"] = True
         state.touched[state.counts[0]["touched"]] = slot
         state.counts[0]["touched"] += 1
@@ -183,55 +216,56 @@ def await_return(state: Tours, stop: int) -> None:
 
 
 @inner
-def measure(ground: SearchData, state: Tours, slot: int) -> None:
-    tour = state.tours[slot]
+def measure(data: SearchData, state: Tours, slot: int) -> None:
+    tour, end = state.tours[slot], state.destination[terminal(state, slot)]
     count_in(state, slot, -1)
     for index in range(state.sums.shape[1]):
         state.sums[slot, index] = 0.0
-    size, key, distance, work = 0, 0, 0.0, 0.0
-    here, stop = 0, state.ends[slot, NEXT]
-    while stop:
-        size, key = size + 1, key ^ ground.cargo.set_key[stop]
-        distance += ground.roads.distance[here, stop]
-        work += minutes_between(ground.roads, here, stop) + ground.timing.service[stop]
+    size, key, distance, minutes = 0, 0, 0.0, 0.0
+    here, stop = state.origin[terminal(state, slot)], first_of(state, slot)
+    while is_stop(state, stop):
+        size, key = size + 1, key ^ data.cargo.set_key[stop]
+        distance += data.roads.distance[here, stop]
+        minutes += minutes_between(data.roads, here, stop) + data.timing.service[stop]
         for index in range(state.sums.shape[1]):
-            state.sums[slot, index] += ground.cargo.demand[tour["kind"], stop, index]
+            state.sums[slot, index] += data.cargo.demand[tour["kind"], stop, index]
         here, stop = stop, state.links[stop, NEXT]
     tour["size"], tour["key"] = size, key
-    tour["distance"] = distance + ground.roads.distance[here, 0]
-    tour["work"] = work + minutes_between(ground.roads, here, 0)
+    tour["distance"] = distance + data.roads.distance[here, end]
+    tour["minutes"] = minutes + minutes_between(data.roads, here, end)
     count_in(state, slot, 1)
 
 
 @inner
-def tour_cost(ground: SearchData, state: Tours, slot: int) -> float:
+def tour_cost(data: SearchData, state: Tours, slot: int) -> float:
     tour = state.tours[slot]
-    if tour["size"] == 0:
-        return 0.0
-    return ground.fleet.fixed_cost[tour["kind"]] + ground.fleet.cost_per_distance[tour["kind"]] * tour["distance"]
+    vehicle = data.fleet.vehicles[tour["kind"]]
+    return opening_cost(vehicle) + driving_cost(vehicle, tour["distance"]) if tour["size"] else 0.0
 
 
 @inner
-def end_step(state: Tours, keep: bool) -> None:
+def end_step(data: SearchData, state: Tours, keep: bool) -> None:
     """Keeps the step's changes to the tours, or undoes them."""
     counts = state.counts[0]
-    if not keep:
-        for at in range(counts["changes"] - 1, -1, -1):
-            stop = state.journal[at, 0]
-            if stop > 0:
-                _unlink(state, stop)
-            else:
-                _link(state, state.journal[at, 1], state.journal[at, 2], -stop)
+    for at in range(-1 if keep else counts["changes"] - 1, -1, -1):
+        stop = state.journal[at, 0]
+        if stop > 0:
+            _unlink(state, stop)
+        else:
+            _link(state, state.journal[at, 1], state.journal[at, 2], -stop)
     for slot in state.touched[: counts["touched"]]:
         if not keep:
+            if state.tours[slot]["kind"] != state.tours[state.slots + slot]["kind"]:
+                assign(data, state, slot, state.tours[state.slots + slot]["kind"])
             count_in(state, slot, -1)
-            _copy_tour(state, len(state.ends) + slot, slot)
+            _copy_tour(state, state.slots + slot, slot)
             count_in(state, slot, 1)
         state.tours[slot]["touched"] = False
     counts["changes"] = counts["touched"] = counts["pending"] = 0
 
 
 @kernel
-def _measure_all(ground: SearchData, state: Tours) -> None:
-    for slot in range(len(state.ends)):
-        measure(ground, state, slot)
+def _measure_all(data: SearchData, state: Tours) -> None:
+    for slot in range(state.slots):
+        assign(data, state, slot, state.tours[slot]["kind"])
+        measure(data, state, slot)

@@ -19,13 +19,13 @@ _PACKING_BUDGET = 2000
 
 def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]:
     """The routes with each missing order at its cheapest place that works, or else on a free truck."""
-    routes, bench = list(given), new_packer_scratch(problem.cargo, cache_bits=0)
+    routes, scratch = list(given), new_packer_scratch(problem.cargo, cache_bits=0)
     served = {stop for route in routes for stop in route.stops}
 
     def works(route: Route) -> bool:
         stops = np.array(route.stops, np.int64)
         return can_drive(problem, route.stops) and (
-            pack(problem.cargo, route.vehicle_type, stops, bench, _PACKING_BUDGET) == FITS
+            pack(problem.cargo, route.vehicle_type, stops, scratch, _PACKING_BUDGET) == FITS
         )
 
     for stop in [stop for stop in range(1, problem.orders + 1) if stop not in served][:_MOST_ORDERS]:
@@ -56,6 +56,6 @@ def _cheapest_places(problem: Problem, routes: Sequence[Route], stop: int) -> li
     loads = np.add.reduceat(demand[kinds[owner], origins], firsts) + demand[kinds, stop]
     detours = distance[origins, stop] + distance[stop, goals] - distance[origins, goals]
     places = np.flatnonzero(np.isfinite(detours) & (loads <= problem.cargo.limit[kinds, 0] + 1e-6)[owner])
-    costs = detours[places] * problem.fleet.cost_per_distance[kinds[owner[places]]]
+    costs = detours[places] * problem.fleet.rates[kinds[owner[places]]]
     best = places[np.argsort(costs, kind="stable")[:_PLACES_TRIED]]
     return list(zip(owner[best].tolist(), (best - firsts[owner[best]]).tolist(), strict=True))

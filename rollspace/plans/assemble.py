@@ -10,9 +10,10 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
 from pipeline.model.solution import Route
 from pipeline.rules.loading.loader import Loader
+from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.shifts.timetable import timetable
-from pipeline.run.claims import closes_gap, rounding_error, warn_of_false_bound, without_refuted
+from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
 from rollspace.plans.reasons import Reasons
 
@@ -37,7 +38,7 @@ class Assembler:
         for what in refuted:
             warn_of_false_bound(what)
         # Bounds on plans that serve more orders say nothing about this one.
-        applies = bounds.unserved >= best.unserved and not best.missing_routes
+        applies = bounds.unserved >= best.unserved
         optimal = applies and bounds.optimal
         plan = self.plan_of(best.routes, optimal)
         lower_bound = None
@@ -102,10 +103,10 @@ def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float 
     Such a plan pays at most the dearest vehicles' fixed costs, and at most the dearest rate for its distance.
     """
     fleet = problem.fleet
-    rate = float(fleet.cost_per_distance[fleet.count > 0].max(initial=0.0))
+    rate = float(fleet.rates[fleet.count > 0].max(initial=0.0))
     if rate <= 0:
         return None
-    left = cost_bound - _dearest(zip(fleet.fixed_cost.tolist(), fleet.count.tolist(), strict=True), vehicles)
+    left = cost_bound - _dearest(zip(fleet.opening_costs.tolist(), fleet.count.tolist(), strict=True), vehicles)
     return left / rate if left > 0 else None
 
 

@@ -11,9 +11,11 @@ from pipeline.model.cargo import build_cargo
 from pipeline.model.instance import MAX_COMPARTMENTS, Instance, Item, VehicleType
 from pipeline.model.roads import Roads
 from pipeline.model.timing import build_timing
+from pipeline.rules.driver import TOLERANCE
+from pipeline.rules.fleet import build_fleet
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.schedule import TOLERANCE, earliest_return
+from pipeline.rules.schedule import earliest_return, new_fronts
 from rollspace.formats.wording import amount, listed, moment
 
 YEAR = 366 * 1440
@@ -89,7 +91,9 @@ def time_cures(alone: Instance, roads: Roads) -> list[str] | None:
 
     def back(windows: tuple[tuple[float, float], ...], roads: Roads) -> float:
         changed = replace(alone, driver=driver, horizon=(start, far_end), orders=(replace(order, windows=windows),))
-        return earliest_return(roads, build_timing(changed), np.array([1]), np.empty((2, 4, 3)))
+        return earliest_return(
+            roads, build_timing(changed), build_fleet(changed).vehicles[0], np.array([1]), new_fronts(1)
+        )
 
     windows = order.windows
     one_way = roads._replace(distance=np.triu(roads.distance), duration=np.triu(roads.duration))

@@ -8,10 +8,11 @@ import numpy as np
 
 from pipeline.model.instance import Instance
 from pipeline.model.timing import usable_windows
+from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import GAVE_UP, LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import TOLERANCE, can_drive, earliest_return
+from pipeline.rules.schedule import can_drive, earliest_return, new_fronts
 from rollspace.formats.wording import amount, listed, moment
 from rollspace.plans.cures import YEAR, LoadCure, load_cure, room_for, time_cures
 
@@ -154,16 +155,16 @@ class Reasons:
         """
         places = np.array([0, *stops])
         roads, timing = self._problem.roads.among(places), self._problem.timing.among(places)
-        end = timing.rules.end + YEAR
+        vehicle = self._problem.fleet.vehicles[0].copy()
+        vehicle["closes"], vehicle["max_total_work"] = vehicle["closes"] + YEAR, math.inf
         if at_last_stop:
             roads.distance[-1, 0] = roads.duration[-1, 0] = 0.0
         if any_time:
-            windows = np.array([[(timing.rules.start, end)]] * 2)
+            windows = np.array([[(vehicle["opens"], vehicle["closes"])]] * 2)
             rows = timing.windows.shape[1]
             timing = timing._replace(windows=np.concatenate([timing.windows, windows], axis=1))
             timing.window_span[-1] = rows, rows + 1
-        timing = timing._replace(rules=timing.rules._replace(end=end, max_total_work=math.inf))
-        time = earliest_return(roads, timing, np.arange(1, len(places)), np.empty((2, 2 * len(places), 3)))
+        time = earliest_return(roads, timing, vehicle, np.arange(1, len(places)), new_fronts(len(stops)))
         return time - timing.service[-1] if at_last_stop else time
 
     def _when(self, time: float) -> str:

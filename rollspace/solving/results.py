@@ -90,7 +90,7 @@ class Results:
     def save(self, facts: Facts) -> bool:
         """Saves the run, if there is a folder and a plan yet."""
         best = self.snapshot.best
-        if self._folder is None or not best.routes or best.missing_routes:
+        if self._folder is None or not best.routes:
             return False
         state = (best, self.snapshot.bounds)
         self._folder.save(self.snapshot, {} if state == self._saved else self._plan_files(self._plan(facts)))
@@ -111,10 +111,6 @@ class Results:
         return self._start.savings(plan)
 
     def _plan(self, facts: Facts) -> Plan:
-        if self.snapshot.best.missing_routes:
-            raise RollspaceError(
-                f"no plan with the {self._whole.min_routes} routes that the instance asks for was found"
-            )
         plan = self._start.complete(self._assembler.plan(self.snapshot))
         if violations := check(self._whole, plan):
             raise RollspaceError("\n".join(["the plan found breaks a rule; this is a fault in Rollspace", *violations]))

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.bounds.simple import least_vehicles
 from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.rules.needs import least_vehicles
 from pipeline.run.crew import Deadline
 from support.brute_force import all_plans, solved_case
 

@@ -6,8 +6,9 @@ import pytest
 
 import rollspace
 from pipeline.bounds.relaxation import BoundTask
-from pipeline.bounds.simple import least_cost, least_vehicles, prove_quick_bounds
+from pipeline.bounds.simple import least_cost, prove_quick_bounds
 from pipeline.model.settings import Settings
+from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.search.greedy import greedy_routes

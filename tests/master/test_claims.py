@@ -10,9 +10,9 @@ import rollspace
 from benchmarks.proofs import Case, is_refuted
 from pipeline.bounds.relaxation import BoundTask
 from pipeline.master import lp_cbc, proving
-from pipeline.master.lp import Sparse, WholeResult, new_program
+from pipeline.master.lp import Sparse, WholeResult
 from pipeline.master.lp_highs import HighsProgram
-from pipeline.master.master import Master
+from pipeline.master.master import Master, new_program
 from pipeline.methods.exact import solve_exact
 from pipeline.model.instance import Item, Order, Place
 from pipeline.model.settings import Settings

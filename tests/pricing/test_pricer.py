@@ -15,6 +15,7 @@ from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
+from pipeline.rules.driver import Slack
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -46,7 +47,7 @@ def random_prices(problem, seed, cuts=0):
     order = np.append(0.0, rng.uniform(-50, 700, problem.orders))
     prices = Prices(
         order,
-        problem.fleet.fixed_cost.copy(),
+        problem.fleet.opening_costs.copy(),
         tolls(drawn, duals, problem.vehicle_types),
         subset_rows(drawn, duals, places),
     )
@@ -71,10 +72,13 @@ def slow_least(problem, routes, prices, cuts=()):
     return least
 
 
-@pytest.mark.parametrize("same_day, inter_day", list(itertools.product([True, False], repeat=2)))
+NEVER = Slack(-math.inf)
+
+
+@pytest.mark.parametrize("slack", [Slack(), NEVER])
 @pytest.mark.parametrize("without", [(), ("arc-filtering",)])
-def test_the_elementary_search_finds_the_best_route_with_each_dominance_rule_on_and_off(same_day, inter_day, without):
-    effort = pricing.ELEMENTARY_EXACT._replace(dominance=Dominance(same_day=same_day, inter_day=inter_day))
+def test_the_elementary_search_finds_the_best_route_with_dominance_on_and_off(slack, without):
+    effort = pricing.ELEMENTARY_EXACT._replace(dominance=Dominance(driver_slack=slack))
     for seed in SEEDS:
         problem, routes, _ = solved_case(seed)
         prices, _ = random_prices(problem, seed)
@@ -83,13 +87,13 @@ def test_the_elementary_search_finds_the_best_route_with_each_dominance_rule_on_
         assert priced.least == pytest.approx(slow_least(problem, routes, prices)), seed
 
 
-def test_each_dominance_rule_saves_labels():
+def test_dominance_saves_labels():
     def labels(**rules):
         effort = pricing.ELEMENTARY_EXACT._replace(dominance=Dominance(**rules))
         problems = [solved_case(seed, tightness=0.4)[0] for seed in range(8)]
         return sum(new_pricer(p).price(random_prices(p, 0)[0], all_open(p), effort, FOR_EVER).labels for p in problems)
 
-    assert labels() < min(labels(same_day=False), labels(inter_day=False))
+    assert labels() < labels(driver_slack=NEVER)
 
 
 @pytest.mark.parametrize("cuts", [0, 6, 90])

@@ -22,9 +22,9 @@ from support.cases import random_instance
 
 
 @njit
-def cost_of_placing(ground, state, scratch, knobs, stop):
-    cost = place(ground, state, scratch, knobs, stop, math.inf)
-    end_step(state, False)
+def cost_of_placing(data, state, scratch, parameters, stop):
+    cost = place(data, state, scratch, parameters, stop, math.inf)
+    end_step(data, state, False)
     return cost
 
 
@@ -44,17 +44,17 @@ def test_fast_insertion_finds_the_cheapest_position_that_can_be_driven_and_loade
     for seed in range(400):
         problem = Problem.of(random_instance(seed, orders=16, tightness=0.5))
         routes = greedy_routes(problem, one_pass=True)[:2]
-        ground = build_search_data(problem)
-        annealer = Annealer(problem, ground, new_packer_scratch(problem.cargo, 10), routes, seed)
+        data = build_search_data(problem)
+        annealer = Annealer(problem, data, new_packer_scratch(problem.cargo, 10), routes, seed)
         # Cheap absence keeps the routes part full, and the steps leave schedules half stale, as in a real search.
         annealer.scratch.penalty[:] = 250.0
-        knobs = SearchParameters(most_tours=0, packing_budget=THOROUGH_BUDGET)
-        annealer.run(knobs, 50.0, seed % 7)
+        parameters = SearchParameters(most_tours=0, packing_budget=THOROUGH_BUDGET)
+        annealer.run(parameters, 50.0, seed % 7)
         routes = annealer.current()
         for stop in absent_stops(problem, routes):
             annealer.scratch.learned["trusted_fill"] = 0.0
-            fast = cost_of_placing(ground, annealer.state, annealer.scratch, knobs._replace(blink_chance=0.0), stop)
+            fast = cost_of_placing(data, annealer.state, annealer.scratch, parameters._replace(blink_chance=0.0), stop)
             assert fast == pytest.approx(plain_cheapest_insertion(problem, routes, stop)), (seed, stop)
-            outcomes[problem.timing.rules.has_shifts, math.isfinite(fast)] += 1
+            outcomes[bool(problem.fleet.vehicles[0]["has_shifts"]), math.isfinite(fast)] += 1
     assert len(outcomes) == 4
     assert min(outcomes.values()) > 100

@@ -11,10 +11,11 @@ import numpy as np
 
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.relaxation import BoundTask
-from pipeline.bounds.simple import least_cost, least_vehicles
+from pipeline.bounds.simple import least_cost
 from pipeline.master import exact, proving
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import PROOF_DEVICES, Settings
+from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
 from pipeline.run.crew import Deadline, Worker

@@ -45,7 +45,7 @@ class Budget:
     @property
     def leg(self) -> float:
         """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
-        distance, rates = self.problem.roads.distance, self.problem.fleet.cost_per_distance
+        distance, rates = self.problem.roads.distance, self.problem.fleet.rates
         costs = [rates[r.vehicle_type] * distance[(0, *r.stops), (*r.stops, 0)] for r in self.run.best.routes]
         legs = np.concatenate(costs) if costs else np.ones(1)
         return float(max(legs.mean() + np.median(legs), 1e-9) / 2)

@@ -17,12 +17,12 @@ _SLICE_WHILE_STARTING = 0.5  # seconds, which the hand-over to the master may ha
 
 def search(run: Run, starting: bool, for_proof: bool = False) -> None:
     """Ruin and recreate alone. `for_proof` ends it once the plan is good enough to start a proof from."""
-    campaign, orders = Budget(run), run.problem.orders
+    budget, orders = Budget(run), run.problem.orders
     if starting:
-        campaign.longest_slice = _SLICE_WHILE_STARTING
-    _prepare(campaign, cool=not for_proof)
+        budget.longest_slice = _SLICE_WHILE_STARTING
+    _prepare(budget, cool=not for_proof)
     limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
-    Polisher(campaign, search_only=starting).polish(*limits)
+    Polisher(budget, search_only=starting).polish(*limits)
 
 
 def solve_auto(run: Run, starting: bool) -> None:
@@ -48,19 +48,19 @@ def prove(run: Run, starting: bool, share: float = 1.0) -> None:
         run.crew = crew
 
 
-def _prepare(campaign: Budget, cool: bool) -> None:
-    run = campaign.run
+def _prepare(budget: Budget, cool: bool) -> None:
+    run = budget.run
     _keep_bounded(run)
     if not run.cooled:
         if not run.current:
-            stages.settle(campaign)
-            stages.serve_all(campaign)
+            stages.settle(budget)
+            stages.serve_all(budget)
             _keep_bounded(run)
-        run.current = stages.squeeze(campaign)
-    if campaign.over:
+        run.current = stages.squeeze(budget)
+    if budget.over:
         return
     if cool and run.problem.orders > WHOLE_ORDERS:
-        stages.cool(campaign)
+        stages.cool(budget)
     elif run.problem.orders <= WHOLE_ORDERS:
         run.cooled = 1.0
     _keep_bounded(run)

@@ -53,9 +53,9 @@ class _Job(NamedTuple):
 
 
 class Polisher:
-    def __init__(self, campaign: Budget, search_only: bool = False) -> None:
-        run = self._run = campaign.run
-        self._campaign, self._whole = campaign, run.problem.orders <= WHOLE_ORDERS
+    def __init__(self, budget: Budget, search_only: bool = False) -> None:
+        run = self._run = budget.run
+        self._budget, self._whole = budget, run.problem.orders <= WHOLE_ORDERS
         self._jobs: dict[Future[Any], _Job] = {}
         self._wanderer = run.current or run.best.routes  # the end of the last hot chain, good or not
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
@@ -65,66 +65,66 @@ class Polisher:
             self._claims["region"] = _Claim(0.02)
             if run.problem.orders <= _RECOMBINED_ORDERS:
                 self._claims |= {"recombine": _Claim(0.12), "price": _Claim(0.03)}
-        self._bound_due = run.settings.uses("bound") and not search_only and not campaign.iterations
+        self._bound_due = run.settings.uses("bound") and not search_only and not budget.iterations
 
     def polish(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
-        campaign, run = self._campaign, self._run
-        while not campaign.over and run.stats.steps < until_steps and campaign.spent < until_spent:
+        budget, run = self._budget, self._run
+        while not budget.over and run.stats.steps < until_steps and budget.spent < until_spent:
             for worker in set(range(run.crew.size)) - {job.worker for job in self._jobs.values()}:
                 self._start(worker)
-            self._finish(campaign.wait(self._jobs, FIRST_COMPLETED, 0.1))
+            self._finish(budget.wait(self._jobs, FIRST_COMPLETED, 0.1))
         while self._jobs:
             searching = all(job.kind in _SEARCHES for job in self._jobs.values())
-            done = campaign.wait(self._jobs, FIRST_COMPLETED, _LONGEST_CHAIN if searching else _GRACE)
+            done = budget.wait(self._jobs, FIRST_COMPLETED, _LONGEST_CHAIN if searching else _GRACE)
             if not done and run.deadline.passed:
                 return
             self._finish(done)
 
     def _start(self, worker: int) -> None:
-        campaign, run, best = self._campaign, self._run, self._run.best
+        budget, run, best = self._budget, self._run, self._run.best
         left, began = run.deadline.left, run.seconds
         # The master's tasks count nodes and rounds when given no clock.
-        seconds = math.inf if campaign.iterations and math.isinf(left) else left
-        if not campaign.iterations:
-            seconds = min(left, max(1.0, campaign.total_seconds / 20))
+        seconds = math.inf if budget.iterations and math.isinf(left) else left
+        if not budget.iterations:
+            seconds = min(left, max(1.0, budget.total_seconds / 20))
         kind, routes = self._next_kind(), best.routes
         task: Any
         if kind == "bound":
             self._bound_due = False
-            task = BoundTask(best, min(left, BOUND_SHARE * campaign.total_seconds))
+            task = BoundTask(best, min(left, BOUND_SHARE * budget.total_seconds))
         elif kind in ("recombine", "price"):
             columns = to_batch(run.pool.routes()[-_RECOMBINED_COLUMNS:], "")
             task = RecombineTask(best, columns, seconds, kind == "price")
         elif kind == "region":
-            routes = campaign.picker.pick(best.routes, 1, 2)[0].routes
+            routes = budget.picker.pick(best.routes, 1, 2)[0].routes
             task = RegionTask(routes, run.problem.spare_vehicles(best.routes), seconds)
         elif kind == "squeeze":
-            effort = campaign.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
-            task = SqueezeTask(whole_region(run.problem, routes), effort, campaign.leg, len(routes) - 1)
+            effort = budget.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
+            task = SqueezeTask(whole_region(run.problem, routes), effort, budget.leg, len(routes) - 1)
         elif kind == "serve":
-            region = campaign.regions(routes, REGION_ORDERS, share_out=False)[0]
-            task = ServeTask(region, campaign.slice(_LONGEST_CHAIN, 300 * len(region.stops)), campaign.leg)
+            region = budget.regions(routes, REGION_ORDERS, share_out=False)[0]
+            task = ServeTask(region, budget.slice(_LONGEST_CHAIN, 300 * len(region.stops)), budget.leg)
             routes = region.routes
         else:
             task = self._chain(kind)
             routes = task.region.routes
         if kind in self._claims:
             self._claims[kind].busy = True
-        self._jobs[campaign.submit(worker, task)] = _Job(kind, worker, routes, began)
+        self._jobs[budget.submit(worker, task)] = _Job(kind, worker, routes, began)
 
     def _next_kind(self) -> str:
-        campaign, best = self._campaign, self._run.best
-        if self._bound_due and (campaign.spent > _BOUND_AT or self._run.settings.gap):
+        budget, best = self._budget, self._run.best
+        if self._bound_due and (budget.spent > _BOUND_AT or self._run.settings.gap):
             return "bound"
         for kind, claim in self._claims.items():
-            wanted = kind != "squeeze" or len(best.routes) > fewest_vehicles(campaign, best.routes)
-            wanted = wanted and (kind != "serve" or len(absent_stops(campaign.problem, best.routes)) > 0)
+            wanted = kind != "squeeze" or len(best.routes) > fewest_vehicles(budget, best.routes)
+            wanted = wanted and (kind != "serve" or len(absent_stops(budget.problem, best.routes)) > 0)
             if wanted and best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost:
                 return kind
-        return "hot" if self._whole and campaign.rng.random() < 0.6 else "warm"
+        return "hot" if self._whole and budget.rng.random() < 0.6 else "warm"
 
     def _chain(self, kind: str) -> AnnealTask:
-        campaign, run, rng = self._campaign, self._run, self._campaign.rng
+        budget, run, rng = self._budget, self._run, self._budget.rng
         problem, best = run.problem, run.best
         if self._whole:
             wanderer = problem.solution(self._wanderer)
@@ -135,16 +135,16 @@ class Polisher:
         else:
             size = max(3, round(rng.uniform(*_REGION_ORDERS) * len(best.routes) / problem.orders))
             taken = frozenset(r for job in self._jobs.values() if job.kind == "warm" for r in job.routes)
-            region, steps = campaign.picker.pick(best.routes, 1, size, taken)[0], 400
+            region, steps = budget.picker.pick(best.routes, 1, size, taken)[0], 400
         heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
-        effort = campaign.slice(_LONGEST_CHAIN, round(steps * len(region.stops)))
-        return AnnealTask(region, effort, campaign.leg, heat, 2 * COLD, True, rng.uniform(9, 18))
+        effort = budget.slice(_LONGEST_CHAIN, round(steps * len(region.stops)))
+        return AnnealTask(region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18))
 
     def _finish(self, done: set[Future[Any]]) -> None:
         run = self._run
         for future in done:
             job = self._jobs.pop(future)
-            cost = 1.0 if self._campaign.iterations else run.seconds - job.began
+            cost = 1.0 if self._budget.iterations else run.seconds - job.began
             routes = self._result(job.kind, future)
             improved = routes is not None and self._offer(job.routes, routes)
             if job.kind in self._claims:
@@ -158,7 +158,7 @@ class Polisher:
     def _result(self, kind: str, future: Future[Any]) -> tuple[Route, ...] | None:
         run, stats = self._run, self._run.stats
         if kind in _SEARCHES:
-            searched = self._campaign.collect(future)
+            searched = self._budget.collect(future)
             return searched.routes if searched else None
         try:
             result = future.result()

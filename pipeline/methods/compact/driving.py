@@ -15,7 +15,7 @@ _TOLERANCE = 1e-6
 
 def add_driving(network: Network) -> None:
     model, timing = network.model, network.problem.timing
-    rules, service = timing.rules, timing.service.tolist()
+    rules, service = network.limits, timing.service.tolist()
     rests = _add_shifts(network) if rules.has_shifts else {}
     _add_clock(network, rests)
     if math.isfinite(rules.max_total_work):
@@ -26,10 +26,10 @@ def add_driving(network: Network) -> None:
 
 def _add_clock(network: Network, rests: Mapping[Arc, pulp.LpAffineExpression]) -> None:
     """Times count from the start of the horizon. `leaves` is 0 on an arc that is not driven."""
-    model, timing, rules = network.model, network.problem.timing, network.problem.timing.rules
+    model, timing, rules = network.model, network.problem.timing, network.limits
     span, service = _useful_span(network), timing.service.tolist()
     windows = [
-        [(opens, min(closes, span)) for opens, closes in (timing.windows[FORWARD, low:high] - rules.start).tolist()]
+        [(opens, min(closes, span)) for opens, closes in (timing.windows[FORWARD, low:high] - rules.opens).tolist()]
         for low, high in timing.window_span
     ]
     leaves, arrives, leaving, entering = {}, {}, defaultdict(list), defaultdict(list)
@@ -61,16 +61,16 @@ def _add_clock(network: Network, rests: Mapping[Arc, pulp.LpAffineExpression]) -
 
 def _useful_span(network: Network) -> float:
     """The length of the horizon, or less where any route is back sooner: a loose limit would blur the tolerances."""
-    timing, rules = network.problem.timing, network.problem.timing.rules
+    timing, rules = network.problem.timing, network.limits
     legs = {arc: minutes + rules.rest * (_most_rests(network, arc) + 1) for arc, minutes in network.minutes.items()}
     longest = sum(max((legs[arc] for arc in arcs), default=0.0) for arcs in network.into.values())
-    last_opening = float(timing.windows[FORWARD, :, 0].max()) - rules.start
-    return min(rules.end - rules.start, last_opening + longest + float(timing.service.sum()))
+    last_opening = float(timing.windows[FORWARD, :, 0].max()) - rules.opens
+    return min(rules.closes - rules.opens, last_opening + longest + float(timing.service.sum()))
 
 
 def _shifts_needed(network: Network, arc: Arc) -> float:
     """How many whole shifts the leg alone fills."""
-    rules = network.problem.timing.rules
+    rules = network.limits
     return max(network.minutes[arc] / rules.max_work, network.distance[arc] / rules.max_distance)
 
 
@@ -104,8 +104,8 @@ def _add_shifts(network: Network) -> dict[Arc, pulp.LpAffineExpression]:
         if _fewest_rests(network, arc):
             model += rests[arc] >= _fewest_rests(network, arc) * driven
     for label, limit, on_leg, at_stop in (
-        ("work", timing.rules.max_work, network.minutes, timing.service.tolist()),
-        ("distance", timing.rules.max_distance, network.distance, [0.0] * len(timing.service)),
+        ("work", network.limits.max_work, network.minutes, timing.service.tolist()),
+        ("distance", network.limits.max_distance, network.distance, [0.0] * len(timing.service)),
     ):
         if math.isinf(limit):
             continue

@@ -31,7 +31,7 @@ def refuse_too_large(problem: Problem) -> None:
             f"method compact: these orders, windows, vehicle types and compartments need about {variables:,} "
             f"variables, more than its limit of {MOST_VARIABLES:,}; {_CURE}"
         )
-    if openings.max() - problem.timing.rules.start > LONGEST_HORIZON:
+    if openings.max() - problem.fleet.vehicles["opens"][0] > LONGEST_HORIZON:
         raise InputError(f"method compact: a window opens over a year into the horizon, too far to be exact; {_CURE}")
 
 

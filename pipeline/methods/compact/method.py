@@ -13,8 +13,8 @@ from pipeline.methods.compact.network import Network
 from pipeline.methods.compact.solvers import minimise
 from pipeline.model.solution import Solution
 from pipeline.rules.loading.loader import Loader
+from pipeline.rules.objective import rounding_error
 from pipeline.rules.schedule import can_drive
-from pipeline.run.claims import rounding_error
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
 from pipeline.search.greedy import greedy_routes

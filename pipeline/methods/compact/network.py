@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
 import pulp
 
 from pipeline.model.solution import Route
@@ -32,6 +33,7 @@ class Vehicle(NamedTuple):
 class Network:
     def __init__(self, model: pulp.LpProblem, problem: Problem) -> None:
         self.model, self.problem = model, problem
+        self.limits = problem.fleet.vehicles.view(np.recarray)[0]  # in version 1 all types have the same
         self.stops = range(1, problem.orders + 1)
         places, roads = range(problem.orders + 1), problem.roads
         arcs = [(i, j) for i in places for j in places if i != j and math.isfinite(roads.distance[i, j])]
@@ -60,9 +62,9 @@ class Network:
 
     def cost(self) -> pulp.LpAffineExpression:
         fleet = self.problem.fleet
-        terms = [(each.used, float(fleet.fixed_cost[each.kind])) for each in self.vehicles]
+        terms = [(each.used, float(fleet.opening_costs[each.kind])) for each in self.vehicles]
         for each in self.vehicles:
-            rate = float(fleet.cost_per_distance[each.kind])
+            rate = float(fleet.rates[each.kind])
             terms += [(drives, rate * self.distance[arc]) for arc, drives in each.drives.items()]
         return pulp.LpAffineExpression(terms)
 

@@ -14,17 +14,17 @@ MOST_PARCELS = 63
 
 
 @kernel
-def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: PackerScratch, budget: int) -> int:
-    """Loads `bench.parcels[:count]`, trying at most `budget` placements.
+def pack_by_compartment(cargo: Cargo, kind: int, count: int, scratch: PackerScratch, budget: int) -> int:
+    """Loads `scratch.parcels[:count]`, trying at most `budget` placements.
 
     The hardest parcel left opens a compartment, which is filled until nothing more can be added: any loading can be
     turned into one of that form. The room wasted in closed compartments may not exceed the vehicle's spare room.
     """
-    parcels, pieces, compartments = bench.parcels, bench.pieces, cargo.compartments[kind]
+    parcels, pieces, compartments = scratch.parcels, scratch.pieces, cargo.compartments[kind]
     first = pieces[0]
     first["left"], first["addable"], first["room"] = (1 << count) - 1, 0, 0.0
-    first["open"], first["slack"] = _prepare(cargo, kind, count, bench)
-    _choose_opener(cargo, kind, bench, 0)
+    first["open"], first["slack"] = _prepare(cargo, kind, count, scratch)
+    _choose_opener(cargo, kind, scratch, 0)
     depth = 0
     while depth >= 0:
         piece, child = pieces[depth], pieces[depth + 1]
@@ -40,25 +40,25 @@ def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: PackerScratc
         piece["options"] &= ~(1 << option)
         if piece["addable"] == 0:
             piece["compartment"] = option
-            room, addable = compartments[option]["capacity"], piece["left"] & bench.takes[option]
+            room, addable = compartments[option]["capacity"], piece["left"] & scratch.takes[option]
             untried, child["open"] = addable, piece["open"] & ~(1 << option)
         else:
             piece["parcel"] = option
             room, addable, untried, child["open"] = piece["room"], piece["addable"], piece["options"], piece["open"]
-            while piece["options"] and _alike(bench, option, lowest_bit(piece["options"])):
+            while piece["options"] and _alike(scratch, option, lowest_bit(piece["options"])):
                 piece["options"] &= piece["options"] - 1
         parcel = parcels[piece["parcel"]]
         piece["quantity"] = parcel["quantity"]
         left = piece["left"] & ~(1 << piece["parcel"])
         if left == 0:
-            bench.placed[0] = depth + 1
+            scratch.placed[0] = depth + 1
             return FITS
         room -= parcel["quantity"]
         addable &= left & ~parcel["clashes"]
         while addable and parcels[lowest_bit(addable)]["quantity"] > room + LOAD_TOLERANCE:
             addable &= addable - 1
         untried &= addable
-        if (addable and not untried) or not _can_fill(bench, untried, room - piece["slack"]):
+        if (addable and not untried) or not _can_fill(scratch, untried, room - piece["slack"]):
             continue
         depth += 1
         child["left"], child["addable"], child["room"] = left, addable, room
@@ -67,14 +67,14 @@ def pack_by_compartment(cargo: Cargo, kind: int, count: int, bench: PackerScratc
             child["picky"] = piece["picky"]
         else:
             child["slack"] = piece["slack"] - room
-            _choose_opener(cargo, kind, bench, depth)
+            _choose_opener(cargo, kind, scratch, depth)
     return NO_FIT
 
 
 @inner
-def _prepare(cargo: Cargo, kind: int, count: int, bench: PackerScratch) -> tuple[int, float]:
+def _prepare(cargo: Cargo, kind: int, count: int, scratch: PackerScratch) -> tuple[int, float]:
     """Fills in who may ride where and with whom; returns all compartments as bits, and their spare room."""
-    parcels, opened, slack = bench.parcels, 0, 0.0
+    parcels, opened, slack = scratch.parcels, 0, 0.0
     for index in range(cargo.compartments.shape[1]):
         if cargo.compartments[kind, index]["twin"] >= 0:
             opened |= 1 << index
@@ -82,7 +82,7 @@ def _prepare(cargo: Cargo, kind: int, count: int, bench: PackerScratch) -> tuple
             takes = 0
             for parcel in range(count):
                 takes |= (parcels[parcel]["allowed"] >> index & 1) << parcel
-            bench.takes[index] = takes
+            scratch.takes[index] = takes
     for parcel in range(count):
         slack -= parcels[parcel]["quantity"]
         row, clashes = parcels[parcel]["row"], 0
@@ -94,24 +94,24 @@ def _prepare(cargo: Cargo, kind: int, count: int, bench: PackerScratch) -> tuple
 
 
 @inner
-def _choose_opener(cargo: Cargo, kind: int, bench: PackerScratch, depth: int) -> None:
+def _choose_opener(cargo: Cargo, kind: int, scratch: PackerScratch, depth: int) -> None:
     """Picks the parcel that is largest for its choice of compartments, and offers it one of each kind."""
-    piece = bench.pieces[depth]
+    piece = scratch.pieces[depth]
     piece["options"] = piece["picky"] = 0
     left, hardest, hardest_ways = piece["left"], -1.0, 1
     while left:
         index = lowest_bit(left)
         left &= left - 1
-        ways = count_bits(bench.parcels[index]["allowed"] & piece["open"])
+        ways = count_bits(scratch.parcels[index]["allowed"] & piece["open"])
         if ways == 0:
             return
-        if piece["open"] & ~bench.parcels[index]["allowed"] or bench.parcels[index]["clashes"] & piece["left"]:
+        if piece["open"] & ~scratch.parcels[index]["allowed"] or scratch.parcels[index]["clashes"] & piece["left"]:
             piece["picky"] |= 1 << index
-        if bench.parcels[index]["quantity"] * hardest_ways > hardest * ways:
-            hardest, hardest_ways, piece["parcel"] = bench.parcels[index]["quantity"], ways, index
-    if not _groups_fit(cargo, kind, bench, piece["picky"], piece["open"]):
+        if scratch.parcels[index]["quantity"] * hardest_ways > hardest * ways:
+            hardest, hardest_ways, piece["parcel"] = scratch.parcels[index]["quantity"], ways, index
+    if not _groups_fit(cargo, kind, scratch, piece["picky"], piece["open"]):
         return
-    choices, kinds_seen = bench.parcels[piece["parcel"]]["allowed"] & piece["open"], 0
+    choices, kinds_seen = scratch.parcels[piece["parcel"]]["allowed"] & piece["open"], 0
     while choices:
         index = lowest_bit(choices)
         choices &= choices - 1
@@ -122,18 +122,18 @@ def _choose_opener(cargo: Cargo, kind: int, bench: PackerScratch, depth: int) ->
 
 
 @inner
-def _groups_fit(cargo: Cargo, kind: int, bench: PackerScratch, parcels: int, opened: int) -> bool:
+def _groups_fit(cargo: Cargo, kind: int, scratch: PackerScratch, parcels: int, opened: int) -> bool:
     """Whether the parcels confined to each one's compartments fit there, with two sets that clash kept apart."""
     unseen = parcels
     while unseen:
-        leader = bench.parcels[lowest_bit(unseen)]
+        leader = scratch.parcels[lowest_bit(unseen)]
         group, foes = leader["allowed"] & opened, leader["clashes"] & parcels
         confined = against = along = 0.0
         others = parcels
         while others:
             index = lowest_bit(others)
             others &= others - 1
-            parcel = bench.parcels[index]
+            parcel = scratch.parcels[index]
             inside = parcel["allowed"] & opened & ~group == 0
             confined += inside * parcel["quantity"]
             against += (inside & (foes >> index & 1)) * parcel["quantity"]
@@ -150,16 +150,16 @@ def _groups_fit(cargo: Cargo, kind: int, bench: PackerScratch, parcels: int, ope
 
 
 @inner
-def _can_fill(bench: PackerScratch, parcels: int, wanted: float) -> bool:
+def _can_fill(scratch: PackerScratch, parcels: int, wanted: float) -> bool:
     while wanted > 0 and parcels:
-        wanted -= bench.parcels[lowest_bit(parcels)]["quantity"]
+        wanted -= scratch.parcels[lowest_bit(parcels)]["quantity"]
         parcels &= parcels - 1
     return wanted <= 0
 
 
 @inner
-def _alike(bench: PackerScratch, first: int, second: int) -> bool:
-    one, other = bench.parcels[first], bench.parcels[second]
+def _alike(scratch: PackerScratch, first: int, second: int) -> bool:
+    one, other = scratch.parcels[first], scratch.parcels[second]
     return (
         one["quantity"] == other["quantity"]
         and one["allowed"] == other["allowed"]

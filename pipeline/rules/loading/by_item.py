@@ -6,23 +6,23 @@ from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT
 
 
 @kernel
-def pack_by_item(cargo: Cargo, kind: int, count: int, bench: PackerScratch, budget: int) -> int:
-    """Loads `bench.parcels[:count]`, whole items first, trying at most `budget` placements.
+def pack_by_item(cargo: Cargo, kind: int, count: int, scratch: PackerScratch, budget: int) -> int:
+    """Loads `scratch.parcels[:count]`, whole items first, trying at most `budget` placements.
 
     A splittable item fills a compartment before it moves on to another. That misses some loadings, so the packer
     says NO_FIT only if it failed before it came to a splittable item.
     """
-    pieces, room = bench.pieces, bench.room
+    pieces, room = scratch.pieces, scratch.room
     for index in range(len(room)):
         room[index] = cargo.compartments[kind, index]["capacity"]
-    _begin(bench, 0, 0)
+    _begin(scratch, 0, 0)
     depth, verdict = 0, NO_FIT
     while True:
         piece = pieces[depth]
-        splittable = cargo.items[bench.parcels[piece["parcel"]]["row"]]["splittable"]
+        splittable = cargo.items[scratch.parcels[piece["parcel"]]["row"]]["splittable"]
         if splittable:
             verdict = GAVE_UP
-        compartment = _next_compartment(cargo, kind, bench, depth, splittable)
+        compartment = _next_compartment(cargo, kind, scratch, depth, splittable)
         if compartment < 0:
             if depth == 0:
                 return verdict
@@ -38,26 +38,26 @@ def pack_by_item(cargo: Cargo, kind: int, count: int, bench: PackerScratch, budg
         room[compartment] -= piece["quantity"]
         depth += 1
         if overflows:
-            _begin(bench, depth, piece["parcel"])
+            _begin(scratch, depth, piece["parcel"])
             pieces[depth]["remainder"] = piece["remainder"] - piece["quantity"]
         elif piece["parcel"] + 1 < count:
-            _begin(bench, depth, piece["parcel"] + 1)
+            _begin(scratch, depth, piece["parcel"] + 1)
         else:
-            bench.placed[0] = depth
+            scratch.placed[0] = depth
             return FITS
 
 
 @inner
-def _begin(bench: PackerScratch, depth: int, parcel: int) -> None:
-    piece = bench.pieces[depth]
+def _begin(scratch: PackerScratch, depth: int, parcel: int) -> None:
+    piece = scratch.pieces[depth]
     piece["parcel"] = parcel
-    piece["options"], piece["remainder"] = bench.parcels[parcel]["allowed"], bench.parcels[parcel]["quantity"]
+    piece["options"], piece["remainder"] = scratch.parcels[parcel]["allowed"], scratch.parcels[parcel]["quantity"]
 
 
 @inner
-def _next_compartment(cargo: Cargo, kind: int, bench: PackerScratch, depth: int, splittable: bool) -> int:
+def _next_compartment(cargo: Cargo, kind: int, scratch: PackerScratch, depth: int, splittable: bool) -> int:
     """Takes from the piece's options the tightest fit, else the roomiest to pour into; -1 when none is left."""
-    piece, room = bench.pieces[depth], bench.room
+    piece, room = scratch.pieces[depth], scratch.room
     while True:
         best, best_score = -1, 0.0
         for index in range(len(room)):
@@ -71,13 +71,13 @@ def _next_compartment(cargo: Cargo, kind: int, bench: PackerScratch, depth: int,
         if best < 0:
             return -1
         piece["options"] &= ~(1 << best)
-        row, used, orders, present = bench.parcels[piece["parcel"]]["row"], 0, 0, False
+        row, used, orders, present = scratch.parcels[piece["parcel"]]["row"], 0, 0, False
         clash = False
         for below in range(depth):
-            other = bench.pieces[below]
+            other = scratch.pieces[below]
             used |= 1 << other["compartment"]
             if other["compartment"] == best:
-                other_row = bench.parcels[other["parcel"]]["row"]
+                other_row = scratch.parcels[other["parcel"]]["row"]
                 clash = clash or items_clash(cargo, row, other_row)
                 present = present or cargo.items[other_row]["order"] == cargo.items[row]["order"]
                 orders += other["addable"]

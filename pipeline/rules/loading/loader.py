@@ -32,7 +32,7 @@ class Placement(NamedTuple):
 
 
 @kernel
-def pack(cargo: Cargo, kind: int, stops: np.ndarray, bench: PackerScratch, budget: int) -> int:
+def pack(cargo: Cargo, kind: int, stops: np.ndarray, scratch: PackerScratch, budget: int) -> int:
     """FITS, NO_FIT or GAVE_UP for distinct int64 `stops`, after at most `budget` placements beyond one an item."""
     for index in range(cargo.limit.shape[1]):
         total = 0.0
@@ -45,24 +45,24 @@ def pack(cargo: Cargo, kind: int, stops: np.ndarray, bench: PackerScratch, budge
         for row in range(cargo.item_span[stop, 0], cargo.item_span[stop, 1]):
             simple = simple and not cargo.items[row]["splittable"]
             at = count
-            while at > 0 and _goes_before(cargo, row, bench.parcels[at - 1]["row"]):
-                bench.parcels[at]["row"] = bench.parcels[at - 1]["row"]
+            while at > 0 and _goes_before(cargo, row, scratch.parcels[at - 1]["row"]):
+                scratch.parcels[at]["row"] = scratch.parcels[at - 1]["row"]
                 at -= 1
-            bench.parcels[at]["row"] = row
+            scratch.parcels[at]["row"] = row
             count += 1
     if count == 0:
-        bench.placed[0] = 0
+        scratch.placed[0] = 0
         return FITS
     for index in range(count):
-        parcel = bench.parcels[index]
+        parcel = scratch.parcels[index]
         parcel["quantity"] = cargo.items[parcel["row"]]["quantity"]
         parcel["allowed"] = cargo.allowed[kind, parcel["row"]]
     for index in range(cargo.compartments.shape[1]):
         compartment = cargo.compartments[kind, index]
         simple = simple and (compartment["twin"] < 0 or compartment["max_orders"] == NO_ORDER_CAP)
     if simple and count <= MOST_PARCELS:
-        return pack_by_compartment(cargo, kind, count, bench, budget + count)
-    return pack_by_item(cargo, kind, count, bench, budget + count)
+        return pack_by_compartment(cargo, kind, count, scratch, budget + count)
+    return pack_by_item(cargo, kind, count, scratch, budget + count)
 
 
 @inlined
@@ -75,17 +75,17 @@ def _goes_before(cargo: Cargo, row: int, other_row: int) -> bool:
 
 
 @inlined
-def recall(bench: PackerScratch, kind: int, key: int) -> int:
+def recall(scratch: PackerScratch, kind: int, key: int) -> int:
     """The cached verdict on the set with this XOR of `set_key`s, or UNKNOWN."""
     key ^= kind * _TYPE_SALT
-    entry = bench.verdicts[key >> 2 & (len(bench.verdicts) - 1)]
+    entry = scratch.verdicts[key >> 2 & (len(scratch.verdicts) - 1)]
     return entry & 3 if entry >> 2 == key >> 2 else UNKNOWN
 
 
 @inlined
-def remember(bench: PackerScratch, kind: int, key: int, verdict: int) -> None:
+def remember(scratch: PackerScratch, kind: int, key: int, verdict: int) -> None:
     key ^= kind * _TYPE_SALT
-    bench.verdicts[key >> 2 & (len(bench.verdicts) - 1)] = key & ~3 | verdict
+    scratch.verdicts[key >> 2 & (len(scratch.verdicts) - 1)] = key & ~3 | verdict
 
 
 class Loader:
@@ -93,7 +93,7 @@ class Loader:
 
     def __init__(self, cargo: Cargo) -> None:
         self._cargo = cargo
-        self._bench = new_packer_scratch(cargo, cache_bits=0)
+        self._scratch = new_packer_scratch(cargo, cache_bits=0)
         self._refereed: dict[tuple[int, ...], tuple[int, list[Placement] | None]] = {}
 
     def verdict(self, kind: int, stops: Sequence[int]) -> int:
@@ -112,14 +112,14 @@ class Loader:
             return self._referee(kind, stops)[1] if verdict == GAVE_UP else None
         spans = self._cargo.item_span
         owner = {row: (stop, row - int(spans[stop, 0])) for stop in stops for row in range(*spans[stop])}
-        rows = self._bench.parcels["row"]
+        rows = self._scratch.parcels["row"]
         return sorted(
             Placement(*owner[rows[piece["parcel"]]], int(piece["compartment"]), float(piece["quantity"]))
-            for piece in self._bench.pieces[: self._bench.placed[0]]
+            for piece in self._scratch.pieces[: self._scratch.placed[0]]
         )
 
     def _pack(self, kind: int, stops: Sequence[int]) -> int:
-        return pack(self._cargo, int(kind), np.array(stops, np.int64), self._bench, THOROUGH_BUDGET)
+        return pack(self._cargo, int(kind), np.array(stops, np.int64), self._scratch, THOROUGH_BUDGET)
 
     def _referee(self, kind: int, stops: Sequence[int]) -> tuple[int, list[Placement] | None]:
         from pipeline.rules.loading.mip import load_by_mip  # PuLP is slow to import and seldom needed

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from pipeline.rules.problem import Problem
 
 # Looser than the schedule kernel's, so that whatever it accepts gets a timetable; tighter than the plan checker's.
@@ -35,7 +37,7 @@ class Course(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, stops: Sequence[int]) -> "Course":
-        roads, timing, rules = problem.roads, problem.timing, problem.timing.rules
+        roads, timing, rules = problem.roads, problem.timing, problem.fleet.vehicles.view(np.recarray)[0]
         legs, size = ([0, *stops], [*stops, 0]), 2 * len(stops) + 1
         minutes, distances = [0.0] * size, [0.0] * size
         windows: list[list[tuple[float, float]]] = [[]] * size
@@ -43,7 +45,12 @@ class Course(NamedTuple):
         minutes[1::2] = timing.service[list(stops)].tolist()
         windows[1::2] = [timing.windows[0, low:high].tolist() for low, high in timing.window_span[list(stops)].tolist()]
         rest = rules.rest if rules.has_shifts else math.inf
-        return cls(minutes, distances, windows, rules.start, rules.end, rest, rules.max_work, rules.max_distance)
+        return cls(
+            minutes,
+            distances,
+            windows,
+            *map(float, (rules.opens, rules.closes, rest, rules.max_work, rules.max_distance)),
+        )
 
     def mirrored(self) -> "Course":
         """The same course from its end to its start, on a negated clock."""

@@ -16,7 +16,7 @@ def timetable(problem: Problem, stops: Sequence[int], order_ids: Sequence[str]) 
     """The steps of a route whose `stops` have these ids, or None if it breaks a rule of time."""
     course = Course.of(problem, stops)
     work = sum(course.minutes)
-    if not math.isfinite(work) or work > problem.timing.rules.max_total_work + LEEWAY:
+    if not math.isfinite(work) or work > problem.fleet.vehicles[0]["max_total_work"] + LEEWAY:
         return None
     shifts = _kindest_shifts(course)
     return None if shifts is None else _steps(course, shifts, order_ids)

@@ -1,0 +1,201 @@
+"""The driver's state and its few operations: drive until a limit forces a rest, and serve at once or rest first.
+
+The search, the pricer and the beam store the state whole, in any record that has DRIVER_FIELDS. The rules read the same
+with the clock negated, so a route can also be scheduled from its end, as in PyVRP's duration segments.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pipeline.model.timing import FORWARD, Timing
+from pipeline.native.jit import inlined
+from pipeline.rules.fleet import Vehicle
+
+TOLERANCE = 1e-6  # minutes and distance: far above the rounding of a route's sums, and far below the checker's
+
+
+class DriverState(NamedTuple):
+    """An infinite clock is a dead end."""
+
+    time: float
+    work: float  # in this shift
+    driven: float  # in this shift
+    total_work: float  # stays 0 where it has no limit, so that it does not weaken dominance
+
+
+DRIVER_FIELDS = [(name, np.float64) for name in DriverState._fields]
+DRIVER = np.dtype(DRIVER_FIELDS)
+
+
+class Slack(NamedTuple):
+    """By how much a state may be worse and still count as dominating, in heuristic pricing."""
+
+    minutes: float = 0.0
+    distance: float = 0.0
+
+
+NO_SLACK = Slack()
+
+
+def slack_of(vehicle: Vehicle, share: float) -> Slack:
+    """A share of the period, or of four shifts."""
+    minutes = min(vehicle["closes"] - vehicle["opens"], 4 * vehicle["max_work"])
+    return Slack(float(share * minutes), float(share * 4 * vehicle["max_distance"]))
+
+
+def without_limits(vehicle: Vehicle, keeps_total: bool = False) -> Vehicle:
+    """A copy whose driver needs no rest, which can drive every route that the original can."""
+    free = vehicle.copy()
+    free["max_work"], free["max_distance"], free["has_shifts"] = math.inf, math.inf, False
+    if not keeps_total:
+        free["max_total_work"] = math.inf
+    return free
+
+
+def most_work(vehicle: Vehicle) -> float:
+    """No route has more minutes of driving and service."""
+    span = vehicle["closes"] - vehicle["opens"]
+    if 0 < vehicle["max_work"] < math.inf:
+        shifts, left = divmod(span, vehicle["max_work"] + vehicle["rest"])
+        span = shifts * vehicle["max_work"] + min(left, vehicle["max_work"])
+    return float(min(span, vehicle["max_total_work"]))
+
+
+@inlined
+def takes_rests(vehicle: Vehicle) -> bool:
+    return vehicle["has_shifts"]
+
+
+@inlined
+def may_work(vehicle: Vehicle, minutes: float) -> bool:
+    """Whether one route may hold this much driving and service."""
+    return minutes <= vehicle["max_total_work"] + TOLERANCE
+
+
+@inlined
+def rested(time: float) -> DriverState:
+    return DriverState(time, 0.0, 0.0, 0.0)
+
+
+@inlined
+def setting_out(vehicle: Vehicle, direction: int) -> DriverState:
+    return rested(vehicle["opens"] if direction == FORWARD else -vehicle["closes"])
+
+
+@inlined
+def clock(driver: DriverState) -> float:
+    return driver.time
+
+
+@inlined
+def driver_in(record: Any) -> DriverState:
+    return DriverState(record["time"], record["work"], record["driven"], record["total_work"])
+
+
+@inlined
+def store_driver(record: Any, driver: DriverState) -> None:
+    record["time"], record["work"], record["driven"], record["total_work"] = driver
+
+
+@inlined
+def dominates(first: DriverState, second: DriverState, vehicle: Vehicle, slack: Slack) -> bool:
+    """Whether `first` can do everything that `second` still can."""
+    if first.total_work > second.total_work + slack.minutes:
+        return False
+    if first.time + vehicle["rest"] <= second.time + slack.minutes:  # it can afford a rest, which clears the shift
+        return True
+    return (
+        first.time <= second.time + slack.minutes
+        and first.work <= second.work + slack.minutes
+        and first.driven <= second.driven + slack.distance
+    )
+
+
+@inlined
+def drive(driver: DriverState, distance: float, minutes: float, vehicle: Vehicle) -> DriverState:
+    """The driver at the end of a leg, having rested only where a limit was reached."""
+    time, work, covered = driver.time + minutes, driver.work, driver.driven
+    total_work = driver.total_work + minutes if vehicle["max_total_work"] < math.inf else 0.0
+    max_work, max_distance = vehicle["max_work"], vehicle["max_distance"]
+    while work + minutes > max_work + TOLERANCE or covered + distance > max_distance + TOLERANCE:
+        time += vehicle["rest"]
+        if time > driver.time + (vehicle["closes"] - vehicle["opens"]) + 1:
+            return rested(math.inf)
+        share = 1.0
+        if minutes > 0:
+            share = min(share, (max_work - work) / minutes)
+        if distance > 0:
+            share = min(share, (max_distance - covered) / distance)
+        left = 1.0 - max(share, 0.0)
+        minutes, distance, work, covered = minutes * left, distance * left, 0.0, 0.0
+    return DriverState(time, work + minutes, covered + distance, total_work)
+
+
+@inlined
+def earliest_start(timing: Timing, direction: int, stop: int, time: float) -> float:
+    """The first moment from `time` on at which service may start; infinite when every window has closed."""
+    for row in range(timing.window_span[stop, 0], timing.window_span[stop, 1]):
+        if time <= timing.windows[direction, row, 1] + TOLERANCE:
+            return max(time, timing.windows[direction, row, 0])
+    return math.inf
+
+
+@inlined
+def serve(
+    timing: Timing, direction: int, stop: int, arrival: DriverState, vehicle: Vehicle
+) -> tuple[DriverState, DriverState]:
+    """The driver after service, if served at once and if rested first. A way that is of no use is a dead end."""
+    service, rest, dead_end = timing.service[stop], vehicle["rest"], rested(math.inf)
+    start = earliest_start(timing, direction, stop, arrival.time)
+    total_work = arrival.total_work + service if vehicle["max_total_work"] < math.inf else 0.0
+    if start == math.inf or not may_work(vehicle, total_work) or service > vehicle["max_work"] + TOLERANCE:
+        return dead_end, dead_end
+    if not vehicle["has_shifts"]:
+        return DriverState(start + service, 0.0, 0.0, total_work), dead_end
+    if start >= arrival.time + rest:
+        return dead_end, DriverState(start + service, service, 0.0, total_work)
+    start_rested = earliest_start(timing, direction, stop, arrival.time + rest)
+    after_rest = DriverState(start_rested + service, service, 0.0, total_work)
+    if arrival.work + service > vehicle["max_work"] + TOLERANCE:
+        return dead_end, after_rest
+    at_once = DriverState(start + service, arrival.work + service, arrival.driven, total_work)
+    return at_once, dead_end if at_once.time + rest <= after_rest.time else after_rest
+
+
+@inlined
+def joins(forward: DriverState, backward: DriverState, vehicle: Vehicle) -> bool:
+    """Whether a route's start and its mirrored end, which stand at the same point, make one route."""
+    spare = -backward.time - forward.time + TOLERANCE
+    if spare < 0 or not may_work(vehicle, forward.total_work + backward.total_work):
+        return False
+    return spare >= vehicle["rest"] or (
+        forward.work + backward.work <= vehicle["max_work"] + TOLERANCE
+        and forward.driven + backward.driven <= vehicle["max_distance"] + TOLERANCE
+    )
+
+
+@inlined
+def can_end(arrival: DriverState, vehicle: Vehicle) -> bool:
+    return arrival.time <= vehicle["closes"] + TOLERANCE and may_work(vehicle, arrival.total_work)
+
+
+@inlined
+def add_to_front(fronts: np.ndarray, row: int, size: int, driver: DriverState, vehicle: Vehicle) -> int:
+    """Adds to the Pareto front in `fronts[row, :size]` and returns its new size. A full front takes no more."""
+    if driver.time == math.inf:
+        return size
+    for index in range(size):
+        if dominates(driver_in(fronts[row, index]), driver, vehicle, NO_SLACK):
+            return size
+    kept = 0
+    for index in range(size):
+        other = driver_in(fronts[row, index])
+        if not dominates(driver, other, vehicle, NO_SLACK):
+            store_driver(fronts[row, kept], other)
+            kept += 1
+    if kept == fronts.shape[1]:
+        return kept
+    store_driver(fronts[row, kept], driver)
+    return kept + 1
