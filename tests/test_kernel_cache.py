@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.native import jit, kernel_cache
+from pipeline.native import inlining, jit, kernel_cache
 
 ROOT = Path(__file__).parents[1]
 TOY = """
@@ -46,7 +46,7 @@ def test_a_fingerprint_covers_every_file_that_its_module_imports():
 @pytest.fixture
 def toy(tmp_path):
     """A package of one kernel. Returns a function that runs it: its result, its cache hits, and standard error."""
-    for module in (jit, kernel_cache):
+    for module in (jit, inlining, kernel_cache):
         copy = tmp_path / Path(module.__file__).relative_to(ROOT)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(module.__file__, copy)

@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from pipeline.native.inlining import InliningCompiler
 from pipeline.native.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +23,8 @@ def inlined(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """An `inlined` kernel that only kernels may call. With no entry from Python it compiles in far less time."""
-    return cast(Function, _njit(_nrt=False, forceinline=True, no_cpython_wrapper=True)(function))
+    options = {"no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
+    return cast(Function, _njit(_nrt=False, forceinline=True, **options)(function))
 
 
 def allocating(function: Function) -> Function:
