@@ -44,7 +44,7 @@ def sparse_roads(rng: random.Random, orders: int) -> Instance:
     """The planted roads and about as many others, so that most orders are reached only through other orders."""
     longest = rng.choice([8, 12, 20])
     places = [DEPOT, *(_place(rng, 50) for _ in range(orders))]
-    stops, roads = iter(rng.sample(range(1, orders + 1), orders)), []
+    stops, roads = iter(rng.sample(range(1, orders + 1), orders)), list[tuple[int, int]]()
     sizes = _sizes(rng, orders, longest // 2, longest)
     for size in sizes:
         roads += itertools.pairwise([0, *itertools.islice(stops, size), 0])
@@ -88,7 +88,7 @@ def full_fleet(rng: random.Random, orders: int) -> Instance:
 
 def least_routes(rng: random.Random, orders: int) -> Instance:
     """Every truck of a mixed fleet must drive, though fewer could carry the load."""
-    rows, trucks, fill = [], [], rng.choice([0.5, 0.8, 0.95])
+    rows, trucks, fill = [], list[VehicleType](), rng.choice([0.5, 0.8, 0.95])
     for size in _sizes(rng, orders, 1, 12):
         capacity = rng.choice([200, 400, 900])
         trucks.append(replace(_plain(f"t{len(trucks)}", capacity, 1), fixed_cost=capacity / 2))
