@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.master import exact, proving, subtrees
+from pipeline.master import proving, subtrees
+from pipeline.methods import exact
 from pipeline.methods.exact import solve_exact
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
 from pipeline.pricing import pricer as pricing

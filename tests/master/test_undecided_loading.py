@@ -3,7 +3,8 @@
 import pytest
 
 from pipeline.methods.exact import solve_exact
-from pipeline.route import loading, loading_mip
+from pipeline.rules.loading import loader as loading
+from pipeline.rules.loading import mip as loading_mip
 from pipeline.rules.loading.scratch import GAVE_UP, Undecided
 from support.brute_force import new_run, solved_case
 

@@ -9,7 +9,8 @@ import pytest
 
 import rollspace
 from pipeline.model.cargo import build_cargo
-from pipeline.route import loading, loading_mip
+from pipeline.rules.loading import loader as loading
+from pipeline.rules.loading import mip as loading_mip
 from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader, pack
 from pipeline.rules.loading.mip import load_by_mip
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, NO_FIT, new_packer_scratch

@@ -12,7 +12,8 @@ import numpy as np
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.relaxation import BoundTask
 from pipeline.bounds.simple import least_cost
-from pipeline.master import exact, proving
+from pipeline.master import proving
+from pipeline.methods import exact
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import PROOF_DEVICES, Settings
 from pipeline.rules.needs import least_vehicles
