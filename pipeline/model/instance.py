@@ -10,8 +10,14 @@ import numpy as np
 MAX_ORDERS = 10_000
 MAX_COMPARTMENTS = 32
 MAX_CATEGORIES = 64
+MAX_DEPOTS = 200
+MAX_PERIODS = 400
+MAX_MEASURES = 16
 MAX_FILE_BYTES = 500_000_000
 EARTH_RADIUS = {"mi": 3958.7613, "km": 6371.0088}
+LONE_DEPOT = "depot"  # the id of a depot that is given without one
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -24,10 +30,23 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Depot:
+    id: str
+    place: Place
+    service: float = 0.0  # the minutes that loading takes
+    windows: tuple[Span, ...] = ()  # when loading may start; empty: any time
+    supplies: tuple[str, ...] | None = None  # None: every item, also those with no category
+
+    def stocks(self, item: "Item") -> bool:
+        return self.supplies is None or item.category in self.supplies
+
+
+@dataclass(frozen=True)
 class Item:
     quantity: float
     category: str | None = None
     splittable: bool = False
+    amounts: Mapping[str, float] = field(default_factory=dict, hash=False)  # further measures, such as kg
 
 
 @dataclass(frozen=True)
@@ -38,6 +57,9 @@ class Order:
     service: float = 0.0
     windows: tuple[tuple[float, float], ...] = ()  # empty: any time; may be unsorted or overlap
     notes: Mapping[str, str] = field(default_factory=dict)  # a sheet's extra columns, for the stop list
+    needs: tuple[str, ...] = ()  # skills
+    prize: float | None = None  # the cost of leaving it unserved; None: it must be served
+    release: float = -math.inf  # loading starts no earlier
 
     @property
     def quantity(self) -> float:
@@ -56,30 +78,80 @@ class Compartment:
 
 
 @dataclass(frozen=True)
-class VehicleType:
-    id: str
-    capacity: float
-    compartments: tuple[Compartment, ...]  # never empty
-    count: int | None = None
-    fixed_cost: float = 0.0
-    cost_per_distance: float = 1.0
-
-
-@dataclass(frozen=True)
 class Driver:
-    rest: float = 0.0
+    """A preset is already resolved into the fields, and `rules` only names it."""
+
+    rest: float = 0.0  # infinite where there are limits on a shift but no rests: a route is then one shift
     max_work: float = math.inf
     max_distance: float = math.inf
     max_total_work: float = math.inf
+    rules: str | None = None  # us or eu
+    max_drive: float = math.inf
+    max_span: float = math.inf
+    max_drive_span: float = math.inf
+    max_total_drive: float = math.inf
+    break_length: float = math.inf  # finite wherever one of the next two is
+    break_after_drive: float = math.inf
+    break_after_work: float = math.inf
+    service_is_break: bool = False
+    rest_at: str = "anywhere"  # or stops
+    hours: Span | None = None  # minutes of the day; the end may pass 1440
 
     @property
     def has_shifts(self) -> bool:
-        return math.isfinite(self.max_work) or math.isfinite(self.max_distance)
+        """Whether anything limits a shift."""
+        limits = (self.max_work, self.max_distance, self.max_drive, self.max_span, self.max_drive_span)
+        return math.isfinite(min(limits))
+
+    @property
+    def has_breaks(self) -> bool:
+        return math.isfinite(min(self.break_after_drive, self.break_after_work))
+
+    @property
+    def needs_version_2(self) -> bool:
+        return math.isinf(self.rest) or self != Driver(self.rest, self.max_work, self.max_distance, self.max_total_work)
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """`Instance` has the methods that fill in the defaults of the depots, the periods and the driver."""
+
+    id: str
+    capacity: float
+    compartments: tuple[Compartment, ...]  # never empty
+    count: int | None = None  # of trucks
+    fixed_cost: float = 0.0  # for each truck used, however many periods it drives
+    cost_per_distance: float = 1.0
+    start: str | None = None  # a depot's id; None: the first depot
+    end: str | None = None  # None: `start`
+    returns: bool = True
+    loads_at: tuple[str, ...] = ()  # empty: `start`
+    max_trips: int = 1  # in a route
+    periods: tuple[Span, ...] = ()  # in order; empty: the horizon
+    route_cost: float = 0.0
+    cost_per_hour: float = 0.0  # of work
+    limits: Mapping[str, float] = field(default_factory=dict, hash=False)  # on each further measure, in a trip
+    skills: tuple[str, ...] = ()
+    driver: Driver | None = None  # None: the instance's
+
+    @property
+    def needs_version_2(self) -> bool:
+        return self != VehicleType(
+            self.id, self.capacity, self.compartments, self.count, self.fixed_cost, self.cost_per_distance
+        )
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Time in hand before an order's window closes. `margin.usable_windows` applies it."""
+
+    minutes: float = 0.0  # service starts at least this long before
+    finish_inside: bool = False  # service also ends by then
 
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """A metric with a speed, or two float64 matrices with the depot in row 0 and `inf` in both for no road."""
+    """A metric with a speed, or two float64 matrices with the depots in the first rows and `inf` in both for no road."""
 
     metric: str  # haversine, euclidean or matrix
     speed: float = 60.0
@@ -98,7 +170,7 @@ class Travel:
 class Instance:
     name: str
     horizon: tuple[float, float]
-    depot: Place
+    depot: Place  # the first depot's
     travel: Travel
     vehicle_types: tuple[VehicleType, ...]
     orders: tuple[Order, ...]
@@ -111,6 +183,46 @@ class Instance:
     load_unit: str = ""
     source_format: str = field(default="rollspace", compare=False)
     sheet_columns: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # headings and their meanings
+    depots: tuple[Depot, ...] = ()  # empty for a lone `depot`
+    margin: Margin = Margin()
+    version: int = 1  # becomes 2 by itself when anything of version 2 is in use
+
+    def __post_init__(self) -> None:
+        if self.version == 1 and self._needs_version_2():
+            object.__setattr__(self, "version", 2)
+
+    def _needs_version_2(self) -> bool:
+        return (
+            bool(self.depots)
+            or self.driver.needs_version_2
+            or any(vehicle.needs_version_2 for vehicle in self.vehicle_types)
+            or any(order.needs or order.prize is not None or order.release > -math.inf for order in self.orders)
+            or any(item.amounts for order in self.orders for item in order.items)
+        )
+
+    @property
+    def all_depots(self) -> tuple[Depot, ...]:
+        """Never empty. A depot's index here is its row in the matrices, and the orders' rows follow."""
+        return self.depots or (Depot(LONE_DEPOT, self.depot),)
+
+    def driver_of(self, vehicle: VehicleType) -> Driver:
+        return vehicle.driver or self.driver
+
+    def periods_of(self, vehicle: VehicleType) -> tuple[Span, ...]:
+        return vehicle.periods or (self.horizon,)
+
+    def ends_of(self, vehicle: VehicleType) -> tuple[int, int | None]:
+        """The indices of the depots where a route starts and ends; None for the end of an open route."""
+        start = 0 if vehicle.start is None else self._depot_index(vehicle.start)
+        if not vehicle.returns:
+            return start, None
+        return start, start if vehicle.end is None else self._depot_index(vehicle.end)
+
+    def loading_depots_of(self, vehicle: VehicleType) -> tuple[int, ...]:
+        return tuple(map(self._depot_index, vehicle.loads_at)) or (self.ends_of(vehicle)[0],)
+
+    def _depot_index(self, name: str) -> int:
+        return [depot.id for depot in self.all_depots].index(name)
 
     def with_orders(self, kept: list[int]) -> "Instance":
         """The same instance with only the orders at these indices, counted from 0."""
@@ -118,7 +230,8 @@ class Instance:
         ids = {order.id for order in orders}
         travel = self.travel
         if travel.distance is not None and travel.duration is not None:
-            rows = [0, *(index + 1 for index in kept)]
+            depots = len(self.all_depots)
+            rows = [*range(depots), *(depots + index for index in kept)]
             cells = np.ix_(rows, rows)
             travel = replace(travel, distance=travel.distance[cells], duration=travel.duration[cells])
         pairs = tuple(pair for pair in self.incompatible_orders if ids.issuperset(pair))

@@ -3,16 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-PLAN_FORMAT = "rollspace-plan/1"
+PLAN_FORMATS = {1: "rollspace-plan/1", 2: "rollspace-plan/2"}
+PLAN_FORMAT = PLAN_FORMATS[1]
 
 
 @dataclass(frozen=True)
 class Step:
-    kind: str  # drive, rest, wait or service
+    kind: str  # drive, rest, wait or service; in version 2 also load or break
     start: float
     end: float
     distance: float | None = None  # of a drive
     order: str | None = None  # of a service
+    depot: str | None = None  # of a load
 
 
 @dataclass(frozen=True)
@@ -24,16 +26,36 @@ class LoadRow:
 
 
 @dataclass(frozen=True)
+class Trip:
+    load: Step | None  # None in version 1, which has no load steps
+    orders: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class PlannedRoute:
     vehicle_type: str
     orders: tuple[str, ...]
     timeline: tuple[Step, ...]
     loading: tuple[LoadRow, ...]
     id: str = ""  # what a planner calls the route; "1", "2" and so on unless they named it
+    truck: int | str | None = None  # tells apart the trucks of one type; None: a truck with no other route
+    period: int = 0  # an index into the type's periods
 
     @property
     def distance(self) -> float:
         return sum(step.distance or 0.0 for step in self.timeline)
+
+    @property
+    def trips(self) -> tuple[Trip, ...]:
+        """Each load step with the orders served before the next one."""
+        found: list[tuple[Step | None, list[str]]] = []
+        for step in self.timeline:
+            if step.kind == "load":
+                found.append((step, []))
+            elif step.kind == "service":
+                found = found or [(None, [])]
+                found[-1][1].append(str(step.order))
+        return tuple(Trip(load, tuple(orders)) for load, orders in found)
 
 
 @dataclass(frozen=True)
@@ -59,7 +81,7 @@ class Plan:
     instance: str
     cost: float
     distance: float
-    vehicles: int
+    vehicles: int  # trucks used
     routes: tuple[PlannedRoute, ...]
     unserved: tuple[Unserved, ...] = ()
     status: str = "feasible"
@@ -69,6 +91,11 @@ class Plan:
     distance_bound: float | None = None  # for plans with exactly `vehicles` routes
     history: tuple[Milestone, ...] = ()
     stats: dict[str, Any] = field(default_factory=dict)
+    version: int = 1  # the instance's; becomes 2 by itself when a route has a load step
+
+    def __post_init__(self) -> None:
+        if self.version == 1 and any(step.kind == "load" for route in self.routes for step in route.timeline):
+            object.__setattr__(self, "version", 2)
 
     @property
     def gap_percent(self) -> float | None:
@@ -81,7 +108,7 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The content of plan.json."""
         return {
-            "format": PLAN_FORMAT,
+            "format": PLAN_FORMATS[self.version],
             "instance": self.instance,
             "status": self.status,
             "cost": self.cost,
@@ -92,7 +119,7 @@ class Plan:
             "least_vehicles": self.least_vehicles,
             "distance_bound": self.distance_bound,
             "distance_gap_percent": self.distance_gap_percent,
-            "routes": [_route_dict(route) for route in self.routes],
+            "routes": [_route_dict(route, self.version) for route in self.routes],
             "unserved": [dict(vars(row)) for row in self.unserved],
             "history": [dict(vars(milestone)) for milestone in self.history],
             "stats": dict(self.stats),
@@ -105,10 +132,11 @@ def _gap_percent(value: float, bound: float | None) -> float | None:
     return 100 * (value - bound) / value if value > 0 else 0.0
 
 
-def _route_dict(route: PlannedRoute) -> dict[str, Any]:
+def _route_dict(route: PlannedRoute, version: int) -> dict[str, Any]:
     return {
         "id": route.id,
         "vehicle_type": route.vehicle_type,
+        **({"truck": route.truck, "period": route.period} if version > 1 else {}),
         "orders": list(route.orders),
         "distance": route.distance,
         "timeline": [{key: value for key, value in vars(step).items() if value is not None} for step in route.timeline],
