@@ -12,11 +12,22 @@ if TYPE_CHECKING:
     from pipeline.model.instance import Instance
     from pipeline.model.plan import Plan
     from rollspace.checker import check
-    from rollspace.formats import read
+    from rollspace.formats import from_dict, read, to_dict
     from rollspace.solving.api import solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Instance", "Plan", "RollspaceError", "__version__", "check", "read", "solve"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Plan",
+    "RollspaceError",
+    "__version__",
+    "check",
+    "from_dict",
+    "read",
+    "solve",
+    "to_dict",
+]
 
 # Each name is imported when first used, so that `rollspace --help` does not wait for numba.
 _HOMES = {
@@ -25,6 +36,8 @@ _HOMES = {
     "Instance": "pipeline.model.instance",
     "Plan": "pipeline.model.plan",
     "check": "rollspace.checker",
+    "from_dict": "rollspace.formats",
+    "to_dict": "rollspace.formats",
     "read": "rollspace.formats",
     "solve": "rollspace.solving.api",
 }

@@ -9,7 +9,7 @@ import pytest
 
 from pipeline.model.instance import Instance, Place, Travel
 from rollspace.checker import check
-from rollspace.checker.driving import Roads
+from rollspace.checker.roads import Roads
 from rollspace.formats import read
 from rollspace.formats.instance_json import instance_from_dict
 from rollspace.formats.plan_json import plan_from_dict, read_plan

@@ -151,7 +151,7 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """A metric with a speed, or two float64 matrices with the depots in the first rows and `inf` in both for no road."""
+    """A metric with a speed, or two float64 matrices with the depots first and `inf` in both for no road."""
 
     metric: str  # haversine, euclidean or matrix
     speed: float = 60.0

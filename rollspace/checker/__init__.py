@@ -5,13 +5,19 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.plan import Plan, PlannedRoute
-from rollspace.checker.driving import Roads, driving_faults
+from rollspace.checker.driving import clock_faults, driving_faults
+from rollspace.checker.hours import hours_faults
+from rollspace.checker.itinerary import Itinerary
 from rollspace.checker.loading import LoadingRules
+from rollspace.checker.roads import Roads
+from rollspace.checker.shifts import is_work, shifts_of
+from rollspace.checker.trips import trip_faults
+from rollspace.checker.trucks import driver_warnings, routes_by_truck
 from rollspace.formats.plan_json import plan_from_dict
 
-__all__ = ["check"]
+__all__ = ["check", "driver_warnings", "shifts_of"]
 
 TOTALS_TOLERANCE = 1e-2
 
@@ -22,24 +28,44 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
         plan = plan_from_dict(plan)
     roads, loading = Roads(instance), LoadingRules(instance)
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
+    trucks = routes_by_truck(plan)
+    left_out = {row.order for row in plan.unserved}
     faults: list[str] = []
-    cost = distance = 0.0
+    cost = sum(order.prize or 0.0 for order in instance.orders if order.id in left_out)
+    cost += sum(vehicles[own[0].vehicle_type].fixed_cost for own in trucks if own[0].vehicle_type in vehicles)
+    distance = 0.0
     for number, route in enumerate(plan.routes, 1):
-        served = _served(route)
-        found = [*_sequence_faults(route, roads), *driving_faults(instance, roads, route.timeline)]
-        length = roads.tour_length(served)
-        distance += length
+        found = list(_sequence_faults(route, roads))
         if (vehicle := vehicles.get(route.vehicle_type)) is None:
             found.append(f"the instance has no vehicle type {route.vehicle_type}")
-            cost = math.inf
+            cost = distance = math.inf
+        elif not all(math.isfinite(step.start + step.end + (step.distance or 0)) for step in route.timeline):
+            found.append("the timeline holds a number that is not finite")
+            cost = distance = math.inf
         else:
-            found.extend(loading.faults(vehicle, served, route.loading))
-            cost += vehicle.fixed_cost + vehicle.cost_per_distance * length
+            itinerary = Itinerary(roads, vehicle, route.timeline)
+            found.extend(_timetable_faults(instance, vehicle, route, itinerary))
+            found.extend(trip_faults(instance, vehicle, route, itinerary, loading))
+            length, work = itinerary.distance, sum(step.end - step.start for step in route.timeline if is_work(step))
+            distance += length
+            cost += vehicle.route_cost + vehicle.cost_per_distance * length + vehicle.cost_per_hour * work / 60
         faults.extend(f"route {route.id or number}: {fault}" for fault in found)
     faults.extend(_coverage_faults(instance, plan))
-    faults.extend(_fleet_faults(instance, plan))
-    faults.extend(_claim_faults(plan, cost, distance))
+    faults.extend(_fleet_faults(instance, plan, trucks))
+    faults.extend(_claim_faults(plan, cost, distance, len(trucks)))
     return faults
+
+
+def _timetable_faults(
+    instance: Instance, vehicle: VehicleType, route: PlannedRoute, itinerary: Itinerary
+) -> Iterator[str]:
+    periods = instance.periods_of(vehicle)
+    if 0 <= route.period < len(periods):
+        yield from clock_faults(itinerary, periods[route.period], "its period" if vehicle.periods else "the horizon")
+    else:
+        yield f"its period is {route.period}, but those of vehicle type {vehicle.id} are 0 to {len(periods) - 1}"
+    yield from hours_faults(instance.driver_of(vehicle), itinerary)
+    yield from driving_faults(instance, itinerary)
 
 
 def _served(route: PlannedRoute) -> list[str]:
@@ -71,8 +97,12 @@ def _coverage_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     yield from (f"unserved: the instance has no order {name}" for name in unserved)
 
 
-def _fleet_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    used = Counter(route.vehicle_type for route in plan.routes)
+def _fleet_faults(instance: Instance, plan: Plan, trucks: list[list[PlannedRoute]]) -> Iterator[str]:
+    for own in trucks:
+        for period, count in Counter(route.period for route in own).items():
+            if count > 1:
+                yield f"truck {own[0].truck} of type {own[0].vehicle_type} drives {count} routes in period {period}"
+    used = Counter(own[0].vehicle_type for own in trucks)
     for vehicle in instance.vehicle_types:
         if vehicle.count is not None and used[vehicle.id] > vehicle.count:
             yield f"{used[vehicle.id]} vehicles of type {vehicle.id} are used, and the fleet has {vehicle.count}"
@@ -82,12 +112,12 @@ def _fleet_faults(instance: Instance, plan: Plan) -> Iterator[str]:
         yield f"the plan has {len(plan.routes)} routes, and min_routes asks for {instance.min_routes}"
 
 
-def _claim_faults(plan: Plan, cost: float, distance: float) -> Iterator[str]:
+def _claim_faults(plan: Plan, cost: float, distance: float, trucks: int) -> Iterator[str]:
     """The totals, the bounds and the status. A total that other faults leave undefined is not judged."""
     claims = (
         ("cost", plan.cost, cost, "lower_bound", plan.lower_bound),
         ("distance", plan.distance, distance, "distance_bound", plan.distance_bound),
-        ("vehicles", plan.vehicles, len(plan.routes), "least_vehicles", plan.least_vehicles),
+        ("vehicles", plan.vehicles, trucks, "least_vehicles", plan.least_vehicles),
     )
     for name, claimed, actual, bound_name, bound in claims:
         if math.isfinite(actual) and not abs(claimed - actual) <= TOTALS_TOLERANCE:

@@ -4,12 +4,13 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
-from rollspace.formats.instance_json import read_instance_json
+from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
 from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
 from rollspace.formats.sections import ROUNDINGS
@@ -18,7 +19,7 @@ from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.table import is_workbook
 from rollspace.formats.text import open_text, peek_text
 
-__all__ = ["InputWarning", "read"]
+__all__ = ["InputWarning", "from_dict", "read", "to_dict"]
 
 NEEDS_FLEET = "a sheet of orders needs a fleet file; add --fleet FLEET.toml (rollspace init writes one to start from)"
 
@@ -58,6 +59,18 @@ def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> In
     return replace(instance, travel=replace(instance.travel, rounding=rounding))
 
 
+def from_dict(document: dict[str, Any]) -> Instance:
+    """Builds an instance from the content of an instance file, or raises `InputError` with all of its mistakes."""
+    instance = instance_from_dict(document)
+    refuse_huge_numbers(instance, Mistakes("instance"))
+    return instance
+
+
+def to_dict(instance: Instance) -> dict[str, Any]:
+    """What `rollspace convert` writes, and `from_dict` reads."""
+    return instance_to_dict(instance)
+
+
 def _read_whole(path: Path, fleet: Path | None) -> Instance:
     mistakes = Mistakes(path)
     head = None if is_workbook(path) else peek_text(path)
@@ -76,8 +89,8 @@ def _read_whole(path: Path, fleet: Path | None) -> Instance:
     open_text(path)  # has better words for an empty or a binary file
     mistakes.stop(
         "",
-        "the format was not recognised; give rollspace/1 JSON, a Solomon, VRPLIB, Belhaiza or Abdulkader file, "
-        "or a sheet of orders with --fleet FLEET.toml",
+        "the format was not recognised; give instance JSON, VROOM's JSON, a Solomon, VRPLIB, Belhaiza or "
+        "Abdulkader file, or a sheet of orders with --fleet FLEET.toml",
     )
 
 

@@ -4,6 +4,7 @@ import math
 import statistics
 
 from pipeline.model.instance import EARTH_RADIUS, MAX_CATEGORIES, Instance
+from rollspace.formats.fleet_coherence import check_fleet, warn_of_fleet_oddities
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, Mistakes, did_you_mean, shown
 
 FAR_KM = 1500  # nearer than this, a place is believed wherever its mirror image falls
@@ -13,7 +14,8 @@ def ruled_categories(instance: Instance) -> set[str]:
     """The categories that the fleet's rules name."""
     compartments = (each for vehicle in instance.vehicle_types for each in vehicle.compartments)
     accepted = {name for each in compartments for name in each.accepts or ()}
-    return accepted | {name for pair in instance.incompatible_categories for name in pair}
+    supplied = {name for depot in instance.depots for name in depot.supplies or ()}
+    return accepted | supplied | {name for pair in instance.incompatible_categories for name in pair}
 
 
 def ordered_categories(instance: Instance) -> set[str]:
@@ -27,7 +29,11 @@ def check_references(instance: Instance, mistakes: Mistakes) -> None:
     for name in dict.fromkeys(name for pair in instance.incompatible_orders for name in pair if name not in ids):
         cure = did_you_mean(name, ids, "correct the id or remove the pair")
         mistakes.add("incompatible_orders", f"no order has the id {shown(name)}; {cure}")
-    vehicles = sum(math.inf if vehicle.count is None else vehicle.count for vehicle in instance.vehicle_types)
+    check_fleet(instance, mistakes)
+    vehicles = sum(
+        math.inf if vehicle.count is None else vehicle.count * len(instance.periods_of(vehicle))
+        for vehicle in instance.vehicle_types
+    )
     for noun, most in (("orders", len(instance.orders)), ("vehicles", vehicles)):
         if instance.vehicle_types and instance.min_routes > most:
             mistakes.add("", f'"min_routes" is {instance.min_routes}, but there are only {most} {noun}; lower it')
@@ -40,6 +46,7 @@ def warn_of_oddities(instance: Instance, mistakes: Mistakes) -> None:
         if (twin := by_spelling.get(name.strip().casefold())) is not None:
             mistakes.warn("", f"category {shown(name)} is not bound by the rules for {shown(twin)}; spell them alike")
     _warn_of_swapped_coordinates(instance, mistakes)
+    warn_of_fleet_oddities(instance, mistakes)
 
 
 def _warn_of_swapped_coordinates(instance: Instance, mistakes: Mistakes) -> None:

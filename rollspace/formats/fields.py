@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
@@ -189,6 +189,14 @@ class Fields:
 
     def _inside(self, label: str) -> str:
         return f"{self.where}, {label}" if self.where else label
+
+
+def read_version(document: object, formats: Mapping[int, str], mistakes: Mistakes) -> int:
+    """Which version of a format a document has. It stops at any other, as `require_format` does."""
+    given = document.get("format") if isinstance(document, dict) else None
+    version = next((number for number, name in formats.items() if name == given), max(formats))
+    require_format(document, formats[version], mistakes)
+    return version
 
 
 def require_format(document: object, expected: str, mistakes: Mistakes) -> None:

@@ -1,4 +1,4 @@
-"""The instance format rollspace/1, read with every check and written back."""
+"""The instance format, versions 1 and 2, read with every check and written back."""
 
 import itertools
 import json
@@ -6,20 +6,36 @@ import math
 import re
 from typing import Any
 
-from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_ORDERS, Driver, Instance, Item, Order, Travel
+from pipeline.model.instance import (
+    MAX_CATEGORIES,
+    MAX_COMPARTMENTS,
+    MAX_ORDERS,
+    Depot,
+    Driver,
+    Instance,
+    Item,
+    Margin,
+    Order,
+    Travel,
+    VehicleType,
+)
 from rollspace.formats import sections
 from rollspace.formats.coherence import check_references, warn_of_oddities
-from rollspace.formats.fields import Fields, parse_json, require_format
+from rollspace.formats.driver_section import driver_dict
+from rollspace.formats.fields import Fields, parse_json, read_version
 from rollspace.formats.json_matrix import matrix_rows, matrix_travel, read_matrix
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_COMPARTMENTS, TOO_MANY_ORDERS, Mistakes
+from rollspace.formats.spans import read_spans
 from rollspace.formats.text import CHUNK, TextFile
+from rollspace.formats.versions import NEWER_ORDER_KEYS, refuse_newer_keys
 
-INSTANCE_FORMAT = "rollspace/1"
+INSTANCE_FORMATS = {1: "rollspace/1", 2: "rollspace/2"}
 KEYS = (
     *("format", "name", "start", "units", "horizon", "depot", "travel", "driver", "vehicle_types"),
-    *("incompatible_categories", "incompatible_orders", "min_routes", "orders"),
+    *("incompatible_categories", "incompatible_orders", "min_routes", "orders", "depots", "margin"),
 )
-ORDER_KEYS = ("id", *sections.PLACE_KEYS, "service", "windows", "items", "notes")
+ORDER_KEYS = ("id", *sections.PLACE_KEYS, "service", "windows", "items", "notes", *NEWER_ORDER_KEYS)
+ITEM_KEYS = ("quantity", "category", "splittable", "amounts")
 MATRIX_KEYS = ("distance", "duration")
 
 
@@ -52,24 +68,28 @@ def _refuse_past_limits(file: TextFile, mistakes: Mistakes) -> None:
 def instance_from_dict(document: object, source: str = "instance", name: str = "instance") -> Instance:
     """`source` names the document in messages; `name` stands in if it has none."""
     mistakes = Mistakes(source)
-    require_format(document, INSTANCE_FORMAT, mistakes)
+    version = read_version(document, INSTANCE_FORMATS, mistakes)
     top = Fields(document, "", mistakes, KEYS)
     if isinstance(top.get("orders"), list | tuple) and len(top.get("orders")) > MAX_ORDERS:
         mistakes.stop("orders", TOO_MANY_ORDERS)
+    if version == 1:
+        refuse_newer_keys(top, INSTANCE_FORMATS[2])
     distance_unit, load_unit = sections.read_units(top)
     horizon = top.get("horizon", "[earliest departure, latest return] in minutes")
     travel = top.child("travel", ("metric", *sections.SPEED_KEYS, *MATRIX_KEYS), needed="a metric and a speed")
     metric = travel.choice("metric", sections.METRICS, needed=True)
-    depot = top.child("depot", sections.PLACE_KEYS, needed="its place" if metric in sections.COORDINATES else "")
+    depots = sections.read_depots(top, metric)
+    needs_place = metric in sections.COORDINATES and not top.has("depots")
+    depot = top.child("depot", sections.PLACE_KEYS, needed="its place" if needs_place else "")
     orders = tuple(_order(each, metric) for each in top.children("orders", "order", ORDER_KEYS, needed="a list"))
     sections.refuse_repeats(top, "order", (order.id for order in orders))
     instance = Instance(
         name=top.text("name") or name,
         start=sections.read_start(top),
         horizon=(None if horizon is None else sections.read_span(horizon, '"horizon"', top)) or (0.0, 0.0),
-        depot=sections.read_place(depot, metric),
-        travel=_travel(travel, metric, len(orders) + 1),
-        driver=sections.read_driver(top),
+        depot=depots[0].place if depots else sections.read_place(depot, metric),
+        travel=_travel(travel, metric, len(depots) or 1, len(orders)),
+        driver=sections.read_driver(top, version),
         vehicle_types=sections.read_vehicle_types(top),
         orders=orders,
         incompatible_categories=sections.read_pairs(top, "incompatible_categories"),
@@ -77,6 +97,9 @@ def instance_from_dict(document: object, source: str = "instance", name: str = "
         min_routes=top.whole("min_routes") or 0,
         distance_unit=distance_unit,
         load_unit=load_unit,
+        depots=depots,
+        margin=sections.read_margin(top),
+        version=version,
     )
     check_references(instance, mistakes)
     mistakes.raise_any()
@@ -84,33 +107,41 @@ def instance_from_dict(document: object, source: str = "instance", name: str = "
     return instance
 
 
-def _travel(travel: Fields, metric: str | None, size: int) -> Travel:
+def _travel(travel: Fields, metric: str | None, depots: int, orders: int) -> Travel:
     if metric is None:
         return Travel("euclidean")
     sections.refuse_unused(travel, sections.SPEED_KEYS if metric == "matrix" else MATRIX_KEYS, metric)
     if metric != "matrix":
         return sections.read_speed(travel, metric)
-    return matrix_travel(*(read_matrix(travel, key, size, "a matrix with the depot in row 0") for key in MATRIX_KEYS))
+    needed = "a matrix with the depot in row 0" if depots == 1 else "a matrix with the depots in its first rows"
+    return matrix_travel(*(read_matrix(travel, key, depots + orders, needed, depots) for key in MATRIX_KEYS))
 
 
 def _order(fields: Fields, metric: str | None) -> Order:
-    listed = fields.children("items", "item", ("quantity", "category", "splittable"), needed="at least one item")
+    listed = fields.children("items", "item", ITEM_KEYS, needed="at least one item")
     items = tuple(
-        Item(item.number("quantity", needed="the load"), item.text("category"), item.flag("splittable"))
+        Item(
+            item.number("quantity", needed="the load"),
+            item.text("category"),
+            item.flag("splittable"),
+            sections.read_measures(item, "amounts"),
+        )
         for item in listed
     )
     if fields.get("items") in ([], ()):
         fields.fault('"items" is empty; give at least one item, of quantity 0 if there is no load')
-    given = enumerate(fields.sequence("windows"), 1)
-    windows = [sections.read_span(window, f"window {number}", fields) for number, window in given]
+    windows = read_spans(fields, "windows", "window")
     notes = fields.child("notes", None)
     return Order(
         id=fields.text("id", needed="the order an id") or "",
         items=items,
         place=sections.read_place(fields, metric),
         service=fields.number("service"),
-        windows=tuple(window for window in windows if window is not None),
+        windows=windows,
         notes={key: notes.text(key) or "" for key in notes.values},
+        needs=fields.texts("needs"),
+        prize=fields.number("prize") if fields.has("prize") else None,
+        release=fields.number("release", -math.inf, least=-math.inf),
     )
 
 
@@ -123,17 +154,16 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
         roads = {key: getattr(travel, key) for key in sections.SPEED_KEYS}
     document = _plain(
         {
-            "format": INSTANCE_FORMAT,
+            "format": INSTANCE_FORMATS[instance.version],
             "name": instance.name,
             "start": instance.start and instance.start.isoformat(),
             "units": {"distance": instance.distance_unit, "load": instance.load_unit},
             "horizon": instance.horizon,
-            "depot": vars(instance.depot),
-            "driver": vars(instance.driver) if instance.driver != Driver() else None,
-            "vehicle_types": [
-                vars(vehicle) | {"compartments": [vars(each) for each in vehicle.compartments]}
-                for vehicle in instance.vehicle_types
-            ],
+            "depot": None if instance.depots else vars(instance.depot),
+            "depots": [_depot_dict(depot) for depot in instance.depots] or None,
+            "driver": driver_dict(instance.driver) if instance.driver != Driver() else None,
+            "margin": vars(instance.margin) if instance.margin != Margin() else None,
+            "vehicle_types": [_vehicle_dict(vehicle) for vehicle in instance.vehicle_types],
             "incompatible_categories": instance.incompatible_categories or None,
             "incompatible_orders": instance.incompatible_orders or None,
             "min_routes": instance.min_routes or None,
@@ -143,14 +173,39 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     return document | {"travel": {"metric": travel.metric, **roads}}
 
 
+def _depot_dict(depot: Depot) -> dict[str, Any]:
+    hours = {"service": depot.service, "windows": depot.windows or None}
+    return {"id": depot.id, **vars(depot.place), **hours, "supplies": depot.supplies}
+
+
+def _vehicle_dict(vehicle: VehicleType) -> dict[str, Any]:
+    """Keys of version 2 are written only where they are in use, so that version 1 never sees them."""
+    default = VehicleType("", 0.0, ())
+    written = {
+        key: value
+        for key, value in vars(vehicle).items()
+        if key in sections.VEHICLE_KEYS or value != getattr(default, key)
+    }
+    return written | {
+        "compartments": [vars(each) for each in vehicle.compartments],
+        "driver": vehicle.driver and driver_dict(vehicle.driver),
+    }
+
+
 def _order_dict(order: Order) -> dict[str, Any]:
     return {
         "id": order.id,
         **vars(order.place),
         "service": order.service,
         "windows": order.windows or None,
-        "items": [vars(item) | {"splittable": item.splittable or None} for item in order.items],
+        "items": [
+            vars(item) | {"splittable": item.splittable or None, "amounts": item.amounts or None}
+            for item in order.items
+        ],
         "notes": dict(order.notes) or None,
+        "needs": order.needs or None,
+        "prize": order.prize,
+        "release": order.release if math.isfinite(order.release) else None,
     }
 
 
@@ -167,10 +222,10 @@ def instance_text(instance: Instance) -> str:
 
     def written(value: Any, indent: str, key: str = "") -> str:
         inner = indent + " "
-        if isinstance(value, dict) and (not indent or "duration" in value):
+        if isinstance(value, dict) and (not indent or (key == "travel" and "duration" in value)):
             lines = [f"{inner}{json.dumps(name)}: {written(each, inner, name)}" for name, each in value.items()]
             return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-        if key in ("orders", "vehicle_types", *MATRIX_KEYS):
+        if key in ("orders", "depots", "vehicle_types", *MATRIX_KEYS):
             return "[\n" + ",\n".join(inner + json.dumps(row, ensure_ascii=False) for row in value) + f"\n{indent}]"
         return json.dumps(value, ensure_ascii=False)
 

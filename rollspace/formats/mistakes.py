@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 from pipeline.model.errors import InputError
-from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_ORDERS
+from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_DEPOTS, MAX_MEASURES, MAX_ORDERS, MAX_PERIODS
 
 MOST_LISTED = 200
 TOO_MANY_ORDERS = f"more than the limit of {MAX_ORDERS:,} orders; split them by region or by week"
 TOO_MANY_COMPARTMENTS = f"more than the limit of {MAX_COMPARTMENTS} compartments a vehicle; merge some"
 TOO_MANY_CATEGORIES = f"more than the limit of {MAX_CATEGORIES} categories; merge those that load alike"
 NEVER_CALCULATED = "the formula has never been calculated; open the workbook in a spreadsheet program and save it"
+TOO_MANY_DEPOTS = f"more than the limit of {MAX_DEPOTS} depots; split the fleet by region"
+TOO_MANY_PERIODS = f"more than the limit of {MAX_PERIODS} periods a vehicle type; plan a shorter time"
+TOO_MANY_MEASURES = f"more than the limit of {MAX_MEASURES} measures; leave out those that never bind"
 
 
 class InputWarning(UserWarning):

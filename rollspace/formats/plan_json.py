@@ -1,14 +1,15 @@
-"""Reads the plan format rollspace-plan/1. Only its shape is checked here; the checker judges its content."""
+"""Reads the plan format, versions 1 and 2. Only its shape is checked here; the checker judges its content."""
 
 import os
 from pathlib import Path
 
-from pipeline.model.plan import PLAN_FORMAT, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
-from rollspace.formats.fields import Fields, is_number, parse_json, require_format
+from pipeline.model.plan import PLAN_FORMATS, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
+from rollspace.formats.fields import Fields, is_number, parse_json, read_version
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import open_text
 
 STEP_KINDS = ("drive", "rest", "wait", "service")
+NEWER_STEP_KINDS = ("load", "break")
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
@@ -18,9 +19,8 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
 def plan_from_dict(document: object, source: str = "plan") -> Plan:
     """Keys that the format does not define are ignored. `source` names the document in messages."""
     mistakes = Mistakes(source)
-    if isinstance(document, dict) and "routes" in document:
-        document = {"format": PLAN_FORMAT} | document
-    require_format(document, PLAN_FORMAT, mistakes)
+    unnamed = isinstance(document, dict) and "routes" in document and "format" not in document
+    version = 1 if unnamed else read_version(document, PLAN_FORMATS, mistakes)
     top = Fields(document, "", mistakes)
     routes = top.children("routes", "route", None, needed="a list of routes")
     plan = Plan(
@@ -28,7 +28,7 @@ def plan_from_dict(document: object, source: str = "plan") -> Plan:
         status=top.choice("status", ("optimal", "feasible")) or "feasible",
         cost=top.signed("cost", needed="the total cost") or 0.0,
         distance=top.signed("distance", needed="the total distance") or 0.0,
-        vehicles=top.whole("vehicles", needed="the number of routes") or 0,
+        vehicles=top.whole("vehicles", needed="the number of trucks used") or 0,
         lower_bound=top.signed("lower_bound"),
         least_vehicles=top.whole("least_vehicles"),
         distance_bound=top.signed("distance_bound"),
@@ -39,7 +39,11 @@ def plan_from_dict(document: object, source: str = "plan") -> Plan:
         ),
         history=_history(top.get("history")),
         stats=dict(top.get("stats")) if isinstance(top.get("stats"), dict) else {},
+        version=version,
     )
+    kinds = sorted({step.kind for route in plan.routes for step in route.timeline}.intersection(NEWER_STEP_KINDS))
+    if kinds and version == 1 and not unnamed:
+        top.fault(f'steps of kind {" and ".join(kinds)} belong to version 2; set "format" to "{PLAN_FORMATS[2]}"')
     mistakes.raise_any()
     return plan
 
@@ -51,17 +55,20 @@ def _route(fields: Fields, number: int) -> PlannedRoute:
         orders=fields.texts("orders", needed="the orders' ids in sequence"),
         timeline=tuple(map(_step, fields.children("timeline", "step", None, needed="a list of steps"))),
         loading=tuple(map(_load_row, fields.children("loading", "loading row", None, needed="a list of rows"))),
+        truck=fields.get("truck") if type(fields.get("truck")) is int else fields.text("truck"),
+        period=fields.whole("period") or 0,
     )
 
 
 def _step(fields: Fields) -> Step:
-    kind = fields.choice("kind", STEP_KINDS, needed=True) or "wait"
+    kind = fields.choice("kind", STEP_KINDS + NEWER_STEP_KINDS, needed=True) or "wait"
     return Step(
         kind=kind,
         start=fields.signed("start", needed="a time in minutes") or 0.0,
         end=fields.signed("end", needed="a time in minutes") or 0.0,
         distance=fields.signed("distance", needed="the distance driven") if kind == "drive" else None,
         order=fields.text("order", needed="the id of the order served") if kind == "service" else None,
+        depot=fields.text("depot", needed="the id of the depot") if kind == "load" else None,
     )
 
 

@@ -1,20 +1,37 @@
 """The sections that an instance file and a fleet file have in common."""
 
 import datetime
-import math
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
-from pipeline.model.instance import MAX_COMPARTMENTS, Compartment, Driver, Place, Travel, VehicleType
-from rollspace.formats.fields import BEYOND_LARGEST, Fields, as_text, is_number, is_too_large
-from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, shown
+from pipeline.model.instance import (
+    MAX_COMPARTMENTS,
+    MAX_DEPOTS,
+    MAX_PERIODS,
+    Compartment,
+    Depot,
+    Margin,
+    Place,
+    Travel,
+    VehicleType,
+)
+from rollspace.formats.driver_section import read_driver as read_driver
+from rollspace.formats.fields import Fields, as_text
+from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, TOO_MANY_DEPOTS, TOO_MANY_PERIODS, shown
+from rollspace.formats.spans import read_span as read_span
+from rollspace.formats.spans import read_spans
 
 METRICS = ("haversine", "euclidean", "matrix")
 ROUNDINGS = ("none", "trunc1", "nearest")
 PLACE_KEYS = ("name", "lat", "lon", "x", "y")
 SPEED_KEYS = ("speed", "circuity", "rounding")
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
+DEPOT_KEYS = ("id", *PLACE_KEYS, "service", "windows", "supplies")
+VEHICLE_KEYS = ("id", "capacity", "count", "fixed_cost", "cost_per_distance", "compartments")
+NEWER_VEHICLE_KEYS = (
+    *("start", "end", "returns", "loads_at", "max_trips", "periods", "route_cost", "cost_per_hour"),
+    *("limits", "skills", "driver"),
+)
 
 
 def read_units(top: Fields) -> tuple[str, str]:
@@ -33,21 +50,6 @@ def read_start(top: Fields, needed: str = "") -> datetime.date | None:
     except ValueError:
         pass
     top.fault(f'"start" is {shown(value)}; write the date of day 0 as year-month-day, like 2027-01-04')
-    return None
-
-
-def read_span(value: Any, what: str, fields: Fields) -> tuple[float, float] | None:
-    if not (isinstance(value, list | tuple) and len(value) == 2):
-        fields.fault(f"{what} is {shown(value)}; write two numbers of minutes, like [480, 1020]")
-    elif any(map(is_too_large, value)):
-        cure = "write minutes from day 0; for no end, 1e9 will do"
-        fields.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}], {BEYOND_LARGEST}; {cure}")
-    elif not all(map(is_number, value)):
-        fields.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}]; write two finite numbers of minutes")
-    elif value[0] > value[1]:
-        fields.fault(f"{what} [{value[0]:g}, {value[1]:g}] ends before it starts; count both in minutes from day 0")
-    else:
-        return float(value[0]), float(value[1])
     return None
 
 
@@ -86,19 +88,45 @@ def refuse_unused(travel: Fields, keys: Iterable[str], metric: str) -> None:
         travel.fault(f'"{key}" has no effect with the {metric} metric; remove it, or change "metric"')
 
 
-def read_driver(top: Fields) -> Driver:
-    driver = top.child("driver", ("rest", "max_work", "max_distance", "max_total_work"))
-    has_shifts = driver.has("max_work") or driver.has("max_distance")
-    return Driver(
-        rest=driver.number("rest", needed="the minutes of rest that end a shift" if has_shifts else ""),
-        max_work=driver.positive("max_work", math.inf),
-        max_distance=driver.positive("max_distance", math.inf),
-        max_total_work=driver.positive("max_total_work", math.inf),
+def read_depots(top: Fields, metric: str | None) -> tuple[Depot, ...]:
+    given = top.get("depots")
+    if isinstance(given, list | tuple) and len(given) > MAX_DEPOTS:
+        top.mistakes.stop("depots", TOO_MANY_DEPOTS)
+    if given in ([], ()):
+        top.fault('"depots" is empty; give at least one depot')
+    if top.has("depots") and top.has("depot"):
+        top.fault('"depot" and "depots" are both given; list every depot under "depots"')
+    depots = tuple(
+        Depot(
+            id=fields.text("id", needed="the depot an id") or "",
+            place=read_place(fields, metric),
+            service=fields.number("service"),
+            windows=read_spans(fields, "windows", "window"),
+            supplies=fields.texts("supplies") if fields.has("supplies") else None,
+        )
+        for fields in top.children("depots", "depot", DEPOT_KEYS)
     )
+    refuse_repeats(top, "depot", (depot.id for depot in depots))
+    return depots
+
+
+def read_margin(top: Fields) -> Margin:
+    margin = top.child("margin", ("minutes", "finish_inside"))
+    return Margin(margin.number("minutes"), margin.flag("finish_inside"))
+
+
+def read_measures(fields: Fields, key: str) -> dict[str, float]:
+    """A vehicle type's limits, or an item's amounts."""
+    if not fields.has(key):
+        return {}
+    measures = fields.child(key, None)
+    if measures.has("quantity"):
+        measures.fault('"quantity" is the load that "capacity" limits; give a further measure another name')
+    return {as_text(name) or "": measures.number(name) for name in measures.values if measures.has(name)}
 
 
 def read_vehicle_types(top: Fields) -> tuple[VehicleType, ...]:
-    keys = ("id", "capacity", "count", "fixed_cost", "cost_per_distance", "compartments")
+    keys = (*VEHICLE_KEYS, *NEWER_VEHICLE_KEYS)
     listed = top.children("vehicle_types", "vehicle type", keys, needed="at least one type of vehicle")
     vehicles = tuple(map(_vehicle_type, listed))
     if top.get("vehicle_types") in ([], ()):
@@ -111,6 +139,11 @@ def _vehicle_type(fields: Fields) -> VehicleType:
     given = fields.get("compartments")
     if isinstance(given, list | tuple) and len(given) > MAX_COMPARTMENTS:
         fields.mistakes.stop(fields.where, TOO_MANY_COMPARTMENTS)
+    if isinstance(fields.get("periods"), list | tuple) and len(fields.get("periods")) > MAX_PERIODS:
+        fields.mistakes.stop(fields.where, TOO_MANY_PERIODS)
+    for key in ("loads_at", "periods"):
+        if fields.get(key) in ([], ()):
+            fields.fault(f'"{key}" is empty; give at least one, or leave the key out')
     listed = fields.children("compartments", "compartment", ("id", "capacity", "accepts", "max_orders"))
     compartments = tuple(map(_compartment, listed))
     refuse_repeats(fields, "compartment", (each.id for each in compartments))
@@ -123,6 +156,17 @@ def _vehicle_type(fields: Fields) -> VehicleType:
         count=fields.whole("count"),
         fixed_cost=fields.number("fixed_cost"),
         cost_per_distance=fields.number("cost_per_distance", 1.0),
+        start=fields.text("start"),
+        end=fields.text("end"),
+        returns=fields.flag("returns") or not fields.has("returns"),
+        loads_at=tuple(dict.fromkeys(fields.texts("loads_at"))),
+        max_trips=fields.whole("max_trips", least=1) or 1,
+        periods=read_spans(fields, "periods", "period"),
+        route_cost=fields.number("route_cost"),
+        cost_per_hour=fields.number("cost_per_hour"),
+        limits=read_measures(fields, "limits"),
+        skills=fields.texts("skills"),
+        driver=read_driver(fields, version=2) if fields.has("driver") else None,
     )
 
 

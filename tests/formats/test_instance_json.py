@@ -91,7 +91,7 @@ def test_null_is_the_same_as_absent(document):
         (["min_routes"], 4, "only 3 orders"),
         (["start"], "03/04/2027", "year-month-day"),
         (["units", "distance"], "miles", '"mi", "km"'),
-        (["format"], "rollspace/2", 'format "rollspace/2" is newer'),
+        (["format"], "rollspace/3", 'format "rollspace/3" is newer'),
         (["format"], "rollspace-plan/1", "this is a plan, where an instance belongs"),
     ],
 )
@@ -195,5 +195,6 @@ def test_reading_and_checking_import_nothing_heavy_and_no_kernel():
     modules = set(run.stdout.split())
     assert not modules & {"numba", "openpyxl", "vrplib", "charset_normalizer", "ray"}
     assert {name for name in modules if name.startswith("pipeline.")} == {
-        *("pipeline.model.errors", "pipeline.model", "pipeline.model.instance", "pipeline.model.plan")
+        *("pipeline.model.errors", "pipeline.model", "pipeline.model.instance", "pipeline.model.plan"),
+        *("pipeline.model.margin", "pipeline.model.presets"),
     }

@@ -1,0 +1,59 @@
+"""A plan truck by truck, and what one driver would meet who kept a truck through all its periods."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from pipeline.model.instance import Driver, Instance
+from pipeline.model.plan import Plan, PlannedRoute
+from rollspace.checker.shifts import TOLERANCE, Shift, is_work
+from rollspace.wording import amount, moment
+
+WEEK = 7 * 1440
+
+
+def routes_by_truck(plan: Plan) -> list[list[PlannedRoute]]:
+    """A route that names no truck has one to itself."""
+    trucks: dict[object, list[PlannedRoute]] = {}
+    for number, route in enumerate(plan.routes):
+        trucks.setdefault(number if route.truck is None else (route.vehicle_type, route.truck), []).append(route)
+    return list(trucks.values())
+
+
+def driver_warnings(instance: Instance, plan: Plan) -> list[str]:
+    """The trucks that need a second driver. These are no violations, as the limits hold route by route."""
+    drivers = {vehicle.id: instance.driver_of(vehicle) for vehicle in instance.vehicle_types}
+    found = []
+    for own in routes_by_truck(plan):
+        worked = [Shift(steps) for route in own if (steps := tuple(filter(is_work, route.timeline)))]
+        if len(worked) > 1 and (driver := drivers.get(own[0].vehicle_type)):
+            worked.sort(key=lambda route: route.start)
+            if troubles := [*_short_rests(instance, driver, worked), *_long_weeks(instance, driver, worked)]:
+                truck = f"truck {own[0].truck} of type {own[0].vehicle_type}"
+                found.append(f"{truck}: one driver on all its routes would {', and '.join(troubles)}; plan a relief")
+    return found
+
+
+def _short_rests(instance: Instance, driver: Driver, routes: list[Shift]) -> Iterator[str]:
+    for earlier, later in itertools.pairwise(routes):
+        if (pause := later.start - earlier.end) + TOLERANCE < driver.rest < math.inf:
+            yield f"rest {_hours(pause)} of the {_hours(driver.rest)} due before {moment(instance, later.start)}"
+
+
+def _long_weeks(instance: Instance, driver: Driver, routes: list[Shift]) -> Iterator[str]:
+    """Only a preset says that its limits on a route are those of a week."""
+    if driver.rules is None:
+        return
+    steps = [step for route in routes for step in route.steps]
+    drives = [step for step in steps if step.kind == "drive"]
+    for verb, counted, most in (("work", steps, driver.max_total_work), ("drive", drives, driver.max_total_drive)):
+        for begins in (route.start for route in routes):
+            minutes = sum(max(0.0, min(step.end, begins + WEEK) - max(step.start, begins)) for step in counted)
+            if minutes > most + TOLERANCE:
+                week = f"the seven days from {moment(instance, begins)}"
+                yield f"{verb} {_hours(minutes)} in {week}, over the weekly {_hours(most)}"
+                break
+
+
+def _hours(minutes: float) -> str:
+    return amount(minutes / 60, "h")
