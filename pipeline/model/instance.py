@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -186,6 +187,8 @@ class Instance:
     depots: tuple[Depot, ...] = ()  # empty for a lone `depot`
     margin: Margin = Margin()
     version: int = 1  # becomes 2 by itself when anything of version 2 is in use
+    # What answering in the source's own format needs, such as the numbers of the vehicles merged into each type.
+    source_details: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.version == 1 and self._needs_version_2():

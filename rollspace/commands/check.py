@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.checker import check
+    from rollspace.checker import check, driver_warnings
     from rollspace.formats.wording import counted, listed
     from rollspace.own_plans.files import read_own_plan
 
@@ -43,6 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
     if plan is None or faults:
         print(*faults, f"not valid: {counted(len(faults), 'violation')}", sep="\n")
         return VIOLATIONS
+    for warning in driver_warnings(instance, plan):
+        warnings.warn(warning, RuntimeWarning, stacklevel=1)
     totals = f"distance {plan.distance:.2f} {instance.distance_unit}, cost {plan.cost:.2f}"
     print(f"valid: {counted(plan.vehicles, 'vehicle')}, {totals}, {len(plan.unserved)} unserved")
     if plan.unserved:

@@ -28,6 +28,7 @@ from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_COMPARTMENT
 from rollspace.formats.spans import read_spans
 from rollspace.formats.text import CHUNK, TextFile
 from rollspace.formats.versions import NEWER_ORDER_KEYS, refuse_newer_keys
+from rollspace.formats.vroom import is_vroom, read_vroom
 
 INSTANCE_FORMATS = {1: "rollspace/1", 2: "rollspace/2"}
 KEYS = (
@@ -43,7 +44,10 @@ def read_instance_json(file: TextFile) -> Instance:
     mistakes = Mistakes(file.path)
     if file.path.stat().st_size > CHUNK:
         _refuse_past_limits(file, mistakes)
-    return instance_from_dict(parse_json(file.text(), mistakes), source=str(file.path), name=file.path.stem)
+    document = parse_json(file.text(), mistakes)
+    if is_vroom(document):
+        return read_vroom(document, mistakes, file.path.stem)
+    return instance_from_dict(document, source=str(file.path), name=file.path.stem)
 
 
 def _refuse_past_limits(file: TextFile, mistakes: Mistakes) -> None:
@@ -114,7 +118,8 @@ def _travel(travel: Fields, metric: str | None, depots: int, orders: int) -> Tra
     if metric != "matrix":
         return sections.read_speed(travel, metric)
     needed = "a matrix with the depot in row 0" if depots == 1 else "a matrix with the depots in its first rows"
-    return matrix_travel(*(read_matrix(travel, key, depots + orders, needed, depots) for key in MATRIX_KEYS))
+    layout = "" if depots == 1 else "one for each depot, then one for each order as listed"
+    return matrix_travel(*(read_matrix(travel, key, depots + orders, needed, layout) for key in MATRIX_KEYS))
 
 
 def _order(fields: Fields, metric: str | None) -> Order:

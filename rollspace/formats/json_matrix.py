@@ -9,10 +9,10 @@ from rollspace.formats.fields import LARGEST, Fields, is_number
 from rollspace.formats.mistakes import shown
 
 
-def read_matrix(fields: Fields, key: str, size: int, needed: str, depots: int = 1) -> np.ndarray:
+def read_matrix(fields: Fields, key: str, size: int, needed: str, layout: str = "") -> np.ndarray:
     """A square of this size with `inf` for null; after a mistake in its shape, an empty one."""
     rows = fields.sequence(key, needed=needed)
-    layout = f"one for {'the' if depots == 1 else 'each'} depot, then one for each order as listed"
+    layout = layout or "one for the depot, then one for each order as listed"
     if len(rows) != size:
         if isinstance(fields.get(key), list | tuple):
             fields.fault(f'"{key}" has {len(rows)} rows; give {size}: {layout}')

@@ -19,7 +19,7 @@ _Sized = Iterator[tuple[str, float]]
 
 def refuse_huge_numbers(instance: Instance, mistakes: Mistakes) -> None:
     distance, minutes = _longest_leg(instance)
-    travel, driver = instance.travel, instance.driver
+    travel = instance.travel
     no_road = ", or null for no road" if travel.metric == "matrix" else ", and check the coordinates and the speed"
 
     def refuse(sized: Iterable[tuple[str, float]], most: float, cure: str) -> None:
@@ -40,10 +40,17 @@ def refuse_huge_numbers(instance: Instance, mistakes: Mistakes) -> None:
     quantities = [item.quantity for order in instance.orders for item in order.items]
     refuse(_loads(instance), limit(_are_whole(quantities)), "use a larger unit of load")
     refuse(_costs(instance, distance), LARGEST_COST, "divide all costs by the same number")
-    rests = max(minutes / driver.max_work, distance / driver.max_distance)
-    if driver.rest > 0:
-        rests = min(rests, (instance.horizon[1] - instance.horizon[0]) / driver.rest)
-    refuse([("the number of rests on the longest leg", rests)], MOST_RESTS_A_LEG, "check the driver's limits")
+    refuse(_pauses(instance, distance, minutes), MOST_RESTS_A_LEG, "check the driver's limits")
+
+
+def _pauses(instance: Instance, distance: float, minutes: float) -> _Sized:
+    span = instance.horizon[1] - instance.horizon[0]
+    for driver in map(instance.driver_of, instance.vehicle_types):
+        shift = min(driver.max_work, driver.max_drive, driver.max_span, driver.max_drive_span)
+        rests = max(minutes / shift, distance / driver.max_distance)
+        yield "the number of rests on the longest leg", min(rests, span / driver.rest) if driver.rest > 0 else rests
+        breaks = minutes / min(driver.break_after_drive, driver.break_after_work)
+        yield "the number of breaks on the longest leg", min(breaks, span / driver.break_length)
 
 
 def _longest_leg(instance: Instance) -> tuple[float, float]:
@@ -55,7 +62,7 @@ def _longest_leg(instance: Instance) -> tuple[float, float]:
         return float(travel.distance.max(where=fits, initial=0)), float(travel.duration.max(where=fits, initial=0))
     extent = math.pi * EARTH_RADIUS[instance.distance_unit]
     if travel.metric == "euclidean":
-        places = [instance.depot, *(order.place for order in instance.orders)]
+        places = [stop.place for stop in (*instance.all_depots, *instance.orders)]
         extent = math.hypot(*np.ptp([(place.x or 0.0, place.y or 0.0) for place in places], axis=0))
     distance = min(extent * travel.circuity, span * travel.speed / 60)
     return distance, distance * 60 / travel.speed
@@ -82,6 +89,10 @@ def _costs(instance: Instance, distance: float) -> _Sized:
     for vehicle in instance.vehicle_types:
         yield f"the fixed cost of vehicle type {vehicle.id}", vehicle.fixed_cost
         yield f"the cost of the longest leg on vehicle type {vehicle.id}", vehicle.cost_per_distance * distance
+        yield f"the cost of a route of vehicle type {vehicle.id}", vehicle.route_cost
+        yield f"the cost of an hour of vehicle type {vehicle.id}", vehicle.cost_per_hour
+    for order in instance.orders:
+        yield f"the prize of order {order.id}", order.prize or 0.0
 
 
 def _has_whole_times(instance: Instance) -> bool:

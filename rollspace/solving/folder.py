@@ -23,7 +23,8 @@ from rollspace.solving.parts import Parts, parts_in
 from rollspace.solving.request import Request
 
 PLAN, SOL, CHECKPOINT, COLUMNS = "plan.json", "plan.sol", "checkpoint.json", "columns"
-_RESULTS = (PLAN, SOL, "report.html", "stops.csv", "loading.csv", "plan.xlsx", "routes.geojson")
+VROOM = "plan.vroom.json"
+_RESULTS = (PLAN, SOL, VROOM, "report.html", "stops.csv", "loading.csv", "plan.xlsx", "routes.geojson")
 
 
 class RunFolder:

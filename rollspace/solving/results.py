@@ -3,6 +3,7 @@
 import json
 import math
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -17,11 +18,12 @@ from pipeline.model.solution import Bounds, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
-from rollspace.checker import check
+from rollspace.checker import check, driver_warnings
 from rollspace.formats.sol import sol_text
+from rollspace.formats.vroom import vroom_solution_text
 from rollspace.own_plans.starting import Start
 from rollspace.plans.assemble import Assembler
-from rollspace.solving.folder import PLAN, SOL, RunFolder
+from rollspace.solving.folder import PLAN, SOL, VROOM, RunFolder
 from rollspace.solving.parts import newest
 from rollspace.solving.request import Request
 
@@ -99,6 +101,8 @@ class Results:
 
     def finish(self, facts: Facts) -> Plan:
         plan = self._plan(facts)
+        for warning in driver_warnings(self._whole, plan):
+            warnings.warn(warning, RuntimeWarning, stacklevel=1)
         if self._folder is not None:
             self.files = self._folder.save(self.snapshot, self._plan_files(plan))
             if self._request.report:
@@ -117,8 +121,12 @@ class Results:
         return replace(plan, stats={name: _plain(value) for name, value in (plan.stats | facts()).items()})
 
     def _plan_files(self, plan: Plan) -> dict[str, bytes]:
-        solution = sol_text(self._whole, plan)
-        return {PLAN: _plan_text(plan).encode()} | ({} if solution is None else {SOL: solution.encode()})
+        texts = {
+            PLAN: _plan_text(plan),
+            SOL: sol_text(self._whole, plan),
+            VROOM: vroom_solution_text(self._whole, plan),
+        }
+        return {name: text.encode() for name, text in texts.items() if text is not None}
 
 
 def _plan_text(plan: Plan) -> str:

@@ -1,0 +1,164 @@
+"""A VROOM problem as an instance with the same plans at the same costs."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipeline.model.instance import (
+    MAX_DEPOTS,
+    Compartment,
+    Depot,
+    Driver,
+    Instance,
+    Item,
+    Order,
+    Place,
+    Span,
+    Travel,
+    VehicleType,
+)
+from rollspace.formats.coherence import check_references
+from rollspace.formats.mistakes import TOO_MANY_DEPOTS, Mistakes
+from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, read_problem
+from rollspace.formats.vroom.tariff import Tariff, tariff_of
+
+DAY = 86_400
+TIMESTAMPS = (10**9, 10**10)  # seconds in this range are taken for Unix times, from 2001 on
+
+
+@dataclass(frozen=True)
+class Clock:
+    origin: float  # VROOM's second at which day 0 begins
+    hours: Span  # in seconds; no useful route leaves them
+
+    def minutes(self, span: Span) -> Span:
+        return (span[0] - self.origin) / 60, (span[1] - self.origin) / 60
+
+    def period(self, window: Span | None) -> Span:
+        opens, closes = (min(max(second, self.hours[0]), self.hours[1]) for second in window or self.hours)
+        return self.minutes((opens, closes))
+
+
+def is_vroom(document: object) -> bool:
+    return isinstance(document, dict) and "format" not in document and isinstance(document.get("vehicles"), list)
+
+
+def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Instance:
+    problem = read_problem(document, mistakes)
+    tariff, clock = tariff_of(problem, mistakes), _clock(problem)
+    fleet: dict[Kind, list[Vehicle]] = defaultdict(list)
+    for vehicle in problem.vehicles:
+        fleet[vehicle.kind].append(vehicle)
+    ends = [kind.start for kind in fleet] + [kind.end for kind in fleet if kind.end]
+    homes = list({_depot_id(site): site for site in ends}.values())
+    if len(homes) > MAX_DEPOTS:
+        mistakes.stop("the vehicles' starts and ends", TOO_MANY_DEPOTS)
+    sites = [*homes, *(job.site for job in problem.jobs)]
+    places = _places(sites, [None] * len(homes) + [job.description for job in problem.jobs])
+    counts_tasks = any(kind.max_tasks is not None for kind in fleet)
+    types = tuple(_vehicle_type(own, problem, tariff, clock) for own in fleet.values())
+    jobs = zip(problem.jobs, places[len(homes) :], strict=True)
+    instance = Instance(
+        name=name,
+        horizon=clock.minutes(clock.hours),
+        depot=places[0],
+        depots=tuple(Depot(_depot_id(site), place) for site, place in zip(homes, places, strict=False)),
+        travel=Travel(
+            "matrix", distance=_among(tariff.distance, sites), duration=_among(problem.durations, sites) / 60
+        ),
+        vehicle_types=types,
+        orders=tuple(_order(job, place, clock, counts_tasks) for job, place in jobs),
+        start=datetime.datetime.fromtimestamp(clock.origin, datetime.UTC).date() if clock.origin else None,
+        distance_unit="km",
+        source_format="vroom",
+        source_details={
+            "problem": problem,
+            "origin": clock.origin,
+            "vehicles": {merged.id: own for merged, own in zip(types, fleet.values(), strict=True)},
+        },
+    )
+    check_references(instance, mistakes)
+    mistakes.raise_any()
+    return instance
+
+
+def _clock(problem: VroomProblem) -> Clock:
+    """VROOM's time has no end. No route needs to go further from the openings of the windows than its own length."""
+    longest = problem.durations.max(axis=0, initial=0)
+    reach = longest.max(initial=0) + sum(longest[job.site.row] + job.setup + job.service for job in problem.jobs)
+    shifts = [vehicle.kind.window for vehicle in problem.vehicles]
+    openings = [span[0] for span in (*shifts, *(span for job in problem.jobs for span in job.windows)) if span] or [0.0]
+    first = min(max(0.0, min(openings) - reach) if span is None else span[0] for span in shifts)
+    last = min(max(openings) + reach, max(math.inf if span is None else span[1] for span in shifts))
+    origin = first // DAY * DAY if TIMESTAMPS[0] <= first < TIMESTAMPS[1] else 0.0
+    return Clock(float(origin), (float(first), float(last)))
+
+
+def _depot_id(site: Site | None) -> str:
+    return "anywhere" if site is None else f"location {site.row}"
+
+
+def _places(sites: Sequence[Site | None], names: Sequence[str | None]) -> list[Place]:
+    """Converted benchmarks put plane coordinates where longitude and latitude belong."""
+    points = [site.location if site else None for site in sites]
+    on_earth = all(abs(point[0]) <= 180 and abs(point[1]) <= 90 for point in points if point)
+    keys = ("lon", "lat") if on_earth else ("x", "y")
+    return [
+        Place(name, **dict(zip(keys, map(float, point or ()), strict=False)))
+        for name, point in zip(names, points, strict=True)
+    ]
+
+
+def _among(matrix: np.ndarray, sites: Sequence[Site | None]) -> np.ndarray:
+    """A vehicle with no start begins at its first job, so it sets out from a place that is next to every other."""
+    rows = [site.row if site else 0 for site in sites]
+    cells = matrix[np.ix_(rows, rows)]
+    nowhere = [site is None for site in sites]
+    cells[nowhere, :] = cells[:, nowhere] = 0.0
+    np.fill_diagonal(cells, 0.0)
+    return cells
+
+
+def _further(amounts: tuple[float, ...]) -> dict[str, float]:
+    return {f"amount {number}": value for number, value in enumerate(amounts[1:], 2)}
+
+
+def _vehicle_type(own: list[Vehicle], problem: VroomProblem, tariff: Tariff, clock: Clock) -> VehicleType:
+    kind = own[0].kind
+    capacity = kind.capacity[0] if kind.capacity else 1.0
+    max_distance = math.inf if problem.distances is None else kind.max_distance / 1000
+    rest = math.inf if math.isfinite(max_distance) else 0.0
+    driver = Driver(rest, max_distance=max_distance, max_total_drive=kind.max_travel_time / 60)
+    return VehicleType(
+        id=f"vehicle {own[0].id}" if len(own) == 1 else f"like vehicle {own[0].id}",
+        capacity=capacity,
+        compartments=(Compartment("1", capacity),),
+        count=len(own),
+        fixed_cost=kind.fixed,
+        cost_per_distance=tariff.cost_per_distance[kind],
+        cost_per_hour=tariff.cost_per_hour[kind],
+        start=_depot_id(kind.start),
+        end=_depot_id(kind.end) if kind.end else None,
+        returns=kind.end is not None,
+        periods=(clock.period(kind.window),) if kind.window else (),
+        limits=_further(kind.capacity) | ({} if kind.max_tasks is None else {"tasks": float(kind.max_tasks)}),
+        skills=kind.skills,
+        driver=None if driver == Driver() else driver,
+    )
+
+
+def _order(job: Job, place: Place, clock: Clock, counts_tasks: bool) -> Order:
+    amounts = _further(job.delivery) | ({"tasks": 1.0} if counts_tasks else {})
+    return Order(
+        id=str(job.id),
+        items=(Item(job.delivery[0] if job.delivery else 0.0, amounts=amounts),),
+        place=place,
+        service=(job.setup + job.service) / 60,
+        windows=tuple(map(clock.minutes, job.windows)),
+        needs=job.skills,
+    )

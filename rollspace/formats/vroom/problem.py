@@ -1,0 +1,220 @@
+"""A VROOM problem in its own terms: seconds, metres and matrix rows. What Rollspace cannot solve is refused here."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipeline.model.instance import MAX_MEASURES, MAX_ORDERS, Span
+from rollspace.formats.fields import Fields, is_number
+from rollspace.formats.json_matrix import read_matrix
+from rollspace.formats.mistakes import TOO_MANY_MEASURES, TOO_MANY_ORDERS, Mistakes, shown
+from rollspace.formats.sections import refuse_repeats
+
+REMOVE = "remove it only if the problem is to be solved without it"
+NO_SERVER = "Rollspace asks no routing server"
+
+
+@dataclass(frozen=True)
+class Site:
+    row: int
+    location: tuple[float, float] | None  # longitude and latitude
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    description: str | None
+    site: Site
+    setup: float
+    service: float
+    windows: tuple[Span, ...]
+    delivery: tuple[float, ...]
+    skills: tuple[str, ...]
+    priority: int
+
+
+@dataclass(frozen=True)
+class Kind:
+    """All that a vehicle has besides its id and description."""
+
+    start: Site | None
+    end: Site | None
+    capacity: tuple[float, ...]
+    skills: tuple[str, ...]
+    window: Span | None
+    max_tasks: int | None
+    max_travel_time: float
+    max_distance: float
+    fixed: float
+    per_hour: float
+    per_km: float
+    per_task_hour: float
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    id: int
+    description: str | None
+    kind: Kind
+
+
+@dataclass(frozen=True, eq=False)
+class VroomProblem:
+    vehicles: tuple[Vehicle, ...]
+    jobs: tuple[Job, ...]
+    durations: np.ndarray
+    distances: np.ndarray | None
+    costs: np.ndarray | None
+
+
+def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
+    """Keys that VROOM does not know are ignored, as VROOM ignores them."""
+    top = Fields(document, "", mistakes)
+    if top.get("shipments"):
+        mistakes.stop("", f'"shipments" is not supported, since every load here comes from a depot; {REMOVE}')
+    if len(top.sequence("jobs")) > MAX_ORDERS:
+        mistakes.stop("jobs", TOO_MANY_ORDERS)
+    fleet = list(top.children("vehicles", "vehicle", None))
+    if not fleet:
+        mistakes.stop("", '"vehicles" is empty; give at least one vehicle')
+    durations, distances, costs = _matrices(top, {fields.text("profile") or "car" for fields in fleet})
+    dimensions = len(fleet[0].sequence("capacity"))
+    if dimensions > MAX_MEASURES:
+        mistakes.stop(fleet[0].where, TOO_MANY_MEASURES)
+    vehicles = tuple(_vehicle(fields, len(durations), dimensions) for fields in fleet)
+    types = {name for fields in fleet if (name := fields.text("type"))}
+    listed = top.children("jobs", "job", None, needed="a list of jobs")
+    jobs = tuple(_job(fields, len(durations), dimensions, types) for fields in listed)
+    refuse_repeats(top, "vehicle", (str(vehicle.id) for vehicle in vehicles if vehicle.id >= 0))
+    refuse_repeats(top, "job", (str(job.id) for job in jobs if job.id >= 0))
+    if len({job.priority for job in jobs}) > 1:
+        top.fault(f'a "priority" that differs between jobs is not supported; {REMOVE}')
+    mistakes.raise_any()
+    _refuse_shared_setups(jobs, vehicles, mistakes)
+    if any(fields.get("steps") for fields in fleet):
+        mistakes.warn("", 'the "steps" of the vehicles are not used; the search begins afresh')
+    return VroomProblem(vehicles, jobs, durations, distances, costs)
+
+
+def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
+    if not top.has("matrices") and not top.has("matrix"):
+        top.mistakes.stop("", f'"matrices" is missing, and {NO_SERVER}; add the durations between all locations')
+    given = top.get("matrices") if top.has("matrices") else {"car": {"durations": top.get("matrix")}}
+    tables = [
+        Fields(given, "matrices", top.mistakes).child(name, None, needed=f"its durations, as {NO_SERVER}")
+        for name in sorted(profiles)
+    ]
+    top.mistakes.raise_any()
+    if any(each.values != tables[0].values for each in tables):
+        top.mistakes.stop("vehicles", 'a "profile" with matrices of its own is not supported; give all the same one')
+    size = len(tables[0].sequence("durations", needed=f"the seconds between all locations, as {NO_SERVER}"))
+    found = {
+        key: read_matrix(tables[0], key, size, "", layout="one for each location")
+        for key in ("durations", "distances", "costs")
+        if tables[0].has(key)
+    }
+    for key in (key for key, matrix in found.items() if np.isinf(matrix).any()):
+        tables[0].fault(f'"{key}" holds a null; write a number, as VROOM knows no missing road')
+    top.mistakes.raise_any()
+    return found["durations"], found.get("distances"), found.get("costs")
+
+
+def _vehicle(fields: Fields, size: int, dimensions: int) -> Vehicle:
+    if fields.get("breaks"):
+        fields.fault(f'"breaks" at set times are not supported; {REMOVE.replace(" it", " them")}')
+    if fields.number("speed_factor", 1.0) != 1:
+        fields.fault('"speed_factor" is not supported; scale the durations instead')
+    if not any(map(fields.has, ("start", "start_index", "end", "end_index"))):
+        fields.fault('it has neither "start_index" nor "end_index"; give one or both')
+    start, end = (
+        _site(fields, key, size) if fields.has(key) or fields.has(f"{key}_index") else None for key in ("start", "end")
+    )
+    costs = fields.child("costs", None)
+    kind = Kind(
+        start=start,
+        end=end,
+        capacity=_amounts(fields, "capacity", dimensions),
+        skills=tuple(sorted(set(fields.texts("skills")))),
+        window=_window(fields.get("time_window"), fields) if fields.has("time_window") else None,
+        max_tasks=fields.whole("max_tasks"),
+        max_travel_time=fields.positive("max_travel_time", math.inf),
+        max_distance=fields.positive("max_distance", math.inf),
+        fixed=costs.number("fixed"),
+        per_hour=costs.number("per_hour", 3600.0),
+        per_km=costs.number("per_km"),
+        per_task_hour=costs.number("per_task_hour"),
+    )
+    return Vehicle(_id(fields), fields.text("description"), kind)
+
+
+def _job(fields: Fields, size: int, dimensions: int, types: set[str]) -> Job:
+    if any(fields.sequence("pickup")):
+        fields.fault(f'"pickup" is not supported, since every load here comes from a depot; {REMOVE}')
+    for key in ("service_per_type", "setup_per_type"):
+        if types.intersection(fields.child(key, None).values):
+            fields.fault(f'"{key}" is not supported; give one time for all vehicles')
+    return Job(
+        id=_id(fields),
+        description=fields.text("description"),
+        site=_site(fields, "location", size),
+        setup=fields.number("setup"),
+        service=fields.number("service"),
+        windows=tuple(_window(value, fields) for value in fields.sequence("time_windows")),
+        delivery=_amounts(
+            fields, "delivery" if fields.has("delivery") or fields.has("pickup") else "amount", dimensions
+        ),
+        skills=tuple(sorted(set(fields.texts("skills")))),
+        priority=fields.whole("priority") or 0,
+    )
+
+
+def _id(fields: Fields) -> int:
+    """Negative after a mistake. An id may have more digits than a float holds."""
+    value = fields.get("id", "a whole number")
+    if type(value) is int and 0 <= value < 2**64:
+        return value
+    if value is not None:
+        fields.fault(f'"id" is {shown(value)}; write a whole number of 0 or more, without quotes')
+    return -1
+
+
+def _site(fields: Fields, key: str, size: int) -> Site:
+    row = fields.whole(f"{key}_index", needed="its row in the matrices") or 0
+    if row >= size:
+        fields.fault(f'"{key}_index" is {row}, and the matrices have {size} rows; count them from 0')
+    point = fields.sequence(key)
+    if point and not (len(point) >= 2 and all(map(is_number, point))):
+        fields.fault(f'"{key}" is {shown(point)}; write [longitude, latitude]')
+        point = []
+    return Site(row, (point[0], point[1]) if point else None)
+
+
+def _amounts(fields: Fields, key: str, dimensions: int) -> tuple[float, ...]:
+    values = fields.sequence(key)
+    if len(values) == dimensions and all(is_number(value) and value >= 0 for value in values):
+        return tuple(map(float, values))
+    if values or key == "capacity":
+        cure = f'write {dimensions} numbers of 0 or more, as many as the first vehicle\'s "capacity" has'
+        fields.fault(f'"{key}" is {shown(values)}; {cure}')
+    return (0.0,) * dimensions
+
+
+def _window(value: Any, fields: Fields) -> Span:
+    if isinstance(value, list) and len(value) == 2 and all(map(is_number, value)) and 0 <= value[0] <= value[1]:
+        return float(value[0]), float(value[1])
+    fields.fault(f"a time window is {shown(value)}; write its first and then its last second, like [28800, 61200]")
+    return 0.0, 0.0
+
+
+def _refuse_shared_setups(jobs: tuple[Job, ...], vehicles: tuple[Vehicle, ...], mistakes: Mistakes) -> None:
+    """VROOM skips a setup when the vehicle is already there. Anywhere else it is part of the service."""
+    users = Counter(job.site.row for job in jobs)
+    users.update(vehicle.kind.start.row for vehicle in vehicles if vehicle.kind.start)
+    for job in jobs:
+        if job.setup and users[job.site.row] > 1:
+            cause = '"setup" at a location shared with another job or a start is not supported'
+            mistakes.add(f"job {job.id}", f'{cause}; add it to "service", or merge the jobs')
+    mistakes.raise_any()
