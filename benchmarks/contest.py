@@ -6,14 +6,16 @@ import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
+from typing import cast
 
 import rollspace
 from benchmarks.cases import Case
 from benchmarks.ledger import Point, Result
 from benchmarks.peers.calibration import fill_share
+from benchmarks.peers.fleet_plan import plan_of
 from benchmarks.peers.judge import Judge
 from benchmarks.peers.model import CannotModelError, Found, build_model
-from benchmarks.peers.race import PEERS, race
+from benchmarks.peers.race import PEERS, Search, race
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.solution import Bounds
@@ -41,7 +43,12 @@ def contest(solver: str, case: Case, instance: Instance, seconds: float, cores: 
         version=version(PEERS[solver].package) if solver in PEERS else rollspace.__version__,
         hardware=hardware(),
     )
-    plan = _run_peer(result, instance, out) if solver in PEERS else _run_ours(result, instance, case.path)
+    if solver not in PEERS:
+        plan = _run_ours(result, instance, case.path)
+    elif instance.version > 1 or len(instance.vehicle_types) > 1:
+        plan = _run_peer_on_fleet(result, instance, case.path)
+    else:
+        plan = _run_peer(result, instance, out)
     if plan is not None:
         _record(result, instance, plan)
     return result
@@ -49,10 +56,12 @@ def contest(solver: str, case: Case, instance: Instance, seconds: float, cores: 
 
 def _record(result: Result, instance: Instance, plan: Plan) -> None:
     violations = rollspace.check(instance, plan)
+    optional = {order.id for order in instance.orders if order.prize is not None}
+    missed = sum(row.order not in optional for row in plan.unserved)
     if violations:
         result.trouble = f"no valid plan: {violations[0]}"
-    elif plan.unserved:
-        result.trouble = f"no valid plan: it leaves {len(plan.unserved)} of the orders unserved"
+    elif missed:
+        result.trouble = f"no valid plan: it leaves {missed} of the orders unserved"
     else:
         result.cost, result.distance, result.vehicles = plan.cost, plan.distance, plan.vehicles
 
@@ -73,8 +82,38 @@ def _run_ours(result: Result, instance: Instance, path: Path) -> Plan | None:
         plan = read_plan(folder / "plan.json")
     if plan.stats.get("false_bounds"):
         raise RuntimeError(f"a false bound was dropped on {path}:\n{ended.stderr}")
-    result.history = [Point(each.seconds, each.cost) for each in plan.history if not each.unserved]
+    optional = sum(order.prize is not None for order in instance.orders)
+    result.history = [Point(each.seconds, each.cost) for each in plan.history if each.unserved <= optional]
     return plan
+
+
+def _run_peer_on_fleet(result: Result, instance: Instance, path: Path) -> Plan | None:
+    """With several types, depots or trips, a peer takes part only where it has the very same problem."""
+    model: object
+    try:
+        if result.solver == "pyvrp":
+            from benchmarks.peers import with_pyvrp_fleet
+
+            model, search = with_pyvrp_fleet.build_model(instance), cast(Search, with_pyvrp_fleet.search)
+        elif instance.source_format == "vroom":
+            from benchmarks.peers import with_vroom
+
+            model, search = (path, instance), with_vroom.search_file
+        else:
+            raise CannotModelError("of the sets with fleets, VROOM is run on its own files only")
+    except CannotModelError as reason:
+        result.trouble = f"cannot model it: {reason}"
+        return None
+    trails, result.seconds, trouble = race(PEERS[result.solver], model, result.limit, result.cores, search=search)
+    best = None
+    for found in sorted((found for trail in trails for found in trail), key=lambda found: found.seconds):
+        plan = plan_of(instance, found.tours)
+        if best is None or plan.cost < best.cost:
+            best = plan
+            result.history.append(Point(found.seconds, plan.cost))
+    if best is None:
+        result.trouble = f"no valid plan: {trouble or 'it found no feasible one'}"
+    return best
 
 
 def _run_peer(result: Result, instance: Instance, out: Path) -> Plan | None:

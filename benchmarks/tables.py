@@ -11,9 +11,9 @@ from rollspace.studies.markdown import markdown_table
 NAMES = {"rollspace": "Rollspace", "pyvrp": "PyVRP", "vroom": "VROOM"}
 PLOT_FILE = "gap_against_time.png"
 _LEGEND = """Made by `python -m benchmarks.compare`; `benchmarks/README.md` has the method.
-A gap is the percentage over the reference: in distance on the weeks, in cost on the public sets. Vehicles come first on
-the weeks, so there the summary also gives the vehicles over the reference in all, and the mean gap in cost with each
-vehicle's fixed cost. Every plan that has a gap passed `rollspace check`."""
+A gap is the percentage over the reference: in distance on the M, L and X weeks, elsewhere in cost. Vehicles come
+first on those weeks, so there the summary also gives the vehicles over the reference in all, and the mean gap in cost
+with each vehicle's fixed cost. Every plan that has a gap passed `rollspace check`."""
 
 
 class Round(NamedTuple):

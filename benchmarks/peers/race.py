@@ -7,11 +7,11 @@ import sys
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from benchmarks.peers.model import Found, PeerModel
-
-Search = Callable[[PeerModel, float, int, int], list[Found]]
+Search = Callable[
+    [Any, float, int, int], list[Any]
+]  # a model, seconds, a seed and threads; gives ever better solutions
 
 
 class Peer(NamedTuple):
@@ -32,16 +32,21 @@ PEERS = {"pyvrp": Peer("pyvrp", "pyvrp", threaded=False), "vroom": Peer("vroom",
 
 
 class Race(NamedTuple):
-    trails: list[list[Found]]  # the ever better solutions of each process that reported
+    trails: list[list[Any]]  # the ever better solutions of each process that reported
     seconds: float
     trouble: str  # why a process did not report, if one did not
 
 
-def race(peer: Peer, model: PeerModel, seconds: float, cores: int, patience: float | None = None) -> Race:
-    """A threaded peer gets one process; any other, one with its own seed on each core."""
+def race(
+    peer: Peer, model: object, seconds: float, cores: int, patience: float | None = None, search: Search | None = None
+) -> Race:
+    """A threaded peer gets one process; any other, one with its own seed on each core.
+
+    `search` replaces the peer's usual one, for another kind of model.
+    """
     patience = 1.5 * seconds + 10 if patience is None else patience
     context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing.get_context("spawn")
-    search, threads = peer.search, cores if peer.threaded else 1
+    search, threads = search or peer.search, cores if peer.threaded else 1
     began = time.monotonic()
     runners, trails, trouble = [], [], ""
     try:
@@ -65,14 +70,14 @@ def race(peer: Peer, model: PeerModel, seconds: float, cores: int, patience: flo
             inbox.close()
 
 
-def _await(inbox: Connection, until: float) -> list[Found] | str:
+def _await(inbox: Connection, until: float) -> list[Any] | str:
     try:
         return inbox.recv() if inbox.poll(max(0.0, until - time.monotonic())) else "ended for overrunning its time"
     except EOFError:
         return "its process died"
 
 
-def _report(outbox: Connection, search: Search, model: PeerModel, seconds: float, seed: int, threads: int) -> None:
+def _report(outbox: Connection, search: Search, model: object, seconds: float, seed: int, threads: int) -> None:
     try:
         outbox.send(search(model, seconds, seed, threads))
     except Exception as error:

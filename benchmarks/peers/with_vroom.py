@@ -2,10 +2,13 @@
 
 import datetime
 import time
+from pathlib import Path
 
 import vroom
 
+from benchmarks.peers.fleet_plan import FleetFound, Tour
 from benchmarks.peers.model import Found, PeerModel
+from pipeline.model.instance import Instance
 
 # VROOM divides its time among this many searches at each exploration level, and builds a first plan for each of them
 # however late it is. A search is of little use with less time than this for each pair of orders.
@@ -23,6 +26,22 @@ def search(model: PeerModel, seconds: float, seed: int, threads: int) -> list[Fo
     steps = solution.routes
     visits = steps[steps["type"] == "job"].groupby("vehicle_id")["location_index"]
     return [Found(took, [stops.tolist() for _, stops in visits])]
+
+
+def search_file(model: tuple[Path, Instance], seconds: float, seed: int, threads: int) -> list[FleetFound]:
+    """VROOM on a file of its own format, from which the instance was read."""
+    began, (path, instance) = time.monotonic(), model
+    problem = vroom.Input.from_json(str(path))
+    left = datetime.timedelta(seconds=max(0.01, seconds - (time.monotonic() - began)))
+    steps = problem.solve(exploration_level(len(instance.orders), seconds * threads), threads, left).routes
+    took = time.monotonic() - began
+    merged = instance.source_details["vehicles"]
+    kinds = {each.id: vehicle for vehicle in instance.vehicle_types for each in merged[vehicle.id]}
+    tours = [
+        Tour(kinds[number], 0, [(instance.ends_of(kinds[number])[0], [str(job) for job in jobs.tolist()])])
+        for number, jobs in steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
+    ]
+    return [FleetFound(took, tours)]
 
 
 def exploration_level(orders: int, core_seconds: float) -> int:
