@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -14,9 +13,8 @@ from rollspace.formats import read
 from rollspace.formats.instance_json import instance_from_dict
 from rollspace.formats.plan_json import plan_from_dict, read_plan
 from support import INSTANCES
+from support.stored import REMOVED, STORED, stored_pair
 
-STORED = Path(__file__).parent / "stored"
-REMOVED = object()
 STEP, ROW, TANKER = "plan.routes.0.timeline", "plan.routes.0.loading", "instance.vehicle_types.0"
 LEGS = [[0, 300, 500, 9], [300, 0, 400, 9], [500, 400, 0, 9], [9, 9, 9, 0]]
 ONE_WAY = [LEGS[0], [300, 0, None, 9], *LEGS[2:]]
@@ -26,18 +24,8 @@ ROUTE = json.loads((STORED / "plan-1.json").read_text())["routes"][0]
 
 
 def edited(edits):
-    """The stored pair, with the values at these dotted paths changed."""
-    documents = {name: json.loads((STORED / f"{name}-1.json").read_text()) for name in ("instance", "plan")}
-    for path, value in edits.items():
-        *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
-        target = documents
-        for key in parents:
-            target = target[key]
-        if value is REMOVED:
-            del target[last]
-        else:
-            target[last] = value
-    return instance_from_dict(documents["instance"]), documents["plan"]
+    instance, plan = stored_pair(1, edits)
+    return instance_from_dict(instance), plan
 
 
 def split_first_item(first, second):

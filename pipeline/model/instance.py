@@ -208,6 +208,11 @@ class Instance:
         """Never empty. A depot's index here is its row in the matrices, and the orders' rows follow."""
         return self.depots or (Depot(LONE_DEPOT, self.depot),)
 
+    @property
+    def places(self) -> list[Place]:
+        """The depots' and then the orders', as the rows of the matrices go."""
+        return [depot.place for depot in self.all_depots] + [order.place for order in self.orders]
+
     def driver_of(self, vehicle: VehicleType) -> Driver:
         return vehicle.driver or self.driver
 

@@ -15,7 +15,7 @@ class Roads:
         self.depot_row = {depot.id: row for row, depot in enumerate(self.depots)}
         self.row_of = {order.id: row for row, order in enumerate(instance.orders, len(self.depots))}
         self.stops: list[Depot | Order] = [*self.depots, *instance.orders]
-        self.places = [stop.place for stop in self.stops]
+        self.places = instance.places
 
     def row_at(self, step: Step) -> int | None:
         """Where a load or a service is; None if the instance has no such place."""

@@ -62,7 +62,7 @@ def _longest_leg(instance: Instance) -> tuple[float, float]:
         return float(travel.distance.max(where=fits, initial=0)), float(travel.duration.max(where=fits, initial=0))
     extent = math.pi * EARTH_RADIUS[instance.distance_unit]
     if travel.metric == "euclidean":
-        places = [stop.place for stop in (*instance.all_depots, *instance.orders)]
+        places = instance.places
         extent = math.hypot(*np.ptp([(place.x or 0.0, place.y or 0.0) for place in places], axis=0))
     distance = min(extent * travel.circuity, span * travel.speed / 60)
     return distance, distance * 60 / travel.speed

@@ -81,7 +81,7 @@ def _endless(instance: Instance) -> Span:
     if instance.travel.duration is not None:
         longest = float(instance.travel.duration.max())
     else:
-        points = np.array([(stop.place.x, stop.place.y) for stop in (*instance.all_depots, *instance.orders)])
+        points = np.array([(place.x, place.y) for place in instance.places])
         longest = float(np.hypot(*np.ptp(points, axis=0))) + 1
     ready = max([0.0, *(order.release for order in instance.orders)])
     return 0.0, float(math.ceil(ready + longest + sum(2 * longest + order.service for order in instance.orders)))

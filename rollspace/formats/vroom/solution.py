@@ -55,7 +55,7 @@ def _route(
     for index, site in enumerate(sites):
         if site is None:
             continue
-        step = {"type": "end" if index else "start", "setup": 0, "service": 0, "waiting_time": 0}
+        step: dict[str, Any] = {"type": "end" if index else "start", "setup": 0, "service": 0, "waiting_time": 0}
         if 1 <= index <= len(jobs):
             job = jobs[index - 1]
             times = {"setup": round(job.setup), "service": round(job.service)}
