@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.model.errors import InputError
-from rollspace.wording import listed
+from rollspace.formats.wording import listed
 
 WEEKS = Path(__file__).parents[1] / "instances"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pipeline.model.instance import VehicleType
 from pipeline.model.plan import Step
 from rollspace.checker.roads import Roads
-from rollspace.wording import moment
+from rollspace.formats.wording import moment
 
 
 class Leg(NamedTuple):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pipeline.model.instance import Driver, Instance
 from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.checker.shifts import TOLERANCE, Shift, is_work
-from rollspace.wording import amount, moment
+from rollspace.formats.wording import amount, moment
 
 WEEK = 7 * 1440
 

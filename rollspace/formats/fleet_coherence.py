@@ -13,7 +13,7 @@ from rollspace.formats.mistakes import (
     did_you_mean,
     shown,
 )
-from rollspace.wording import amount, listed
+from rollspace.formats.wording import amount, listed
 
 MOST_NAMED = 10
 
