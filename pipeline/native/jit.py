@@ -27,6 +27,16 @@ def inner(function: Function) -> Function:
     return cast(Function, _njit(_nrt=False, forceinline=True, **options)(function))
 
 
+def outlined(function: Function) -> Function:
+    """An `inner` kernel that stays a call, as it is large or seldom reached."""
+    return cast(Function, _njit(_nrt=False, no_cpython_wrapper=True)(function))
+
+
+def pasted(function: Function) -> Function:
+    """A thin `kernel` around a large one. Callers take its source, which spares compiling the large one once more."""
+    return _compile(function, _nrt=False, inline="always")
+
+
 def allocating(function: Function) -> Function:
     """A kernel that may create arrays. It can call the other kinds; they cannot call it."""
     return _compile(function)
@@ -36,7 +46,7 @@ def _njit(**options: Any) -> Any:
     return numba.njit(error_model="numpy", **{"no_cfunc_wrapper": True, **options})
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: bool | str) -> Function:
     compiled = _njit(nogil=True, **options)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
         compiled._cache = cache_for(function)

@@ -1,0 +1,259 @@
+"""The ways to drive a leg.
+
+For a given beginning of the shift, a pause inside a leg is never the worse for coming later. So the driver goes on
+until something binds, and only then chooses between a break, waiting for the next day's hours and a rest.
+
+After a night on the road, a later beginning leaves the truck further back. Such a duty is carried forward to the
+place that the earliest beginning reaches, as if the lag had been driven, and so keeps a single place.
+"""
+
+import math
+
+import numpy as np
+
+from pipeline.jit import inner, outlined
+from pipeline.rules.hours.dominance import ROUNDING
+from pipeline.rules.hours.duty import (
+    UNCHOSEN,
+    Duty,
+    begin_by,
+    begin_from,
+    clear_break_counters,
+    do_work,
+    is_pausing,
+    is_rested,
+    lag,
+    latest_clock,
+    owes_break,
+    take_break,
+    take_rest,
+    wait_until,
+)
+from pipeline.rules.hours.law import TOLERANCE, Law, working_hours
+from pipeline.rules.hours.trace import BREAK, REST, WAIT, record, record_here
+
+SHORTEST_DRIVE = 3 * TOLERANCE  # more than the tolerance at both ends of a day, so a day that is over is never chosen
+
+
+@inner
+def _shift_room(law: Law, duty: Duty, pace: float) -> float:
+    """The driving that the shift's counters allow, at `pace` units of distance a minute."""
+    room = min(law.max_drive - duty.driving, law.max_work - duty.work)
+    if pace > 0 and law.max_distance < math.inf:
+        return min(room, (law.max_distance - duty.distance) / pace)
+    return room
+
+
+@inner
+def _break_room(law: Law, duty: Duty) -> float:
+    return min(law.break_after_drive - duty.driving_since_break, law.break_after_work - duty.work_since_break)
+
+
+@inner
+def reach(law: Law, duty: Duty, pace: float) -> float:
+    """The most driving without a pause, daily hours aside, over all beginnings."""
+    by_span, by_break = law.max_drive_span - duty.elapsed, _break_room(law, duty)
+    room = min(_shift_room(law, duty, pace), by_span, by_break)
+    if duty.lag_from < math.inf:  # a later beginning gains on the span what it loses on the break, so they meet halfway
+        return min(room, (by_span + by_break - lag(duty, duty.time - duty.elapsed)) / 2)
+    return room
+
+
+@inner
+def _drive(law: Law, duty: Duty, minutes: float, pace: float) -> None:
+    do_work(law, duty, minutes, minutes, minutes * pace, True)
+    duty.ahead -= minutes
+
+
+@inner
+def drive_on(law: Law, duty: Duty, minutes: float, pace: float) -> None:
+    """Drives for `minutes`, which are within reach, and keeps the beginnings that allow it."""
+    if law.has_span:
+        unbroken = duty.lag_from + _break_room(law, duty) - minutes
+        begin_by(duty, min(unbroken, duty.day_closes - minutes - duty.elapsed))
+    _drive(law, duty, minutes, pace)
+    if duty.lag_from < math.inf:
+        begin_from(law, duty, duty.time - law.max_drive_span)
+
+
+@inner
+def _leads(first: Duty, second: Duty) -> bool:
+    """Whether `first` is fresh at a place that `second` has yet to reach, before `second` can be there."""
+    return (
+        first.ahead <= second.ahead + ROUNDING
+        and first.time + first.ahead <= second.time + second.ahead + ROUNDING
+        and first.roadside <= second.roadside
+        and is_rested(first)
+        and not owes_break(first)
+    )
+
+
+@outlined
+def _keep(pending: np.ndarray, size: int) -> int:
+    """Takes `pending[size]` into the duties before it, where the hindmost comes last. Returns their number."""
+    if size + 2 >= len(pending):
+        raise OverflowError("a leg can be driven in too many ways; the driver's limits are too small for its length")
+    pending[-1] = pending[size]
+    duty, kept = pending[-1], 0
+    for row in range(size):
+        if _leads(pending[row], duty):
+            return size
+    for row in range(size):
+        if not _leads(duty, pending[row]):
+            pending[kept] = pending[row]
+            kept += 1
+    row = kept
+    while row > 0 and pending[row - 1].ahead > duty.ahead:
+        pending[row] = pending[row - 1]
+        row -= 1
+    pending[row] = duty
+    return kept + 1
+
+
+@inner
+def _stops_by_the_road(law: Law, duty: Duty) -> bool:
+    """Counts a long stop inside a leg, and says whether it is allowed."""
+    if law.max_roadside < math.inf:
+        duty.roadside += 1
+    return duty.roadside <= law.max_roadside
+
+
+@inner
+def _rest_here(law: Law, duty: Duty, pending: np.ndarray, size: int, trace: np.ndarray) -> int:
+    pending[size] = duty
+    record_here(trace, pending[size], REST, take_rest(law, pending[size]))
+    return _keep(pending, size)
+
+
+@outlined
+def set_off(
+    law: Law, curfews: np.ndarray, duty: Duty, pace: float, pending: np.ndarray, size: int, trace: np.ndarray
+) -> int:
+    """Has a standing driver wait for the working hours, and adds to `pending` the ways to set off later than that."""
+    opens, closes = working_hours(law, curfews, duty.time, SHORTEST_DRIVE)
+    room = min(reach(law, duty, pace), closes - opens) if opens == duty.time else 0.0
+    rests_better_here = room <= TOLERANCE or not law.rests_on_road or law.max_roadside < math.inf
+    if law.rest < math.inf and not is_rested(duty):
+        if law.rest < law.break_length or (rests_better_here and room < duty.ahead - TOLERANCE):
+            size = _rest_here(law, duty, pending, size, trace)
+    if opens > duty.time:
+        wait_until(duty, opens)
+        record_here(trace, duty, WAIT, opens)
+    if is_pausing(law, duty):
+        pending[size] = duty
+        take_break(pending[size])
+        record_here(trace, pending[size], BREAK, -math.inf)
+        size = _keep(pending, size)
+    spares_a_night = law.max_roadside < math.inf and room < duty.ahead - TOLERANCE
+    if closes < math.inf and (latest_clock(law, duty) > closes + TOLERANCE or spares_a_night):
+        pending[size] = duty
+        wait_until(pending[size], closes)
+        record_here(trace, pending[size], WAIT, closes)
+        size = _keep(pending, size)
+    duty.day_closes = closes
+    if law.has_span:
+        begin_by(duty, closes - duty.elapsed)
+    return size
+
+
+@inner
+def _rest_on_the_road(law: Law, duty: Duty, minutes: float, pace: float, trace: np.ndarray) -> bool:
+    drive_on(law, duty, minutes, pace)
+    record_here(trace, duty, REST, take_rest(law, duty))
+    return _stops_by_the_road(law, duty)
+
+
+@inner
+def _break_on_the_road(law: Law, duty: Duty, pace: float, trace: np.ndarray) -> bool:
+    """Drives until a break is due and takes it. False if no beginning can then get any further today."""
+    by_break = _break_room(law, duty)
+    useful = min(duty.ahead, _shift_room(law, duty, pace), law.max_drive_span - duty.elapsed - law.break_length)
+    if useful < 0 or by_break - lag(duty, duty.latest_begin) >= useful - TOLERANCE:
+        return False
+    minutes = min(by_break, useful)
+    lag_from = duty.lag_from + by_break - minutes
+    _drive(law, duty, minutes, pace)
+    take_break(duty)
+    duty.lag_from = lag_from
+    record(trace, duty, BREAK, -math.inf, lag_from)
+    return duty.time - lag(duty, duty.latest_begin) < duty.day_closes
+
+
+@inner
+def _night_on_the_road(
+    law: Law, curfews: np.ndarray, duty: Duty, pace: float, as_break: bool, trace: np.ndarray
+) -> bool:
+    """Drives until the hours end or a break is due, and waits for the next hours. False if that is of no use."""
+    opens, closes = working_hours(law, curfews, duty.day_closes, SHORTEST_DRIVE)
+    gap, pause = opens - duty.day_closes, law.break_length if as_break else 0.0
+    by_break, by_hours = _break_room(law, duty), duty.day_closes - duty.time
+    minutes = min(duty.ahead, _shift_room(law, duty, pace), by_break, by_hours)
+    if (not as_break and gap >= law.break_length) or latest_clock(law, duty) + minutes + pause < duty.day_closes:
+        return False
+    lag_from = math.inf
+    if law.has_span:
+        # The beginning plus the driving that it leaves room for, which is the same for all that are held up.
+        held_up = min(duty.lag_from + by_break, duty.day_closes - duty.elapsed)
+        by_span = min(held_up + law.max_drive_span - opens, law.max_drive_span - duty.elapsed - pause)
+        if by_span < minutes and duty.lag_from == math.inf:
+            return False  # the span ends before the truck gets past the place where it could have rested
+        minutes = min(minutes, by_span)
+        lag_from = held_up - minutes
+    if minutes >= duty.ahead - TOLERANCE and lag_from >= duty.latest_begin - TOLERANCE:
+        return False  # every beginning arrives today
+    _drive(law, duty, minutes, pace)
+    if as_break:
+        take_break(duty)
+        clear_break_counters(duty)
+        duty.lag_from = lag_from if law.break_length > 0 else math.inf
+    duty.elapsed = max(duty.elapsed, opens - lag_from)
+    wait_until(duty, opens)
+    duty.day_closes = closes
+    record(trace, duty, BREAK if as_break else WAIT, opens, lag_from)
+    return gap <= law.break_length or _stops_by_the_road(law, duty)
+
+
+@outlined
+def pause_on_the_road(
+    law: Law,
+    curfews: np.ndarray,
+    duty: Duty,
+    minutes: float,
+    pace: float,
+    pending: np.ndarray,
+    size: int,
+    trace: np.ndarray,
+) -> int:
+    """Adds to `pending` the driver after each kind of next pause, in a leg of `minutes`. Returns its new size."""
+    room = reach(law, duty, pace)
+    driven = min(room, duty.day_closes - duty.time)
+    gets_on = driven > TOLERANCE if is_rested(duty) else room >= 0 and driven + minutes - duty.ahead > TOLERANCE
+    if law.rest < math.inf and law.rests_on_road and gets_on and driven < duty.ahead - TOLERANCE:
+        pending[size] = duty
+        if _rest_on_the_road(law, pending[size], driven, pace, trace):
+            size = _keep(pending, size)
+    if _break_room(law, duty) - lag(duty, duty.latest_begin) < duty.ahead:
+        pending[size] = duty
+        if _break_on_the_road(law, pending[size], pace, trace):
+            size = _keep(pending, size)
+    if duty.day_closes < math.inf:
+        for as_break in (True, False):
+            pending[size] = duty
+            if _night_on_the_road(law, curfews, pending[size], pace, as_break, trace):
+                size = _keep(pending, size)
+    return size
+
+
+@outlined
+def jump(law: Law, duty: Duty, distance: float, deadline: float, trace: np.ndarray) -> bool:
+    """Covers a distance that takes no time, and so is no work. In the trace, `ahead` is then a distance."""
+    duty.ahead = distance
+    while duty.distance + duty.ahead > law.max_distance + TOLERANCE:
+        if law.rests_on_road:
+            duty.ahead -= law.max_distance - duty.distance
+        if duty.time + law.rest > deadline + TOLERANCE or (duty.ahead == distance and duty.distance == 0):
+            return False
+        record_here(trace, duty, REST, take_rest(law, duty))
+    duty.distance += duty.ahead
+    duty.ahead, duty.day_closes = 0.0, UNCHOSEN
+    return True
