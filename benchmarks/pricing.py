@@ -71,7 +71,7 @@ def replay(problem: Problem, path: Path, repeats: int, limit: float) -> dict[str
             deadline = Deadline(limit)
             for stops, pricer in zip(recorded["clusters"], pricers, strict=True):
                 prices = Prices.plain(np.array(recorded["order"])[[0, *stops]], np.array(recorded["vehicle"]))
-                is_open = np.ones((problem.vehicle_types, len(stops) + 1, len(stops) + 1), bool)
+                is_open = np.ones((problem.kinds, len(stops) + 1, len(stops) + 1), bool)
                 priced = pricer.price(prices, is_open, effort, deadline)
                 labels, least = labels + priced.labels, min(least, float(priced.least.min()))
             seconds = min(seconds, time.process_time() - began)

@@ -32,7 +32,9 @@ def test_every_order_can_be_served_alone_in_its_one_window(compartments):
     assert len(week.vehicle_types[0].compartments) == compartments
     problem = Problem.of(week)
     loader = Loader(problem.cargo)
-    assert [stop for stop in range(1, 801) if not (can_drive(problem, [stop]) and loader.fits(0, [stop]))] == []
+    assert [
+        stop for stop in range(1, 801) if not (can_drive(problem, problem.route(0, [stop])) and loader.fits(0, [stop]))
+    ] == []
 
 
 def test_a_week_resembles_the_shipped_ones():

@@ -60,6 +60,6 @@ class Judge:
             moves += [(cost, host, at) for at, cost in enumerate(detours * problem.fleet.rates[0])]
         for cost, host, at in sorted(move for move in moves if move[0] < alone):
             stops = [*hosts[host][:at], stop, *hosts[host][at:]]
-            if can_drive(problem, stops) and self.loads(stops):
+            if can_drive(problem, problem.route(0, stops)) and self.loads(stops):
                 return cost, stop, host, at
         return alone, stop, -1, 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.peers.shifts import DailyShifts, Window
 from pipeline.model.instance import Instance
-from pipeline.model.timing import usable_windows
+from pipeline.model.timing import windows_of
 from pipeline.rules.problem import Problem
 
 # Fractions are kept to about this many units in the largest value: precise, and far from VROOM's 32-bit sums.
@@ -101,7 +101,7 @@ def _refuse_other_rules(instance: Instance, problem: Problem) -> None:
 def _timing(instance: Instance, problem: Problem) -> tuple[np.ndarray, np.ndarray, list[list[tuple[int, int]]], bool]:
     minutes, service = problem.roads.duration * problem.roads.pace, problem.timing.service
     start, end = instance.horizon
-    windows = [[(start, end)], *(usable_windows(order, instance.horizon) for order in instance.orders)]
+    windows = [[(start, end)], *(windows_of(instance, order) for order in instance.orders)]
     if instance.driver.has_shifts:
         shifts = DailyShifts.suiting(instance, problem)
         minutes = minutes * shifts.slowdown

@@ -115,7 +115,7 @@ class Generator:
         master, restrictions = self.master, self.master.node.restrictions
         if self.source is None:
             open_columns = master.reserve_costs(relaxed.prices)
-            least = np.full(master.problem.vehicle_types, open_columns.min(initial=0.0))
+            least = np.full(master.problem.kinds, open_columns.min(initial=0.0))
             return 0, master.lagrangian(relaxed.duals, least), True
         for effort in self.efforts:
             for duals in self._trial_duals(relaxed, effort):

@@ -65,7 +65,7 @@ def guess_duals(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
         legs = distance[[0, *stops], [*stops, 0]]
         reach = np.minimum(np.cumsum(legs)[:-1], distance[0, stops])
         for weight in (reach * shares[stops] + 1e-9, np.minimum(legs[:-1], legs[1:]) + 1e-9):
-            guess[stops] += weight / weight.sum() * (route.cost - fleet.opening_costs[route.vehicle_type]) / 2
+            guess[stops] += weight / weight.sum() * (route.cost - fleet.opening_costs[route.kind]) / 2
     guess[0] = fleet.opening_costs.min()
     return guess
 

@@ -124,7 +124,7 @@ class Master:
         prices = Prices.plain(np.append(0.0, order), counts[ROUTES] + counts[FIRST_TYPE:])
         if not self.cuts:
             return prices
-        by_arc = tolls(self.cuts, cuts, self.problem.vehicle_types)
+        by_arc = tolls(self.cuts, cuts, self.problem.kinds)
         return prices._replace(tolls=by_arc, subset_rows=subset_rows(self.cuts, cuts, self._orders + 1))
 
     def lagrangian(self, duals: np.ndarray, least: np.ndarray) -> float:

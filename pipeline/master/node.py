@@ -41,7 +41,7 @@ class Node:
         counts += [(0, count) for count in fleet.count]
         asked = min(fleet.min_routes, problem.orders)
         counts[ROUTES] = (max(counts[ROUTES][0], asked), max(most, asked))
-        return cls(Restrictions.none(problem.vehicle_types, problem.orders + 1), np.array(counts, np.float64))
+        return cls(Restrictions.none(problem.kinds, problem.orders + 1), np.array(counts, np.float64))
 
     def holds(self, plan: Solution) -> bool:
         paths = Paths.of(plan.routes)

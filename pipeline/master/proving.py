@@ -60,14 +60,14 @@ class Proving:
     def _accept(self, paths: Paths) -> bool:
         problem = self._run.problem
         routes = paths.routes(problem)
-        doubtful = [route for route in routes if not self._loader.fits(route.vehicle_type, route.stops)]
+        doubtful = [route for route in routes if not self._loader.fits(route.kind, route.stops)]
         if not doubtful:
             self._run.offer(routes)
             return True
-        unloadable = [route for route in doubtful if self._loader.verdict(route.vehicle_type, route.stops) == NO_FIT]
+        unloadable = [route for route in doubtful if self._loader.verdict(route.kind, route.stops) == NO_FIT]
         if not unloadable:
             raise Undecided
-        self._master.add_cuts([loading_cut(problem, each.vehicle_type, np.array(each.stops)) for each in unloadable])
+        self._master.add_cuts([loading_cut(problem, each.kind, np.array(each.stops)) for each in unloadable])
         return False
 
     def _gap(self, outcome: Outcome) -> float:

@@ -63,7 +63,7 @@ def compile_kernels(settings: Settings) -> None:
     orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
     problem = Problem.of(Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders))
     routes = greedy_routes(problem)
-    can_drive(problem, [1])
+    can_drive(problem, problem.route(0, [1]))
     Loader(problem.cargo).fits(0, [1])
     least_vehicles(problem, 0)
     if _searches(settings):

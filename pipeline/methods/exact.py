@@ -90,7 +90,7 @@ def _new_master(run: Run) -> Master:
     problem = run.problem
     root, loader = Node.root(problem, run.best), Loader(problem.cargo)
     # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
-    for kind, stop in itertools.product(range(problem.vehicle_types), range(1, problem.orders + 1)):
+    for kind, stop in itertools.product(range(problem.kinds), range(1, problem.orders + 1)):
         root.restrictions.barred[kind, stop] = loader.verdict(kind, [stop]) == NO_FIT
     columns = Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
     return Master(run, Objective(problem, run.best), root, columns)

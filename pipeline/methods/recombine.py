@@ -96,7 +96,7 @@ class RegionTask:
     def run(self, worker: Worker) -> Recombined:
         whole, settings = worker.problem, worker.settings
         places = np.array([0, *(stop for route in self.routes for stop in route.stops), *self.unserved])
-        available = np.minimum(whole.vehicles_used(self.routes) + self.spare, len(places) - 1)
+        available = np.minimum(whole.routes_by_kind(self.routes) + self.spare, len(places) - 1)
         # Where the instance asks for a number of routes, a region gives up none of its own.
         least = len(self.routes) if whole.fleet.min_routes else 0
         problem = whole.among(places[1:], whole.fleet._replace(count=available, min_routes=least))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.instance import Instance, VehicleType
+from pipeline.model.places import Kind, kinds_of
+from pipeline.model.timing import windows_of
 
 ITEM = np.dtype(
     [
@@ -32,22 +34,28 @@ _MOST_GROUPS = 12
 class Cargo(NamedTuple):
     """A set fits a type only if its `demand` sums stay within `limit`; where `needs_packing` is false, that decides.
 
-    Sum 0 is the quantity. An order that fits no compartment of a type has an infinite demand there.
+    Sum 0 is the quantity. An order that a kind can never serve has an infinite demand there: it fits no
+    compartment, needs a skill, is stocked by none of its depots, or is closed throughout its period.
     """
 
-    demand: np.ndarray  # (types, places, sums)
-    limit: np.ndarray  # (types, sums)
-    needs_packing: np.ndarray  # (types,) bool
-    set_key: np.ndarray  # (places,) int64: random; a set's key is the XOR of its members'
-    item_span: np.ndarray  # (places, 2) int32: a place's first row of `items`, and one past its last
+    demand: np.ndarray  # (kinds, stops + 1, sums)
+    limit: np.ndarray  # (kinds, sums)
+    needs_packing: np.ndarray  # (kinds,) bool
+    set_key: np.ndarray  # (stops + 1,) int64: random; a set's key is the XOR of its members'
+    item_span: np.ndarray  # (stops + 1, 2) int32: a place's first row of `items`, and one past its last
     items: np.ndarray  # (rows,) ITEM
-    allowed: np.ndarray  # (types, rows) int64: a bit for each compartment that can take the item
-    compartments: np.ndarray  # (types, most compartments) COMPARTMENT
+    allowed: np.ndarray  # (kinds, rows) int64: a bit for each compartment that can take the item
+    compartments: np.ndarray  # (kinds, most compartments) COMPARTMENT
     order_clashes: np.ndarray  # (pairs,) int64, sorted: smaller stop << 32 | larger stop, by ITEM's `order`
+    layout: np.ndarray  # (kinds,) int64: the first kind with the same compartments and limits
+    stocked: np.ndarray  # (depots, stops + 1) bool, with the last depot first, so that its place indexes it
 
     def among(self, places: np.ndarray) -> "Cargo":
         demand = np.ascontiguousarray(self.demand[:, places])
-        return self._replace(demand=demand, set_key=self.set_key[places], item_span=self.item_span[places])
+        stocked = np.ascontiguousarray(self.stocked[:, places])
+        return self._replace(
+            demand=demand, stocked=stocked, set_key=self.set_key[places], item_span=self.item_span[places]
+        )
 
 
 def build_cargo(instance: Instance) -> Cargo:
@@ -63,6 +71,8 @@ def build_cargo(instance: Instance) -> Cargo:
 
     sums = [_sums(vehicle, items, bits, places) for vehicle, bits in zip(vehicles, allowed, strict=True)]
     counted = [_count_compartments(instance, vehicle, rows) for vehicle, rows in zip(vehicles, sums, strict=True)]
+    for vehicle, rows in zip(vehicles, sums, strict=True):
+        rows += [(_amounts(instance, measure), most) for measure, most in vehicle.limits.items()]
     demand = np.zeros((len(vehicles), places, max(map(len, sums))))
     limit = np.ones((len(vehicles), demand.shape[2]))
     for kind, rows in enumerate(sums):
@@ -80,8 +90,44 @@ def build_cargo(instance: Instance) -> Cargo:
         for vehicle, bits, is_decided in zip(vehicles, allowed, counted, strict=True)
     ]
     set_key = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, places)
-    table = _compartment_table(vehicles)
-    return Cargo(demand, limit, np.array(needs_packing), set_key, spans, items, allowed, table, order_clashes)
+    kinds = kinds_of(instance)
+    types, stocked = [kind.type_index for kind in kinds], _stocked(instance)
+    demand = demand[types]
+    demand[..., 0][_out_of_reach(instance, kinds, stocked)] = np.inf
+    layouts = [(kind.vehicle.capacity, kind.vehicle.compartments, kind.vehicle.limits) for kind in kinds]
+    by_kind = (demand, limit[types], np.array(needs_packing)[types])
+    tables = (allowed[types], _compartment_table(vehicles)[types], order_clashes)
+    layout = np.array([layouts.index(each) for each in layouts], np.int64)
+    return Cargo(*by_kind, set_key, spans, items, *tables, layout, np.ascontiguousarray(stocked[::-1]))
+
+
+def _amounts(instance: Instance, measure: str) -> np.ndarray:
+    return np.array([0.0, *(sum(item.amounts.get(measure, 0.0) for item in order.items) for order in instance.orders)])
+
+
+def _stocked(instance: Instance) -> np.ndarray:
+    stocked = np.ones((len(instance.all_depots), len(instance.orders) + 1), bool)
+    for index, depot in enumerate(instance.all_depots):
+        if depot.supplies is not None:
+            stocked[index, 1:] = [all(map(depot.stocks, order.items)) for order in instance.orders]
+    return stocked
+
+
+def _out_of_reach(instance: Instance, kinds: list[Kind], stocked: np.ndarray) -> np.ndarray:
+    """(kinds, stops + 1) bool: for a reason other than the load."""
+    barred = np.zeros((len(kinds), len(instance.orders) + 1), bool)
+    if instance.version == 1:
+        return barred
+    windows = [windows_of(instance, order) for order in instance.orders]
+    for row, (_, vehicle, _, (begins, ends)) in zip(barred, kinds, strict=True):
+        row |= ~stocked[list(instance.loading_depots_of(vehicle))].any(axis=0)
+        skills = set(vehicle.skills)
+        row[1:] |= np.array([not skills.issuperset(order.needs) for order in instance.orders], bool)
+        if vehicle.periods:
+            row[1:] |= np.array(
+                [all(closes < begins or opens > ends for opens, closes in each) for each in windows], bool
+            )
+    return barred
 
 
 def _item_table(instance: Instance) -> np.ndarray:

@@ -5,14 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.instance import EARTH_RADIUS, Instance
+from pipeline.model.instance import EARTH_RADIUS, Instance, Place
+from pipeline.model.places import back_places, matrix_rows
 from pipeline.native.jit import inlined, kernel
 
 _ROUNDINGS = ("none", "trunc1", "nearest")
 
 
 class Roads(NamedTuple):
-    """Row 0 is the depot; `inf` is no road. With a constant speed both matrices are one array, to save memory."""
+    """`inf` is no road. With a constant speed both matrices are one array, to save memory."""
 
     distance: np.ndarray  # (places, places)
     duration: np.ndarray  # (places, places); times `pace` gives minutes
@@ -32,6 +33,14 @@ def minutes_between(roads: Roads, origin: int, destination: int) -> float:
 
 
 def build_roads(instance: Instance) -> Roads:
+    roads = _between_places(instance)
+    if back := back_places(instance):
+        for cells in roads[:2]:  # the end of an open route is reached at once; no leg leaves it
+            cells[:, -back] = cells[-back] = 0.0
+    return roads
+
+
+def _between_places(instance: Instance) -> Roads:
     travel = instance.travel
     if travel.distance is not None and travel.duration is not None:
         distance, duration = (np.array(cells, np.float64, order="C") for cells in (travel.distance, travel.duration))
@@ -39,7 +48,8 @@ def build_roads(instance: Instance) -> Roads:
         for cells in (distance, duration):
             cells[no_road] = np.inf
             np.fill_diagonal(cells, 0.0)
-        return Roads(distance, distance if np.array_equal(distance, duration) else duration, 1.0, False)
+        roads = Roads(distance, distance if np.array_equal(distance, duration) else duration, 1.0, False)
+        return roads.among(matrix_rows(instance)) if back_places(instance) else roads
     points = points_of(instance)
     radius = EARTH_RADIUS[instance.distance_unit] if travel.metric == "haversine" else 0.0
     distance = np.empty((len(points), len(points)))
@@ -47,9 +57,14 @@ def build_roads(instance: Instance) -> Roads:
     return Roads(distance, distance, 60 / travel.speed, travel.rounding == "none")
 
 
+def _places(instance: Instance) -> list[Place]:
+    rows = [*(depot.place for depot in instance.all_depots), *(order.place for order in instance.orders)]
+    return [rows[row] for row in matrix_rows(instance).tolist()]
+
+
 def points_of(instance: Instance) -> np.ndarray:
     """(places, 3): points on the unit sphere for the haversine metric, else in the plane z = 0."""
-    places = [instance.depot, *(order.place for order in instance.orders)]
+    places = _places(instance)
     if instance.travel.metric != "haversine":
         return np.array([(place.x, place.y, 0.0) for place in places], np.float64)
     lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places], np.float64)).T
@@ -58,7 +73,7 @@ def points_of(instance: Instance) -> np.ndarray:
 
 def map_positions(instance: Instance) -> np.ndarray | None:
     """(places, 2): east and north of the depot on a flat map, or None where a place has no coordinates."""
-    places = [instance.depot, *(order.place for order in instance.orders)]
+    places = _places(instance)
     if instance.travel.metric != "euclidean" and all(p.lat is not None and p.lon is not None for p in places):
         lon, lat = np.array([(place.lon, place.lat) for place in places], np.float64).T
         east = ((lon - lon[0] + 180) % 360 - 180) * math.cos(math.radians(lat[0]))

@@ -1,18 +1,37 @@
 """Routes and solutions as the algorithm passes them about: indices only, with no timetable or loading."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 NO_STOP = 0  # orders are numbered from 1; a path ends with this
+NO_LOAD = 0  # depots that are loaded at have negative places
 
 
 class Route(NamedTuple):
     """A column of the master. `stops` are matrix rows, so order k of the instance is stop k + 1."""
 
-    vehicle_type: int
+    kind: int
     stops: tuple[int, ...]
     distance: float
-    cost: float
+    cost: float  # without the fixed cost of a truck that may drive in several periods
+    # Where the problem has trips: for each stop, the depot's place if the truck loads just before it, or else NO_LOAD.
+    loads: tuple[int, ...] = ()
+
+    @property
+    def visits(self) -> tuple[int, ...]:
+        """The places of the loadings and the stops, in turn."""
+        if not self.loads:
+            return self.stops
+        return tuple(place for pair in zip(self.loads, self.stops, strict=True) for place in pair if place != NO_LOAD)
+
+    @property
+    def trips(self) -> list[tuple[int, tuple[int, ...]]]:
+        """Each trip's depot, or NO_LOAD where the problem has no trips, and its stops."""
+        if not self.loads:
+            return [(NO_LOAD, self.stops)]
+        firsts = [index for index, depot in enumerate(self.loads) if depot != NO_LOAD]
+        return [(self.loads[first], self.stops[first:end]) for first, end in pairwise([*firsts, len(self.stops)])]
 
 
 def renumbered(routes: Iterable[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:
@@ -22,17 +41,10 @@ def renumbered(routes: Iterable[Route], number: Sequence[int] | dict[int, int]) 
 
 class Solution(NamedTuple):
     routes: tuple[Route, ...]
-    unserved: int
+    unserved: int  # of the orders that have no prize
     missing_routes: int  # short of the instance's `min_routes`
-    cost: float
-
-    @classmethod
-    def of(cls, routes: Iterable[Route], orders: int, min_routes: int = 0) -> "Solution":
-        kept = tuple(routes)
-        served = sum(len(route.stops) for route in kept)
-        return cls(
-            kept, orders - served, max(0, min(min_routes, served) - len(kept)), sum(route.cost for route in kept)
-        )
+    cost: float  # of the routes, the trucks, and the prizes of the orders left out
+    trucks: int
 
     @property
     def distance(self) -> float:
@@ -45,7 +57,7 @@ class Solution(NamedTuple):
 
     def beats(self, other: "Solution") -> bool:
         """A tie in cost goes to fewer vehicles."""
-        margin = -1e-9 if len(self.routes) < len(other.routes) else 1e-6
+        margin = -1e-9 if self.trucks < other.trucks else 1e-6
         return (*self.rank[:2], self.cost + margin) < other.rank
 
 

@@ -10,6 +10,8 @@ from pipeline.native.kernel_cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_FOR_LINKING = {"no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
+
 
 def kernel(function: Function) -> Function:
     """A kernel that allocates nothing. It skips reference counts, which cost more than many kernels' own work."""
@@ -23,13 +25,12 @@ def inlined(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """An `inlined` kernel that only kernels may call. With no entry from Python it compiles in far less time."""
-    options = {"no_cpython_wrapper": True, "pipeline_class": InliningCompiler}
-    return cast(Function, _njit(_nrt=False, forceinline=True, **options)(function))
+    return cast(Function, _njit(_nrt=False, forceinline=True, **_FOR_LINKING)(function))
 
 
 def outlined(function: Function) -> Function:
     """An `inner` kernel that stays a call, as it is large or seldom reached."""
-    return cast(Function, _njit(_nrt=False, no_cpython_wrapper=True)(function))
+    return cast(Function, _njit(_nrt=False, **_FOR_LINKING)(function))
 
 
 def pasted(function: Function) -> Function:

@@ -99,4 +99,4 @@ def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
 
 def _load_as_clock(demand: np.ndarray, capacity: float) -> Timing:
     spans = np.tile(np.array([0, 1], np.int32), (len(demand), 1))
-    return Timing(demand, spans, np.array([[[0.0, capacity]], [[-capacity, 0.0]]]))
+    return Timing(demand, np.full_like(demand, -np.inf), spans, np.array([[[0.0, capacity]], [[-capacity, 0.0]]]))

@@ -33,7 +33,7 @@ class Paths(NamedTuple):
     def of(cls, routes: Sequence[Route]) -> "Paths":
         heads = np.array([place for route in routes for place in (*route.stops, 0)], np.int32)
         starts = np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
-        kinds = np.array([route.vehicle_type for route in routes], np.int64)
+        kinds = np.array([route.kind for route in routes], np.int64)
         return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64))
 
     @classmethod
@@ -42,7 +42,7 @@ class Paths(NamedTuple):
         ends = np.cumsum(stops.value_lengths().to_numpy(), dtype=np.int64)
         heads = np.insert(stops.flatten().to_numpy(), ends, 0)
         starts = np.concatenate([[0], ends + np.arange(1, len(ends) + 1)])
-        kinds = batch.column("vehicle_type").to_numpy().astype(np.int64)
+        kinds = batch.column("kind").to_numpy().astype(np.int64)
         return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy())
 
     @classmethod
@@ -107,5 +107,12 @@ class Paths(NamedTuple):
     def to_batch(self, problem: Problem, source: str) -> pa.RecordBatch:
         offsets = (self.starts - np.arange(self.size + 1)).astype(np.int32)
         stops = pa.ListArray.from_arrays(pa.array(offsets), pa.array(self.heads[self.heads != 0]))
-        fields = [self.kinds.astype(np.int32), stops, self.distances(problem), self.cost, [source] * self.size]
+        fields = [
+            self.kinds.astype(np.int32),
+            stops,
+            self.distances(problem),
+            self.cost,
+            [()] * self.size,
+            [source] * self.size,
+        ]
         return pa.record_batch(fields, schema=BATCH_SCHEMA)

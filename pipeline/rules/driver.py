@@ -2,6 +2,8 @@
 
 The search, the pricer and the beam store the state whole, in any record that has DRIVER_FIELDS. The rules read the same
 with the clock negated, so a route can also be scheduled from its end, as in PyVRP's duration segments.
+
+Under spans, breaks or daily hours this is a filter that never refuses a legal route, and `rules.hours` decides.
 """
 
 import math
@@ -14,6 +16,7 @@ from pipeline.native.jit import inlined
 from pipeline.rules.fleet import Vehicle
 
 TOLERANCE = 1e-6  # minutes and distance: far above the rounding of a route's sums, and far below the checker's
+NO_RELEASE = -math.inf
 
 
 class DriverState(NamedTuple):
@@ -21,7 +24,7 @@ class DriverState(NamedTuple):
 
     time: float
     work: float  # in this shift
-    driven: float  # in this shift
+    driven: float  # in this shift: distance or minutes, whichever has the limit
     total_work: float  # stays 0 where it has no limit, so that it does not weaken dominance
 
 
@@ -42,13 +45,14 @@ NO_SLACK = Slack()
 def slack_of(vehicle: Vehicle, share: float) -> Slack:
     """A share of the period, or of four shifts."""
     minutes = min(vehicle["closes"] - vehicle["opens"], 4 * vehicle["max_work"])
-    return Slack(float(share * minutes), float(share * 4 * vehicle["max_distance"]))
+    return Slack(float(share * minutes), float(share * 4 * vehicle["max_driven"]))
 
 
 def without_limits(vehicle: Vehicle, keeps_total: bool = False) -> Vehicle:
     """A copy whose driver needs no rest, which can drive every route that the original can."""
     free = vehicle.copy()
-    free["max_work"], free["max_distance"], free["has_shifts"] = math.inf, math.inf, False
+    free["max_work"], free["max_driven"], free["has_shifts"] = math.inf, math.inf, False
+    free["has_law"] = False
     if not keeps_total:
         free["max_total_work"] = math.inf
     return free
@@ -66,6 +70,12 @@ def most_work(vehicle: Vehicle) -> float:
 @inlined
 def takes_rests(vehicle: Vehicle) -> bool:
     return vehicle["has_shifts"]
+
+
+@inlined
+def has_law(vehicle: Vehicle) -> bool:
+    """Whether a route that passes the tests here must also pass those of `rules.hours`."""
+    return vehicle["has_law"]
 
 
 @inlined
@@ -118,8 +128,9 @@ def drive(driver: DriverState, distance: float, minutes: float, vehicle: Vehicle
     """The driver at the end of a leg, having rested only where a limit was reached."""
     time, work, covered = driver.time + minutes, driver.work, driver.driven
     total_work = driver.total_work + minutes if vehicle["max_total_work"] < math.inf else 0.0
-    max_work, max_distance = vehicle["max_work"], vehicle["max_distance"]
-    while work + minutes > max_work + TOLERANCE or covered + distance > max_distance + TOLERANCE:
+    distance = minutes if vehicle["counts_minutes"] else distance
+    max_work, max_driven = vehicle["max_work"], vehicle["max_driven"]
+    while work + minutes > max_work + TOLERANCE or covered + distance > max_driven + TOLERANCE:
         time += vehicle["rest"]
         if time > driver.time + (vehicle["closes"] - vehicle["opens"]) + 1:
             return rested(math.inf)
@@ -127,7 +138,7 @@ def drive(driver: DriverState, distance: float, minutes: float, vehicle: Vehicle
         if minutes > 0:
             share = min(share, (max_work - work) / minutes)
         if distance > 0:
-            share = min(share, (max_distance - covered) / distance)
+            share = min(share, (max_driven - covered) / distance)
         left = 1.0 - max(share, 0.0)
         minutes, distance, work, covered = minutes * left, distance * left, 0.0, 0.0
     return DriverState(time, work + minutes, covered + distance, total_work)
@@ -143,12 +154,21 @@ def earliest_start(timing: Timing, direction: int, stop: int, time: float) -> fl
 
 
 @inlined
+def start_after_release(timing: Timing, direction: int, place: int, time: float, release: float) -> float:
+    """As `earliest_start`, for a loading that waits for its orders. On the mirrored clock that is a deadline."""
+    if release == NO_RELEASE:
+        return earliest_start(timing, direction, place, time)
+    start = earliest_start(timing, direction, place, max(time, release) if direction == FORWARD else time)
+    return start if direction == FORWARD or start + timing.service[place] <= TOLERANCE - release else math.inf
+
+
+@inlined
 def serve(
-    timing: Timing, direction: int, stop: int, arrival: DriverState, vehicle: Vehicle
+    timing: Timing, direction: int, stop: int, arrival: DriverState, vehicle: Vehicle, release: float = NO_RELEASE
 ) -> tuple[DriverState, DriverState]:
     """The driver after service, if served at once and if rested first. A way that is of no use is a dead end."""
     service, rest, dead_end = timing.service[stop], vehicle["rest"], rested(math.inf)
-    start = earliest_start(timing, direction, stop, arrival.time)
+    start = start_after_release(timing, direction, stop, arrival.time, release)
     total_work = arrival.total_work + service if vehicle["max_total_work"] < math.inf else 0.0
     if start == math.inf or not may_work(vehicle, total_work) or service > vehicle["max_work"] + TOLERANCE:
         return dead_end, dead_end
@@ -156,7 +176,7 @@ def serve(
         return DriverState(start + service, 0.0, 0.0, total_work), dead_end
     if start >= arrival.time + rest:
         return dead_end, DriverState(start + service, service, 0.0, total_work)
-    start_rested = earliest_start(timing, direction, stop, arrival.time + rest)
+    start_rested = start_after_release(timing, direction, stop, arrival.time + rest, release)
     after_rest = DriverState(start_rested + service, service, 0.0, total_work)
     if arrival.work + service > vehicle["max_work"] + TOLERANCE:
         return dead_end, after_rest
@@ -172,7 +192,7 @@ def joins(forward: DriverState, backward: DriverState, vehicle: Vehicle) -> bool
         return False
     return spare >= vehicle["rest"] or (
         forward.work + backward.work <= vehicle["max_work"] + TOLERANCE
-        and forward.driven + backward.driven <= vehicle["max_distance"] + TOLERANCE
+        and forward.driven + backward.driven <= vehicle["max_driven"] + TOLERANCE
     )
 
 

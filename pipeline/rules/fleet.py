@@ -1,11 +1,15 @@
-"""One record for each vehicle type: its ends, its clock, its driver's limits and what its routes cost."""
+"""One record for each kind of route, a vehicle type in one period: its ends, its clock, its driver and its costs."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.model.instance import Instance, VehicleType
+from pipeline.model.instance import Driver, Instance
+from pipeline.model.places import HOME, Kind, back_places, depot_place, kinds_of
+from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inlined
+from pipeline.rules.hours.law import LAW, law_of
 
 Vehicle = Any  # one VEHICLE record
 
@@ -15,52 +19,133 @@ VEHICLE = np.dtype(
         ("end", np.int64),
         ("opens", np.float64),  # the earliest departure
         ("closes", np.float64),  # the latest return
+        ("max_trips", np.int64),
+        ("first_kind", np.int64),  # the kinds of one vehicle type follow each other
+        ("periods", np.int64),
+        ("opening_cost", np.float64),  # of a route; with the truck's, if that drives in one period only
+        ("fixed_cost", np.float64),  # of a truck that may drive in several periods
+        ("cost_per_distance", np.float64),
+        ("cost_per_minute", np.float64),
+        # The limits that `rules.driver` keeps in constant time. A legal route keeps them all.
         ("rest", np.float64),
         ("max_work", np.float64),
-        ("max_distance", np.float64),
+        ("max_driven", np.float64),  # in a shift: distance, or minutes if `counts_minutes`
         ("max_total_work", np.float64),
-        ("fixed_cost", np.float64),
-        ("cost_per_distance", np.float64),
+        ("counts_minutes", np.bool_),
         ("has_shifts", np.bool_),
+        ("has_law", np.bool_),  # those limits are not all, and `rules.hours` has the last word
     ],
     align=True,
 )
-DEPOT = 0
 
 
 class Fleet(NamedTuple):
-    vehicles: np.ndarray  # (types,) VEHICLE
-    count: np.ndarray  # type: ignore[assignment]  # (types,) int64; the number of orders where there is no limit
+    vehicles: np.ndarray  # (kinds,) VEHICLE
+    count: np.ndarray  # type: ignore[assignment]  # (kinds,) int64: the most routes; the orders, if there is no limit
     min_routes: int
+    taken: np.ndarray  # (kinds,) int64: routes outside this part of the problem, whose trucks are paid for
+    depots: np.ndarray  # (kinds, most depots) int64: the places where it may load, padded with NO_LOAD
+    laws: np.ndarray  # (kinds,) LAW
 
     @property
     def opening_costs(self) -> np.ndarray:
-        """(types,): what a route costs before it drives."""
-        return self.vehicles["fixed_cost"]
+        """(kinds,): what a route costs before it drives."""
+        return self.vehicles["opening_cost"]
 
     @property
     def rates(self) -> np.ndarray:
-        """(types,): what a route costs for each unit of distance."""
+        """(kinds,): what a route costs for each unit of distance."""
         return self.vehicles["cost_per_distance"]
+
+    @property
+    def time_rates(self) -> np.ndarray:
+        """(kinds,): what a route costs for each minute of driving, service and loading."""
+        return self.vehicles["cost_per_minute"]
+
+    @property
+    def first_kinds(self) -> np.ndarray:
+        """(types,)"""
+        return np.unique(self.vehicles["first_kind"])
+
+    @property
+    def truck_costs(self) -> np.ndarray:
+        """(types,): what a truck costs beyond its routes."""
+        return self.vehicles["fixed_cost"][self.first_kinds]
+
+    def trucks(self, routes: np.ndarray) -> np.ndarray:
+        """(types,): the most routes in any one period, from the routes of each kind."""
+        return np.maximum.reduceat(routes, self.first_kinds)
+
+    def cost_of_trucks(self, routes: np.ndarray) -> float:
+        """What these routes of each kind add to the cost of the trucks."""
+        return float(self.truck_costs @ (self.trucks(self.taken + routes) - self.trucks(self.taken)))
 
 
 def build_fleet(instance: Instance) -> Fleet:
-    orders, types = len(instance.orders), instance.vehicle_types
-    count = np.array([orders if each.count is None else min(each.count, orders) for each in types], np.int64)
-    return Fleet(np.array([_record(instance, each) for each in types], VEHICLE), count, instance.min_routes)
+    orders, kinds = len(instance.orders), kinds_of(instance)
+    counts = [orders if kind.vehicle.count is None else min(kind.vehicle.count, orders) for kind in kinds]
+    loads_at = [instance.loading_depots_of(kind.vehicle) for kind in kinds]
+    depots = np.full((len(kinds), max(map(len, loads_at))), NO_LOAD, np.int64)
+    for row, own in zip(depots, loads_at, strict=True):
+        row[: len(own)] = list(map(depot_place, own))
+    back = back_places(instance)
+    return Fleet(
+        np.array([_record(instance, kind, index, back) for index, kind in enumerate(kinds)], VEHICLE),
+        np.array(counts, np.int64),
+        instance.min_routes,
+        np.zeros(len(kinds), np.int64),
+        depots,
+        np.array([law_of(instance.driver_of(kind.vehicle)) for kind in kinds], LAW),
+    )
 
 
-def _record(instance: Instance, vehicle: VehicleType) -> tuple:
-    driver = instance.driver
-    limits = (driver.rest, driver.max_work, driver.max_distance, driver.max_total_work)
-    return DEPOT, DEPOT, *instance.horizon, *limits, vehicle.fixed_cost, vehicle.cost_per_distance, driver.has_shifts
+def _record(instance: Instance, kind: Kind, index: int, back: int) -> tuple:
+    vehicle, periods = kind.vehicle, len(instance.periods_of(kind.vehicle))
+    start, end = instance.ends_of(vehicle)
+    ends = (depot_place(start), -back if end is None else depot_place(end)) if back else (HOME, HOME)
+    truck = vehicle.fixed_cost if periods > 1 else 0.0
+    opening = vehicle.route_cost + (vehicle.fixed_cost - truck)
+    costs = (opening, truck, vehicle.cost_per_distance, vehicle.cost_per_hour / 60)
+    trips = min(vehicle.max_trips, len(instance.orders))
+    return *ends, *kind.span, trips, index - kind.period, periods, *costs, *_quick_limits(instance.driver_of(vehicle))
+
+
+def _quick_limits(driver: Driver) -> tuple:
+    rest, total_work = driver.rest, driver.max_total_work
+    work, minutes = min(driver.max_work, driver.max_span), min(driver.max_drive, driver.max_drive_span)
+    if math.isinf(rest) or not driver.has_shifts:  # the route is one shift
+        rest, work, total_work = math.inf, math.inf, min(work, total_work)
+        minutes = min(minutes, driver.max_total_drive)
+    counts_minutes = math.isinf(driver.max_distance)
+    driven = minutes if counts_minutes else driver.max_distance
+    has_law = (
+        math.isfinite(min(driver.max_span, driver.max_drive_span))
+        or (math.isfinite(rest) and (math.isfinite(driver.max_total_drive) or driver.rest_at == "stops"))
+        or (math.isfinite(minutes) and not counts_minutes)
+        or driver.has_breaks
+        or driver.hours is not None
+    )
+    has_shifts = math.isfinite(min(work, driven))
+    return rest if has_shifts else 0.0, work, driven, total_work, counts_minutes, has_shifts, has_law
 
 
 @inlined
 def opening_cost(vehicle: Vehicle) -> float:
+    return vehicle["opening_cost"]
+
+
+@inlined
+def truck_cost(vehicle: Vehicle) -> float:
     return vehicle["fixed_cost"]
 
 
 @inlined
-def driving_cost(vehicle: Vehicle, distance: float) -> float:
-    return vehicle["cost_per_distance"] * distance
+def pays_for_time(vehicle: Vehicle) -> bool:
+    return vehicle["cost_per_minute"] > 0
+
+
+@inlined
+def driving_cost(vehicle: Vehicle, distance: float, minutes: float) -> float:
+    """Of a distance, and of minutes of work."""
+    cost = vehicle["cost_per_distance"] * distance
+    return cost + vehicle["cost_per_minute"] * minutes if pays_for_time(vehicle) else cost

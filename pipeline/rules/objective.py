@@ -17,11 +17,20 @@ def rounding_error(cost: float) -> float:
 
 def dearer_than_any_plan(problem: Problem) -> float:
     """A whole number, which keeps the grain of the costs."""
-    distance, fleet = problem.roads.distance, problem.fleet
-    longest = distance.max(axis=1, where=np.isfinite(distance), initial=0.0)
+    roads, fleet, stops = problem.roads, problem.fleet, problem.stops
     routes = min(problem.orders, int(fleet.count.sum()))
-    driving = (longest[1:].sum() + routes * longest[0]) * fleet.rates.max()
-    return float(math.ceil(driving + routes * fleet.opening_costs.max()) + 1)
+    departures = routes + problem.orders * problem.has_trips  # from a depot
+
+    def most(matrix: np.ndarray, at_place: np.ndarray | float) -> float:
+        longest = matrix.max(axis=1, where=np.isfinite(matrix), initial=0.0) + at_place
+        return longest[stops].sum() + departures * max(longest[0], longest[stops.stop :].max(initial=0.0))
+
+    cost = most(roads.distance, 0.0) * fleet.rates.max() + routes * (
+        fleet.opening_costs.max() + fleet.truck_costs.max()
+    )
+    if fleet.time_rates.any():
+        cost += most(roads.duration * roads.pace, problem.timing.service) * fleet.time_rates.max()
+    return float(math.ceil(cost + problem.prize[np.isfinite(problem.prize)].sum()) + 1)
 
 
 class Objective:
@@ -47,8 +56,9 @@ class Objective:
 
 def _grain(problem: Problem) -> float:
     """A step of which every cost is a multiple, or 0."""
-    if problem.orders > _LARGEST_FOR_GRAIN:
+    if problem.orders > _LARGEST_FOR_GRAIN or problem.fleet.time_rates.any():
         return 0.0
     distance, fleet = problem.roads.distance, problem.fleet
     costs = np.append(np.outer(fleet.rates, distance[np.isfinite(distance)]), fleet.opening_costs)
+    costs = np.concatenate([costs, fleet.truck_costs, problem.prize[np.isfinite(problem.prize)]])
     return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)

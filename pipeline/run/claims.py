@@ -23,8 +23,8 @@ def without_refuted(bounds: Bounds, plan: Solution) -> tuple[Bounds, list[str]]:
     if bounds.cost is not None and not bounds.cost <= plan.cost + rounding_error(plan.cost):
         refuted.append(f"no plan was to cost less than {bounds.cost:.15g}, but one costs {plan.cost:.15g}")
         bounds = bounds._replace(cost=None, optimal=False)
-    if bounds.vehicles is not None and bounds.vehicles > len(plan.routes):
-        refuted.append(f"no plan was to use fewer than {bounds.vehicles} vehicles, but one uses {len(plan.routes)}")
+    if bounds.vehicles is not None and bounds.vehicles > plan.trucks:
+        refuted.append(f"no plan was to use fewer than {bounds.vehicles} vehicles, but one uses {plan.trucks}")
         bounds = bounds._replace(vehicles=None)
     if bounds.optimal and plan.unserved < bounds.unserved:
         refuted.append(f"no plan was to leave fewer than {bounds.unserved} orders out, but one leaves {plan.unserved}")

@@ -11,10 +11,11 @@ from pipeline.model.solution import Route
 
 BATCH_SCHEMA = pa.schema(
     [
-        ("vehicle_type", pa.int32()),
+        ("kind", pa.int32()),
         ("stops", pa.list_(pa.int32())),
         ("distance", pa.float64()),
         ("cost", pa.float64()),
+        ("loads", pa.list_(pa.int32())),
         ("source", pa.string()),
     ]
 )
@@ -29,12 +30,12 @@ def to_batch(routes: Sequence[Route], source: str | Sequence[str]) -> pa.RecordB
 
 
 def from_batch(batch: pa.RecordBatch) -> list[Route]:
-    kinds, stops, distances, costs = (batch.column(name).to_pylist() for name in Route._fields)
-    return list(map(Route, kinds, map(tuple, stops), distances, costs))
+    kinds, stops, distances, costs, loads = (batch.column(name).to_pylist() for name in Route._fields)
+    return list(map(Route, kinds, map(tuple, stops), distances, costs, map(tuple, loads)))
 
 
 class ColumnPool:
-    """The cheapest known sequence for each vehicle type and set of stops. Every one can be driven and loaded.
+    """The cheapest known sequence for each kind and set of stops. Every one can be driven and loaded.
 
     When it is full, the quarter that has gone longest without being offered is dropped.
     """
@@ -57,7 +58,7 @@ class ColumnPool:
         """`stored` columns come from the durable copy, so `take_fresh` leaves them out."""
         with self._lock:
             for route in routes:
-                key = (route.vehicle_type, *sorted(route.stops))
+                key = (route.kind, *sorted(route.stops))
                 known = self._routes.pop(key, None)
                 if known is not None and known.cost <= route.cost + 1e-9:
                     self._routes[key] = known

@@ -10,9 +10,10 @@ import pyarrow.parquet as pq
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
+from pipeline.model.places import kinds_of
 from pipeline.run.pool import BATCH_SCHEMA
 
-POOL_FORMAT = "rollspace-pool/1"
+POOL_FORMATS = {1: "rollspace-pool/1", 2: "rollspace-pool/2"}  # by the instance's version
 PART_SCHEMA = pa.schema(
     [
         ("vehicle_type", pa.string()),
@@ -22,6 +23,8 @@ PART_SCHEMA = pa.schema(
         ("source", pa.string()),
     ]
 )
+# Version 2 adds the period, and for each order the depot where the truck loads just before it, or null.
+_FURTHER_FIELDS = [pa.field("period", pa.int32()), pa.field("loads", pa.list_(pa.string()))]
 
 
 class UnusablePart(Exception):
@@ -34,14 +37,22 @@ class PartCodec:
     def __init__(self, instance: Instance, fingerprint: str) -> None:
         self._types = pa.array([vehicle.id for vehicle in instance.vehicle_types], pa.string())
         self._orders = pa.array([None, *(order.id for order in instance.orders)], pa.string())  # by stop
-        self._about = {"format": POOL_FORMAT, "instance": instance.name, "fingerprint": fingerprint}
+        self._depots = pa.array([None, *(depot.id for depot in instance.all_depots)], pa.string())  # by negated place
+        self._kinds = np.array([(kind.type_index, kind.period) for kind in kinds_of(instance)], np.int32)
+        self._schema = pa.schema([*PART_SCHEMA, *(_FURTHER_FIELDS if instance.version > 1 else ())])
+        self._about = {"format": POOL_FORMATS[instance.version], "instance": instance.name, "fingerprint": fingerprint}
 
     def encode(self, batches: Sequence[pa.RecordBatch]) -> bytes:
         table = pa.Table.from_batches(batches, BATCH_SCHEMA)
-        stops = table["stops"].combine_chunks()
+        stops, loads = table["stops"].combine_chunks(), table["loads"].combine_chunks()
         orders = pa.ListArray.from_arrays(stops.offsets, self._orders.take(stops.values))
-        columns = [self._types.take(table["vehicle_type"]), orders, table["distance"], table["cost"], table["source"]]
-        schema = PART_SCHEMA.with_metadata({"rollspace": json.dumps(self._about)})
+        depots = pa.ListArray.from_arrays(loads.offsets, self._depots.take(-loads.values.to_numpy()))
+        types, periods = self._kinds[table["kind"].to_numpy()].T.copy()
+        columns = [self._types.take(types), orders, table["distance"], table["cost"], table["source"], periods, depots]
+        columns, schema = (
+            columns[: len(self._schema)],
+            self._schema.with_metadata({"rollspace": json.dumps(self._about)}),
+        )
         sink = pa.BufferOutputStream()
         pq.write_table(pa.table(columns, schema=schema), sink, compression="zstd", write_page_checksum=True)
         return bytes(sink.getvalue())
@@ -51,8 +62,8 @@ class PartCodec:
         try:
             with pq.ParquetFile(path, page_checksum_verification=True) as file:
                 about = json.loads(file.schema_arrow.metadata[b"rollspace"])
-                refuse_newer_format(path, about["format"], POOL_FORMAT)
-                if (about["format"], about["fingerprint"]) != (POOL_FORMAT, self._about["fingerprint"]):
+                refuse_newer_format(path, about["format"], POOL_FORMATS[2])
+                if (about["format"], about["fingerprint"]) != (self._about["format"], self._about["fingerprint"]):
                     raise UnusablePart(f'it holds routes of another instance, "{about["instance"]}"')
                 return self._to_batch(file.read(use_threads=False))
         except InputError:
@@ -67,7 +78,18 @@ class PartCodec:
         kinds, stops = pc.index_in(types, self._types), pc.index_in(orders.values, self._orders, skip_nulls=True)
         if any(column.null_count for column in (kinds, stops, orders, *rest)) or not np.diff(orders.offsets).all():
             raise ValueError("an unknown id, or an empty cell")
-        return pa.record_batch([kinds, pa.ListArray.from_arrays(orders.offsets, stops), *rest], schema=BATCH_SCHEMA)
+        kinds = np.searchsorted(self._kinds[:, 0], kinds.to_numpy())
+        loads = pa.array([()] * len(kinds), pa.list_(pa.int32()))
+        if "period" in self._schema.names:
+            periods, depots = table["period"].to_numpy(), table["loads"].combine_chunks()
+            kinds, places = kinds + periods, pc.index_in(depots.values, self._depots)
+            lengths = np.diff(depots.offsets)
+            is_aligned = not lengths.any() or (lengths == np.diff(orders.offsets)).all()
+            if places.null_count or not is_aligned or (self._kinds[:, 1].take(kinds, mode="clip") != periods).any():
+                raise ValueError("an unknown depot or period")
+            loads = pa.ListArray.from_arrays(depots.offsets, pc.negate(places))
+        sequences, (distance, cost, source) = pa.ListArray.from_arrays(orders.offsets, stops), rest
+        return pa.record_batch([kinds.astype(np.int32), sequences, distance, cost, loads, source], schema=BATCH_SCHEMA)
 
 
 def refuse_newer_format(path: Path, found: object, known: str) -> None:

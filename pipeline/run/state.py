@@ -156,4 +156,4 @@ class Run:
         if len(self._history) > 1 and now < 1.02 * self._history[-2].seconds:
             self._history.pop()
         bound = self._valid_bounds().cost
-        self._history.append(Milestone(now, best.cost, len(best.routes), best.distance, best.unserved, bound))
+        self._history.append(Milestone(now, best.cost, best.trucks, best.distance, best.unserved, bound))

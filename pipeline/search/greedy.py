@@ -79,7 +79,7 @@ def _one_pass(problem: Problem, packer: PackerScratch, weights: _Weights, deadli
         if choices:
             route = min(choices, key=lambda route: route.cost / len(route.stops))
             routes.append(route)
-            spare[route.vehicle_type] -= 1
+            spare[route.kind] -= 1
             waiting[list(route.stops)] = False
     return routes
 
@@ -102,21 +102,25 @@ def _split_up(problem: Problem, routes: list[Route]) -> list[Route]:
     loader = Loader(problem.cargo)
 
     def on_free_vehicle(stops: tuple[int, ...], taken: list[Route]) -> Route | None:
-        kinds = np.flatnonzero(problem.spare_vehicles(taken) > 0) if can_drive(problem, stops) else ()
+        kinds = (
+            np.flatnonzero(problem.spare_vehicles(taken) > 0).tolist()
+            if can_drive(problem, problem.route(0, stops))
+            else ()
+        )
         # The smallest that will do, since the large ones may be needed for other orders.
         by_size = sorted(kinds, key=lambda kind: problem.cargo.limit[kind, 0])
         return next((problem.route(kind, stops) for kind in by_size if loader.fits(kind, stops)), None)
 
     while problem.solution(routes).missing_routes:
         cuts = [
-            (route, problem.route(route.vehicle_type, route.stops[:at] + route.stops[end:]), route.stops[at:end])
+            (route, problem.route(route.kind, route.stops[:at] + route.stops[end:]), route.stops[at:end])
             for route in routes
             for at in range(len(route.stops) if len(route.stops) > 1 else 0)
             for end in {at + 1, len(route.stops) if at else 1}
         ]
         cuts.sort(key=lambda cut: cut[1].distance + problem.route(0, cut[2]).distance - cut[0].distance)
         for route, rest, moved in cuts:
-            if can_drive(problem, rest.stops) and (new := on_free_vehicle(moved, routes)):
+            if can_drive(problem, rest) and (new := on_free_vehicle(moved, routes)):
                 routes = [*(other for other in routes if other is not route), rest, new]
                 break
         else:

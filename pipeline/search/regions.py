@@ -32,7 +32,9 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     stops = np.flatnonzero(absent)
     stops = stops[(cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)]
     if problem.allows("judging an order alone"):
-        return stops[np.array([can_drive(problem, [stop]) for stop in stops], bool)]
+        return stops[
+            np.array([any(can_drive(problem, route) for route in problem.routes_alone(stop)) for stop in stops], bool)
+        ]
     return stops
 
 
@@ -83,7 +85,7 @@ class RegionPicker:
             spare = spare - share
             surplus = 0 if regions else len(routes) - problem.fleet.min_routes
             least = max(0, len(members) - surplus) if problem.fleet.min_routes else 0
-            fleet = problem.fleet._replace(count=problem.vehicles_used(members) + share, min_routes=least)
+            fleet = problem.fleet._replace(count=problem.routes_by_kind(members) + share, min_routes=least)
             near = [] if regions else absent[np.argsort(reach[absent], kind="stable")[:_MOST_ABSENT]].tolist()
             regions.append(Region(members, tuple(near), fleet))
             self._visits[regions[-1].stops] += 1

@@ -122,7 +122,9 @@ def _list_run(
     for _ in range(length):
         after = state.links[before, NEXT]
         tail, head = state.origin[before], state.destination[after]
-        cost = opening + driving_cost(vehicle, data.inbound[stop, tail] + distance[stop, head] - distance[tail, head])
+        cost = opening + driving_cost(
+            vehicle, data.inbound[stop, tail] + distance[stop, head] - distance[tail, head], 0.0
+        )
         if (
             cost < most
             and may_work(vehicle, tour["minutes"] + added_minutes(data, tail, stop, head))

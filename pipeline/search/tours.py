@@ -78,7 +78,7 @@ def new_tours(data: SearchData, routes: Sequence[Route], seed: int) -> Tours:
     for slot, route in enumerate(routes):
         ring = [orders + 1 + slot, *route.stops]
         state.links[ring, PREVIOUS], state.links[ring, NEXT] = np.roll(ring, 1), np.roll(ring, -1)
-        state.tour_of[ring[1:]], state.tours[slot]["kind"] = slot, route.vehicle_type
+        state.tour_of[ring[1:]], state.tours[slot]["kind"] = slot, route.kind
     absent = np.flatnonzero(state.tour_of[1 : orders + 1] == ABSENT) + 1
     state.absent[: len(absent)], state.counts["absent"] = absent, len(absent)
     state.counts["random"] = np.random.default_rng(seed).integers(1, 2**62)
@@ -240,7 +240,7 @@ def measure(data: SearchData, state: Tours, slot: int) -> None:
 def tour_cost(data: SearchData, state: Tours, slot: int) -> float:
     tour = state.tours[slot]
     vehicle = data.fleet.vehicles[tour["kind"]]
-    return opening_cost(vehicle) + driving_cost(vehicle, tour["distance"]) if tour["size"] else 0.0
+    return opening_cost(vehicle) + driving_cost(vehicle, tour["distance"], tour["minutes"]) if tour["size"] else 0.0
 
 
 @inner

@@ -24,19 +24,17 @@ def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]
 
     def works(route: Route) -> bool:
         stops = np.array(route.stops, np.int64)
-        return can_drive(problem, route.stops) and (
-            pack(problem.cargo, route.vehicle_type, stops, scratch, _PACKING_BUDGET) == FITS
-        )
+        return can_drive(problem, route) and (pack(problem.cargo, route.kind, stops, scratch, _PACKING_BUDGET) == FITS)
 
     for stop in [stop for stop in range(1, problem.orders + 1) if stop not in served][:_MOST_ORDERS]:
         for number, at in _cheapest_places(problem, routes, stop):
-            kind, stops, _, _ = routes[number]
+            kind, stops, *_ = routes[number]
             longer = problem.route(kind, (*stops[:at], stop, *stops[at:]))
             if works(longer):
                 routes[number] = longer
                 break
         else:
-            used = Counter(route.vehicle_type for route in routes)
+            used = Counter(route.kind for route in routes)
             alone = [
                 problem.route(kind, [stop]) for kind, count in enumerate(problem.fleet.count) if used[kind] < count
             ]
@@ -51,7 +49,7 @@ def _cheapest_places(problem: Problem, routes: Sequence[Route], stop: int) -> li
     sizes = np.array([len(route.stops) + 1 for route in routes])
     firsts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(routes)), sizes)
     origins = np.array([place for route in routes for place in (0, *route.stops)])
-    goals, kinds = np.roll(origins, -1), np.array([route.vehicle_type for route in routes])
+    goals, kinds = np.roll(origins, -1), np.array([route.kind for route in routes])
     distance, demand = problem.roads.distance, problem.cargo.demand[:, :, 0]
     loads = np.add.reduceat(demand[kinds[owner], origins], firsts) + demand[kinds, stop]
     detours = distance[origins, stop] + distance[stop, goals] - distance[origins, goals]

@@ -43,7 +43,7 @@ class Trial:
         return {kind: self._problem.route(kind, self.stops).cost for kind in fitting}
 
     def can_be_driven(self) -> bool:
-        return can_drive(self._problem, self.stops)
+        return can_drive(self._problem, self._problem.route(0, self.stops))
 
     def faults(self) -> list[str]:
         return [fault for _, fault in filter(None, (self._driving_fault(), self._loading_fault()))]

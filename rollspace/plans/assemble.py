@@ -7,12 +7,15 @@ from dataclasses import replace
 
 from pipeline.model.errors import RollspaceError
 from pipeline.model.instance import Instance
+from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
 from pipeline.model.solution import Route
+from pipeline.rules.hours.course import Course, Job, Leg
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
-from pipeline.rules.shifts.timetable import timetable
+from pipeline.rules.schedule import course_of
+from pipeline.rules.timetable import timetable
 from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
 from rollspace.plans.reasons import Reasons
@@ -24,6 +27,7 @@ class Assembler:
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self._instance = instance
         self._problem = problem
+        self._kinds = kinds_of(instance)
         self._loader = Loader(problem.cargo)
         self._reasons = Reasons(instance, problem, self._loader)
         self._planned: dict[Route, PlannedRoute] = {}
@@ -71,30 +75,59 @@ class Assembler:
         """The plan of these routes, with no bounds. `optimal` only sharpens the reasons for unserved orders."""
         self._planned = {route: self._planned.get(route) or self.route(route) for route in routes}
         served = {stop for route in routes for stop in route.stops}
-        used = Counter(route.vehicle_type for route in routes)
+        used = Counter(route.kind for route in routes)
         unserved = tuple(
             Unserved(order.id, self._reasons.why_unserved(stop, used, optimal))
             for stop, order in enumerate(self._instance.orders, 1)
             if stop not in served
         )
-        numbered = tuple(replace(self._planned[route], id=str(number)) for number, route in enumerate(routes, 1))
-        cost, distance = math.fsum(route.cost for route in routes), math.fsum(route.distance for route in routes)
-        return Plan(self._instance.name, cost, distance, len(routes), numbered, unserved)
+        solution, version = self._problem.solution(routes), self._instance.version
+        planned = self._on_trucks(routes) if version > 1 else [self._planned[route] for route in routes]
+        numbered = tuple(replace(route, id=str(number)) for number, route in enumerate(planned, 1))
+        cost = solution.cost if version > 1 else math.fsum(route.cost for route in routes)
+        distance = math.fsum(route.distance for route in routes)
+        return Plan(self._instance.name, cost, distance, solution.trucks, numbered, unserved, version=version)
+
+    def _on_trucks(self, routes: Sequence[Route]) -> list[PlannedRoute]:
+        """Truck by truck, and period by period. Early starts go to the same truck, so its driver keeps a rhythm."""
+        trucks = self._problem.fleet.trucks(self._problem.routes_by_kind(routes)).tolist()
+        taken, placed = Counter[int](), []
+        for route in sorted(routes, key=lambda route: self._planned[route].timeline[0].start):
+            taken[route.kind] += 1
+            truck = sum(trucks[: self._kinds[route.kind].type_index]) + taken[route.kind]
+            placed.append(replace(self._planned[route], truck=truck))
+        return sorted(placed, key=lambda route: (route.truck, route.period))
 
     def route(self, route: Route) -> PlannedRoute:
-        """The route with a timetable and a loading, but no id yet."""
-        orders, vehicle = self._instance.orders, self._instance.vehicle_types[route.vehicle_type]
+        """The route with a timetable and a loading, but no id or truck yet."""
+        orders, (_, vehicle, period, _) = self._instance.orders, self._kinds[route.kind]
         ids = tuple(orders[stop - 1].id for stop in route.stops)
-        steps = timetable(self._problem, route.stops, ids)
-        placements = self._loader.load(route.vehicle_type, route.stops)
-        if steps is None or placements is None:
+        steps = timetable(
+            self._problem.drivers[route.kind], self._course(route), real_days=self._instance.start is not None
+        )
+        loadings = [self._loader.load(route.kind, stops) for _, stops in route.trips]
+        if steps is None or None in loadings:
             lacks = "timetable" if steps is None else "loading"
             raise RollspaceError(f"the solver's route {', '.join(ids)} has no {lacks}; this is a fault in Rollspace")
         loading = tuple(
             LoadRow(orders[stop - 1].id, int(item), vehicle.compartments[compartment].id, quantity)
-            for stop, item, compartment, quantity in placements
+            for placements in loadings
+            for stop, item, compartment, quantity in placements or ()
         )
-        return PlannedRoute(vehicle.id, ids, steps, loading)
+        return PlannedRoute(vehicle.id, ids, steps, loading, period=period)
+
+    def _course(self, route: Route) -> Course:
+        instance, depots = self._instance, self._instance.all_depots
+
+        def name_of(place: int) -> str:
+            return instance.orders[place - 1].id if place > 0 else depots[depot_place(place)].id
+
+        course = course_of(self._problem, route, name_of)
+        if instance.version == 1 or route.loads:
+            return course
+        # In version 2 a load step begins every trip, even where it takes no time.
+        start = depots[instance.ends_of(self._kinds[route.kind].vehicle)[0]]
+        return course._replace(legs=[Leg(0.0, 0.0), *course.legs], jobs=[Job("load", start.id, 0.0), *course.jobs])
 
 
 def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.instance import Instance
-from pipeline.model.timing import usable_windows
+from pipeline.model.timing import windows_of
 from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import GAVE_UP, LOAD_TOLERANCE
@@ -100,7 +100,7 @@ class Reasons:
                 return index, f"too much work: {amount(work, 'min')} of driving and service, and a route allows {most}"
             if there and math.isinf(self._earliest_end([*stops[: index + 1]], at_last_stop=True)):
                 order = instance.orders[there - 1]
-                last = usable_windows(order, instance.horizon)[-1][1]
+                last = windows_of(instance, order)[-1][1]
                 closes = moment(instance, last)
                 arrival = self._when(self._earliest_end([*stops[: index + 1]], at_last_stop=True, any_time=True))
                 if not order.windows or max(window[1] for window in order.windows) > last == instance.horizon[1]:
@@ -110,9 +110,9 @@ class Reasons:
         return len(stops), f"the truck cannot be back in time: the horizon ends {end}, and it could return {back}"
 
     def _alone(self, stop: int) -> _Alone:
-        problem, every_kind = self._problem, range(self._problem.vehicle_types)
+        problem, every_kind = self._problem, range(self._problem.kinds)
         load = LoadCure("", [kind for kind in every_kind if self._loader.fits(kind, [stop])], 1)
-        drives = can_drive(problem, [stop])
+        drives = can_drive(problem, problem.route(0, [stop]))
         if load.kinds and drives:
             return _Alone([], [], load)
         alone, obstacles, cures = self._instance.with_orders([stop - 1]), [], []
@@ -140,7 +140,7 @@ class Reasons:
 
     def _why_never_served(self, stop: int) -> str | None:
         order, driver = self._instance.orders[stop - 1], self._instance.driver
-        if not usable_windows(order, self._instance.horizon):
+        if not windows_of(self._instance, order):
             start, end = (moment(self._instance, time) for time in self._instance.horizon)
             return f"no window can be reached: all lie outside the horizon, {start} to {end}"
         if order.service > driver.max_work + TOLERANCE:

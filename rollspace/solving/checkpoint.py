@@ -13,13 +13,13 @@ import numpy as np
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Travel
 from pipeline.model.plan import Milestone
-from pipeline.model.solution import Bounds, Route
+from pipeline.model.solution import NO_LOAD, Bounds, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool_files import refuse_newer_format
 from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.instance_json import instance_to_dict
 
-CHECKPOINT_FORMAT = "rollspace-checkpoint/1"
+CHECKPOINT_FORMATS = {1: "rollspace-checkpoint/1", 2: "rollspace-checkpoint/2"}  # by the instance's version
 
 
 def fingerprint(instance: Instance) -> str:
@@ -41,19 +41,24 @@ class Checkpoint:
     unlocked_fingerprint: str  # of what is left without the locked routes, which is what `state` refers to
     files: list[str]  # that the run has written beside the checkpoint, or is about to
     state: dict[str, Any]
+    version: int = 1
 
     def to_bytes(self) -> bytes:
-        return json.dumps({"format": CHECKPOINT_FORMAT, **vars(self)}, default=lambda number: number.item()).encode()
+        content = {name: value for name, value in vars(self).items() if name != "version"}
+        return json.dumps(
+            {"format": CHECKPOINT_FORMATS[self.version], **content}, default=lambda number: number.item()
+        ).encode()
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
         try:
             content = json.loads(path.read_bytes())
-            refuse_newer_format(path, content["format"], CHECKPOINT_FORMAT)
-            if content["format"] != CHECKPOINT_FORMAT:
-                raise ValueError(content["format"])
+            refuse_newer_format(path, content["format"], CHECKPOINT_FORMATS[2])
+            version = {name: number for number, name in CHECKPOINT_FORMATS.items()}[content["format"]]
             names = (str(content[key]) for key in ("instance", "fingerprint", "unlocked_fingerprint"))
-            return cls(next(names), next(names), next(names), list(map(str, content["files"])), content["state"])
+            return cls(
+                next(names), next(names), next(names), list(map(str, content["files"])), content["state"], version
+            )
         except InputError:
             raise
         except OSError as error:
@@ -86,7 +91,11 @@ class Checkpoint:
 
 def state_of(snapshot: Snapshot) -> dict[str, Any]:
     def rows(routes: Iterable[Route]) -> list[dict[str, Any]]:
-        return [{"vehicle_type": route.vehicle_type, "stops": route.stops} for route in routes]
+        """In version 2, `vehicle_type` counts each of a type's periods."""
+        return [
+            {"vehicle_type": route.kind, "stops": route.stops} | ({"loads": route.loads} if route.loads else {})
+            for route in routes
+        ]
 
     bounds = snapshot.bounds
     return {
@@ -105,9 +114,13 @@ def _routes(problem: Problem, rows: list[dict[str, Any]]) -> tuple[Route, ...]:
     stops = [stop for row in rows for stop in row["stops"]]
     if len(set(stops)) < len(stops) or not set(stops) <= set(range(1, problem.orders + 1)):
         raise ValueError("a stop is repeated or unknown")
-    if not all(row["stops"] and row["vehicle_type"] in range(problem.vehicle_types) for row in rows):
+    if not all(row["stops"] and row["vehicle_type"] in range(problem.kinds) for row in rows):
         raise ValueError("a route is empty, or its vehicle type is unknown")
-    return tuple(problem.route(row["vehicle_type"], row["stops"]) for row in rows)
+    for row in rows:
+        loads, depots = row.get("loads", ()), {NO_LOAD, *problem.fleet.depots[row["vehicle_type"]].tolist()}
+        if len(loads) != len(row["stops"]) * problem.has_trips or not depots.issuperset(loads) or NO_LOAD in loads[:1]:
+            raise ValueError("a route's loadings do not match its stops")
+    return tuple(problem.route(row["vehicle_type"], row["stops"], row.get("loads", ())) for row in rows)
 
 
 def _finite(value: Any) -> Any:

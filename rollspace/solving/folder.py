@@ -40,7 +40,7 @@ class RunFolder:
         say: Callable[[str], None],
     ) -> None:
         self._path, self._request, self._say = path, request, say
-        whole = fingerprint(instance)
+        self._version, whole = instance.version, fingerprint(instance)
         self._identity = (instance.name, whole, whole if unlocked is instance else fingerprint(unlocked))
         self.parts = Parts(path / COLUMNS, PartCodec(unlocked, self._identity[2]), pool_capacity)
         self._written: set[str] = set()
@@ -69,7 +69,7 @@ class RunFolder:
                 self._make_room()
                 self._is_cleared = True
             self._written |= files.keys()
-            checkpoint = Checkpoint(*self._identity, sorted(self._written), state_of(snapshot))
+            checkpoint = Checkpoint(*self._identity, sorted(self._written), state_of(snapshot), self._version)
             write_atomically(self._path / CHECKPOINT, checkpoint.to_bytes())
             for name, content in files.items():
                 write_atomically(self._path / name, content)

@@ -34,7 +34,7 @@ class Progress:
     def show(self, snapshot: "Snapshot", seconds: float, is_last: bool = False) -> None:
         """Rows thin out as the run goes on, so that a night's log stays short."""
         best, stats = snapshot.best, snapshot.stats
-        numbers = [(len(best.routes), 0), (best.distance, 1), (best.unserved, 0), (stats.lp_value, 1)]
+        numbers = [(best.trucks, 0), (best.distance, 1), (best.unserved, 0), (stats.lp_value, 1)]
         numbers += [(snapshot.bounds.cost, 1), (stats.columns, 0), (stats.nodes, 0)]
         row = ["-" if value is None else f"{value:,.{decimals}f}" for value, decimals in numbers]
         pause = min(60.0, max(1.0, seconds / 8)) * (5 if row == self._last_row else 1)

@@ -46,7 +46,7 @@ def test_a_route_that_is_on_time_in_the_model_can_be_driven(driver):
             at = rng.randint(0, len(stops))
             if on_time(model, longer := [*stops[:at], stop, *stops[at:]]):
                 stops = longer
-        assert can_drive(problem, stops)
+        assert can_drive(problem, problem.route(0, stops))
         lengths.append(len(stops))
     assert max(lengths) >= 8
 

@@ -51,7 +51,7 @@ def test_any_duals_give_a_valid_bound():
         problem, routes, optimum = solved_case(seed)
         for _ in range(10):
             duals = outcome.relaxed.duals + rng.normal(0, 30, len(outcome.relaxed.duals))
-            least = np.full(problem.vehicle_types, master.prices(duals).reduced_costs(Paths.of(routes)).min(initial=0))
+            least = np.full(problem.kinds, master.prices(duals).reduced_costs(Paths.of(routes)).min(initial=0))
             assert master.lagrangian(duals, least) <= master.objective.value(optimum) + 1e-6
 
 

@@ -18,7 +18,7 @@ def test_routes_survive_the_trip_through_arrow(count):
     routes = routes[:count]
     batch = Paths.of(routes).to_batch(problem, "test")
     for back in (from_batch(batch), Paths.from_batch(batch).routes(problem)):
-        assert [(each.vehicle_type, each.stops, each.cost) for each in back] == [(r[0], r[1], r[3]) for r in routes]
+        assert [(each.kind, each.stops, each.cost) for each in back] == [(r[0], r[1], r[3]) for r in routes]
     assert Paths.from_batch(batch.slice(count // 2)).routes(problem) == from_batch(batch)[count // 2 :]
 
 

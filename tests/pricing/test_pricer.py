@@ -32,7 +32,7 @@ def new_pricer(problem, neighbours=8, without=(), memory_limit=200):
 
 
 def all_open(problem):
-    return np.ones((problem.vehicle_types, problem.orders + 1, problem.orders + 1), bool)
+    return np.ones((problem.kinds, problem.orders + 1, problem.orders + 1), bool)
 
 
 def random_prices(problem, seed, cuts=0):
@@ -48,27 +48,27 @@ def random_prices(problem, seed, cuts=0):
     prices = Prices(
         order,
         problem.fleet.opening_costs.copy(),
-        tolls(drawn, duals, problem.vehicle_types),
+        tolls(drawn, duals, problem.kinds),
         subset_rows(drawn, duals, places),
     )
     return prices, list(zip(drawn, duals, strict=True))
 
 
 def slow_reduced_cost(route, prices, cuts):
-    total = route.cost - prices.vehicle[route.vehicle_type] - sum(prices.order[stop] for stop in route.stops)
+    total = route.cost - prices.vehicle[route.kind] - sum(prices.order[stop] for stop in route.stops)
     for cut, dual in cuts:
         if cut.memory is not None:
             stretches = (list(run) for _, run in itertools.groupby(route.stops, cut.memory.__getitem__))
             total -= dual * sum(cut.members[stretch].sum() // 2 for stretch in stretches)
-        elif cut.kind in (-1, route.vehicle_type):
+        elif cut.kind in (-1, route.kind):
             total -= dual * sum(cut.members[a] and cut.members[b] for a, b in itertools.pairwise(route.stops))
     return total
 
 
 def slow_least(problem, routes, prices, cuts=()):
-    least = np.zeros(problem.vehicle_types)
+    least = np.zeros(problem.kinds)
     for route in routes:
-        least[route.vehicle_type] = min(least[route.vehicle_type], slow_reduced_cost(route, prices, cuts))
+        least[route.kind] = min(least[route.kind], slow_reduced_cost(route, prices, cuts))
     return least
 
 
@@ -108,8 +108,9 @@ def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
         routes = [
             problem.route(kind, stops)
             for stops in sequences
-            for kind in range(problem.vehicle_types)
-            if roomy.demand[kind, stops, 0].sum() <= roomy.limit[kind, 0] and can_drive(problem, stops)
+            for kind in range(problem.kinds)
+            if roomy.demand[kind, stops, 0].sum() <= roomy.limit[kind, 0]
+            and can_drive(problem, problem.route(0, stops))
         ]
         prices, drawn = random_prices(problem, seed, cuts)
         priced = new_pricer(problem).price(prices, all_open(problem), pricing.RELAXED_EXACT, FOR_EVER)
@@ -174,12 +175,10 @@ def test_narrowing_keeps_every_route_within_the_gap(neighbours):
         wanted = [route for route in routes if slow_reduced_cost(route, prices, drawn) < gap]
         paths = Paths.of(wanted)
         assert promising[paths.by_arc(paths.kinds), paths.tails, paths.heads].all(), seed
-        closed += np.count_nonzero(~promising[:, 1:, 1:]) - problem.vehicle_types * problem.orders
+        closed += np.count_nonzero(~promising[:, 1:, 1:]) - problem.kinds * problem.orders
         if listed is not None:
             kept, loader = cheapest_routes(listed.routes(problem)), Loader(problem.cargo)
-            assert all(
-                can_drive(problem, each.stops) and loader.fits(kind, each.stops) for (kind, _), each in kept.items()
-            )
+            assert all(can_drive(problem, each) and loader.fits(kind, each.stops) for (kind, _), each in kept.items())
             for key, route in cheapest_routes(routes).items():
                 assert route not in wanted or kept[key].cost <= route.cost + 1e-6, seed
         assert listed is not None or neighbours == 2

@@ -22,7 +22,7 @@ def test_the_earliest_return_is_that_of_a_search_over_every_minute():
         expected = earliest_return_by_minutes(instance)
         back = earliest_return(problem.roads, problem.timing, problem.fleet.vehicles[0], stops, new_fronts(len(stops)))
         assert back == (math.inf if expected is None else expected), seed
-        assert can_drive(problem, stops) == (expected is not None), seed
+        assert can_drive(problem, problem.route(0, stops)) == (expected is not None), seed
         drivable += expected is not None
     assert 100 < drivable < 400
 
@@ -50,7 +50,7 @@ def test_a_start_and_a_mirrored_end_give_the_same_verdict_at_every_split():
         instance = whole_number_route(seed) if seed % 2 else random_instance(seed)
         problem = Problem.of(instance)
         stops = list(range(1, problem.orders + 1)) if seed % 2 else rng.sample(range(1, 7), rng.randint(1, 4))
-        verdicts.append(can_drive(problem, stops))
+        verdicts.append(can_drive(problem, problem.route(0, stops)))
         halves = zip(fronts_along(problem, stops, FORWARD), fronts_along(problem, stops, BACKWARD)[::-1], strict=True)
         for split, (starts, ends) in enumerate(halves):
             joined = any(joins(start, end, problem.fleet.vehicles[0]) for start in starts for end in ends)

@@ -45,7 +45,7 @@ def truck(name, capacity, fixed_cost):
 def test_search_moves_to_the_cheaper_vehicle_type():
     problem = Problem.of(in_a_row((truck("small", 2, 300), truck("large", 6, 500))))
     start = [problem.route(0, (k, k + 1)) for k in (1, 3, 5)]
-    assert [route.vehicle_type for route in annealed(problem, start, 2000).routes] == [1]
+    assert [route.kind for route in annealed(problem, start, 2000).routes] == [1]
 
 
 def test_search_keeps_a_set_number_of_routes():

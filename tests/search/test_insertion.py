@@ -31,11 +31,11 @@ def cost_of_placing(data, state, scratch, parameters, stop):
 def plain_cheapest_insertion(problem, routes, stop):
     bench, costs = new_packer_scratch(problem.cargo, 0), [math.inf]
     for route in routes:
-        if pack(problem.cargo, route.vehicle_type, np.array([*route.stops, stop]), bench, THOROUGH_BUDGET) == FITS:
+        if pack(problem.cargo, route.kind, np.array([*route.stops, stop]), bench, THOROUGH_BUDGET) == FITS:
             for at in range(len(route.stops) + 1):
                 stops = (*route.stops[:at], stop, *route.stops[at:])
-                if can_drive(problem, stops):
-                    costs.append(problem.route(route.vehicle_type, stops).cost - route.cost)
+                if can_drive(problem, problem.route(0, stops)):
+                    costs.append(problem.route(route.kind, stops).cost - route.cost)
     return min(costs)
 
 

@@ -53,7 +53,7 @@ def test_rolling_prices_on_actors_and_its_pool_reads_back(tmp_path, no_warm_up):
     loader = Loader(problem.cargo)
     for row in columns:
         stops = [stop_of[name] for name in row["orders"]]
-        assert can_drive(problem, stops) and loader.fits(0, stops)
+        assert can_drive(problem, problem.route(0, stops)) and loader.fits(0, stops)
         assert row["cost"] == pytest.approx(problem.route(0, stops).cost)
 
 

@@ -20,7 +20,7 @@ def all_routes(problem):
     loader, routes = Loader(problem.cargo), []
     for size in range(1, problem.orders + 1):
         for stops in itertools.combinations(range(1, problem.orders + 1), size):
-            kinds = [kind for kind in range(problem.vehicle_types) if loader.fits(kind, stops)]
+            kinds = [kind for kind in range(problem.kinds) if loader.fits(kind, stops)]
             drivable = [each for each in itertools.permutations(stops) if can_drive(problem, each)] if kinds else []
             routes += [problem.route(kind, each) for kind in kinds for each in drivable]
     return routes
@@ -28,7 +28,7 @@ def all_routes(problem):
 
 def cheapest_routes(routes):
     """By vehicle type and set of stops."""
-    return {(route.vehicle_type, frozenset(route.stops)): route for route in sorted(routes, key=lambda r: -r.cost)}
+    return {(route.kind, frozenset(route.stops)): route for route in sorted(routes, key=lambda r: -r.cost)}
 
 
 def all_plans(problem, routes):
@@ -40,10 +40,10 @@ def all_plans(problem, routes):
     @functools.cache
     def plans(left):
         if not left:
-            return {(0,) * (1 + problem.vehicle_types): (0.0, ())}
+            return {(0,) * (1 + problem.kinds): (0.0, ())}
         best, first = {}, min(left)
         for stops, route in [({first}, None), *by_first.get(first, [])]:
-            row, added = (0, ()) if route is None else (1 + route.vehicle_type, (route,))
+            row, added = (0, ()) if route is None else (1 + route.kind, (route,))
             for counts, (cost, chosen) in plans(left - stops).items() if stops <= left else ():
                 counts = (*counts[:row], counts[row] + 1, *counts[row + 1 :])
                 cost += sum(each.cost for each in added)
@@ -77,13 +77,13 @@ def assert_sound(problem, routes, disjoint=True):
     loader = Loader(problem.cargo)
     for route in routes:
         assert len(set(route.stops)) == len(route.stops)
-        assert can_drive(problem, route.stops) and loader.fits(route.vehicle_type, route.stops)
-        assert math.isclose(route.cost, problem.route(route.vehicle_type, route.stops).cost, abs_tol=1e-6)
+        assert can_drive(problem, route) and loader.fits(route.kind, route.stops)
+        assert math.isclose(route.cost, problem.route(route.kind, route.stops).cost, abs_tol=1e-6)
     if disjoint:
         stops = [stop for route in routes for stop in route.stops]
         assert len(set(stops)) == len(stops)
         for kind, count in enumerate(problem.fleet.count):
-            assert sum(route.vehicle_type == kind for route in routes) <= count
+            assert sum(route.kind == kind for route in routes) <= count
 
 
 class FlakyCrew(ThreadCrew):

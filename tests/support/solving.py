@@ -20,13 +20,13 @@ def assert_columns_valid(problem, routes):
     loader = Loader(problem.cargo)
     for route in routes:
         assert len(set(route.stops)) == len(route.stops) > 0
-        assert can_drive(problem, route.stops), route
-        assert loader.fits(route.vehicle_type, route.stops), route
-        assert route.cost == pytest.approx(problem.route(route.vehicle_type, route.stops).cost)
+        assert can_drive(problem, route), route
+        assert loader.fits(route.kind, route.stops), route
+        assert route.cost == pytest.approx(problem.route(route.kind, route.stops).cost)
 
 
 def assert_solution_valid(problem, routes):
     assert_columns_valid(problem, routes)
     stops = [stop for route in routes for stop in route.stops]
     assert len(set(stops)) == len(stops)
-    assert (problem.vehicles_used(routes) <= problem.fleet.count).all()
+    assert (problem.routes_by_kind(routes) <= problem.fleet.count).all()

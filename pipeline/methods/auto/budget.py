@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.model.solution import Route, Solution
+from pipeline.model.solution import Route
 from pipeline.run.crew import Task, WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
@@ -46,7 +46,7 @@ class Budget:
     def leg(self) -> float:
         """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
         distance, rates = self.problem.roads.distance, self.problem.fleet.rates
-        costs = [rates[r.vehicle_type] * distance[(0, *r.stops), (*r.stops, 0)] for r in self.run.best.routes]
+        costs = [rates[r.kind] * distance[(0, *r.stops), (*r.stops, 0)] for r in self.run.best.routes]
         legs = np.concatenate(costs) if costs else np.ones(1)
         return float(max(legs.mean() + np.median(legs), 1e-9) / 2)
 
@@ -79,7 +79,7 @@ class Budget:
         results = [(task.region, self.collect(future)) for task, future in zip(tasks, futures, strict=True)]
         found = [(region, result.routes) for region, result in results if result]
         done: set[int] = set()
-        for region, new in sorted(found, key=lambda pair: Solution.of(pair[1], 0).rank):
+        for region, new in sorted(found, key=lambda pair: self.problem.solution(pair[1]).rank):
             if id(region) not in done:
                 done.add(id(region))
                 routes = self.problem.replaced(routes, region.routes, new) or routes

@@ -61,7 +61,7 @@ class Polisher:
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
         self._claims["serve"] = _Claim(0.1)
-        if run.settings.uses("master") and not search_only:
+        if run.settings.uses("master") and not search_only and run.problem.allows("pricing"):
             self._claims["region"] = _Claim(0.02)
             if run.problem.orders <= _RECOMBINED_ORDERS:
                 self._claims |= {"recombine": _Claim(0.12), "price": _Claim(0.03)}

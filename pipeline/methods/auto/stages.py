@@ -59,7 +59,7 @@ def break_tie(budget: Budget) -> None:
     """A proven cost ends the run, but where vehicles are free it may be had with fewer of them."""
     run, routes = budget.run, budget.run.best.routes
     fewest = max(run.bounds.vehicles or 1, budget.problem.fleet.min_routes)
-    if len(routes) > fewest and not all(budget.problem.fleet.opening_costs[route.vehicle_type] for route in routes):
+    if len(routes) > fewest and not all(budget.problem.fleet.opening_costs[route.kind] for route in routes):
         effort = Slice(math.inf if budget.iterations else _TIE_SECONDS, _TIE_STEPS * budget.problem.orders, 0)
         task = SqueezeTask(whole_region(budget.problem, routes), effort, budget.leg, fewest)
         run.offer(task.run(Worker(budget.problem, run.settings)).routes)
@@ -68,7 +68,7 @@ def break_tie(budget: Budget) -> None:
 def fewest_vehicles(budget: Budget, routes: tuple[Route, ...]) -> int:
     """How few vehicles are worth trying for: no fewer than now, where a vehicle costs less than a detour."""
     fleet = budget.problem.fleet
-    if not routes or max(fleet.opening_costs[route.vehicle_type] for route in routes) < budget.leg:
+    if not routes or max(fleet.opening_costs[route.kind] for route in routes) < budget.leg:
         return len(routes)
     return max(budget.run.bounds.vehicles or 1, fleet.min_routes)
 
@@ -91,9 +91,7 @@ def squeeze(budget: Budget) -> tuple[Route, ...]:
         squeezed = budget.round(routes, tasks)
         before, after = run.problem.solution(routes), run.problem.solution(squeezed)
         # Cooling wins back most of the distance that a squeeze adds.
-        fixed = [
-            sum(run.problem.fleet.opening_costs[route.vehicle_type] for route in each) for each in (routes, squeezed)
-        ]
+        fixed = [sum(run.problem.fleet.opening_costs[route.kind] for route in each) for each in (routes, squeezed)]
         if fixed[0] - fixed[1] > 0.2 * max(0.0, (after.cost - fixed[1]) - (before.cost - fixed[0])):
             routes, failures = squeezed, 0
             run.current = routes

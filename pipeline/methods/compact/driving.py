@@ -71,7 +71,7 @@ def _useful_span(network: Network) -> float:
 def _shifts_needed(network: Network, arc: Arc) -> float:
     """How many whole shifts the leg alone fills."""
     rules = network.limits
-    return max(network.minutes[arc] / rules.max_work, network.distance[arc] / rules.max_distance)
+    return max(network.minutes[arc] / rules.max_work, network.distance[arc] / rules.max_driven)
 
 
 def _fewest_rests(network: Network, arc: Arc) -> int:
@@ -105,7 +105,7 @@ def _add_shifts(network: Network) -> dict[Arc, pulp.LpAffineExpression]:
             model += rests[arc] >= _fewest_rests(network, arc) * driven
     for label, limit, on_leg, at_stop in (
         ("work", network.limits.max_work, network.minutes, timing.service.tolist()),
-        ("distance", network.limits.max_distance, network.distance, [0.0] * len(timing.service)),
+        ("distance", network.limits.max_driven, network.distance, [0.0] * len(timing.service)),
     ):
         if math.isinf(limit):
             continue

@@ -43,7 +43,7 @@ class Network:
         self.out_of = {place: [arc for arc in arcs if arc[0] == place] for place in places}
         self.driven = {arc: model.add_variable("driven_{}_{}".format(*arc), cat="Binary") for arc in arcs}
         self.served = {stop: model.add_variable(f"served_{stop}", cat="Binary") for stop in self.stops}
-        kinds = [kind for kind in range(problem.vehicle_types) if problem.fleet.count[kind] > 0]
+        kinds = [kind for kind in range(problem.kinds) if problem.fleet.count[kind] > 0]
         self.vehicles = [self._add_vehicle(kind, leader) for kind in kinds for leader in self.stops]
         for arc, driven in self.driven.items():
             model += driven == pulp.lpSum(each.drives[arc] for each in self.vehicles if arc in each.drives)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pipeline.jit import inlined, inner, outlined
+from pipeline.native.jit import inlined, inner, outlined
 from pipeline.rules.hours.duty import Duty, driving_room, lag, owes_break, work_room
 from pipeline.rules.hours.law import Law
 

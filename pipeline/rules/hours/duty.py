@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.jit import inlined, inner
+from pipeline.native.jit import inlined, inner
 from pipeline.rules.hours.law import TOLERANCE, Law
 
 Duty = Any  # one record of dtype DUTY

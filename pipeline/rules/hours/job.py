@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.jit import inner
+from pipeline.native.jit import inner
 from pipeline.rules.hours.dominance import add_to_front
 from pipeline.rules.hours.duty import (
     Duty,

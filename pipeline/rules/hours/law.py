@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.jit import inner
 from pipeline.model.instance import Driver
+from pipeline.native.jit import inner
 
 DAY = 1440.0
 # Minutes by which a limit may be passed: far above rounding on a week's clock, far below the plan checker's 1e-4.

@@ -11,14 +11,13 @@ import math
 
 import numpy as np
 
-from pipeline.jit import inner, outlined
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.hours.dominance import ROUNDING
 from pipeline.rules.hours.duty import (
     UNCHOSEN,
     Duty,
     begin_by,
     begin_from,
-    clear_break_counters,
     do_work,
     is_pausing,
     is_rested,
@@ -118,13 +117,6 @@ def _stops_by_the_road(law: Law, duty: Duty) -> bool:
     return duty.roadside <= law.max_roadside
 
 
-@inner
-def _rest_here(law: Law, duty: Duty, pending: np.ndarray, size: int, trace: np.ndarray) -> int:
-    pending[size] = duty
-    record_here(trace, pending[size], REST, take_rest(law, pending[size]))
-    return _keep(pending, size)
-
-
 @outlined
 def set_off(
     law: Law, curfews: np.ndarray, duty: Duty, pace: float, pending: np.ndarray, size: int, trace: np.ndarray
@@ -133,9 +125,11 @@ def set_off(
     opens, closes = working_hours(law, curfews, duty.time, SHORTEST_DRIVE)
     room = min(reach(law, duty, pace), closes - opens) if opens == duty.time else 0.0
     rests_better_here = room <= TOLERANCE or not law.rests_on_road or law.max_roadside < math.inf
-    if law.rest < math.inf and not is_rested(duty):
-        if law.rest < law.break_length or (rests_better_here and room < duty.ahead - TOLERANCE):
-            size = _rest_here(law, duty, pending, size, trace)
+    tries_rest = law.rest < law.break_length or (rests_better_here and room < duty.ahead - TOLERANCE)
+    if tries_rest and law.rest < math.inf and not is_rested(duty):
+        pending[size] = duty
+        record_here(trace, pending[size], REST, take_rest(law, pending[size]))
+        size = _keep(pending, size)
     if opens > duty.time:
         wait_until(duty, opens)
         record_here(trace, duty, WAIT, opens)
@@ -204,7 +198,6 @@ def _night_on_the_road(
     _drive(law, duty, minutes, pace)
     if as_break:
         take_break(duty)
-        clear_break_counters(duty)
         duty.lag_from = lag_from if law.break_length > 0 else math.inf
     duty.elapsed = max(duty.elapsed, opens - lag_from)
     wait_until(duty, opens)

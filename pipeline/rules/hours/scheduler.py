@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pipeline.jit import inner, kernel, pasted
+from pipeline.native.jit import inner, kernel, pasted
 from pipeline.rules.hours.dominance import add_to_front
 from pipeline.rules.hours.duty import (
     DUTY,

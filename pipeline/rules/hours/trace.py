@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from pipeline.jit import inner
+from pipeline.native.jit import inner
 from pipeline.rules.hours.duty import Duty
 
 PARENT, KIND, AHEAD, LAG_FROM, TIME = range(5)

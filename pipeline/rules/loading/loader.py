@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.cargo import NO_ORDER_CAP, Cargo
+from pipeline.model.solution import NO_LOAD, Route
 from pipeline.native.jit import inlined, kernel
 from pipeline.rules.loading.by_compartment import MOST_PARCELS, pack_by_compartment
 from pipeline.rules.loading.by_item import pack_by_item
@@ -104,6 +105,13 @@ class Loader:
     def fits(self, kind: int, stops: Sequence[int]) -> bool:
         """Whether a loading is known. False does not prove that there is none."""
         return self.verdict(kind, stops) == FITS
+
+    def carries(self, route: Route) -> bool:
+        """Whether a loading is known for each trip, at a depot that stocks it."""
+        return all(
+            (depot == NO_LOAD or self._cargo.stocked[depot, list(stops)].all()) and self.fits(route.kind, stops)
+            for depot, stops in route.trips
+        )
 
     def load(self, kind: int, stops: Sequence[int]) -> list[Placement] | None:
         """A loading, or None if none is known."""

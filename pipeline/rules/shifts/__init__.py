@@ -1,1 +1,0 @@
-"""A timetable for a sequence that can be driven."""

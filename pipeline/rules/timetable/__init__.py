@@ -1,0 +1,28 @@
+"""A timetable worth driving, for any route that has a legal one. docs/timetables.md says how it is chosen."""
+
+import math
+
+from pipeline.model.instance import Driver
+from pipeline.model.plan import Step
+from pipeline.rules.hours import Course, Job, Leg
+from pipeline.rules.hours.walk import Walker
+from pipeline.rules.timetable.choice import kindest_activities
+from pipeline.rules.timetable.replay import activities_of
+from pipeline.rules.timetable.steps import steps_of
+
+__all__ = ["Course", "Job", "Leg", "timetable"]
+
+
+def timetable(driver: Driver, course: Course, real_days: bool = False) -> tuple[Step, ...] | None:
+    """The steps of a route, or None if it breaks a rule of time.
+
+    Nights and time in hand count only where the clock is that of real days: where the caller says so, or the driver
+    has rests, breaks, hours or limits on a shift. Any other route ends as early as it can, and leaves no sooner than
+    that needs.
+    """
+    walker = Walker(driver, course)
+    if not walker.is_legal():
+        return None
+    if real_days or driver.has_shifts or driver.has_breaks or driver.hours or 0 < driver.rest < math.inf:
+        return steps_of(driver, kindest_activities(driver, course, walker))
+    return steps_of(driver, activities_of(driver, course, walker))
