@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -97,6 +97,11 @@ class Driver:
     service_is_break: bool = False
     rest_at: str = "anywhere"  # or stops
     hours: Span | None = None  # minutes of the day; the end may pass 1440
+
+    def __repr__(self) -> str:
+        """The keys of version 2 show only where they are set."""
+        shown = (each.name for at, each in enumerate(fields(self)) if at < 4 or vars(self)[each.name] != each.default)
+        return f"Driver({', '.join(f'{name}={vars(self)[name]!r}' for name in shown)})"
 
     @property
     def has_shifts(self) -> bool:

@@ -40,8 +40,9 @@ def _check_periods(instance: Instance, vehicle: VehicleType, where: str, mistake
     if len(vehicle.periods) > MAX_PERIODS:
         mistakes.stop(where, TOO_MANY_PERIODS)
     first, last = instance.horizon
+    is_stand_in = first == last == 0 and bool(mistakes.found)  # for a horizon that could not be read
     for number, (opens, closes) in enumerate(vehicle.periods, 1):
-        if opens < first or closes > last:
+        if (opens < first or closes > last) and not is_stand_in:
             cause = f"period {number} [{opens:g}, {closes:g}] reaches outside the horizon [{first:g}, {last:g}]"
             mistakes.add(where, f"{cause}; shorten the period or lengthen the horizon")
     for number, (earlier, later) in enumerate(itertools.pairwise(vehicle.periods), 2):

@@ -187,7 +187,7 @@ def _site(fields: Fields, key: str, size: int) -> Site:
         fields.fault(f'"{key}_index" is {row}, and the matrices have {size} rows; count them from 0')
     point = fields.sequence(key)
     if point and not (len(point) >= 2 and all(map(is_number, point))):
-        fields.fault(f'"{key}" is {shown(point)}; write [longitude, latitude]')
+        fields.fault(f'"{key}" is not two finite numbers; write [longitude, latitude]')
         point = []
     return Site(row, (point[0], point[1]) if point else None)
 
