@@ -30,7 +30,7 @@ class Judge:
         served = sorted(stop for stops in routes for stop in stops)
         if served != list(range(1, self._problem.orders + 1)):
             return False
-        return all(self.loads(stops) and can_drive(self._problem, stops) for stops in routes)
+        return all(self.loads(stops) and can_drive(self._problem, self._problem.route(0, stops)) for stops in routes)
 
     def mended(self, routes: list[list[int]]) -> tuple[list[list[int]], int]:
         """The routes after moving orders off trucks that do not load, as a dispatcher would, and how many moved."""
