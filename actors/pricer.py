@@ -39,7 +39,7 @@ def load_worker(instance_and_settings: bytes, workers: int) -> "Worker":
 
     instance, settings = pickle.loads(instance_and_settings)
     settings = replace(settings, workers=workers)
-    compile_kernels(settings)
+    compile_kernels(settings, instance)
     return Worker(Problem.of(instance), settings)
 
 

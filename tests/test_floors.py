@@ -29,6 +29,7 @@ def test_a_floor_imports_nothing_from_above(floor):
 
 
 STOREYS = ["methods", "bounds", "master", "pricing", "search", "run", "rules", "model", "native"]
+STANDS_ALONE = "pipeline.model.errors"  # it imports nothing
 
 
 def imported_modules(path):
@@ -45,7 +46,9 @@ def test_inside_pipeline_imports_only_go_down():
     assert sorted(path.name for path in (ROOT / "pipeline").glob("*.py")) == ["__init__.py"]
     for path in (ROOT / "pipeline").glob("*/**/*.py"):
         own = STOREYS.index(path.relative_to(ROOT).parts[1])
-        used = {module.split(".")[1] for module in imported_modules(path) if module.startswith("pipeline.")}
+        used = {
+            module.split(".")[1] for module in imported_modules(path) - {STANDS_ALONE} if module.startswith("pipeline.")
+        }
         assert all(STOREYS.index(storey) >= own for storey in used), path
 
 
@@ -61,7 +64,9 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_only_the_rules_name_the_drivers_fields_or_the_parts_of_a_cost():
-    kept_in = set(VEHICLE.names) - {"start", "end", "opens", "closes"} | set(DriverState._fields)
+    kept_in = set(VEHICLE.names) - {"start", "end", "opens", "closes", "max_trips", "first_kind", "periods"} | set(
+        DriverState._fields
+    )
     named = set()
     for path in (ROOT / "pipeline").rglob("*.py"):
         if not {"rules", "model", "compact"} & set(path.relative_to(ROOT).parts):

@@ -1,8 +1,13 @@
 """The methods by name. Each imports its own parts, so that the greedy one starts quickly."""
 
+from dataclasses import replace
+
 from pipeline.bounds.simple import prove_quick_bounds
-from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.places import has_trips
 from pipeline.model.settings import Settings
+from pipeline.rules.driver import has_law, takes_rests
+from pipeline.rules.fleet import build_fleet
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
@@ -57,13 +62,14 @@ def run_method(run: Run) -> None:
         break_tie(run)
 
 
-def compile_kernels(settings: Settings) -> None:
-    """Loads from the cache, or else compiles, the kernels that these settings need."""
+def compile_kernels(settings: Settings, instance: Instance | None = None) -> None:
+    """Loads from the cache, or else compiles, the kernels that these settings need under this instance's rules."""
     vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
     orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
-    problem = Problem.of(Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders))
+    toy = Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders)
+    problem = Problem.of(toy if instance is None or instance.version == 1 else _with_rules_of(instance, toy))
     routes = greedy_routes(problem)
-    can_drive(problem, problem.route(0, [1]))
+    can_drive(problem, routes[0])
     Loader(problem.cargo).fits(0, [1])
     least_vehicles(problem, 0)
     if _searches(settings):
@@ -71,10 +77,20 @@ def compile_kernels(settings: Settings) -> None:
         from pipeline.search.tasks import AnnealTask, Slice
 
         AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
-    if settings.method not in ("greedy", "compact"):
+    if settings.method not in ("greedy", "compact") and problem.allows("pricing"):
         from pipeline.methods import warm
 
         warm.compile_kernels(problem)
+
+
+def _with_rules_of(instance: Instance, toy: Instance) -> Instance:
+    """Trips, shifts and a law are what decide which kernels are compiled."""
+    trips, vehicles = has_trips(instance), build_fleet(instance).vehicles
+    driver = Driver(600.0, 720.0) if any(map(takes_rests, vehicles)) else Driver()
+    vehicle = replace(toy.vehicle_types[0], max_trips=1 + trips, returns=False)
+    return replace(
+        toy, vehicle_types=(vehicle,), driver=replace(driver, max_span=780.0) if any(map(has_law, vehicles)) else driver
+    )
 
 
 def _searches(settings: Settings) -> bool:

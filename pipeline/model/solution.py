@@ -36,7 +36,7 @@ class Route(NamedTuple):
 
 def renumbered(routes: Iterable[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:
     """The same routes in the numbering of a larger or a smaller problem."""
-    return [Route(kind, tuple([number[stop] for stop in stops]), *rest) for kind, stops, *rest in routes]
+    return [Route(route.kind, tuple([number[stop] for stop in route.stops]), *route[2:]) for route in routes]
 
 
 class Solution(NamedTuple):

@@ -58,6 +58,15 @@ def without_limits(vehicle: Vehicle, keeps_total: bool = False) -> Vehicle:
     return free
 
 
+def left_to_the_law(vehicles: np.ndarray) -> np.ndarray:
+    """Copies whose quick test is the clock and the route's work alone, with `rules.hours` deciding on shifts."""
+    free = vehicles.copy()
+    free["max_total_work"] = [most_work(vehicle) for vehicle in vehicles]
+    free["has_law"] |= free["has_shifts"]
+    free["max_work"], free["max_driven"], free["has_shifts"] = math.inf, math.inf, False
+    return free
+
+
 def most_work(vehicle: Vehicle) -> float:
     """No route has more minutes of driving and service."""
     span = vehicle["closes"] - vehicle["opens"]

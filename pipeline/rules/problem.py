@@ -83,6 +83,16 @@ class Problem:
             cost += float(fleet.time_rates[kind] * work)
         return Route(route.kind, route.stops, distance, cost, route.loads)
 
+    def leg_costs(self, route: Route) -> np.ndarray:
+        legs, fleet = self.legs(route.kind, route.visits), self.fleet
+        minutes = self.roads.duration[legs] * self.roads.pace
+        return fleet.rates[route.kind] * self.roads.distance[legs] + fleet.time_rates[route.kind] * minutes
+
+    def cost_of_vehicles(self, routes: Iterable[Route]) -> float:
+        """What the routes and their trucks cost before they drive."""
+        used = self.routes_by_kind(routes)
+        return float(self.fleet.opening_costs @ used) + self.fleet.cost_of_trucks(used)
+
     def routes_alone(self, stop: int) -> Iterator[Route]:
         """Each way to give a stop a route of its own that the sums allow, whether or not it can be driven."""
         cargo = self.cargo

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.native.jit import inner, kernel
-from pipeline.search.data import SearchData
+from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.exchange import exchange
 from pipeline.search.loads import confirm_loading
+from pipeline.search.mend import mend
 from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.recreate import recreate
-from pipeline.search.ruin import mend, ruin
+from pipeline.search.ruin import ruin
 from pipeline.search.tours import (
     ABSENT,
     NEXT,
@@ -21,19 +22,21 @@ from pipeline.search.tours import (
     end_step,
     first_of,
     is_stop,
+    load_before,
     tour_cost,
     uniform,
 )
+from pipeline.search.vehicles import SHARE_BY_PERIOD, cost_of_trucks, right_size
 
-_ABSENT_TRIED = 8
+_ABSENT_TRIED, _PRIZES_TRIED = 8, 16
 MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])
 
 
 class Finds(NamedTuple):
-    """Solutions are written as records of vehicle type, number of stops, and the stops."""
+    """Solutions are written as records of kind, number of stops, and the stops; with trips, each after its load."""
 
     marks: np.ndarray  # (1,) MARKS: the best solution's rank; how far above it tours are logged; the log's length
-    best: np.ndarray  # (places + 2 * slots + 2,) int32; a record of no stops ends it
+    best: np.ndarray  # (2 * (places + slots + 1),) int32; a record of no stops ends it
     log: np.ndarray  # int32: tours of good solutions, for the pool
     seen_key: np.ndarray  # (a power of two,) int64: the sets logged
     seen_cost: np.ndarray
@@ -50,39 +53,80 @@ def anneal(
     steps: int,
 ) -> int:
     """Takes `steps` steps, or fewer if `parameters.until_complete` is met; returns how many."""
-    counts, marks = state.counts[0], finds.marks[0]
-    cost = 0.0
-    for slot in range(state.slots):
-        cost += tour_cost(data, state, slot)
+    counts = state.counts[0]
+    cost = _cost_of_tours_and_prizes(data, state)
     for step in range(steps):
         if parameters.until_complete and counts["absent"] == 0:
             return step
         retried, forgiven = _retry_absent(state, scratch, parameters)
         is_aimed = retried and uniform(state) < 0.5
         seed = state.absent[counts["absent"] - 1] if is_aimed else 1 + below(state, state.orders)
-        if uniform(state) < parameters.exchange_chance:
-            exchange(data, state, scratch, seed)
-        rearranged = counts["touched"]
-        if not rearranged:
-            ruin(data, state, parameters, seed)
-        keep = mend(data, state, rearranged)
-        allowance = forgiven - _change_in_cost(data, state) - temperature * math.log(1.0 - uniform(state))
-        keep = keep and allowance >= 0 and recreate(data, state, scratch, parameters, allowance) < math.inf
-        keep = keep and _has_enough_tours(data, state)
-        keep = keep and confirm_loading(data, state, scratch, parameters)
+        prizes = _retry_prizes(data, state, scratch, seed)
+        allowance = forgiven + prizes + cost_of_trucks(data, state, SHARE_BY_PERIOD)
+        allowance -= temperature * math.log(1.0 - uniform(state))
+        keep = _take_step(data, state, scratch, parameters, seed, allowance)
         if keep:
             scratch.learned[0]["accepted"] += 1
-            cost += _change_in_cost(data, state)
-            _update_absent(state, retried)
-            if counts["absent"] < marks["absent"] or (counts["absent"] == marks["absent"] and cost < marks["cost"]):
-                marks["absent"], marks["cost"] = counts["absent"], cost - 1e-7
-                _write_solution(state, finds.best)
-            if counts["absent"] == marks["absent"] and cost < marks["cost"] + marks["slack"]:
-                _log_touched(data, state, finds)
+            cost += _change_in_cost(data, state) + _update_absent(data, state, retried) - prizes
+            _note_finds(data, state, finds, cost + cost_of_trucks(data, state, 0.0))
         for stop in state.pending[: counts["pending"]]:
             scratch.was_absent[stop] = False
         end_step(data, state, keep)
     return steps
+
+
+@inner
+def _take_step(
+    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, seed: int, allowance: float
+) -> bool:
+    """Ruins and recreates around the seed. Returns whether the result keeps the rules and is within the allowance."""
+    counts = state.counts[0]
+    spared = counts["pending"]
+    if uniform(state) < parameters.exchange_chance:
+        exchange(data, state, scratch, seed)
+    if not counts["touched"]:
+        ruin(data, state, parameters, seed)
+        spared = counts["pending"]
+    if not mend(data, state, scratch, spared):
+        return False
+    allowance -= _change_in_cost(data, state) + cost_of_trucks(data, state, SHARE_BY_PERIOD)
+    if not (allowance >= 0 and recreate(data, state, scratch, parameters, allowance)):
+        return False
+    for slot in state.touched[: counts["touched"] * data.has_families]:
+        right_size(data, state, slot)
+    return _has_enough_tours(data, state) and confirm_loading(data, state, scratch, parameters)
+
+
+@inner
+def _note_finds(data: SearchData, state: Tours, finds: Finds, cost: float) -> None:
+    absent, marks = state.counts[0]["absent"], finds.marks[0]
+    if absent < marks["absent"] or (absent == marks["absent"] and cost < marks["cost"]):
+        marks["absent"], marks["cost"] = absent, cost - 1e-7
+        _write_solution(state, finds.best)
+    if absent == marks["absent"] and cost < marks["cost"] + marks["slack"]:
+        _log_touched(data, state, finds)
+
+
+@inner
+def _cost_of_tours_and_prizes(data: SearchData, state: Tours) -> float:
+    cost = 0.0
+    for slot in range(state.slots):
+        cost += tour_cost(data, state, slot)
+    for stop in range(1, 1 + state.orders * data.has_prizes):
+        if state.tour_of[stop] == ABSENT and data.prize[stop] < math.inf:
+            cost += data.prize[stop]
+    return cost
+
+
+@inner
+def _retry_prizes(data: SearchData, state: Tours, scratch: Scratch, seed: int) -> float:
+    """Makes some of the orders near the seed pending that were left out for their prizes, and returns those prizes."""
+    prizes, wanted = 0.0, below(state, _PRIZES_TRIED + 1) if data.has_prizes else 0
+    for stop in data.neighbours[IN_TIME if wanted and uniform(state) < 0.5 else IN_SPACE, seed, : 3 * wanted]:
+        if wanted and state.tour_of[stop] == ABSENT and data.prize[stop] < math.inf:
+            prizes, wanted, scratch.was_absent[stop] = prizes + data.prize[stop], wanted - 1, True
+            await_return(state, stop)
+    return prizes
 
 
 @inner
@@ -114,13 +158,17 @@ def _has_enough_tours(data: SearchData, state: Tours) -> bool:
 
 
 @inner
-def _update_absent(state: Tours, retried: int) -> None:
-    counts = state.counts[0]
+def _update_absent(data: SearchData, state: Tours, retried: int) -> float:
+    """Returns the prizes of the pending stops that stay out."""
+    counts, prizes = state.counts[0], 0.0
     counts["absent"] -= retried
     for stop in state.pending[: counts["pending"]]:
-        if state.tour_of[stop] == ABSENT:
+        if state.tour_of[stop] == ABSENT and data.prize[stop] < math.inf:
+            prizes += data.prize[stop]
+        elif state.tour_of[stop] == ABSENT:
             state.absent[counts["absent"]] = stop
             counts["absent"] += 1
+    return prizes
 
 
 @inner
@@ -136,6 +184,8 @@ def _write_tour(state: Tours, slot: int, out: np.ndarray, at: int) -> int:
     out[at], out[at + 1] = state.tours[slot]["kind"], state.tours[slot]["size"]
     stop, at = first_of(state, slot), at + 2
     while is_stop(state, stop):
+        if state.trips is not None:
+            out[at], at = load_before(state.trips, stop), at + 1
         out[at] = stop
         stop, at = state.links[stop, NEXT], at + 1
     return at
@@ -163,6 +213,6 @@ def _log_touched(data: SearchData, state: Tours, finds: Finds) -> None:
         key = tour["key"] + tour["kind"]
         at = key & (len(finds.seen_key) - 1)
         is_new = finds.seen_key[at] != key or cost < finds.seen_cost[at] - 1e-7
-        if tour["size"] and is_new and marks["logged"] + tour["size"] + 4 < len(finds.log):
+        if tour["size"] and is_new and marks["logged"] + 2 * tour["size"] + 4 < len(finds.log):
             finds.seen_key[at], finds.seen_cost[at] = key, cost
             marks["logged"] = _write_tour(state, slot, finds.log, marks["logged"])

@@ -22,18 +22,20 @@ class Annealer:
         self, problem: Problem, data: SearchData, packer: PackerScratch, routes: Sequence[Route], seed: int
     ) -> None:
         self._problem, self._data = problem, data
-        self.state = new_tours(data, routes, seed)
+        self.state = new_tours(data, routes, seed, problem.has_trips)
         places, slots = problem.orders + 1, self.state.slots
-        self.scratch = new_scratch(np.full(places, dearer_than_any_plan(problem)), packer, slots)
+        self.scratch = new_scratch(np.minimum(problem.prize, dearer_than_any_plan(problem)), packer, slots)
         self.scratch.learned["trusted_fill"] = 0.5
         self._finds = Finds(
             np.zeros(1, MARKS),
-            np.zeros(places + 2 * slots + 2, np.int32),
+            np.zeros(2 * (places + slots + 1), np.int32),
             np.zeros(_LOG_LENGTH, np.int32),
             np.zeros(_SEEN_SETS, np.int64),
             np.zeros(_SEEN_SETS),
         )
-        self._finds.marks[0] = (self.absent, sum(route.cost for route in routes), 0.0, 0)
+        # The kernel counts all trucks, and a solution only those that the routes outside it have not paid for.
+        paid = problem.fleet.truck_costs @ problem.fleet.trucks(problem.fleet.taken)
+        self._finds.marks[0] = (self.absent, problem.solution(routes).cost + paid, 0.0, 0)
         write_solution(self.state, self._finds.best)
 
     @property
@@ -59,6 +61,8 @@ class Annealer:
     def _read(self, records: np.ndarray) -> list[Route]:
         numbers, at, routes = records.tolist(), 0, []
         while size := numbers[at + 1]:
-            routes.append(self._problem.route(numbers[at], numbers[at + 2 : at + 2 + size]))
-            at += size + 2
+            record = numbers[at + 2 : at + 2 + size * (1 + self._problem.has_trips)]
+            parts = (record[1::2], record[::2]) if self._problem.has_trips else (record,)
+            routes.append(self._problem.route(numbers[at], *parts))
+            at += len(record) + 2
         return routes

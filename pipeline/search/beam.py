@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
-from pipeline.native.jit import allocating, inner
+from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import (
     DRIVER_FIELDS,
     TOLERANCE,
@@ -28,8 +28,8 @@ MOST_CANDIDATES = 63
 _PACKING_BUDGET = 300
 _NO_ROAD = 1e9  # a label with no road home may still get there through other stops
 _LABEL = np.dtype(
-    DRIVER_FIELDS
-    + [(name, np.float64) for name in ("length", "load", "prize")]
+    [(name, np.float64) for name in ("length", "load", "prize")]
+    + DRIVER_FIELDS
     + [(name, np.int64) for name in ("stop", "parent", "visited")],
     align=True,
 )
@@ -47,13 +47,18 @@ class Beam(NamedTuple):
     width: int
 
 
-@allocating
 def best_route(roads: Roads, timing: Timing, cargo: Cargo, packer: PackerScratch, beam: Beam) -> np.ndarray:
     """The stops of the best route that the beam met, with the first candidate if any has it; or none."""
-    count = len(beam.candidates)
-    labels = np.zeros(1 + count * beam.width, _LABEL)
-    offers, scores = np.zeros(2 * count * beam.width, _LABEL), np.empty(2 * count * beam.width)
-    stops = np.empty(count, np.int64)
+    stops, room = np.empty_like(beam.candidates), len(beam.candidates) * beam.width
+    arrays = np.zeros(1 + room, _LABEL), np.empty(2 * room, _LABEL), np.empty(2 * room)
+    return stops[: _grow_beam(roads, timing, cargo, packer, beam, arrays, stops)][::-1]
+
+
+@kernel
+def _grow_beam(
+    roads: Roads, timing: Timing, cargo: Cargo, packer: PackerScratch, beam: Beam, arrays: tuple, stops: np.ndarray
+) -> int:
+    labels, offers, scores = arrays
     store_driver(labels[0], setting_out(beam.vehicle, FORWARD))
     labels[0]["stop"], home = beam.vehicle["start"], beam.vehicle["end"]
     first, end, best, best_worth = 0, 1, 0, -math.inf
@@ -80,7 +85,7 @@ def best_route(roads: Roads, timing: Timing, cargo: Cargo, packer: PackerScratch
             if end == len(labels):
                 first = end
                 break
-    return stops[: _trace(labels, best, stops)][::-1]
+    return _trace(labels, best, stops)
 
 
 @inner

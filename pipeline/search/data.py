@@ -8,8 +8,9 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads
 from pipeline.model.timing import FORWARD, Timing
-from pipeline.rules.driver import takes_rests, without_limits
+from pipeline.rules.driver import has_law, left_to_the_law, takes_rests, without_limits
 from pipeline.rules.fleet import Fleet
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
 
@@ -30,19 +31,59 @@ class SearchData(NamedTuple):
     neighbours: np.ndarray  # (IN_SPACE or IN_TIME, places, k) int32: the nearest stops, the stop itself first
     near: np.ndarray  # (places, k) int32: the stops beside which spots are sought; near in space, or in time too
     priorities: np.ndarray  # (sorts, places): keys by which removed stops may be put back, smallest first
+    fits: np.ndarray  # (kinds, stops + 1) bool: whether the stop's own sums fit
+    prize: np.ndarray  # (stops + 1,)
+    family: np.ndarray  # (kinds,) int64: equal for kinds that differ only in their costs and their room
     timed: bool  # whether the clock can ever rule a route out
+    removal_is_safe: bool  # whether a route that loses stops can always still be driven
+    has_prizes: bool
+    has_trucks: bool  # whether trucks cost something beyond their routes
+    has_families: bool  # of more than one kind
 
 
 def build_search_data(problem: Problem) -> SearchData:
-    distance = problem.roads.distance
+    distance, stops, cargo, fleet = problem.roads.distance, problem.stops, problem.cargo, problem.fleet
     symmetric = problem.roads.triangular or np.array_equal(distance, distance.T)
     inbound = distance if symmetric else np.ascontiguousarray(distance.T)
-    timed = _is_timed(problem)
-    parts = (problem.roads, inbound, problem.timing, problem.cargo, problem.fleet)
-    in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, 1:], inbound[rows, 1:]))
+    timed = problem.has_trips or _is_timed(problem)
+    if problem.has_trips:
+        fleet = fleet._replace(vehicles=left_to_the_law(fleet.vehicles))
+    in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, stops], inbound[rows, stops]))
     in_time = _nearest(problem.orders, lambda rows: _remoteness(problem, rows)) if timed else in_space
-    neighbours = np.array([in_space, in_time])
-    return SearchData(*parts, neighbours, _near(in_space, in_time), _priorities(problem, timed), timed)
+    family = _families(problem)
+    return SearchData(
+        problem.roads,
+        inbound,
+        problem.timing,
+        cargo,
+        fleet,
+        np.array([in_space, in_time]),
+        _near(in_space, in_time),
+        _priorities(problem, timed),
+        (cargo.demand <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2),
+        problem.prize,
+        family,
+        timed,
+        removal_is_safe=problem.allows("judging an order alone"),
+        has_prizes=bool(np.isfinite(problem.prize).any()),
+        has_trucks=bool(fleet.truck_costs.any()),
+        has_families=len(set(family.tolist())) < len(family),
+    )
+
+
+def _families(problem: Problem) -> np.ndarray:
+    family, vehicles, cargo = np.arange(problem.kinds), problem.fleet.vehicles, problem.cargo
+    first_with: dict[tuple, int] = {}
+    if not problem.has_trips:
+        for kind in np.flatnonzero(~cargo.needs_packing & (vehicles["periods"] == 1)).tolist():
+            # An order that is too large for one kind has an infinite demand there, which its limit also shows.
+            demand = np.where(np.isinf(cargo.demand[kind]), cargo.demand.min(axis=0), cargo.demand[kind])
+            is_barred = np.isinf(cargo.demand[kind, :, 0]) & (demand[:, 0] <= cargo.limit[kind, 0])
+            ends = vehicles[kind][["start", "end", "opens", "closes"]].item()
+            family[kind] = first_with.setdefault(
+                (ends, problem.drivers[kind], demand.tobytes(), is_barred.tobytes()), kind
+            )
+    return family
 
 
 def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -84,10 +125,11 @@ def _near(in_space: np.ndarray, in_time: np.ndarray) -> np.ndarray:
 def _priorities(problem: Problem, timed: bool) -> np.ndarray:
     """A key that is listed twice is drawn twice as often."""
     load = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
-    remoteness = problem.roads.distance[0]
+    stops = slice(problem.orders + 1)
+    remoteness = problem.roads.distance[problem.fleet.vehicles["start"], stops].min(axis=0)
     keys = [-load, -load, -load, -load, -remoteness, -remoteness, remoteness]
     if timed:
-        windows, (first, end) = problem.timing.windows[FORWARD], problem.timing.window_span.T
+        windows, (first, end) = problem.timing.windows[FORWARD], problem.timing.window_span[stops].T
         open_time = np.concatenate([[0.0], np.cumsum(windows[:, 1] - windows[:, 0])])
         width = open_time[end] - open_time[first]
         keys += [width, width, windows[np.minimum(first, len(windows) - 1), 0], -windows[end - 1, 1]]
@@ -97,5 +139,5 @@ def _priorities(problem: Problem, timed: bool) -> np.ndarray:
 def _is_timed(problem: Problem) -> bool:
     longest = problem.roads.duration.max(axis=1).sum() * problem.roads.pace + problem.timing.service.sum()
     # A limit on a route's work is held against its sums, with no schedule.
-    vehicles = (each if takes_rests(each) else without_limits(each) for each in problem.fleet.vehicles)
+    vehicles = (each if takes_rests(each) or has_law(each) else without_limits(each) for each in problem.fleet.vehicles)
     return any(time_can_bind(problem.timing, vehicle, longest) for vehicle in vehicles)

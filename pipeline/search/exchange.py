@@ -1,8 +1,9 @@
 """Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
 
-from pipeline.model.solution import NO_STOP
+from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.search.data import IN_TIME, SearchData
+from pipeline.search.loads import last_in_trip
 from pipeline.search.parameters import Scratch
 from pipeline.search.ruin import remove_string
 from pipeline.search.tours import (
@@ -10,11 +11,13 @@ from pipeline.search.tours import (
     NEXT,
     PREVIOUS,
     Tours,
+    Trips,
     below,
     first_of,
     is_stop,
     measure,
     put_in,
+    set_load,
     take_out,
     terminal,
     touch,
@@ -23,6 +26,7 @@ from pipeline.search.tours import (
 
 _NEAREST = 12
 _LONGEST_CUT = 4
+_FAR_TRIP_CHANCE, _WHOLE_TRIPS_CHANCE = 0.4, 0.7
 
 
 @inner
@@ -33,17 +37,23 @@ def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int) -> Non
         seed = data.neighbours[IN_TIME, seed, below(state, nearest)]
     other = data.neighbours[IN_TIME, seed, below(state, nearest)]
     slot, other_slot = state.tour_of[seed], state.tour_of[other]
+    if state.trips is not None and uniform(state) < _FAR_TRIP_CHANCE:  # a trip fits wherever its depot is
+        other = 1 + below(state, state.orders)
+        other_slot = state.tour_of[other]
     if slot == ABSENT or other_slot == ABSENT:
         return
     touch(state, slot)
     touch(state, other_slot)
-    if slot != other_slot:
+    for tour in (state.tours[slot], state.tours[other_slot]):
+        tour["unpacked"] = tour["rearranged"] = True
+    if _moves_trips(state, state.trips, scratch, seed, other):
+        pass
+    elif slot != other_slot:
         anchor = state.links[other, PREVIOUS]
         split = _lift(state, scratch, 0, state.links[seed, NEXT], NO_STOP)
         count = _lift(state, scratch, split, other, NO_STOP)
         _lay(state, scratch, 0, split, other_slot, anchor, False)
         _lay(state, scratch, split, count, slot, seed, False)
-        state.tours[slot]["unpacked"] = state.tours[other_slot]["unpacked"] = True
     else:
         anchor, last = (terminal(state, slot), NO_STOP) if other == seed else (seed, other)
         probe = state.links[seed, NEXT]
@@ -65,6 +75,28 @@ def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int) -> Non
                     stop = state.links[stop, NEXT]
             remove_string(state, stop, 1 + below(state, min(size, _LONGEST_CUT)), 0)
             measure(data, state, slot)
+
+
+@inner
+def _moves_trips(state: Tours, trips: Trips | None, scratch: Scratch, seed: int, other: int) -> bool:
+    """Moves the seed's trip beside the other stop's, or lets the two change places; or else declines."""
+    if trips is None:
+        return False
+    slot, other_slot, head, other_head = state.tour_of[seed], state.tour_of[other], trips.head[seed], trips.head[other]
+    if slot != other_slot and uniform(state) >= _WHOLE_TRIPS_CHANCE:
+        return False
+    if head == other_head:  # the trip is reversed, and its last stop takes over the loading
+        last, anchor, depot = last_in_trip(state, seed), state.links[head, PREVIOUS], trips.load[head]
+        _lay(state, scratch, 0, _lift(state, scratch, 0, head, last), slot, anchor, True)
+        set_load(state, head, NO_LOAD)
+        set_load(state, last, depot)
+        return True
+    anchor, other_last, choice = state.links[head, PREVIOUS], last_in_trip(state, other), below(state, 3)
+    split = _lift(state, scratch, 0, head, last_in_trip(state, seed))
+    _lay(state, scratch, 0, split, other_slot, other_last if choice == 0 else state.links[other_head, PREVIOUS], False)
+    if choice == 2 and anchor != other_last:
+        _lay(state, scratch, 0, _lift(state, scratch, 0, other_head, other_last), slot, anchor, False)
+    return True
 
 
 @inner

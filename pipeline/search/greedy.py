@@ -25,6 +25,7 @@ class _Weights(NamedTuple):
 # No one set of weights suits both wide and tight windows.
 _PASSES = (_Weights(0.1, 0.45, 0.3), _Weights(0.3, 0.5, 0.05), _Weights(0.03, 0.25, 0.3), _Weights(0.15, 0.35, 0.1))
 _ANCHOR_PRIZE = 0.03
+_INSERTION_STEPS = 50
 _WIDEST_BEAM = 24
 _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about as long at every size
 
@@ -32,6 +33,8 @@ _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about a
 def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
+    if not problem.allows("greedy beam"):
+        return _by_insertion(problem)
     packer = new_packer_scratch(problem.cargo, cache_bits=0)
     best = problem.solution([])
     for weights in _PASSES[:1] if one_pass else _PASSES:
@@ -39,6 +42,20 @@ def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: 
             solution = problem.solution(_split_up(problem, _one_pass(problem, packer, weights, deadline)))
             best = solution if solution.beats(best) else best
     return list(best.routes)
+
+
+def _by_insertion(problem: Problem) -> list[Route]:
+    """For the rules that the beam does not know: the search's own insertion, from an empty plan."""
+    from pipeline.search.annealer import Annealer  # its kernels take long to load
+    from pipeline.search.data import build_search_data
+    from pipeline.search.parameters import SearchParameters
+
+    if not problem.orders:
+        return []
+    annealer = Annealer(problem, build_search_data(problem), new_packer_scratch(problem.cargo, 14), [], seed=0)
+    annealer.run(SearchParameters(problem.orders, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
+    annealer.run(SearchParameters(problem.orders), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
+    return annealer.best()
 
 
 def _one_pass(problem: Problem, packer: PackerScratch, weights: _Weights, deadline: Deadline) -> list[Route]:

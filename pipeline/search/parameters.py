@@ -1,11 +1,23 @@
 """The search's settings, and what it learns as it goes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pipeline.rules.loading.scratch import PackerScratch
 
+Spot = Any  # one SPOT record
+SPOT = np.dtype(
+    [
+        ("cost", np.float64),
+        ("slot", np.int32),
+        ("before", np.int32),  # the node that the stop would follow
+        ("kind", np.int32),  # that the tour would have
+        ("load", np.int32),  # where the truck would load just before the stop, or NO_LOAD
+        ("next_load", np.int32),  # and before the stop after it
+    ],
+    align=True,
+)
 LEARNED = np.dtype([("trusted_fill", np.float64), ("packings", np.int64), ("accepted", np.int64)])
 
 
@@ -31,14 +43,14 @@ class Scratch(NamedTuple):
     stops: np.ndarray  # (places,) int64
     sort_keys: np.ndarray  # (places,)
     has_room: np.ndarray  # (slots,) bool
-    spot_cost: np.ndarray  # (spots,): where the stop at hand might go
-    spots: np.ndarray  # (spots, 2) int32: tour and previous stop
+    kind_with_room: np.ndarray  # (slots,) int32: the tour's own kind, or a larger one of its family
+    spots: np.ndarray  # (spots,) SPOT: where the stop at hand might go
     learned: np.ndarray  # (1,) LEARNED
 
 
 def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scratch:
     places = len(penalty)
-    spots = 12 * (places + slots)  # a spot may be listed for a near stop and for each change beside it
+    spots = 4 * (places + slots) + 200
     return Scratch(
         penalty,
         np.zeros(places, np.bool_),
@@ -46,7 +58,7 @@ def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scrat
         np.zeros(places, np.int64),
         np.zeros(places),
         np.zeros(slots, np.bool_),
-        np.zeros(spots),
-        np.zeros((spots, 2), np.int32),
+        np.zeros(slots, np.int32),
+        np.zeros(spots, SPOT),
         np.zeros(1, LEARNED),
     )

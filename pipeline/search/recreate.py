@@ -2,30 +2,53 @@
 
 import math
 
+from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import takes_rests
 from pipeline.search.data import SearchData
+from pipeline.search.legality import is_legal
 from pipeline.search.loads import may_load
-from pipeline.search.parameters import Scratch, SearchParameters
-from pipeline.search.schedules import fits_shifts
-from pipeline.search.spots import added_minutes, list_spots, write_spot
-from pipeline.search.tours import NEXT, Tours, below, count_in, put_in, touch, tour_cost, uniform
+from pipeline.search.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.schedules import fits_clock, fits_shifts
+from pipeline.search.spots import added_minutes, list_new_tours, list_spots
+from pipeline.search.tours import (
+    NEXT,
+    Tours,
+    assign,
+    below,
+    is_stop,
+    measure,
+    put_in,
+    set_load,
+    touch,
+    tour_cost,
+    uniform,
+)
+from pipeline.search.trip_spots import fits_trip_clock, list_trip_spots
+from pipeline.search.vehicles import SHARE_BY_PERIOD, cost_of_trucks
 
 _RANDOM_SORTS = 4
+# Orders with prizes may pay together and not alone. So in some steps the first few are served whatever that costs.
+_BOLD_CHANCE, _MOST_BOLD = 0.4, 3
 
 
 @inner
-def recreate(data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, allowance: float) -> float:
-    """Places the pending stops, or pays their penalties. Returns what that cost, or infinity as soon as it is
-    clear that the cost will exceed `allowance`."""
+def recreate(data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, allowance: float) -> bool:
+    """Places the pending stops, or pays their penalties. Gives up as soon as that costs more than `allowance`."""
     _sort_pending(data, state, scratch)
-    spent = 0.0
+    spent, bold = 0.0, 1 + below(state, _MOST_BOLD) if data.has_prizes and uniform(state) < _BOLD_CHANCE else 0
     for stop in state.pending[: state.counts[0]["pending"]]:
-        cost = place(data, state, scratch, parameters, stop, min(allowance - spent, scratch.penalty[stop]))
+        most = (
+            allowance - spent
+            if bold > 0 and data.prize[stop] < math.inf
+            else min(allowance - spent, scratch.penalty[stop])
+        )
+        cost = place(data, state, scratch, parameters, stop, most)
+        bold -= scratch.penalty[stop] <= cost < math.inf
         spent += scratch.penalty[stop] if cost == math.inf else cost
         if spent > allowance:
-            return math.inf
-    return spent
+            return False
+    return True
 
 
 @inner
@@ -45,39 +68,66 @@ def place(
     data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int, most: float
 ) -> float:
     """Puts a stop in the cheapest spot that costs less than `most`; returns that cost, or infinity."""
-    count = list_spots(data, state, scratch, parameters, stop, most)
+    listed = list_spots(data, state, state.trips, scratch, parameters, stop, most)
+    count, most = list_trip_spots(data, state, state.trips, scratch, parameters, stop, listed)
+    count = list_new_tours(data, state, scratch, parameters, stop, count, most)
     while count:
-        best, cost = 0, math.inf
+        best, least = 0, math.inf
         for index in range(count):
-            if scratch.spot_cost[index] < cost:
-                best, cost = index, scratch.spot_cost[index]
-        slot, before = scratch.spots[best, 0], scratch.spots[best, 1]
+            if scratch.spots[index]["cost"] < least:
+                best, least = index, scratch.spots[index]["cost"]
+        if _passes(data, state, scratch, parameters, scratch.spots[best], stop):
+            return _insert(data, state, scratch.spots[best], stop)
         count -= 1
-        write_spot(scratch, best, scratch.spot_cost[count], scratch.spots[count, 0], scratch.spots[count, 1])
-        after, vehicle = state.links[before, NEXT], data.fleet.vehicles[state.tours[slot]["kind"]]
-        if not scratch.has_room[slot]:
-            continue
-        if takes_rests(vehicle) and not fits_shifts(data, state, vehicle, before, stop, after):
-            continue
-        if may_load(data, state, scratch, parameters, slot, stop):
-            return _insert(data, state, slot, before, stop, after)
-        scratch.has_room[slot] = False
+        scratch.spots[best] = scratch.spots[count]
     return math.inf
 
 
 @inner
-def _insert(data: SearchData, state: Tours, slot: int, before: int, stop: int, after: int) -> float:
-    tour, distance = state.tours[slot], data.roads.distance
-    earlier_cost, tail, head = tour_cost(data, state, slot), state.origin[before], state.destination[after]
+def _passes(
+    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, spot: Spot, stop: int
+) -> bool:
+    """The tests that are too dear to make of every spot."""
+    slot, before, vehicle = spot["slot"], spot["before"], data.fleet.vehicles[spot["kind"]]
+    after, is_new = state.links[before, NEXT], state.tours[slot]["size"] == 0
+    if is_new:
+        assign(data, state, slot, spot["kind"])
+    if not scratch.has_room[slot]:
+        return False
+    if takes_rests(vehicle):
+        if not fits_shifts(data, state, state.trips, vehicle, before, stop, after):
+            return False
+    elif is_new and state.trips is None and not fits_clock(data, state, before, stop, after):
+        return False
+    if is_new and not fits_trip_clock(data, state, state.trips, spot, stop):
+        return False
+    if not may_load(data, state, scratch, parameters, spot, stop):
+        scratch.has_room[slot] = is_new or state.trips is not None  # else its other spots have the same load
+        return False
+    return is_legal(data, state, state.duties, spot, stop)
+
+
+@inner
+def _insert(data: SearchData, state: Tours, spot: Spot, stop: int) -> float:
+    slot, before, after = spot["slot"], spot["before"], state.links[spot["before"], NEXT]
+    tour, distance, tail, head = state.tours[slot], data.roads.distance, state.origin[before], state.destination[after]
+    is_new, earlier_cost = tour["size"] == 0, tour_cost(data, state, slot)
+    earlier_cost += cost_of_trucks(data, state, SHARE_BY_PERIOD) if is_new else 0.0
     touch(state, slot)
-    count_in(state, slot, -1)
+    if spot["kind"] != tour["kind"]:
+        assign(data, state, slot, spot["kind"])
+    set_load(state, stop, spot["load"])
     put_in(state, slot, before, stop)
-    tour["distance"] += data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]
-    tour["minutes"] += added_minutes(data, tail, stop, head)
-    tour["key"] ^= data.cargo.set_key[stop]
-    tour["size"] += 1
-    tour["unpacked"] = True
-    for index in range(state.sums.shape[1]):
-        state.sums[slot, index] += data.cargo.demand[tour["kind"], stop, index]
-    count_in(state, slot, 1)
-    return tour_cost(data, state, slot) - earlier_cost
+    set_load(state, after, spot["next_load"] if is_stop(state, after) else NO_LOAD)
+    tour["unpacked"] |= state.trips is None
+    if is_new or state.trips is not None:
+        measure(data, state, slot)
+    else:
+        tour["distance"] += data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]
+        tour["minutes"] += added_minutes(data, tail, stop, head)
+        tour["key"] ^= data.cargo.set_key[stop]
+        tour["size"] += 1
+        for index in range(state.sums.shape[1]):
+            state.sums[slot, index] += data.cargo.demand[tour["kind"], stop, index]
+    trucks = cost_of_trucks(data, state, SHARE_BY_PERIOD) if is_new else 0.0
+    return tour_cost(data, state, slot) + trucks - earlier_cost

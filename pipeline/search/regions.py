@@ -25,11 +25,8 @@ class Region(NamedTuple):
 
 
 def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
-    """The unserved stops, but for those that plainly no route can serve."""
-    cargo = problem.cargo
-    absent = np.ones(problem.orders + 1, bool)
-    absent[[0, *(stop for route in routes for stop in route.stops)]] = False
-    stops = np.flatnonzero(absent)
+    """The unserved stops that have no prize, but for those that plainly no route can serve."""
+    cargo, stops = problem.cargo, _unserved(problem, routes, with_prize=False)
     stops = stops[(cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)]
     if problem.allows("judging an order alone"):
         return stops[
@@ -38,15 +35,22 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     return stops
 
 
-def most_served(problem: Problem) -> int:
-    """No plan serves more orders: the lightest ones already fill the whole fleet."""
-    loads = np.sort(problem.cargo.demand[:, 1:, 0].min(axis=0))
-    room = problem.fleet.count @ (problem.cargo.limit[:, 0] + LOAD_TOLERANCE)
-    return int(np.searchsorted(np.cumsum(loads), room, side="right"))
+def _unserved(problem: Problem, routes: Sequence[Route], with_prize: bool) -> np.ndarray:
+    is_out = np.isfinite(problem.prize) == with_prize
+    is_out[[0, *(stop for route in routes for stop in route.stops)]] = False
+    return np.flatnonzero(is_out)
+
+
+def least_unserved(problem: Problem) -> int:
+    """No plan leaves fewer orders out: the lightest ones already fill the whole fleet."""
+    loads = np.sort(problem.cargo.demand[:, np.isinf(problem.prize), 0].min(axis=0)[1:])
+    room = (problem.fleet.count * problem.fleet.vehicles["max_trips"]) @ (problem.cargo.limit[:, 0] + LOAD_TOLERANCE)
+    return len(loads) - int(np.searchsorted(np.cumsum(loads), room, side="right"))
 
 
 def whole_region(problem: Problem, routes: Sequence[Route]) -> Region:
-    return Region(tuple(routes), tuple(absent_stops(problem, routes).tolist()), problem.fleet)
+    absent = [*absent_stops(problem, routes).tolist(), *_unserved(problem, routes, with_prize=True).tolist()]
+    return Region(tuple(routes), tuple(absent), problem.fleet)
 
 
 class RegionPicker:
@@ -71,6 +75,12 @@ class RegionPicker:
         sizes = np.array([len(route.stops) for route in free])
         starts, open_routes = np.cumsum(sizes) - sizes, np.ones(len(free), bool)
         spare, absent = problem.spare_vehicles(routes), absent_stops(problem, routes)
+        # An order that was left out for its prize goes with the route that passes nearest.
+        optional = _unserved(problem, routes, with_prize=True)
+        passes_nearest = np.repeat(np.arange(len(free)), sizes)[
+            problem.roads.distance[np.ix_(optional, stops)].argmin(axis=1)
+        ]
+        used = problem.routes_by_kind(routes)
         regions: list[Region] = []
         while len(regions) < count and open_routes.any():
             need = np.where(np.repeat(open_routes, sizes), self._visits[stops], np.inf)
@@ -85,8 +95,10 @@ class RegionPicker:
             spare = spare - share
             surplus = 0 if regions else len(routes) - problem.fleet.min_routes
             least = max(0, len(members) - surplus) if problem.fleet.min_routes else 0
-            fleet = problem.fleet._replace(count=problem.routes_by_kind(members) + share, min_routes=least)
+            own = problem.routes_by_kind(members)
+            fleet = problem.fleet._replace(count=own + share, min_routes=least, taken=problem.fleet.taken + used - own)
             near = [] if regions else absent[np.argsort(reach[absent], kind="stable")[:_MOST_ABSENT]].tolist()
+            near += optional[np.isin(passes_nearest, chosen)].tolist()
             regions.append(Region(members, tuple(near), fleet))
             self._visits[regions[-1].stops] += 1
         return regions

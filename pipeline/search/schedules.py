@@ -7,7 +7,7 @@ recomputed only when it is asked for after a change.
 import math
 
 from pipeline.model.roads import minutes_between
-from pipeline.model.solution import NO_STOP
+from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import (
@@ -20,12 +20,13 @@ from pipeline.rules.driver import (
     joins,
     rested,
     serve,
+    start_after_release,
     store_driver,
     takes_rests,
 )
 from pipeline.rules.fleet import Vehicle
 from pipeline.search.data import SearchData
-from pipeline.search.tours import STALE, Tours, last_of, terminal
+from pipeline.search.tours import STALE, Tours, Trips, last_of, load_before, release_before, terminal
 
 
 @inner
@@ -33,6 +34,26 @@ def _leg(state: Tours, here: int, onward: int, direction: int) -> tuple[int, int
     if direction == FORWARD:
         return state.origin[here], state.destination[onward]
     return state.origin[onward], state.destination[here]
+
+
+@inner
+def clock_after_leg(
+    data: SearchData, direction: int, time: float, origin: int, depot: int, destination: int, release: float
+) -> float:
+    """The clock at the far end of a leg that leads by a depot, unless that is NO_LOAD."""
+    if depot == NO_LOAD:
+        return time + minutes_between(data.roads, origin, destination)
+    there, onward = minutes_between(data.roads, origin, depot), minutes_between(data.roads, depot, destination)
+    if direction == BACKWARD:
+        there, onward = onward, there
+    return (
+        start_after_release(data.timing, direction, depot, time + there, release) + data.timing.service[depot] + onward
+    )
+
+
+@inner
+def clock_after_service(data: SearchData, direction: int, stop: int, time: float) -> float:
+    return earliest_start(data.timing, direction, stop, time) + data.timing.service[stop]
 
 
 @inner
@@ -59,15 +80,17 @@ def _refresh(data: SearchData, state: Tours, vehicle: Vehicle, node: int, direct
 
 
 @inner
-def _clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float:
+def clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float:
     """With no shift limits a front is one time: the end of service, or mirrored, its latest start."""
     here = _last_fresh(state, node, direction)
     time = clock(driver_in(state.fronts[2 * here + direction, 0]))
     while here != node:
         onward = state.links[here, 1 - direction]
         origin, destination = _leg(state, here, onward, direction)
-        time += minutes_between(data.roads, origin, destination)
-        time = earliest_start(data.timing, direction, onward, time) + data.timing.service[onward]
+        later = onward if direction == FORWARD else here
+        depot, release = load_before(state.trips, later), release_before(state.trips, later)
+        time = clock_after_leg(data, direction, time, origin, depot, destination, release)
+        time = clock_after_service(data, direction, onward, time)
         store_driver(state.fronts[2 * onward + direction, 0], rested(time))
         state.front_size[2 * onward + direction], here = 1, onward
     return time
@@ -76,17 +99,21 @@ def _clock_at(data: SearchData, state: Tours, node: int, direction: int) -> floa
 @inner
 def fits_clock(data: SearchData, state: Tours, before: int, stop: int, after: int) -> bool:
     """Whether `stop` can be served between two neighbours of a tour, for a driver with no shift limits."""
-    arrival = _clock_at(data, state, before, FORWARD) + minutes_between(data.roads, state.origin[before], stop)
-    done = earliest_start(data.timing, FORWARD, stop, arrival) + data.timing.service[stop]
+    arrival = clock_at(data, state, before, FORWARD) + minutes_between(data.roads, state.origin[before], stop)
+    done = clock_after_service(data, FORWARD, stop, arrival)
     if done == math.inf:
         return False
     arrival = done + minutes_between(data.roads, stop, state.destination[after])
-    return arrival <= TOLERANCE - _clock_at(data, state, after, BACKWARD)
+    return arrival <= TOLERANCE - clock_at(data, state, after, BACKWARD)
 
 
 @inner
-def fits_shifts(data: SearchData, state: Tours, vehicle: Vehicle, before: int, stop: int, after: int) -> bool:
+def fits_shifts(
+    data: SearchData, state: Tours, trips: Trips | None, vehicle: Vehicle, before: int, stop: int, after: int
+) -> bool:
     """Whether `stop` can be served between two neighbours of a tour. NO_STOP asks about the tour as it is."""
+    if trips is not None:  # shifts are then left to the law
+        return True
     for direction in range(2):
         _refresh(data, state, vehicle, before if direction == FORWARD else after, direction)
     roads, tail, head = data.roads, state.origin[before], state.destination[after]
@@ -110,8 +137,8 @@ def fits_shifts(data: SearchData, state: Tours, vehicle: Vehicle, before: int, s
 def can_be_driven(data: SearchData, state: Tours, slot: int) -> bool:
     vehicle, last, end = data.fleet.vehicles[state.tours[slot]["kind"]], last_of(state, slot), terminal(state, slot)
     if takes_rests(vehicle):
-        return fits_shifts(data, state, vehicle, last, NO_STOP, end)
-    back = _clock_at(data, state, last, FORWARD) + minutes_between(data.roads, last, state.destination[end])
+        return fits_shifts(data, state, state.trips, vehicle, last, NO_STOP, end)
+    back = clock_at(data, state, last, FORWARD) + minutes_between(data.roads, last, state.destination[end])
     return back <= vehicle["closes"] + TOLERANCE
 
 

@@ -1,29 +1,42 @@
 """The spots where a stop might go, with what each would cost."""
 
+import math
+
 from pipeline.model.roads import minutes_between
+from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
-from pipeline.rules.driver import may_work, takes_rests
-from pipeline.rules.fleet import driving_cost, opening_cost
+from pipeline.rules.driver import has_law, may_work, takes_rests
+from pipeline.rules.fleet import driving_cost, opening_cost, pays_for_time
 from pipeline.search.data import NEAR_STOPS, SearchData
 from pipeline.search.loads import has_room
 from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.schedules import fits_clock
-from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, assign, below, last_of, terminal, uniform
+from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips, last_of, terminal, tour_cost, uniform
+from pipeline.search.vehicles import cheapest_in_family, cost_as, cost_of_opening, is_free
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 _OWED_ROUTE = -1e12  # a route that `min_routes` asks for comes before any spot, and still keeps its cost's last digits
+_KIND_BLINK = 0.2  # the chance of passing over a kind, so that new tours do not always get the cheapest
 
 
 @inner
 def list_spots(
-    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int, most: float
-) -> int:
-    """Lists the spots under `most` in the tours that have room, and returns how many there are.
+    data: SearchData,
+    state: Tours,
+    trips: Trips | None,
+    scratch: Scratch,
+    parameters: SearchParameters,
+    stop: int,
+    most: float,
+) -> tuple[int, float]:
+    """Lists the spots under `most` in the tours that have room, and returns their count and a lower `most`.
 
     It tries all if they are few or the stop was absent, else those beside near stops, the ends and recent changes.
     """
-    spots, has_long_gaps = _mark_tours_with_room(data, state, scratch, parameters, stop)
-    tries_all = spots <= 3 * NEAR_STOPS or scratch.was_absent[stop]
+    if trips is not None:
+        return 0, most
+    spots, has_long_gaps = _mark_tours_with_room(data, state, scratch, stop)
+    tries_all = spots <= 3 * NEAR_STOPS or (scratch.was_absent[stop] and data.prize[stop] == math.inf)
     anchors = 0 if tries_all else data.near.shape[1] + state.counts[0]["changes"] * has_long_gaps
     count = 0
     # One loop runs over the anchors and then the tours, so that the test of a spot is compiled once.
@@ -34,40 +47,77 @@ def list_spots(
             slot, before, length = _run_in(state, source - anchors, tries_all)
         if length and scratch.has_room[slot]:
             count, most = _list_run(data, state, scratch, parameters, stop, (slot, before, length), count, most)
+    return count, most
+
+
+@inner
+def list_new_tours(
+    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int, count: int, most: float
+) -> int:
+    """Adds a spot for each free kind, and each of its depots, that could give the stop a tour of its own."""
+    spare, used, kinds = ABSENT, state.counts[0]["used"], len(state.in_use)
+    is_owed = used < data.fleet.min_routes
+    for kind in range(kinds if used < min(parameters.most_tours, state.slots) else 0):
+        vehicle = data.fleet.vehicles[kind]
+        if not (data.fits[kind, stop] and is_free(data, state, kind) and (is_owed or opening_cost(vehicle) < most)):
+            continue
+        if kinds > 1 and not scratch.was_absent[stop] and uniform(state) < _KIND_BLINK:
+            continue
+        opening = _OWED_ROUTE if is_owed else cost_of_opening(data, state, kind) + _TIE_BREAK
+        for option in range(data.fleet.depots.shape[1]):
+            depot = _depot_or_none(data, state.trips, kind, option, stop)
+            out, home = way(data, vehicle["start"], min(depot, NO_LOAD), stop), way(data, stop, NO_LOAD, vehicle["end"])
+            minutes = out[1] + data.timing.service[stop] + home[1]
+            cost = opening + driving_cost(vehicle, out[0] + home[0], minutes)
+            if depot <= NO_LOAD and cost < most and may_work(vehicle, minutes):
+                spare = _empty_slot(state) if spare == ABSENT else spare
+                scratch.has_room[spare] = True
+                count = add_spot(scratch, count, cost, (spare, terminal(state, spare), kind), depot, NO_LOAD)
     return count
 
 
 @inner
-def _mark_tours_with_room(
-    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int
-) -> tuple[int, bool]:
-    """Returns the spots in those of them that are not scanned whole, and whether this step has changed one such."""
-    spare, spots, has_long_gaps = ABSENT, 0, False
-    for slot in range(state.slots):
-        tour = state.tours[slot]
-        scratch.has_room[slot] = tour["size"] > 0 and has_room(data, state, slot, stop)
-        is_sampled = scratch.has_room[slot] and not _is_scanned_whole(state, slot)
-        spots += is_sampled * (tour["size"] - 1)
-        has_long_gaps |= is_sampled and tour["touched"]
-        if tour["size"] == 0:
-            spare = slot
-    if spare != ABSENT and state.counts[0]["used"] < parameters.most_tours:
-        scratch.has_room[spare] = _ready_spare(data, state, spare, stop)
-    return spots, has_long_gaps
+def _depot_or_none(data: SearchData, trips: Trips | None, kind: int, option: int, stop: int) -> int:
+    """The place of a kind's depot, NO_LOAD where there are no trips, or a positive number if it is of no use."""
+    if trips is None:
+        return NO_LOAD
+    depot = data.fleet.depots[kind, option]
+    return depot if depot != NO_LOAD and data.cargo.stocked[depot, stop] else 1
 
 
 @inner
-def _ready_spare(data: SearchData, state: Tours, slot: int, stop: int) -> bool:
-    """Gives an empty tour a vehicle that is free and has room for the stop, drawn at random."""
-    types = len(state.in_use)
-    first = below(state, types) if types > 1 else 0
-    for turn in range(types):
-        kind = (first + turn) % types
-        if kind != state.tours[slot]["kind"]:
-            assign(data, state, slot, kind)
-        if state.in_use[kind] < data.fleet.count[kind] and has_room(data, state, slot, stop):
-            return True
-    return False
+def _empty_slot(state: Tours) -> int:
+    slot = state.slots - 1
+    while state.tours[slot]["size"]:
+        slot -= 1
+    return slot
+
+
+@inner
+def way(data: SearchData, tail: int, depot: int, head: int) -> tuple[float, float]:
+    """The distance and the minutes of work between two places, with a loading on the way unless that is NO_LOAD."""
+    roads = data.roads
+    if depot == NO_LOAD:
+        return roads.distance[tail, head], minutes_between(roads, tail, head)
+    minutes = minutes_between(roads, tail, depot) + data.timing.service[depot] + minutes_between(roads, depot, head)
+    return data.inbound[depot, tail] + roads.distance[depot, head], minutes
+
+
+@inner
+def _mark_tours_with_room(data: SearchData, state: Tours, scratch: Scratch, stop: int) -> tuple[int, bool]:
+    """Returns the spots in those of them that are not scanned whole, and whether this step has changed one such."""
+    spots, has_long_gaps = 0, False
+    for slot in range(state.slots):
+        tour = state.tours[slot]
+        scratch.has_room[slot] = tour["size"] > 0 and has_room(data, state, slot, stop)
+        scratch.kind_with_room[slot] = tour["kind"]
+        if data.has_families and tour["touched"] and tour["size"] and not scratch.has_room[slot]:
+            scratch.kind_with_room[slot] = cheapest_in_family(data, state, slot, stop)
+            scratch.has_room[slot] = scratch.kind_with_room[slot] >= 0
+        is_sampled = scratch.has_room[slot] and not _is_scanned_whole(state, slot)
+        spots += is_sampled * (tour["size"] - 1)
+        has_long_gaps |= is_sampled and tour["touched"]
+    return spots, has_long_gaps
 
 
 @inner
@@ -114,16 +164,16 @@ def _list_run(
     """Returns the new count, and a lower `most` once a spot is listed that no later test can refuse."""
     slot, before, length = run
     tour, distance = state.tours[slot], data.roads.distance
-    vehicle = data.fleet.vehicles[tour["kind"]]
-    is_final = not (takes_rests(vehicle) or data.cargo.needs_packing[tour["kind"]])
-    opening = 0.0
-    if tour["size"] == 0:
-        opening = _OWED_ROUTE if state.counts[0]["used"] < data.fleet.min_routes else opening_cost(vehicle) + _TIE_BREAK
+    kind = scratch.kind_with_room[slot]
+    vehicle = data.fleet.vehicles[kind]
+    is_final = not (takes_rests(vehicle) or has_law(vehicle) or data.cargo.needs_packing[kind])
+    upgrade = cost_as(data, state, slot, kind) - tour_cost(data, state, slot) if kind != tour["kind"] else 0.0
     for _ in range(length):
         after = state.links[before, NEXT]
         tail, head = state.origin[before], state.destination[after]
-        cost = opening + driving_cost(
-            vehicle, data.inbound[stop, tail] + distance[stop, head] - distance[tail, head], 0.0
+        detour = data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]
+        cost = upgrade + driving_cost(
+            vehicle, detour, added_minutes(data, tail, stop, head) if pays_for_time(vehicle) else 0.0
         )
         if (
             cost < most
@@ -131,15 +181,21 @@ def _list_run(
             and (takes_rests(vehicle) or not data.timed or fits_clock(data, state, before, stop, after))
             and uniform(state) >= parameters.blink_chance
         ):
-            write_spot(scratch, count, cost, slot, before)
-            count, most = count + 1, cost if is_final else most
+            count = add_spot(scratch, count, cost, (slot, before, kind), NO_LOAD, NO_LOAD)
+            most = cost if is_final else most
         before = after
     return count, most
 
 
 @inner
-def write_spot(scratch: Scratch, index: int, cost: float, slot: int, before: int) -> None:
-    scratch.spot_cost[index], scratch.spots[index, 0], scratch.spots[index, 1] = cost, slot, before
+def add_spot(scratch: Scratch, count: int, cost: float, where: tuple[int, int, int], load: int, next_load: int) -> int:
+    """`where` is the tour, the node before the spot, and the kind. A full list takes no more."""
+    if count == len(scratch.spots):
+        return count
+    spot = scratch.spots[count]
+    spot["cost"], spot["load"], spot["next_load"] = cost, load, next_load
+    spot["slot"], spot["before"], spot["kind"] = where
+    return count + 1
 
 
 @inner

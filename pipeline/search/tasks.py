@@ -19,6 +19,7 @@ from pipeline.search.data import build_search_data
 from pipeline.search.parameters import SearchParameters
 from pipeline.search.regions import Region
 
+_LIGHT_ENOUGH = 1.3  # times the lightest route, for the route that a squeeze removes
 _STEPS_A_LOOK = 250  # between looks at the clock
 _LOGGED_WITHIN = 4.0  # typical legs above the chain's best
 # While a vehicle is being removed, in typical legs: the temperature, an absent stop's penalty, and its rise a step.
@@ -55,8 +56,10 @@ class _Subproblem:
         self._packer = worker.keep("search packer", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
         self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
-    def annealer(self, routes: Sequence[Route]) -> Annealer:
-        return Annealer(self.problem, self._data, self._packer, routes, self._effort.seed + self.steps)
+    def annealer(self, routes: Sequence[Route], count: np.ndarray | None = None) -> Annealer:
+        """`count` lowers the fleet's limit on the routes of each kind."""
+        data = self._data if count is None else self._data._replace(fleet=self._data.fleet._replace(count=count))
+        return Annealer(self.problem, data, self._packer, routes, self._effort.seed + self.steps)
 
     def chunks(self) -> Iterator[tuple[float, int]]:
         """The share of the slice that is spent, and the steps to take next. The caller counts `steps` up."""
@@ -111,13 +114,48 @@ class SqueezeTask:
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region._replace(absent=()), self.effort)
         routes, chunks, weight = part.routes, part.chunks(), _weights(part.problem)
+        rng = np.random.default_rng(self.effort.seed)
         while len(routes) > max(self.fewest, 1):
-            kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum())[1:]
-            annealer = _make_room(part, chunks, kept, len(kept), self.leg)
+            kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH))[1:]
+            annealer = _make_room(part, chunks, part.annealer(kept), len(kept), self.leg)
             if annealer.absent:
                 break
             routes = annealer.current()
         return part.result(routes)
+
+
+@dataclass(frozen=True)
+class ShedTask:
+    """Does without one truck, in all its periods at once. It may take on a cheaper truck in its place."""
+
+    region: Region
+    effort: Slice
+    leg: float
+
+    def run(self, worker: Worker) -> Searched:
+        part, rng = (
+            _Subproblem(worker, self.region._replace(absent=()), self.effort),
+            np.random.default_rng(self.effort.seed),
+        )
+        fleet, weight = part.problem.fleet, _weights(part.problem)
+        trucks, outside = (
+            fleet.trucks(fleet.taken + part.problem.routes_by_kind(part.routes)),
+            fleet.trucks(fleet.taken),
+        )
+        costly = np.flatnonzero((trucks > outside) & (fleet.truck_costs > 0))
+        if not len(costly):
+            return part.result(part.routes)
+        shed = rng.choice(costly)
+        trucks[shed] -= 1
+        if len(cheaper := np.flatnonzero(fleet.truck_costs < fleet.truck_costs[shed])) and rng.random() < 0.5:
+            trucks[rng.choice(cheaper)] += 1
+        count = np.minimum(fleet.count, np.repeat(trucks, fleet.vehicles["periods"][fleet.first_kinds]) - fleet.taken)
+        kept, room = [], count.copy()
+        for route in sorted(part.routes, key=lambda route: -weight[list(route.stops)].sum()):
+            room[route.kind] -= 1
+            kept += [route] * int(room[route.kind] >= 0)
+        annealer = _make_room(part, part.chunks(), part.annealer(kept, count), part.problem.orders, self.leg)
+        return part.result(part.routes if annealer.absent else annealer.current())
 
 
 @dataclass(frozen=True)
@@ -130,7 +168,9 @@ class ServeTask:
 
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region, self.effort)
-        return part.result(_make_room(part, part.chunks(), part.routes, part.problem.orders, self.leg).best())
+        return part.result(
+            _make_room(part, part.chunks(), part.annealer(part.routes), part.problem.orders, self.leg).best()
+        )
 
 
 def _weights(problem: Problem) -> np.ndarray:
@@ -140,16 +180,14 @@ def _weights(problem: Problem) -> np.ndarray:
 
 
 def _make_room(
-    part: _Subproblem, chunks: Iterator[tuple[float, int]], routes: Sequence[Route], most_tours: int, leg: float
+    part: _Subproblem, chunks: Iterator[tuple[float, int]], annealer: Annealer, most_tours: int, leg: float
 ) -> Annealer:
     """Searches until no stop is absent, at penalties that grow for as long as a stop stays out."""
-    annealer, parameters = (
-        part.annealer(routes),
-        SearchParameters(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True),
-    )
-    annealer.scratch.penalty[:] = _SQUEEZE_PENALTY * leg * _weights(part.problem)
-    if most_tours > len(routes):  # a free vehicle must be worth taking
-        annealer.scratch.penalty[:] += part.problem.fleet.opening_costs.max()
+    problem, parameters = part.problem, SearchParameters(most_tours, _SQUEEZE_GROWTH * leg, until_complete=True)
+    penalty = _SQUEEZE_PENALTY * leg * _weights(problem)
+    if most_tours == problem.orders:  # a free vehicle must be worth taking
+        penalty += problem.fleet.opening_costs.max() + problem.fleet.truck_costs.max()
+    annealer.scratch.penalty[:] = np.where(np.isinf(problem.prize), penalty, problem.prize)
     for _, steps in chunks:
         part.steps += annealer.run(parameters, _SQUEEZE_HEAT * leg, steps)
         if not annealer.absent:

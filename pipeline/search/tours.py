@@ -1,36 +1,57 @@
 """The solution under search: routes as linked lists, with a journal that undoes a step.
 
 The nodes are the stops and then one terminal a tour, which closes the tour's ring. A leg from the terminal begins at
-the vehicle's start, and a leg to it leads to the vehicle's end.
+the vehicle's start, and a leg to it leads to the vehicle's end. A loading is no node: it lies on the leg to the stop
+that begins its trip. `trips` and `duties` are None where they are not needed, and their code is then not compiled.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pipeline.model.roads import minutes_between
-from pipeline.model.solution import Route
+from pipeline.model.solution import NO_LOAD, Route
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner, kernel
-from pipeline.rules.driver import DRIVER, setting_out, store_driver
+from pipeline.rules.driver import DRIVER, NO_RELEASE, has_law, setting_out, store_driver
 from pipeline.rules.fleet import driving_cost, opening_cost
+from pipeline.rules.hours.duty import DUTY, begin
 from pipeline.search.data import SearchData
 
 # Columns of `links`. Schedules in direction FORWARD come from PREVIOUS, and BACKWARD ones from NEXT.
 PREVIOUS, NEXT = FORWARD, BACKWARD
 ABSENT = -1
 STALE = -1
-FRONT_WIDTH = 4
+FRONT_WIDTH, DUTY_WIDTH = 4, 6
+_LOAD_CHANGE = 0
 
 TOUR = np.dtype(
     [(name, np.float64) for name in ("distance", "minutes")]
     + [("key", np.int64)]
-    + [(name, np.int32) for name in ("size", "kind")]
-    + [(name, np.bool_) for name in ("touched", "unpacked")],  # unpacked: taken on trust to be loadable
+    + [(name, np.int32) for name in ("size", "kind", "trips")]
+    # unpacked: taken on trust to be loadable; rearranged: changed by more than the loss of stops
+    + [(name, np.bool_) for name in ("touched", "unpacked", "rearranged")],
     align=True,
 )
 COUNTS = np.dtype([(name, np.int64) for name in ("changes", "touched", "pending", "absent", "used", "random")])
+
+
+class Trips(NamedTuple):
+    """A trip's totals are kept at its head, which is its first stop."""
+
+    load: np.ndarray  # (nodes,) int32: the depot's place at a head, else NO_LOAD
+    head: np.ndarray  # (nodes,) int32
+    sums: np.ndarray  # (nodes, sums)
+    key: np.ndarray  # (nodes,) int64
+    release: np.ndarray  # (nodes,)
+
+
+class Duties(NamedTuple):
+    """The driver's full states after each node's service, where a law asks for them."""
+
+    fronts: np.ndarray  # (nodes + 2, DUTY_WIDTH) DUTY; the last two rows are scratch
+    size: np.ndarray  # (nodes,) int8, or STALE
 
 
 class Tours(NamedTuple):
@@ -45,17 +66,21 @@ class Tours(NamedTuple):
     in_use: np.ndarray  # (types,) int64
     fronts: np.ndarray  # (2 * nodes, FRONT_WIDTH) DRIVER: in row 2 * node + direction, the driver after service
     front_size: np.ndarray  # (2 * nodes,) int8, or STALE
-    journal: np.ndarray  # (changes, 3) int32: stop (negated if it was removed), tour, previous node
+    journal: np.ndarray  # (changes, 3): stop (negated if removed), tour, previous node; or 0, stop, old load
     touched: np.ndarray  # (slots,) int32
     pending: np.ndarray  # (nodes,) int32: stops to be put back in this step
-    absent: np.ndarray  # (nodes,) int32: stops in no tour
+    absent: np.ndarray  # (nodes,) int32: stops in no tour that have no prize
     counts: np.ndarray  # (1,) COUNTS: how far those lists are filled, tours in use, and the random state
+    trips: Any  # Trips or None
+    duties: Any  # Duties or None
 
 
-def new_tours(data: SearchData, routes: Sequence[Route], seed: int) -> Tours:
+def new_tours(data: SearchData, routes: Sequence[Route], seed: int, has_trips: bool) -> Tours:
     orders = len(data.near) - 1
-    served = sum(len(route.stops) for route in routes)
-    slots = max(1, min(orders, len(routes) + (orders - served) + 4 + len(routes) // 4))
+    waiting = np.count_nonzero(np.isinf(data.prize[1:])) - sum(
+        np.isinf(data.prize[list(r.stops)]).sum() for r in routes
+    )
+    slots = max(1, min(orders, int(data.fleet.count.sum()) + 1, len(routes) + int(waiting) + 4 + len(routes) // 4))
     each = np.arange(orders + 1 + slots, dtype=np.int32)
     state = Tours(
         orders,
@@ -69,21 +94,35 @@ def new_tours(data: SearchData, routes: Sequence[Route], seed: int) -> Tours:
         in_use=np.zeros(len(data.fleet.count), np.int64),
         fronts=np.zeros((2 * len(each), FRONT_WIDTH), DRIVER),
         front_size=np.full(2 * len(each), STALE, np.int8),
-        journal=np.zeros((4 * len(each), 3), np.int32),
+        journal=np.zeros(((12 if has_trips else 4) * len(each), 3), np.int32),
         touched=np.zeros(slots, np.int32),
         pending=np.zeros_like(each),
         absent=np.zeros_like(each),
         counts=np.zeros(1, COUNTS),
+        trips=_new_trips(len(each), data.cargo.limit.shape[1], routes) if has_trips else None,
+        duties=_new_duties(len(each)) if any(map(has_law, data.fleet.vehicles)) else None,
     )
     for slot, route in enumerate(routes):
         ring = [orders + 1 + slot, *route.stops]
         state.links[ring, PREVIOUS], state.links[ring, NEXT] = np.roll(ring, 1), np.roll(ring, -1)
         state.tour_of[ring[1:]], state.tours[slot]["kind"] = slot, route.kind
     absent = np.flatnonzero(state.tour_of[1 : orders + 1] == ABSENT) + 1
+    absent = absent[np.isinf(data.prize[absent])]
     state.absent[: len(absent)], state.counts["absent"] = absent, len(absent)
     state.counts["random"] = np.random.default_rng(seed).integers(1, 2**62)
     _measure_all(data, state)
     return state
+
+
+def _new_trips(nodes: int, sums: int, routes: Sequence[Route]) -> Trips:
+    load = np.full(nodes, NO_LOAD, np.int32)
+    for route in routes:
+        load[list(route.stops)] = route.loads
+    return Trips(load, np.zeros_like(load), np.zeros((nodes, sums)), np.zeros(nodes, np.int64), np.zeros(nodes))
+
+
+def _new_duties(nodes: int) -> Duties:
+    return Duties(np.zeros((nodes + 2, DUTY_WIDTH), DUTY), np.full(nodes, STALE, np.int8))
 
 
 @inner
@@ -122,9 +161,45 @@ def last_of(state: Tours, slot: int) -> int:
 
 
 @inner
+def load_before(trips: Trips | None, node: int) -> int:
+    """The depot where the truck loads on its way to a node, or NO_LOAD."""
+    return NO_LOAD if trips is None else np.int64(trips.load[node])  # type: ignore[return-value]
+
+
+@inner
+def release_before(trips: Trips | None, head: int) -> float:
+    return NO_RELEASE if trips is None else trips.release[head]
+
+
+@inner
+def _store_load(state: Tours, trips: Trips | None, stop: int, depot: int) -> None:
+    if trips is not None:
+        trips.load[stop] = depot
+        if state.tour_of[stop] != ABSENT:
+            _join(state, state.links[stop, PREVIOUS], stop)
+
+
+@inner
+def set_load(state: Tours, stop: int, depot: int) -> None:
+    """For an absent stop or one of a touched tour, which must then be measured."""
+    if depot != load_before(state.trips, stop):
+        _note(state, _LOAD_CHANGE, stop, load_before(state.trips, stop))
+        _store_load(state, state.trips, stop, depot)
+
+
+@inner
+def _forget_duties(state: Tours, duties: Duties | None, node: int) -> None:
+    if duties is not None:
+        while is_stop(state, node) and duties.size[node] != STALE:
+            duties.size[node] = STALE
+            node = state.links[node, NEXT]
+
+
+@inner
 def _join(state: Tours, before: int, after: int) -> None:
     """Makes two nodes neighbours, and marks as stale the schedules that pass between them."""
     state.links[before, NEXT], state.links[after, PREVIOUS] = after, before
+    _forget_duties(state, state.duties, after)
     while is_stop(state, after) and state.front_size[2 * after + FORWARD] != STALE:
         state.front_size[2 * after + FORWARD] = STALE
         after = state.links[after, NEXT]
@@ -137,6 +212,7 @@ def _join(state: Tours, before: int, after: int) -> None:
 def _link(state: Tours, slot: int, before: int, stop: int) -> None:
     after = state.links[before, NEXT]
     state.front_size[2 * stop] = state.front_size[2 * stop + 1] = STALE
+    state.links[stop, NEXT] = after
     _join(state, before, stop)
     _join(state, stop, after)
     state.tour_of[stop] = slot
@@ -181,8 +257,16 @@ def assign(data: SearchData, state: Tours, slot: int, kind: int) -> None:
     for direction in range(2):
         store_driver(state.fronts[2 * node + direction, 0], setting_out(vehicle, direction))
         state.front_size[2 * node + direction] = 1
+    _begin_duty(data, state.duties, node, kind)
     _join(state, node, state.links[node, NEXT])
     _join(state, state.links[node, PREVIOUS], node)
+
+
+@inner
+def _begin_duty(data: SearchData, duties: Duties | None, node: int, kind: int) -> None:
+    if duties is not None:
+        begin(data.fleet.laws[kind], data.fleet.vehicles[kind]["opens"], duties.fronts[node, 0])
+        duties.size[node] = 1
 
 
 @inner
@@ -216,15 +300,30 @@ def await_return(state: Tours, stop: int) -> None:
 
 
 @inner
+def evict(state: Tours, stop: int) -> None:
+    """Takes a stop out, to be put back in this step. What is left of its trip still loads where it did."""
+    after = state.links[stop, NEXT]
+    if is_stop(state, after) and load_before(state.trips, after) == NO_LOAD:
+        set_load(state, after, load_before(state.trips, stop))
+    take_out(state, stop)
+    await_return(state, stop)
+
+
+@inner
 def measure(data: SearchData, state: Tours, slot: int) -> None:
     tour, end = state.tours[slot], state.destination[terminal(state, slot)]
     count_in(state, slot, -1)
     for index in range(state.sums.shape[1]):
         state.sums[slot, index] = 0.0
     size, key, distance, minutes = 0, 0, 0.0, 0.0
-    here, stop = state.origin[terminal(state, slot)], first_of(state, slot)
+    here, stop = np.int64(state.origin[terminal(state, slot)]), first_of(state, slot)
     while is_stop(state, stop):
         size, key = size + 1, key ^ data.cargo.set_key[stop]
+        depot = load_before(state.trips, stop)
+        if depot != NO_LOAD:
+            distance += data.roads.distance[here, depot]
+            minutes += minutes_between(data.roads, here, depot) + data.timing.service[depot]
+            here = depot
         distance += data.roads.distance[here, stop]
         minutes += minutes_between(data.roads, here, stop) + data.timing.service[stop]
         for index in range(state.sums.shape[1]):
@@ -234,6 +333,32 @@ def measure(data: SearchData, state: Tours, slot: int) -> None:
     tour["distance"] = distance + data.roads.distance[here, end]
     tour["minutes"] = minutes + minutes_between(data.roads, here, end)
     count_in(state, slot, 1)
+    _measure_trips(data, state, state.trips, slot)
+
+
+@inner
+def _measure_trips(data: SearchData, state: Tours, trips: Trips | None, slot: int) -> None:
+    if trips is None:
+        return
+    tour, stop = state.tours[slot], first_of(state, slot)
+    tour["trips"] = 0
+    while is_stop(state, stop):
+        head, key, release = stop, 0, NO_RELEASE
+        for index in range(trips.sums.shape[1]):
+            trips.sums[head, index] = 0.0
+        while stop == head or (is_stop(state, stop) and trips.load[stop] == NO_LOAD):
+            trips.head[stop], key, release = (
+                head,
+                key ^ data.cargo.set_key[stop],
+                max(release, data.timing.release[stop]),
+            )
+            for index in range(trips.sums.shape[1]):
+                trips.sums[head, index] += data.cargo.demand[tour["kind"], stop, index]
+            stop = state.links[stop, NEXT]
+        if release != trips.release[head]:
+            _join(state, state.links[head, PREVIOUS], head)
+        trips.key[head], trips.release[head] = key, release
+        tour["trips"] += 1
 
 
 @inner
@@ -251,6 +376,8 @@ def end_step(data: SearchData, state: Tours, keep: bool) -> None:
         stop = state.journal[at, 0]
         if stop > 0:
             _unlink(state, stop)
+        elif stop == _LOAD_CHANGE:
+            _store_load(state, state.trips, state.journal[at, 1], state.journal[at, 2])
         else:
             _link(state, state.journal[at, 1], state.journal[at, 2], -stop)
     for slot in state.touched[: counts["touched"]]:
@@ -260,7 +387,8 @@ def end_step(data: SearchData, state: Tours, keep: bool) -> None:
             count_in(state, slot, -1)
             _copy_tour(state, state.slots + slot, slot)
             count_in(state, slot, 1)
-        state.tours[slot]["touched"] = False
+            _measure_trips(data, state, state.trips, slot)
+        state.tours[slot]["touched"] = state.tours[slot]["rearranged"] = False
     counts["changes"] = counts["touched"] = counts["pending"] = 0
 
 

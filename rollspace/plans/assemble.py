@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pipeline.model.errors import RollspaceError
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Driver, Instance
 from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
 from pipeline.model.solution import Route
@@ -128,6 +128,12 @@ class Assembler:
         # In version 2 a load step begins every trip, even where it takes no time.
         start = depots[instance.ends_of(self._kinds[route.kind].vehicle)[0]]
         return course._replace(legs=[Leg(0.0, 0.0), *course.legs], jobs=[Job("load", start.id, 0.0), *course.jobs])
+
+
+def compile_timetables() -> None:
+    """Before the solve begins, so that compiling takes none of its time."""
+    legs = [Leg(100.0, 100.0)] * 2
+    timetable(Driver(600.0, 120.0), Course((0.0, 2880.0), legs, [Job("service", "", 10.0, [(0.0, 2000.0)])]))
 
 
 def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float | None:

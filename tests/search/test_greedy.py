@@ -30,7 +30,7 @@ def test_a_wide_beam_finds_the_best_route_through_its_anchor():
             for stops in itertools.permutations(range(1, 6), size)
             if 1 in stops and can_drive(problem, problem.route(0, stops)) and loader.fits(0, stops)
         ]
-        beam = Beam(0, np.arange(1, 6), np.full(5, prize), 0.0, 0.0, 200)
+        beam = Beam(0, problem.fleet.vehicles[0], np.arange(1, 6), np.full(5, prize), 0.0, 0.0, 200)
         stops = best_route(problem.roads, problem.timing, problem.cargo, new_packer_scratch(problem.cargo, 0), beam)
         assert (1 in stops) == bool(worths), seed
         if worths:

@@ -45,8 +45,7 @@ class Budget:
     @property
     def leg(self) -> float:
         """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
-        distance, rates = self.problem.roads.distance, self.problem.fleet.rates
-        costs = [rates[r.kind] * distance[(0, *r.stops), (*r.stops, 0)] for r in self.run.best.routes]
+        costs = [self.problem.leg_costs(route) for route in self.run.best.routes]
         legs = np.concatenate(costs) if costs else np.ones(1)
         return float(max(legs.mean() + np.median(legs), 1e-9) / 2)
 

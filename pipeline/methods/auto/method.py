@@ -30,7 +30,7 @@ def solve_auto(run: Run, starting: bool) -> None:
     orders, settings = run.problem.orders, run.settings
     # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
     provable = _SURELY_PROVEN_ORDERS if settings.iterations else _PROVABLE_ORDERS
-    if orders <= provable and settings.uses("bound") and settings.uses("master"):
+    if orders <= provable and run.problem.allows("exact") and settings.uses("bound") and settings.uses("master"):
         prove(run, starting, _PROOF_SHARE)
     search(run, starting)
 
@@ -56,6 +56,7 @@ def _prepare(budget: Budget, cool: bool) -> None:
             stages.settle(budget)
             stages.serve_all(budget)
             _keep_bounded(run)
+        run.current = stages.shed(budget, run.current or run.best.routes)
         run.current = stages.squeeze(budget)
     if budget.over:
         return

@@ -8,15 +8,15 @@ from pipeline.methods.auto.budget import Budget
 from pipeline.methods.exact import serve_by_pricing
 from pipeline.model.solution import Route
 from pipeline.run.crew import Worker
-from pipeline.search.regions import absent_stops, most_served, whole_region
-from pipeline.search.tasks import AnnealTask, ServeTask, Slice, SqueezeTask
+from pipeline.search.regions import absent_stops, least_unserved, whole_region
+from pipeline.search.tasks import AnnealTask, ServeTask, ShedTask, Slice, SqueezeTask
 
 # Temperatures are in typical legs.
 HOT, COLD = 2.5, 0.04
 REGION_ORDERS = 400
 _SETTLING_HEAT = 0.1
 _SETTLING_STEPS, _SQUEEZING_STEPS, _COOLING_STEPS = 30, 100, 25  # an order of the region, in one round
-_SETTLED_BY, _SQUEEZED_BY, _COOLED_BY = 0.1, 0.25, 0.75  # shares of the budget
+_SETTLED_BY, _SHED_BY, _SQUEEZED_BY, _COOLED_BY = 0.1, 0.2, 0.25, 0.75  # shares of the budget
 _SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
 _SERVING_STEPS, _SERVED_BY, _FRUITLESS_TRIES = 150, 0.9, 4
 _TIE_STEPS, _TIE_SECONDS = 100, 0.5
@@ -40,9 +40,9 @@ def serve_all(budget: Budget) -> None:
     lacks_roads = not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
     while not budget.over and budget.spent < _SERVED_BY and failures < _FRUITLESS_TRIES:
         unserved = run.best.unserved
-        if not len(absent_stops(problem, run.best.routes)) or problem.orders - unserved >= most_served(problem):
+        if not len(absent_stops(problem, run.best.routes)) or unserved <= least_unserved(problem):
             return
-        if lacks_roads and failures == 0 and run.settings.uses("master"):
+        if lacks_roads and failures == 0 and run.settings.uses("master") and problem.allows("exact"):
             serve_by_pricing(run, run.deadline.sooner(0.6 * run.deadline.left))
         if run.best.unserved:
             region = budget.regions(run.best.routes, _SQUEEZED_ORDERS, share_out=False)[0]
@@ -89,16 +89,38 @@ def squeeze(budget: Budget) -> tuple[Route, ...]:
             for region in budget.regions(routes, _SQUEEZED_ORDERS, share_out=False)
         ]
         squeezed = budget.round(routes, tasks)
-        before, after = run.problem.solution(routes), run.problem.solution(squeezed)
-        # Cooling wins back most of the distance that a squeeze adds.
-        fixed = [sum(run.problem.fleet.opening_costs[route.kind] for route in each) for each in (routes, squeezed)]
-        if fixed[0] - fixed[1] > 0.2 * max(0.0, (after.cost - fixed[1]) - (before.cost - fixed[0])):
+        if _is_worth_it(budget, routes, squeezed):
             routes, failures = squeezed, 0
             run.current = routes
             run.offer(routes)
         else:
             failures += 1
     return routes
+
+
+def shed(budget: Budget, routes: tuple[Route, ...]) -> tuple[Route, ...]:
+    """As `squeeze`, for trucks that drive in several periods."""
+    run, failures, leg = budget.run, 0, budget.leg
+    while not budget.over and budget.spent < _SHED_BY and failures < 2 and budget.problem.fleet.truck_costs.any():
+        tasks = [
+            ShedTask(
+                region, budget.slice(budget.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops), _SHED_BY), leg
+            )
+            for region in budget.regions(routes, _SQUEEZED_ORDERS, share_out=False)
+        ]
+        fewer, failures = budget.round(routes, tasks), failures + 1
+        if _is_worth_it(budget, routes, fewer):
+            run.current = routes = fewer
+            run.offer(routes)
+            failures = 0
+    return routes
+
+
+def _is_worth_it(budget: Budget, routes: tuple[Route, ...], fewer: tuple[Route, ...]) -> bool:
+    """Cooling wins back most of the distance that doing with fewer vehicles adds."""
+    saved = budget.problem.cost_of_vehicles(routes) - budget.problem.cost_of_vehicles(fewer)
+    added = budget.problem.solution(fewer).cost - budget.problem.solution(routes).cost + saved
+    return saved > 0.2 * max(0.0, added)
 
 
 def cool(budget: Budget) -> None:

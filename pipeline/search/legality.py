@@ -1,0 +1,127 @@
+"""Whether a tour keeps the driver's law: the full states are replayed from the change to the tour's end.
+
+A front that outgrows its room keeps its most promising states, so a rare legal route is missed, and none is accepted
+that is not legal.
+"""
+
+import numpy as np
+
+from pipeline.model.roads import minutes_between
+from pipeline.model.solution import NO_LOAD, NO_STOP
+from pipeline.model.timing import FORWARD
+from pipeline.native.jit import inner, outlined
+from pipeline.rules.driver import NO_RELEASE, has_law
+from pipeline.rules.hours.law import Law
+from pipeline.rules.hours.scheduler import advance
+from pipeline.search.data import SearchData
+from pipeline.search.parameters import Spot
+from pipeline.search.tours import NEXT, PREVIOUS, STALE, Duties, Tours, Trips, is_stop, load_before, release_before
+
+
+@inner
+def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, stop: int) -> bool:
+    """Whether a tour is legal with the stop in this spot. NO_STOP, in its last spot, asks about the tour as it is."""
+    if duties is None:
+        return True
+    vehicle, law = data.fleet.vehicles[spot["kind"]], data.fleet.laws[spot["kind"]]
+    if not has_law(vehicle):
+        return True
+    before, after, spare = np.int64(spot["before"]), state.links[spot["before"], NEXT], len(duties.size)
+    delayed, release = _delayed_head(data, state, state.trips, spot, stop)
+    unchanged = state.links[delayed, PREVIOUS] if delayed != NO_STOP and delayed != stop else before
+    here = unchanged
+    while duties.size[here] == STALE:
+        here = state.links[here, PREVIOUS]
+    # Up to `unchanged` the fronts are stored for later tests, and from there on they go to the two spare rows.
+    row, size, is_stored = np.int64(here), np.int64(duties.size[here]), True
+    while size:
+        is_stored = is_stored and here != unchanged
+        onward = state.links[here, NEXT]
+        depot = load_before(state.trips, onward)
+        if stop != NO_STOP and here in (before, np.int64(stop)):
+            onward, depot = (stop, spot["load"]) if here == before else (after, spot["next_load"])
+        origin, place = np.int64(state.origin[here]), np.int64(state.destination[onward])
+        if depot != NO_LOAD:
+            not_before = release if onward == delayed and not is_stored else release_before(state.trips, onward)
+            loaded = spare + (row == spare)
+            size = _do_job(
+                data,
+                law,
+                duties.fronts[row],
+                size,
+                origin,
+                depot,
+                not_before,
+                vehicle["closes"],
+                duties.fronts[loaded],
+                True,
+            )
+            row, origin = loaded, depot
+        target, is_end = np.int64(onward) if is_stored else spare + (row == spare), not is_stop(state, onward)
+        size = _do_job(
+            data,
+            law,
+            duties.fronts[row],
+            size,
+            origin,
+            place,
+            NO_RELEASE,
+            vehicle["closes"],
+            duties.fronts[target],
+            not is_end,
+        )
+        if is_end:
+            return size > 0
+        if is_stored:
+            duties.size[onward] = size
+        here, row = onward, target
+    return False
+
+
+@inner
+def _delayed_head(data: SearchData, state: Tours, trips: Trips | None, spot: Spot, stop: int) -> tuple[int, float]:
+    """The head whose loading must wait for another release than it does now, or NO_STOP; and that release."""
+    if trips is None:
+        return NO_STOP, NO_RELEASE
+    release, after = data.timing.release[stop], state.links[spot["before"], NEXT]
+    if spot["load"] != NO_LOAD:
+        takes_over = is_stop(state, after) and spot["next_load"] == NO_LOAD
+        return np.int64(stop), max(release, trips.release[after]) if takes_over else release  # type: ignore[return-value]
+    head = trips.head[spot["before"]]
+    return np.int64(head if stop != NO_STOP and release > trips.release[head] else NO_STOP), release  # type: ignore[return-value]
+
+
+@inner
+def _do_job(
+    data: SearchData,
+    law: Law,
+    duties: np.ndarray,
+    size: int,
+    origin: int,
+    place: int,
+    not_before: float,
+    closes: float,
+    out: np.ndarray,
+    is_job: bool,
+) -> int:
+    """Drives to a place, and serves or loads there if it `is_job`."""
+    timing, job = data.timing, place if is_job else 0  # place 0 is always open, and takes no time
+    windows = timing.windows[FORWARD, timing.window_span[job, 0] : timing.window_span[job, 1]]
+    distance, minutes = data.roads.distance[origin, place], minutes_between(data.roads, origin, place)
+    return _advance(law, duties, size, distance, minutes, windows, not_before, timing.service[job], closes, out)
+
+
+@outlined
+def _advance(
+    law: Law,
+    duties: np.ndarray,
+    size: int,
+    distance: float,
+    minutes: float,
+    windows: np.ndarray,
+    not_before: float,
+    length: float,
+    closes: float,
+    out: np.ndarray,
+) -> int:
+    return abs(advance(law, duties, size, distance, minutes, windows, not_before, length, closes, out))

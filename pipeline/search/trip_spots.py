@@ -1,0 +1,151 @@
+"""The spots for a stop in tours of several trips: in a trip, at the head of one, or as a trip of its own."""
+
+import math
+
+import numpy as np
+
+from pipeline.model.solution import NO_LOAD
+from pipeline.model.timing import BACKWARD, FORWARD
+from pipeline.native.jit import inner
+from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
+from pipeline.rules.fleet import driving_cost
+from pipeline.search.data import SearchData
+from pipeline.search.loads import is_stocked, trip_has_room
+from pipeline.search.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.schedules import clock_after_leg, clock_after_service, clock_at
+from pipeline.search.spots import add_spot, way
+from pipeline.search.tours import NEXT, PREVIOUS, Tours, Trips, is_stop, terminal, uniform
+
+_KEEP_DEPOT_CHANCE = 0.1  # the nearest depot may be closed
+
+
+@inner
+def list_trip_spots(
+    data: SearchData,
+    state: Tours,
+    trips: Trips | None,
+    scratch: Scratch,
+    parameters: SearchParameters,
+    stop: int,
+    listed: tuple[int, float],
+) -> tuple[int, float]:
+    """Goes on from a count of spots and the cost that they must beat, and returns both."""
+    if trips is None:
+        return listed
+    keeps_depots = data.fleet.depots.shape[1] == 1 or uniform(state) < _KEEP_DEPOT_CHANCE
+    for slot in range(state.slots):
+        tour, before = state.tours[slot], terminal(state, slot)
+        scratch.has_room[slot] = tour["size"] > 0 and data.fits[tour["kind"], stop]
+        if not (
+            scratch.has_room[slot]
+            and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"] + _least_work(data, stop))
+        ):
+            continue
+        for _ in range(tour["size"] + 1):
+            after = np.int64(state.links[before, NEXT])
+            done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
+            if done == math.inf:
+                break
+            if done <= TOLERANCE - clock_at(data, state, after, BACKWARD):
+                listed = _list_between(
+                    data, state, trips, scratch, parameters, (slot, before, stop), keeps_depots, listed
+                )
+            before = after
+    return listed
+
+
+@inner
+def _least_work(data: SearchData, stop: int) -> float:
+    """That a stop adds to any tour. A nearer depot could save some driving, which the search can find another way."""
+    return data.timing.service[stop] if data.removal_is_safe else -math.inf
+
+
+@inner
+def _list_between(
+    data: SearchData,
+    state: Tours,
+    trips: Trips,
+    scratch: Scratch,
+    parameters: SearchParameters,
+    where: tuple[int, int, int],
+    keeps_depots: bool,
+    listed: tuple[int, float],
+) -> tuple[int, float]:
+    (slot, before, stop), (count, most) = where, listed
+    tour, after = state.tours[slot], state.links[before, NEXT]
+    kind, tail, head, next_load = (
+        tour["kind"],
+        state.origin[before],
+        state.destination[after],
+        np.int64(trips.load[after]),
+    )
+    vehicle, old = data.fleet.vehicles[kind], way(data, tail, next_load, head)
+    is_between_trips = next_load != NO_LOAD or not is_stop(state, after)
+    joins_before = is_stop(state, before) and trip_has_room(data, trips, kind, trips.head[before], stop)
+    joins_before = joins_before and data.cargo.stocked[trips.load[trips.head[before]], stop]
+    joins_after = next_load != NO_LOAD and trip_has_room(data, trips, kind, after, stop)
+    opens = is_between_trips and tour["trips"] < vehicle["max_trips"]
+    if next_load != NO_LOAD and not keeps_depots and (joins_before or opens):
+        next_load = nearest_depot(data, state, trips, kind, stop, after)
+    # Option -1 joins the trip before. Then, for each depot, one takes over the trip after and one opens a trip.
+    for option in range(-int(joins_before), 2 * data.fleet.depots.shape[1] * (joins_after or opens)):
+        load, takes_over = NO_LOAD if option < 0 else data.fleet.depots[kind, option >> 1], option & 1 == 0
+        if option >= 0 and not (
+            load != NO_LOAD and (joins_after if takes_over else opens) and data.cargo.stocked[load, stop]
+        ):
+            continue
+        then = NO_LOAD if takes_over else next_load
+        there, onward = way(data, tail, load, stop), way(data, stop, then, head)
+        minutes = there[1] + data.timing.service[stop] + onward[1] - old[1]
+        cost = driving_cost(vehicle, there[0] + onward[0] - old[0], minutes)
+        if not (cost < most and may_work(vehicle, tour["minutes"] + minutes)):
+            continue
+        if takes_over and not is_stocked(data, state, trips, load, after):
+            continue
+        if add_spot(scratch, count, cost, (slot, before, kind), load, then) > count and (
+            fits_trip_clock(data, state, trips, scratch.spots[count], stop)
+            and uniform(state) >= parameters.blink_chance
+        ):
+            count += 1
+            most = most if has_law(vehicle) or data.cargo.needs_packing[kind] else cost
+    return count, most
+
+
+@inner
+def nearest_depot(data: SearchData, state: Tours, trips: Trips, kind: int, origin: int, head: int) -> int:
+    """Of the kind's depots that stock the trip at `head`, the best on the way there from a place; else NO_LOAD."""
+    best, least = NO_LOAD, math.inf
+    for depot in data.fleet.depots[kind]:
+        distance, minutes = way(data, origin, depot, head)
+        cost = driving_cost(data.fleet.vehicles[kind], distance, minutes) if distance < math.inf else math.inf
+        if depot != NO_LOAD and (cost < least or best == NO_LOAD) and is_stocked(data, state, trips, depot, head):
+            best, least = depot, cost
+    return best
+
+
+@inner
+def fits_trip_clock(data: SearchData, state: Tours, trips: Trips | None, spot: Spot, stop: int) -> bool:
+    if trips is None:
+        return True
+    before, after, release = spot["before"], state.links[spot["before"], NEXT], data.timing.release[stop]
+    time, next_release = clock_at(data, state, before, FORWARD), trips.release[after]
+    if spot["load"] == NO_LOAD and release > trips.release[trips.head[before]]:
+        time = _clock_if_delayed(data, state, trips, before, release)
+    elif spot["next_load"] == NO_LOAD and is_stop(state, after) and trips.load[after] != NO_LOAD:
+        release = max(release, next_release)
+    time = clock_after_leg(data, FORWARD, time, state.origin[before], spot["load"], stop, release)
+    time = clock_after_service(data, FORWARD, stop, time)
+    time = clock_after_leg(data, FORWARD, time, stop, spot["next_load"], state.destination[after], next_release)
+    return time <= TOLERANCE - clock_at(data, state, after, BACKWARD)
+
+
+@inner
+def _clock_if_delayed(data: SearchData, state: Tours, trips: Trips, last: int, release: float) -> float:
+    """The end of service at `last`, if its trip's loading waits for a later release."""
+    here = state.links[trips.head[last], PREVIOUS]
+    time = clock_at(data, state, here, FORWARD)
+    while here != last:
+        onward = state.links[here, NEXT]
+        time = clock_after_leg(data, FORWARD, time, state.origin[here], trips.load[onward], onward, release)
+        here, time, release = onward, clock_after_service(data, FORWARD, onward, time), NO_RELEASE
+    return time

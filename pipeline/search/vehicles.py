@@ -1,0 +1,89 @@
+"""Which vehicle a tour has, and what the trucks cost that drive in several periods."""
+
+import math
+
+from pipeline.model.solution import NO_STOP
+from pipeline.native.jit import inner
+from pipeline.rules.fleet import driving_cost, opening_cost, truck_cost
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.search.data import SearchData
+from pipeline.search.tours import Tours, assign, below, measure, tour_cost
+
+# A truck is saved only when every period does without it. The search is led across that plateau by getting this share
+# of its cost period by period.
+SHARE_BY_PERIOD = 0.6
+
+
+@inner
+def cost_of_trucks(data: SearchData, state: Tours, share_by_period: float) -> float:
+    cost, kind = 0.0, 0
+    while data.has_trucks and kind < len(state.in_use):
+        cost += _cost_of_type(data, state, kind, -1, share_by_period)
+        kind += data.fleet.vehicles[kind]["periods"]
+    return cost
+
+
+@inner
+def _cost_of_type(data: SearchData, state: Tours, first_kind: int, one_more: int, share_by_period: float) -> float:
+    vehicle, trucks, at_peak = data.fleet.vehicles[first_kind], 0, 0
+    for kind in range(first_kind, first_kind + vehicle["periods"]):
+        routes = data.fleet.taken[kind] + state.in_use[kind] + (kind == one_more)
+        at_peak = 1 if routes > trucks else at_peak + (routes == trucks)
+        trucks = max(trucks, routes)
+    return truck_cost(vehicle) * (trucks - share_by_period * (1 - at_peak / vehicle["periods"]))
+
+
+@inner
+def cost_of_opening(data: SearchData, state: Tours, kind: int) -> float:
+    vehicle = data.fleet.vehicles[kind]
+    if truck_cost(vehicle) == 0:
+        return opening_cost(vehicle)
+    with_it = _cost_of_type(data, state, vehicle["first_kind"], kind, SHARE_BY_PERIOD)
+    return opening_cost(vehicle) + with_it - _cost_of_type(data, state, vehicle["first_kind"], -1, SHARE_BY_PERIOD)
+
+
+@inner
+def is_free(data: SearchData, state: Tours, kind: int) -> bool:
+    return state.in_use[kind] < data.fleet.count[kind]
+
+
+@inner
+def cost_as(data: SearchData, state: Tours, slot: int, kind: int) -> float:
+    vehicle, tour = data.fleet.vehicles[kind], state.tours[slot]
+    return opening_cost(vehicle) + driving_cost(vehicle, tour["distance"], tour["minutes"])
+
+
+@inner
+def cheapest_in_family(data: SearchData, state: Tours, slot: int, stop: int) -> int:
+    """Of the tour's own kind and the free ones like it, the cheapest with room for one more stop; -1 if none has."""
+    own, best, least = state.tours[slot]["kind"], -1, math.inf
+    for kind in range(len(state.in_use)):
+        fits = data.family[kind] == data.family[own] and (kind == own or is_free(data, state, kind))
+        for index in range(state.sums.shape[1]):
+            total = state.sums[slot, index] + data.cargo.demand[kind, stop, index]
+            fits = fits and total <= data.cargo.limit[kind, index] + LOAD_TOLERANCE
+        if fits and cost_as(data, state, slot, kind) < least:
+            best, least = kind, cost_as(data, state, slot, kind)
+    return best
+
+
+@inner
+def right_size(data: SearchData, state: Tours, slot: int) -> None:
+    """Gives a touched tour the cheapest vehicle of its family that holds its load."""
+    kind = cheapest_in_family(data, state, slot, NO_STOP) if state.tours[slot]["size"] else -1
+    if kind >= 0 and cost_as(data, state, slot, kind) < tour_cost(data, state, slot):
+        assign(data, state, slot, kind)
+
+
+@inner
+def change_vehicle(data: SearchData, state: Tours, slot: int) -> None:
+    """Gives a touched tour a kind drawn at random. If none is free, it trades with another touched tour."""
+    kind, own, partner = below(state, len(state.in_use)), state.tours[slot]["kind"], slot
+    for other in state.touched[: state.counts[0]["touched"] * (not is_free(data, state, kind))]:
+        if state.tours[other]["kind"] == kind and state.tours[other]["size"]:
+            partner = other
+    for turn in range(2 if partner != slot else int(is_free(data, state, kind))):
+        tour = partner if turn else slot
+        assign(data, state, tour, own if turn else kind)
+        state.tours[tour]["unpacked"] = state.tours[tour]["rearranged"] = True
+        measure(data, state, tour)
