@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.places import Kind, kinds_of
 from pipeline.model.timing import windows_of
+from pipeline.native.bundles import bundle
 
 ITEM = np.dtype(
     [
@@ -31,6 +32,7 @@ NO_ORDER_CAP = 2**30
 _MOST_GROUPS = 12
 
 
+@bundle
 class Cargo(NamedTuple):
     """A set fits a type only if its `demand` sums stay within `limit`; where `needs_packing` is false, that decides.
 

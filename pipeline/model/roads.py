@@ -7,11 +7,13 @@ import numpy as np
 
 from pipeline.model.instance import EARTH_RADIUS, Instance, Place
 from pipeline.model.places import back_places, matrix_rows
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inlined, kernel
 
 _ROUNDINGS = ("none", "trunc1", "nearest")
 
 
+@bundle
 class Roads(NamedTuple):
     """`inf` is no road. With a constant speed both matrices are one array, to save memory."""
 

@@ -9,12 +9,14 @@ import numpy as np
 from pipeline.model.instance import Instance, Order, Span
 from pipeline.model.margin import usable_windows
 from pipeline.model.places import back_places
+from pipeline.native.bundles import bundle
 
 FORWARD = 0
 # The rules read the same with the clock negated, so one kernel also schedules from the end of a route to its start.
 BACKWARD = 1
 
 
+@bundle
 class Timing(NamedTuple):
     service: np.ndarray  # (places,): at a depot's own place, the time that loading takes
     release: np.ndarray  # (places,): when an order can first be loaded

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
 
 from pipeline.native.inlining import InliningCompiler
 from pipeline.native.kernel_cache import cache_for
@@ -44,7 +45,21 @@ def allocating(function: Function) -> Function:
 
 
 def _njit(**options: Any) -> Any:
-    return numba.njit(error_model="numpy", **{"no_cfunc_wrapper": True, **options})
+    return lambda function: _with_one_width(numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
+def _with_one_width(compiled: Any) -> Any:
+    """Whole numbers pass between kernels as int64, or numba would compile a copy for each mix of widths."""
+    if template_for := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda arguments, named: template_for(tuple(map(_widened, arguments)), named)
+    return compiled
+
+
+def _widened(kind: Any) -> Any:
+    if type(kind) in (types.Tuple, types.UniTuple):
+        return types.Tuple([_widened(each) for each in kind])
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
 def _compile(function: Function, **options: bool | str) -> Function:

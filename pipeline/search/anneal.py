@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.exchange import exchange
@@ -32,6 +33,7 @@ _ABSENT_TRIED, _PRIZES_TRIED = 8, 16
 MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])
 
 
+@bundle
 class Finds(NamedTuple):
     """Solutions are written as records of kind, number of stops, and the stops; with trips, each after its load."""
 

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import (
     DRIVER_FIELDS,
@@ -35,6 +36,7 @@ _LABEL = np.dtype(
 )
 
 
+@bundle
 class Beam(NamedTuple):
     """What to look for. The route is built around `candidates[0]`; prizes and prices are in units of distance."""
 

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads
 from pipeline.model.timing import FORWARD, Timing
+from pipeline.native.bundles import bundle
 from pipeline.rules.driver import has_law, left_to_the_law, takes_rests, without_limits
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -22,6 +23,7 @@ _WAITING_WEIGHT = 0.2  # against driving, after Vidal and others (2013)
 _ROWS_AT_ONCE = 256
 
 
+@bundle
 class SearchData(NamedTuple):
     roads: Roads
     inbound: np.ndarray  # (places, places): the distances transposed, so that both legs of a stop lie in its rows

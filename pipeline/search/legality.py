@@ -26,21 +26,21 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
     vehicle, law = data.fleet.vehicles[spot["kind"]], data.fleet.laws[spot["kind"]]
     if not has_law(vehicle):
         return True
-    before, after, spare = np.int64(spot["before"]), state.links[spot["before"], NEXT], len(duties.size)
+    before, after, spare = spot["before"], state.links[spot["before"], NEXT], len(duties.size)
     delayed, release = _delayed_head(data, state, state.trips, spot, stop)
     unchanged = state.links[delayed, PREVIOUS] if delayed != NO_STOP and delayed != stop else before
     here = unchanged
     while duties.size[here] == STALE:
         here = state.links[here, PREVIOUS]
     # Up to `unchanged` the fronts are stored for later tests, and from there on they go to the two spare rows.
-    row, size, is_stored = np.int64(here), np.int64(duties.size[here]), True
+    row, size, is_stored = here, duties.size[here], True
     while size:
         is_stored = is_stored and here != unchanged
         onward = state.links[here, NEXT]
         depot = load_before(state.trips, onward)
-        if stop != NO_STOP and here in (before, np.int64(stop)):
+        if stop != NO_STOP and (here == before or here == stop):  # noqa: SIM109
             onward, depot = (stop, spot["load"]) if here == before else (after, spot["next_load"])
-        origin, place = np.int64(state.origin[here]), np.int64(state.destination[onward])
+        origin, place = state.origin[here], state.destination[onward]
         if depot != NO_LOAD:
             not_before = release if onward == delayed and not is_stored else release_before(state.trips, onward)
             loaded = spare + (row == spare)
@@ -57,7 +57,7 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
                 True,
             )
             row, origin = loaded, depot
-        target, is_end = np.int64(onward) if is_stored else spare + (row == spare), not is_stop(state, onward)
+        target, is_end = onward if is_stored else spare + (row == spare), not is_stop(state, onward)
         size = _do_job(
             data,
             law,
@@ -86,9 +86,9 @@ def _delayed_head(data: SearchData, state: Tours, trips: Trips | None, spot: Spo
     release, after = data.timing.release[stop], state.links[spot["before"], NEXT]
     if spot["load"] != NO_LOAD:
         takes_over = is_stop(state, after) and spot["next_load"] == NO_LOAD
-        return np.int64(stop), max(release, trips.release[after]) if takes_over else release  # type: ignore[return-value]
+        return stop, max(release, trips.release[after]) if takes_over else release
     head = trips.head[spot["before"]]
-    return np.int64(head if stop != NO_STOP and release > trips.release[head] else NO_STOP), release  # type: ignore[return-value]
+    return head if stop != NO_STOP and release > trips.release[head] else NO_STOP, release
 
 
 @inner

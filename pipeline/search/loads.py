@@ -6,8 +6,6 @@ when a packing just above it fails and creeps up when one succeeds, so it settle
 
 import math
 
-import numpy as np
-
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
@@ -56,7 +54,7 @@ def last_in_trip(state: Tours, stop: int) -> int:
 
 @inner
 def is_stocked(data: SearchData, state: Tours, trips: Trips, depot: int, head: int) -> bool:
-    member = np.int64(head)
+    member = head
     while member != NO_STOP and data.cargo.stocked[depot, member]:
         member = next_in_trip(state, member)
     return member == NO_STOP
@@ -67,12 +65,12 @@ def _packs(
     data: SearchData, state: Tours, scratch: Scratch, kind: int, head: int, stop: int, key: int, budget: int
 ) -> bool:
     """Whether the trip from `head` on, which may be NO_STOP, can be loaded with one more stop or NO_STOP."""
-    count, member, layout = 0, np.int64(head), data.cargo.layout[kind]
+    count, member, layout = 0, head, data.cargo.layout[kind]
     while member != NO_STOP:
         scratch.stops[count] = member
         member, count = next_in_trip(state, member), count + 1
     scratch.stops[count] = stop
-    verdict = pack(data.cargo, np.int64(kind), scratch.stops[: count + (stop != NO_STOP)], scratch.packer, budget)  # type: ignore[arg-type]
+    verdict = pack(data.cargo, kind, scratch.stops[: count + (stop != NO_STOP)], scratch.packer, budget)
     remember(scratch.packer, layout, key, verdict)
     scratch.learned[0]["packings"] += 1
     return verdict == FITS
@@ -83,11 +81,11 @@ def _trip_of_spot(state: Tours, trips: Trips | None, spot: Spot) -> tuple[int, i
     """The head, the key and the quantity of the trip that a stop would join. A trip is never taken on trust."""
     if trips is None:
         first, tour = first_of(state, spot["slot"]), state.tours[spot["slot"]]
-        return np.int64(first if tour["size"] else NO_STOP), tour["key"], state.sums[spot["slot"], 0]  # type: ignore[return-value]
+        return first if tour["size"] else NO_STOP, tour["key"], state.sums[spot["slot"], 0]
     head = trips.head[spot["before"]] if spot["load"] == NO_LOAD else state.links[spot["before"], NEXT]
     if spot["load"] != NO_LOAD and (spot["next_load"] != NO_LOAD or not is_stop(state, head)):
         return NO_STOP, 0, math.inf
-    return np.int64(head), trips.key[head], math.inf  # type: ignore[return-value]
+    return head, trips.key[head], math.inf
 
 
 @inner
@@ -147,4 +145,4 @@ def _trip_from(state: Tours, trips: Trips | None, slot: int, head: int) -> tuple
     """A trip's key, and the node after its last stop."""
     if trips is None:
         return state.tours[slot]["key"], terminal(state, slot)
-    return trips.key[head], np.int64(state.links[last_in_trip(state, head), NEXT])  # type: ignore[return-value]
+    return trips.key[head], state.links[last_in_trip(state, head), NEXT]

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.driver import may_work
@@ -76,29 +74,29 @@ def _choose_depots(data: SearchData, state: Tours, trips: Trips | None, slot: in
 @inner
 def _to_blame(data: SearchData, state: Tours, scratch: Scratch, slot: int) -> int:
     """A stop whose removal may help, or NO_STOP if the tour keeps the rules."""
-    tour, last = state.tours[slot], np.int64(last_of(state, slot))
+    tour, last = state.tours[slot], last_of(state, slot)
     overload = _overload(data, state, state.trips, slot)
     if overload != NO_STOP:
         return overload
     if not (tour["distance"] < math.inf and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"])):
-        return last  # type: ignore[return-value]
+        return last
     if not data.timed or (data.removal_is_safe and not tour["rearranged"]):
         return NO_STOP
     if not can_be_driven(data, state, slot):
         return _first_late(state, last)
     add_spot(scratch, 0, 0.0, (slot, last, tour["kind"]), NO_LOAD, NO_LOAD)
-    return NO_STOP if is_legal(data, state, state.duties, scratch.spots[0], NO_STOP) else last  # type: ignore[return-value]
+    return NO_STOP if is_legal(data, state, state.duties, scratch.spots[0], NO_STOP) else last
 
 
 @inner
 def _overload(data: SearchData, state: Tours, trips: Trips | None, slot: int) -> int:
     """A stop that the vehicle cannot serve, or else the last of a trip that is too much; NO_STOP if there is none."""
-    tour, stop = state.tours[slot], np.int64(first_of(state, slot))
+    tour, stop = state.tours[slot], first_of(state, slot)
     if not tour["rearranged"]:
         return NO_STOP
     while len(state.in_use) > 1 and is_stop(state, stop):
         if not data.fits[tour["kind"], stop]:
-            return stop  # type: ignore[return-value]
+            return stop
         stop = state.links[stop, NEXT]
     if trips is None:
         return NO_STOP if has_room(data, state, slot, NO_STOP) else last_of(state, slot)
@@ -109,7 +107,7 @@ def _overload(data: SearchData, state: Tours, trips: Trips | None, slot: int) ->
             trip_has_room(data, trips, tour["kind"], head, NO_STOP)
             and is_stocked(data, state, trips, trips.load[head], head)
         ):
-            return stop  # type: ignore[return-value]
+            return stop
         stop = state.links[stop, NEXT]
     return last_of(state, slot) if tour["trips"] > data.fleet.vehicles[tour["kind"]]["max_trips"] else NO_STOP
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.native.bundles import bundle
 from pipeline.rules.loading.scratch import PackerScratch
 
 Spot = Any  # one SPOT record
@@ -21,6 +22,7 @@ SPOT = np.dtype(
 LEARNED = np.dtype([("trusted_fill", np.float64), ("packings", np.int64), ("accepted", np.int64)])
 
 
+@bundle
 class SearchParameters(NamedTuple):
     """Costs are in the instance's own units."""
 
@@ -36,6 +38,7 @@ class SearchParameters(NamedTuple):
     packing_budget: int = 300
 
 
+@bundle
 class Scratch(NamedTuple):
     penalty: np.ndarray  # (places,): the cost of leaving a stop out
     was_absent: np.ndarray  # (places,) bool: when this step began

@@ -13,6 +13,7 @@ import numpy as np
 from pipeline.model.roads import minutes_between
 from pipeline.model.solution import NO_LOAD, Route
 from pipeline.model.timing import BACKWARD, FORWARD
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import DRIVER, NO_RELEASE, has_law, setting_out, store_driver
 from pipeline.rules.fleet import driving_cost, opening_cost
@@ -37,6 +38,7 @@ TOUR = np.dtype(
 COUNTS = np.dtype([(name, np.int64) for name in ("changes", "touched", "pending", "absent", "used", "random")])
 
 
+@bundle
 class Trips(NamedTuple):
     """A trip's totals are kept at its head, which is its first stop."""
 
@@ -47,6 +49,7 @@ class Trips(NamedTuple):
     release: np.ndarray  # (nodes,)
 
 
+@bundle
 class Duties(NamedTuple):
     """The driver's full states after each node's service, where a law asks for them."""
 
@@ -54,6 +57,7 @@ class Duties(NamedTuple):
     size: np.ndarray  # (nodes,) int8, or STALE
 
 
+@bundle
 class Tours(NamedTuple):
     orders: int
     slots: int
@@ -163,7 +167,7 @@ def last_of(state: Tours, slot: int) -> int:
 @inner
 def load_before(trips: Trips | None, node: int) -> int:
     """The depot where the truck loads on its way to a node, or NO_LOAD."""
-    return NO_LOAD if trips is None else np.int64(trips.load[node])  # type: ignore[return-value]
+    return NO_LOAD if trips is None else trips.load[node]
 
 
 @inner
@@ -316,7 +320,7 @@ def measure(data: SearchData, state: Tours, slot: int) -> None:
     for index in range(state.sums.shape[1]):
         state.sums[slot, index] = 0.0
     size, key, distance, minutes = 0, 0, 0.0, 0.0
-    here, stop = np.int64(state.origin[terminal(state, slot)]), first_of(state, slot)
+    here, stop = state.origin[terminal(state, slot)], first_of(state, slot)
     while is_stop(state, stop):
         size, key = size + 1, key ^ data.cargo.set_key[stop]
         depot = load_before(state.trips, stop)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from pipeline.model.solution import NO_LOAD
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
@@ -42,7 +40,7 @@ def list_trip_spots(
         ):
             continue
         for _ in range(tour["size"] + 1):
-            after = np.int64(state.links[before, NEXT])
+            after = state.links[before, NEXT]
             done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
             if done == math.inf:
                 break
@@ -77,7 +75,7 @@ def _list_between(
         tour["kind"],
         state.origin[before],
         state.destination[after],
-        np.int64(trips.load[after]),
+        trips.load[after],
     )
     vehicle, old = data.fleet.vehicles[kind], way(data, tail, next_load, head)
     is_between_trips = next_load != NO_LOAD or not is_stop(state, after)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.cargo import Cargo
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inlined
 
 NO_FIT = 0
@@ -27,6 +28,7 @@ class Undecided(Exception):
     """Neither the packers nor a MIP solver could tell whether a set loads."""
 
 
+@bundle
 class PackerScratch(NamedTuple):
     """Belongs to one thread. It serves a problem and every part of it, since set keys are the same in all."""
 
