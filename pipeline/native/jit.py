@@ -59,7 +59,7 @@ def _widened(kind: Any) -> Any:
     if type(kind) in (types.Tuple, types.UniTuple):
         return types.Tuple([_widened(each) for each in kind])
     kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
 def _compile(function: Function, **options: bool | str) -> Function:

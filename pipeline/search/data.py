@@ -30,10 +30,11 @@ class SearchData(NamedTuple):
     timing: Timing
     cargo: Cargo
     fleet: Fleet
-    neighbours: np.ndarray  # (IN_SPACE or IN_TIME, places, k) int32: the nearest stops, the stop itself first
-    near: np.ndarray  # (places, k) int32: the stops beside which spots are sought; near in space, or in time too
+    neighbours: np.ndarray  # (IN_SPACE or IN_TIME, places, k) uint32: the nearest stops, the stop itself first
+    near: np.ndarray  # (places, k) uint32: the stops beside which spots are sought; near in space, or in time too
     priorities: np.ndarray  # (sorts, places): keys by which removed stops may be put back, smallest first
     fits: np.ndarray  # (kinds, stops + 1) bool: whether the stop's own sums fit
+    quantity: np.ndarray  # (stops + 1,)
     prize: np.ndarray  # (stops + 1,)
     family: np.ndarray  # (kinds,) int64: equal for kinds that differ only in their costs and their room
     timed: bool  # whether the clock can ever rule a route out
@@ -63,6 +64,7 @@ def build_search_data(problem: Problem) -> SearchData:
         _near(in_space, in_time),
         _priorities(problem, timed),
         (cargo.demand <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2),
+        cargo.demand[:, :, 0].min(axis=0),
         problem.prize,
         family,
         timed,
@@ -90,7 +92,7 @@ def _families(problem: Problem) -> np.ndarray:
 
 def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
     count = min(_NEIGHBOURS, orders)
-    lists = np.zeros((orders + 1, count), np.int32)
+    lists = np.zeros((orders + 1, count), np.uint32)
     for first in range(1, orders + 1, _ROWS_AT_ONCE):
         rows = np.arange(first, min(first + _ROWS_AT_ONCE, orders + 1))
         apart = apart_from(rows)

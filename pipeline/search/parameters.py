@@ -11,9 +11,9 @@ Spot = Any  # one SPOT record
 SPOT = np.dtype(
     [
         ("cost", np.float64),
-        ("slot", np.int32),
-        ("before", np.int32),  # the node that the stop would follow
-        ("kind", np.int32),  # that the tour would have
+        ("slot", np.uint32),
+        ("before", np.uint32),  # the node that the stop would follow
+        ("kind", np.uint32),  # that the tour would have
         ("load", np.int32),  # where the truck would load just before the stop, or NO_LOAD
         ("next_load", np.int32),  # and before the stop after it
     ],
@@ -46,7 +46,9 @@ class Scratch(NamedTuple):
     stops: np.ndarray  # (places,) int64
     sort_keys: np.ndarray  # (places,)
     has_room: np.ndarray  # (slots,) bool
-    kind_with_room: np.ndarray  # (slots,) int32: the tour's own kind, or a larger one of its family
+    roomy: np.ndarray  # (slots,) uint32: the tours that have room
+    is_sampled: np.ndarray  # (slots + 1,) bool: it has room, and only some of its spots are tried; ABSENT is last
+    kind_with_room: np.ndarray  # (slots,): the tour's own kind, or a larger one of its family
     spots: np.ndarray  # (spots,) SPOT: where the stop at hand might go
     learned: np.ndarray  # (1,) LEARNED
 
@@ -61,7 +63,9 @@ def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scrat
         np.zeros(places, np.int64),
         np.zeros(places),
         np.zeros(slots, np.bool_),
-        np.zeros(slots, np.int32),
+        np.zeros(slots, np.uint32),
+        np.zeros(slots + 1, np.bool_),
+        np.zeros(slots, np.uint32),
         np.zeros(spots, SPOT),
         np.zeros(1, LEARNED),
     )

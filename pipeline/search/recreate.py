@@ -127,6 +127,7 @@ def _insert(data: SearchData, state: Tours, spot: Spot, stop: int) -> float:
         tour["minutes"] += added_minutes(data, tail, stop, head)
         tour["key"] ^= data.cargo.set_key[stop]
         tour["size"] += 1
+        tour["spare"] -= data.quantity[stop]
         for index in range(state.sums.shape[1]):
             state.sums[slot, index] += data.cargo.demand[tour["kind"], stop, index]
     trucks = cost_of_trucks(data, state, SHARE_BY_PERIOD) if is_new else 0.0

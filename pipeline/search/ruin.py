@@ -15,8 +15,8 @@ _SAME_TOUR_CHANCE = 0.5  # of a further string from a tour of several trips
 @inner
 def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int) -> None:
     counts = state.counts[0]
-    served = 0
-    for tour in state.tours[: state.slots]:
+    served = 0 if data.has_prizes else state.orders - counts["absent"]
+    for tour in state.tours[: state.slots * data.has_prizes]:
         served += tour["size"]
     longest = min(parameters.longest_string, max(2.0, served / max(1, counts["used"])))
     if state.trips is not None:  # a trip is shorter than its tour

@@ -21,7 +21,6 @@ from pipeline.rules.driver import (
     rested,
     serve,
     start_after_release,
-    store_driver,
     takes_rests,
 )
 from pipeline.rules.fleet import Vehicle
@@ -76,14 +75,16 @@ def _refresh(data: SearchData, state: Tours, vehicle: Vehicle, node: int, direct
             at_once, after_rest = serve(data.timing, direction, onward, arrival, vehicle)
             size = add_to_front(state.fronts, target, size, at_once, vehicle)
             size = add_to_front(state.fronts, target, size, after_rest, vehicle)
-        state.front_size[target], here = size, onward
+        state.front_size[target], state.clocks[target], here = size, 0.0 if size else math.inf, onward
 
 
 @inner
 def clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float:
     """With no shift limits a front is one time: the end of service, or mirrored, its latest start."""
+    if state.front_size[2 * node + direction] != STALE:
+        return state.clocks[2 * node + direction]
     here = _last_fresh(state, node, direction)
-    time = clock(driver_in(state.fronts[2 * here + direction, 0]))
+    time = state.clocks[2 * here + direction]
     while here != node:
         onward = state.links[here, 1 - direction]
         origin, destination = _leg(state, here, onward, direction)
@@ -91,7 +92,7 @@ def clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float
         depot, release = load_before(state.trips, later), release_before(state.trips, later)
         time = clock_after_leg(data, direction, time, origin, depot, destination, release)
         time = clock_after_service(data, direction, onward, time)
-        store_driver(state.fronts[2 * onward + direction, 0], rested(time))
+        state.clocks[2 * onward + direction] = time
         state.front_size[2 * onward + direction], here = 1, onward
     return time
 
@@ -145,5 +146,4 @@ def can_be_driven(data: SearchData, state: Tours, slot: int) -> bool:
 @inner
 def is_missed(state: Tours, node: int) -> bool:
     """After `can_be_driven`: whether the driver cannot get as far as this node's service."""
-    row = 2 * node + FORWARD
-    return state.front_size[row] == 0 or clock(driver_in(state.fronts[row, 0])) == math.inf
+    return state.clocks[2 * node + FORWARD] == math.inf

@@ -12,7 +12,7 @@ from pipeline.search.loads import has_room
 from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.schedules import fits_clock
 from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips, last_of, terminal, tour_cost, uniform
-from pipeline.search.vehicles import cheapest_in_family, cost_as, cost_of_opening, is_free
+from pipeline.search.vehicles import NO_KIND, cheapest_in_family, cost_as, cost_of_opening, is_free
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 _OWED_ROUTE = -1e12  # a route that `min_routes` asks for comes before any spot, and still keeps its cost's last digits
@@ -35,18 +35,24 @@ def list_spots(
     """
     if trips is not None:
         return 0, most
-    spots, has_long_gaps = _mark_tours_with_room(data, state, scratch, stop)
+    roomy, spots, has_long_gaps = _find_tours_with_room(data, state, scratch, stop)
     tries_all = spots <= 3 * NEAR_STOPS or (scratch.was_absent[stop] and data.prize[stop] == math.inf)
     anchors = 0 if tries_all else data.near.shape[1] + state.counts[0]["changes"] * has_long_gaps
     count = 0
     # One loop runs over the anchors and then the tours, so that the test of a spot is compiled once.
-    for source in range(anchors + state.slots):
+    # A run of spots is a tour, the node before the first spot, and a length.
+    for source in range(anchors + roomy):
         if source < anchors:
-            slot, before, length = _run_beside(state, _anchor(data, state, stop, source))
+            anchor = _anchor(data, state, stop, source)
+            if not scratch.is_sampled[state.tour_of[anchor]]:
+                continue
+            slot, before, length = state.tour_of[anchor], state.links[anchor, PREVIOUS], 2
         else:
-            slot, before, length = _run_in(state, source - anchors, tries_all)
-        if length and scratch.has_room[slot]:
-            count, most = _list_run(data, state, scratch, parameters, stop, (slot, before, length), count, most)
+            slot = scratch.roomy[source - anchors]
+            before, length = terminal(state, slot), state.tours[slot]["size"] + 1
+            if scratch.is_sampled[slot] and not tries_all:
+                before, length = last_of(state, slot), 2
+        count, most = _list_run(data, state, scratch, parameters, stop, (slot, before, length), count, most)
     return count, most
 
 
@@ -104,20 +110,22 @@ def way(data: SearchData, tail: int, depot: int, head: int) -> tuple[float, floa
 
 
 @inner
-def _mark_tours_with_room(data: SearchData, state: Tours, scratch: Scratch, stop: int) -> tuple[int, bool]:
-    """Returns the spots in those of them that are not scanned whole, and whether this step has changed one such."""
-    spots, has_long_gaps = 0, False
+def _find_tours_with_room(data: SearchData, state: Tours, scratch: Scratch, stop: int) -> tuple[int, int, bool]:
+    """Returns how many they are, the spots in those that are sampled, and whether this step has changed one such."""
+    roomy, spots, has_long_gaps, quantity = 0, 0, False, data.quantity[stop]
     for slot in range(state.slots):
-        tour = state.tours[slot]
-        scratch.has_room[slot] = tour["size"] > 0 and has_room(data, state, slot, stop)
-        scratch.kind_with_room[slot] = tour["kind"]
-        if data.has_families and tour["touched"] and tour["size"] and not scratch.has_room[slot]:
-            scratch.kind_with_room[slot] = cheapest_in_family(data, state, slot, stop)
-            scratch.has_room[slot] = scratch.kind_with_room[slot] >= 0
-        is_sampled = scratch.has_room[slot] and not _is_scanned_whole(state, slot)
-        spots += is_sampled * (tour["size"] - 1)
-        has_long_gaps |= is_sampled and tour["touched"]
-    return spots, has_long_gaps
+        tour, kind = state.tours[slot], NO_KIND
+        scratch.is_sampled[slot] = False
+        if quantity <= tour["spare"] and has_room(data, state, slot, stop):
+            kind = tour["kind"]
+        elif data.has_families and tour["touched"] and tour["size"]:
+            kind = cheapest_in_family(data, state, slot, stop)
+        if kind != NO_KIND:
+            scratch.roomy[roomy], scratch.has_room[slot], scratch.kind_with_room[slot] = slot, True, kind
+            scratch.is_sampled[slot] = is_sampled = not _is_scanned_whole(state, slot)
+            roomy, spots = roomy + 1, spots + is_sampled * (tour["size"] - 1)
+            has_long_gaps |= is_sampled and tour["touched"]
+    return roomy, spots, has_long_gaps
 
 
 @inner
@@ -127,20 +135,6 @@ def _anchor(data: SearchData, state: Tours, stop: int, index: int) -> int:
         return data.near[stop, index]
     change = index - data.near.shape[1]
     return state.journal[change, 0] if state.journal[change, 0] > 0 else state.journal[change, 2]
-
-
-@inner
-def _run_beside(state: Tours, anchor: int) -> tuple[int, int, int]:
-    """A run of spots is a tour, the node before the first spot, and a length."""
-    slot = state.tour_of[anchor]
-    return slot, state.links[anchor, PREVIOUS], 0 if slot == ABSENT or _is_scanned_whole(state, slot) else 2
-
-
-@inner
-def _run_in(state: Tours, slot: int, whole: bool) -> tuple[int, int, int]:
-    if whole or _is_scanned_whole(state, slot):
-        return slot, terminal(state, slot), state.tours[slot]["size"] + 1
-    return slot, last_of(state, slot), 2
 
 
 @inner
@@ -168,16 +162,20 @@ def _list_run(
     vehicle = data.fleet.vehicles[kind]
     is_final = not (takes_rests(vehicle) or has_law(vehicle) or data.cargo.needs_packing[kind])
     upgrade = cost_as(data, state, slot, kind) - tour_cost(data, state, slot) if kind != tour["kind"] else 0.0
+    inbound, outbound = data.inbound[stop], distance[stop]
     for _ in range(length):
         after = state.links[before, NEXT]
         tail, head = state.origin[before], state.destination[after]
-        detour = data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]
+        detour = inbound[tail] + outbound[head] - distance[tail, head]
         cost = upgrade + driving_cost(
             vehicle, detour, added_minutes(data, tail, stop, head) if pays_for_time(vehicle) else 0.0
         )
         if (
             cost < most
-            and may_work(vehicle, tour["minutes"] + added_minutes(data, tail, stop, head))
+            and (
+                may_work(vehicle, math.inf)
+                or may_work(vehicle, tour["minutes"] + added_minutes(data, tail, stop, head))
+            )
             and (takes_rests(vehicle) or not data.timed or fits_clock(data, state, before, stop, after))
             and uniform(state) >= parameters.blink_chance
         ):

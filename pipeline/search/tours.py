@@ -15,9 +15,10 @@ from pipeline.model.solution import NO_LOAD, Route
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
-from pipeline.rules.driver import DRIVER, NO_RELEASE, has_law, setting_out, store_driver
+from pipeline.rules.driver import DRIVER, NO_RELEASE, clock, has_law, setting_out, store_driver
 from pipeline.rules.fleet import driving_cost, opening_cost
 from pipeline.rules.hours.duty import DUTY, begin
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.search.data import SearchData
 
 # Columns of `links`. Schedules in direction FORWARD come from PREVIOUS, and BACKWARD ones from NEXT.
@@ -28,9 +29,11 @@ FRONT_WIDTH, DUTY_WIDTH = 4, 6
 _LOAD_CHANGE = 0
 
 TOUR = np.dtype(
-    [(name, np.float64) for name in ("distance", "minutes")]
+    [
+        (name, np.float64) for name in ("distance", "minutes", "spare")
+    ]  # spare: of the quantity; negative if the tour is empty
     + [("key", np.int64)]
-    + [(name, np.int32) for name in ("size", "kind", "trips")]
+    + [("kind", np.uint32), ("size", np.int32), ("trips", np.int32)]
     # unpacked: taken on trust to be loadable; rearranged: changed by more than the loss of stops
     + [(name, np.bool_) for name in ("touched", "unpacked", "rearranged")],
     align=True,
@@ -59,21 +62,24 @@ class Duties(NamedTuple):
 
 @bundle
 class Tours(NamedTuple):
+    """Indices are unsigned where they can be, which spares each access a test for a negative one."""
+
     orders: int
     slots: int
-    links: np.ndarray  # (nodes, 2) int32
-    origin: np.ndarray  # (nodes,) int32: the place where a leg from the node begins
-    destination: np.ndarray  # (nodes,) int32: the place where a leg to it ends
+    links: np.ndarray  # (nodes, 2)
+    origin: np.ndarray  # (nodes,): the place where a leg from the node begins
+    destination: np.ndarray  # (nodes,): the place where a leg to it ends
     tour_of: np.ndarray  # (nodes,) int32; ABSENT for all but the stops in tours
     tours: np.ndarray  # (2 * slots,) TOUR; the second half keeps touched tours as they were before the step
     sums: np.ndarray  # (2 * slots, sums): the cargo's sums, likewise
     in_use: np.ndarray  # (types,) int64
     fronts: np.ndarray  # (2 * nodes, FRONT_WIDTH) DRIVER: in row 2 * node + direction, the driver after service
+    clocks: np.ndarray  # (2 * nodes,): all that is kept of a front where the driver takes no rests
     front_size: np.ndarray  # (2 * nodes,) int8, or STALE
     journal: np.ndarray  # (changes, 3): stop (negated if removed), tour, previous node; or 0, stop, old load
-    touched: np.ndarray  # (slots,) int32
-    pending: np.ndarray  # (nodes,) int32: stops to be put back in this step
-    absent: np.ndarray  # (nodes,) int32: stops in no tour that have no prize
+    touched: np.ndarray  # (slots,)
+    pending: np.ndarray  # (nodes,): stops to be put back in this step
+    absent: np.ndarray  # (nodes,): stops in no tour that have no prize
     counts: np.ndarray  # (1,) COUNTS: how far those lists are filled, tours in use, and the random state
     trips: Any  # Trips or None
     duties: Any  # Duties or None
@@ -85,21 +91,22 @@ def new_tours(data: SearchData, routes: Sequence[Route], seed: int, has_trips: b
         np.isinf(data.prize[list(r.stops)]).sum() for r in routes
     )
     slots = max(1, min(orders, int(data.fleet.count.sum()) + 1, len(routes) + int(waiting) + 4 + len(routes) // 4))
-    each = np.arange(orders + 1 + slots, dtype=np.int32)
+    each = np.arange(orders + 1 + slots, dtype=np.uint32)
     state = Tours(
         orders,
         slots,
         links=np.column_stack([each, each]),
         origin=each.copy(),
         destination=each.copy(),
-        tour_of=np.full_like(each, ABSENT),
+        tour_of=np.full(len(each), ABSENT, np.int32),
         tours=np.zeros(2 * slots, TOUR),
         sums=np.zeros((2 * slots, data.cargo.limit.shape[1])),
         in_use=np.zeros(len(data.fleet.count), np.int64),
         fronts=np.zeros((2 * len(each), FRONT_WIDTH), DRIVER),
+        clocks=np.zeros(2 * len(each)),
         front_size=np.full(2 * len(each), STALE, np.int8),
         journal=np.zeros(((12 if has_trips else 4) * len(each), 3), np.int32),
-        touched=np.zeros(slots, np.int32),
+        touched=np.zeros(slots, np.uint32),
         pending=np.zeros_like(each),
         absent=np.zeros_like(each),
         counts=np.zeros(1, COUNTS),
@@ -122,7 +129,7 @@ def _new_trips(nodes: int, sums: int, routes: Sequence[Route]) -> Trips:
     load = np.full(nodes, NO_LOAD, np.int32)
     for route in routes:
         load[list(route.stops)] = route.loads
-    return Trips(load, np.zeros_like(load), np.zeros((nodes, sums)), np.zeros(nodes, np.int64), np.zeros(nodes))
+    return Trips(load, np.zeros(nodes, np.uint32), np.zeros((nodes, sums)), np.zeros(nodes, np.int64), np.zeros(nodes))
 
 
 def _new_duties(nodes: int) -> Duties:
@@ -257,9 +264,12 @@ def assign(data: SearchData, state: Tours, slot: int, kind: int) -> None:
     count_in(state, slot, -1)
     state.tours[slot]["kind"] = kind
     count_in(state, slot, 1)
-    state.origin[node], state.destination[node] = vehicle["start"], vehicle["end"]
+    places = len(data.timing.service)
+    state.origin[node], state.destination[node] = vehicle["start"] % places, vehicle["end"] % places
+    state.tours[slot]["spare"] = _spare(data, state, slot)
     for direction in range(2):
         store_driver(state.fronts[2 * node + direction, 0], setting_out(vehicle, direction))
+        state.clocks[2 * node + direction] = clock(setting_out(vehicle, direction))
         state.front_size[2 * node + direction] = 1
     _begin_duty(data, state.duties, node, kind)
     _join(state, node, state.links[node, NEXT])
@@ -336,8 +346,15 @@ def measure(data: SearchData, state: Tours, slot: int) -> None:
     tour["size"], tour["key"] = size, key
     tour["distance"] = distance + data.roads.distance[here, end]
     tour["minutes"] = minutes + minutes_between(data.roads, here, end)
+    tour["spare"] = _spare(data, state, slot)
     count_in(state, slot, 1)
     _measure_trips(data, state, state.trips, slot)
+
+
+@inner
+def _spare(data: SearchData, state: Tours, slot: int) -> float:
+    tour = state.tours[slot]
+    return data.cargo.limit[tour["kind"], 0] + LOAD_TOLERANCE - state.sums[slot, 0] if tour["size"] else -1.0
 
 
 @inner

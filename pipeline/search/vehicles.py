@@ -12,13 +12,14 @@ from pipeline.search.tours import Tours, assign, below, measure, tour_cost
 # A truck is saved only when every period does without it. The search is led across that plateau by getting this share
 # of its cost period by period.
 SHARE_BY_PERIOD = 0.6
+NO_KIND = -1
 
 
 @inner
 def cost_of_trucks(data: SearchData, state: Tours, share_by_period: float) -> float:
     cost, kind = 0.0, 0
     while data.has_trucks and kind < len(state.in_use):
-        cost += _cost_of_type(data, state, kind, -1, share_by_period)
+        cost += _cost_of_type(data, state, kind, NO_KIND, share_by_period)
         kind += data.fleet.vehicles[kind]["periods"]
     return cost
 
@@ -39,7 +40,7 @@ def cost_of_opening(data: SearchData, state: Tours, kind: int) -> float:
     if truck_cost(vehicle) == 0:
         return opening_cost(vehicle)
     with_it = _cost_of_type(data, state, vehicle["first_kind"], kind, SHARE_BY_PERIOD)
-    return opening_cost(vehicle) + with_it - _cost_of_type(data, state, vehicle["first_kind"], -1, SHARE_BY_PERIOD)
+    return opening_cost(vehicle) + with_it - _cost_of_type(data, state, vehicle["first_kind"], NO_KIND, SHARE_BY_PERIOD)
 
 
 @inner
@@ -55,8 +56,8 @@ def cost_as(data: SearchData, state: Tours, slot: int, kind: int) -> float:
 
 @inner
 def cheapest_in_family(data: SearchData, state: Tours, slot: int, stop: int) -> int:
-    """Of the tour's own kind and the free ones like it, the cheapest with room for one more stop; -1 if none has."""
-    own, best, least = state.tours[slot]["kind"], -1, math.inf
+    """Of the tour's own kind and the free ones like it, the cheapest with room for one more stop; else NO_KIND."""
+    own, best, least = state.tours[slot]["kind"], NO_KIND, math.inf
     for kind in range(len(state.in_use)):
         fits = data.family[kind] == data.family[own] and (kind == own or is_free(data, state, kind))
         for index in range(state.sums.shape[1]):
@@ -70,8 +71,8 @@ def cheapest_in_family(data: SearchData, state: Tours, slot: int, stop: int) -> 
 @inner
 def right_size(data: SearchData, state: Tours, slot: int) -> None:
     """Gives a touched tour the cheapest vehicle of its family that holds its load."""
-    kind = cheapest_in_family(data, state, slot, NO_STOP) if state.tours[slot]["size"] else -1
-    if kind >= 0 and cost_as(data, state, slot, kind) < tour_cost(data, state, slot):
+    kind = cheapest_in_family(data, state, slot, NO_STOP) if state.tours[slot]["size"] else NO_KIND
+    if kind != NO_KIND and cost_as(data, state, slot, kind) < tour_cost(data, state, slot):
         assign(data, state, slot, kind)
 
 
