@@ -66,6 +66,12 @@ class Problem:
         parts = (self.roads.among(places), self.timing.among(places), self.cargo.among(own), fleet or self.fleet)
         return Problem(*parts, positions, self.prize[own], self.drivers, self.rules)
 
+    def nearest_stops(self, stop: int, count: int) -> np.ndarray:
+        """In no order."""
+        if count >= self.orders:
+            return np.arange(1, self.orders + 1)
+        return np.argpartition(self.roads.distance[stop, self.stops], count)[:count] + 1
+
     def legs(self, kind: int, visits: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The places where a route's legs begin, and where they end: an index into the matrices."""
         vehicle = self.fleet.vehicles[kind]

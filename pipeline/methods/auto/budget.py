@@ -12,11 +12,13 @@ from pipeline.model.solution import Route
 from pipeline.run.crew import Task, WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
-from pipeline.search.regions import Region, RegionPicker, whole_region
+from pipeline.search.leases import Leases
+from pipeline.search.regions import Region, absent_stops, whole_region
 from pipeline.search.tasks import Searched, Slice
 
 _NO_STEP_LIMIT = 2**60
 _LEAST_ROUTES_A_REGION = 5
+_LEG_HOLDS, _ROUTES_FOR_A_LEG = 1.1, 300  # it is measured again after a tenth more of the run, on a sample
 
 
 class Budget:
@@ -26,7 +28,8 @@ class Budget:
         self.run, self.problem = run, run.problem
         self.iterations = run.settings.iterations
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
-        self.picker = RegionPicker(run.problem, self.rng)
+        self._visits = np.zeros(run.problem.orders + 1)
+        self._leg, self._leg_at = 0.0, -math.inf
         self.longest_slice = math.inf
         self._nothing_to_search = not whole_region(run.problem, run.best.routes).stops
         self.total_seconds = run.seconds + run.deadline.left
@@ -45,9 +48,12 @@ class Budget:
     @property
     def leg(self) -> float:
         """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
-        costs = [self.problem.leg_costs(route) for route in self.run.best.routes]
-        legs = np.concatenate(costs) if costs else np.ones(1)
-        return float(max(legs.mean() + np.median(legs), 1e-9) / 2)
+        if self.spent > _LEG_HOLDS * self._leg_at:
+            routes = self.run.best.routes
+            costs = [self.problem.leg_costs(route) for route in routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG]]
+            legs = np.concatenate(costs) if costs else np.ones(1)
+            self._leg, self._leg_at = float(max(legs.mean() + np.median(legs), 1e-9) / 2), self.spent if costs else -1.0
+        return self._leg
 
     def slice(self, seconds: float, steps: int | None = None, until: float = 1.0) -> Slice:
         """With an iteration limit `seconds` does not count, and the slice ends by the share `until` of the steps."""
@@ -57,19 +63,30 @@ class Budget:
             return Slice(left, max(1, min(steps or _NO_STEP_LIMIT, allowed)), seed)
         return Slice(min(seconds, left, self.longest_slice), steps or _NO_STEP_LIMIT, seed)
 
-    def regions(self, routes: Sequence[Route], orders: int, share_out: bool) -> list[Region]:
-        """A region for each worker, of about `orders` orders; smaller, if `share_out`, so that none overlap.
+    def leases(self, routes: Sequence[Route]) -> Leases:
+        return Leases(self.problem, routes, self.rng, self._visits)
 
-        Workers beyond the number of regions repeat one, with another seed.
-        """
-        workers = self.run.crew.size
-        size = max(2 * _LEAST_ROUTES_A_REGION, round(orders * len(routes) / max(self.problem.orders, 1)))
-        parts = min(workers, len(routes) // _LEAST_ROUTES_A_REGION)
-        if parts > 1 and share_out:
-            size = min(size, -(-len(routes) // parts))
-        whole = size >= len(routes)
-        regions = [whole_region(self.problem, routes)] if whole else self.picker.pick(routes, workers, size)
+    def routes_for(self, orders: float, routes: int, least: int = 2 * _LEAST_ROUTES_A_REGION) -> int:
+        """How many of a plan's routes hold about this many orders."""
+        return max(least, round(orders * routes / max(self.problem.orders, 1)))
+
+    def regions(self, routes: Sequence[Route], orders: int) -> list[Region]:
+        """A region for each worker, of at most about `orders` orders. Workers beyond the number of regions repeat one."""
+        workers, leases = self.run.crew.size, self.leases(routes)
+        parts = max(1, min(workers, len(routes) // _LEAST_ROUTES_A_REGION))
+        size = min(self.routes_for(orders, len(routes)), -(-len(routes) // parts))
+        regions = [
+            region for part in range(parts) if size < len(routes) and (region := leases.lease(size, parts - part))
+        ]
+        regions = regions or [whole_region(self.problem, routes)]
         return [regions[worker % len(regions)] for worker in range(workers)]
+
+    def around_unserved(self, orders: int) -> Region:
+        """A region of the best plan around one of the orders that it leaves out."""
+        routes, absent = self.run.best.routes, absent_stops(self.problem, self.run.best.routes)
+        size = self.routes_for(orders, len(routes))
+        region = self.leases(routes).lease(size, seed=int(self.rng.choice(absent))) if size < len(routes) else None
+        return region or whole_region(self.problem, routes)
 
     def round(self, routes: Sequence[Route], tasks: Sequence[Any]) -> tuple[Route, ...]:
         """Runs a search task on each worker, and returns `routes` with each region replaced by its best result."""

@@ -3,7 +3,7 @@
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.methods.auto import stages
 from pipeline.methods.auto.budget import Budget
-from pipeline.methods.auto.polish import WHOLE_ORDERS, Polisher
+from pipeline.methods.auto.polish import Polisher
 from pipeline.methods.exact import solve_exact
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
@@ -20,9 +20,11 @@ def search(run: Run, starting: bool, for_proof: bool = False) -> None:
     budget, orders = Budget(run), run.problem.orders
     if starting:
         budget.longest_slice = _SLICE_WHILE_STARTING
-    _prepare(budget, cool=not for_proof)
+    _prepare(budget)
     limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
-    Polisher(budget, search_only=starting).polish(*limits)
+    if not budget.over:
+        Polisher(budget, search_only=starting, cools=not for_proof).polish(*limits)
+    _keep_bounded(run)
 
 
 def solve_auto(run: Run, starting: bool) -> None:
@@ -48,23 +50,13 @@ def prove(run: Run, starting: bool, share: float = 1.0) -> None:
         run.crew = crew
 
 
-def _prepare(budget: Budget, cool: bool) -> None:
+def _prepare(budget: Budget) -> None:
     run = budget.run
     _keep_bounded(run)
-    if not run.cooled:
-        if not run.current:
-            stages.settle(budget)
-            stages.serve_all(budget)
-            _keep_bounded(run)
-        run.current = stages.shed(budget, run.current or run.best.routes)
-        run.current = stages.squeeze(budget)
-    if budget.over:
-        return
-    if cool and run.problem.orders > WHOLE_ORDERS:
-        stages.cool(budget)
-    elif run.problem.orders <= WHOLE_ORDERS:
-        run.cooled = 1.0
-    _keep_bounded(run)
+    if not (run.cooled or run.current):
+        stages.settle(budget)
+        stages.serve_all(budget)
+        _keep_bounded(run)
 
 
 def _keep_bounded(run: Run) -> None:

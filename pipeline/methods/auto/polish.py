@@ -1,21 +1,23 @@
-"""The last stage: short chains from the best plan, with the master's work and the bound in between.
+"""Who does what next: the long chain's regions, short chains from the best plan, the master's work, and the bound.
 
 No worker waits for another here, and the master's LPs and MIPs run on a worker like any other task.
 """
 
 import math
+from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pipeline.bounds.relaxation import BoundTask
 from pipeline.methods.auto.budget import Budget
+from pipeline.methods.auto.chain import Chain, Lease
 from pipeline.methods.auto.stages import COLD, HOT, REGION_ORDERS, fewest_vehicles
 from pipeline.methods.recombine import RecombineTask, RegionTask
 from pipeline.model.solution import Route
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch, to_batch
-from pipeline.search.regions import absent_stops, whole_region
+from pipeline.search.regions import Region, absent_stops, whole_region
 from pipeline.search.tasks import AnnealTask, ServeTask, SqueezeTask
 
 WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
@@ -23,11 +25,11 @@ BOUND_SHARE = 0.12  # of one worker's time
 _BOUND_AT = 0.3
 _LONGEST_CHAIN = 2.0  # seconds
 _FIRST_CHAIN, _LAST_CHAIN, _CHAIN_GROWTH = 100, 1000, 1.3  # steps an order
-_REGION_ORDERS = (60, 160)
+_REGION_ORDERS, _REGION_STEPS = (60, 160), 400
 _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.25
-_SEARCHES = ("hot", "warm", "squeeze", "serve")
+_SEARCHES = ("hot", "warm", "squeeze", "serve", "lease")
 _GRACE = 0.3  # seconds past the deadline for the last results
 
 
@@ -50,14 +52,16 @@ class _Job(NamedTuple):
     worker: int
     routes: tuple[Route, ...]  # what its result replaces
     began: float
+    lease: Lease | None = None
 
 
 class Polisher:
-    def __init__(self, budget: Budget, search_only: bool = False) -> None:
+    def __init__(self, budget: Budget, search_only: bool = False, cools: bool = True) -> None:
         run = self._run = budget.run
         self._budget, self._whole = budget, run.problem.orders <= WHOLE_ORDERS
         self._jobs: dict[Future[Any], _Job] = {}
-        self._wanderer = run.current or run.best.routes  # the end of the last hot chain, good or not
+        self._long_chain = Chain(budget, cools and not self._whole)
+        self._wanderer: tuple[Route, ...] = ()  # the end of the last hot chain, good or not
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
         self._claims["serve"] = _Claim(0.1)
@@ -70,15 +74,29 @@ class Polisher:
     def polish(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
         budget, run = self._budget, self._run
         while not budget.over and run.stats.steps < until_steps and budget.spent < until_spent:
-            for worker in set(range(run.crew.size)) - {job.worker for job in self._jobs.values()}:
+            for worker in self._wanting_work():
                 self._start(worker)
             self._finish(budget.wait(self._jobs, FIRST_COMPLETED, 0.1))
         while self._jobs:
             searching = all(job.kind in _SEARCHES for job in self._jobs.values())
             done = budget.wait(self._jobs, FIRST_COMPLETED, _LONGEST_CHAIN if searching else _GRACE)
             if not done and run.deadline.passed:
-                return
+                break
             self._finish(done)
+        self._long_chain.offer()
+
+    def _wanting_work(self) -> list[int]:
+        """The idle workers; or else, on a large plan, those that have no region waiting behind the one at hand."""
+        run, queues = self._run, Counter(job.worker for job in self._jobs.values())
+        idle = [worker for worker in range(run.crew.size) if not queues[worker]]
+        if (
+            idle
+            or run.crew.size == 1
+            or not self._long_chain.has_regions_to_spare
+            or run.deadline.left < 2 * _LONGEST_CHAIN
+        ):
+            return idle
+        return [job.worker for job in self._jobs.values() if job.lease and queues[job.worker] == 1]
 
     def _start(self, worker: int) -> None:
         budget, run, best = self._budget, self._run, self._run.best
@@ -87,7 +105,7 @@ class Polisher:
         seconds = math.inf if budget.iterations and math.isinf(left) else left
         if not budget.iterations:
             seconds = min(left, max(1.0, budget.total_seconds / 20))
-        kind, routes = self._next_kind(), best.routes
+        kind, routes, lease = self._next_kind(), best.routes, None
         task: Any
         if kind == "bound":
             self._bound_due = False
@@ -96,48 +114,64 @@ class Polisher:
             columns = to_batch(run.pool.routes()[-_RECOMBINED_COLUMNS:], "")
             task = RecombineTask(best, columns, seconds, kind == "price")
         elif kind == "region":
-            routes = budget.picker.pick(best.routes, 1, 2)[0].routes
+            region = budget.leases(routes).lease(2)
+            routes = region.routes if region else routes[:2]
             task = RegionTask(routes, run.problem.spare_vehicles(best.routes), seconds)
         elif kind == "squeeze":
             effort = budget.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
             task = SqueezeTask(whole_region(run.problem, routes), effort, budget.leg, len(routes) - 1)
         elif kind == "serve":
-            region = budget.regions(routes, REGION_ORDERS, share_out=False)[0]
+            region = budget.around_unserved(REGION_ORDERS)
             task = ServeTask(region, budget.slice(_LONGEST_CHAIN, 300 * len(region.stops)), budget.leg)
             routes = region.routes
+        elif kind == "lease":
+            lease = self._warm_lease() if self._long_chain.is_polishing else self._long_chain.next_lease()
+            if lease is None:
+                return
+            task, routes = lease.task, lease.task.region.routes
         else:
-            task = self._chain(kind)
+            task = self._whole_chain(kind)
             routes = task.region.routes
         if kind in self._claims:
             self._claims[kind].busy = True
-        self._jobs[budget.submit(worker, task)] = _Job(kind, worker, routes, began)
+        self._jobs[budget.submit(worker, task)] = _Job(kind, worker, routes, began, lease)
 
     def _next_kind(self) -> str:
         budget, best = self._budget, self._run.best
         if self._bound_due and (budget.spent > _BOUND_AT or self._run.settings.gap):
             return "bound"
+        is_polishing = self._long_chain.is_polishing
         for kind, claim in self._claims.items():
-            wanted = kind != "squeeze" or len(best.routes) > fewest_vehicles(budget, best.routes)
-            wanted = wanted and (kind != "serve" or len(absent_stops(budget.problem, best.routes)) > 0)
-            if wanted and best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost:
+            is_due = best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost
+            if is_due and (is_polishing or kind == "serve") and self._has_aim(kind):
                 return kind
-        return "hot" if self._whole and budget.rng.random() < 0.6 else "warm"
+        if not (self._whole and is_polishing):
+            return "lease"
+        return "hot" if budget.rng.random() < 0.6 else "warm"
 
-    def _chain(self, kind: str) -> AnnealTask:
-        budget, run, rng = self._budget, self._run, self._budget.rng
-        problem, best = run.problem, run.best
-        if self._whole:
-            wanderer = problem.solution(self._wanderer)
-            comparable = wanderer.rank[:2] <= best.rank[:2] and len(wanderer.routes) <= len(best.routes)
-            region = whole_region(problem, self._wanderer if kind == "hot" and comparable else best.routes)
-            steps = self._chain_steps
-            self._chain_steps = min(_LAST_CHAIN, _CHAIN_GROWTH * steps)
-        else:
-            size = max(3, round(rng.uniform(*_REGION_ORDERS) * len(best.routes) / problem.orders))
-            taken = frozenset(r for job in self._jobs.values() if job.kind == "warm" for r in job.routes)
-            region, steps = budget.picker.pick(best.routes, 1, size, taken)[0], 400
+    def _has_aim(self, kind: str) -> bool:
+        best = self._run.best
+        if kind == "serve":
+            return best.unserved > 0 and len(absent_stops(self._run.problem, best.routes)) > 0
+        return kind != "squeeze" or len(best.routes) > fewest_vehicles(self._budget, best.routes)
+
+    def _whole_chain(self, kind: str) -> AnnealTask:
+        problem, best, steps = self._run.problem, self._run.best, self._chain_steps
+        wanderer = problem.solution(self._wanderer or self._run.current)
+        comparable = wanderer.routes and wanderer.rank[:2] <= best.rank[:2] and len(wanderer.routes) <= len(best.routes)
+        self._chain_steps = min(_LAST_CHAIN, _CHAIN_GROWTH * steps)
+        return self._short_chain(
+            whole_region(problem, (wanderer if kind == "hot" and comparable else best).routes), kind, steps
+        )
+
+    def _warm_lease(self) -> Lease | None:
+        lent = self._long_chain.lend(self._budget.rng.uniform(*_REGION_ORDERS))
+        return lent and Lease(self._short_chain(lent[0], "warm", _REGION_STEPS), lent[1])
+
+    def _short_chain(self, region: Region, kind: str, steps_an_order: float) -> AnnealTask:
+        budget, rng = self._budget, self._budget.rng
         heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
-        effort = budget.slice(_LONGEST_CHAIN, round(steps * len(region.stops)))
+        effort = budget.slice(_LONGEST_CHAIN, round(steps_an_order * len(region.stops)))
         return AnnealTask(region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18))
 
     def _finish(self, done: set[Future[Any]]) -> None:
@@ -146,13 +180,19 @@ class Polisher:
             job = self._jobs.pop(future)
             cost = 1.0 if self._budget.iterations else run.seconds - job.began
             routes = self._result(job.kind, future)
-            improved = routes is not None and self._offer(job.routes, routes)
+            is_taken = job.lease is not None and self._long_chain.take(job.lease, routes)
+            improved = routes is not None and not is_taken and self._offer(job.routes, routes)
             if job.kind in self._claims:
                 self._claims[job.kind].settle(cost, improved)
             elif job.kind != "bound":
                 for claim in self._claims.values():
                     claim.credit = min(claim.credit + claim.share * cost, 2 * claim.last_cost)
-            if routes is not None and (job.kind == "hot" or len(routes) < len(job.routes)) and self._whole:
+            if (
+                routes is not None
+                and (job.kind == "hot" or len(routes) < len(job.routes))
+                and self._whole
+                and not job.lease
+            ):
                 self._wanderer = routes if job.kind != "region" else self._wanderer
 
     def _result(self, kind: str, future: Future[Any]) -> tuple[Route, ...] | None:

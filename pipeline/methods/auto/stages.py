@@ -1,4 +1,4 @@
-"""The stages that work on one chain, in rounds: settle the first plan, remove vehicles, cool."""
+"""The short stages in which all workers start together: settling the first plan, and serving what it leaves out."""
 
 import math
 
@@ -9,25 +9,23 @@ from pipeline.methods.exact import serve_by_pricing
 from pipeline.model.solution import Route
 from pipeline.run.crew import Worker
 from pipeline.search.regions import absent_stops, least_unserved, whole_region
-from pipeline.search.tasks import AnnealTask, ServeTask, ShedTask, Slice, SqueezeTask
+from pipeline.search.tasks import AnnealTask, ServeTask, Slice, SqueezeTask
 
 # Temperatures are in typical legs.
 HOT, COLD = 2.5, 0.04
 REGION_ORDERS = 400
 _SETTLING_HEAT = 0.1
-_SETTLING_STEPS, _SQUEEZING_STEPS, _COOLING_STEPS = 30, 100, 25  # an order of the region, in one round
-_SETTLED_BY, _SHED_BY, _SQUEEZED_BY, _COOLED_BY = 0.1, 0.2, 0.25, 0.75  # shares of the budget
-_SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
+_SETTLING_STEPS, _SETTLED_BY = 30, 0.1  # steps an order, and a share of the budget
+SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
 _SERVING_STEPS, _SERVED_BY, _FRUITLESS_TRIES = 150, 0.9, 4
 _TIE_STEPS, _TIE_SECONDS = 100, 0.5
-_ROUNDS_OF_COOLING = 300
 
 
 def settle(budget: Budget) -> None:
     """Takes the slack out of the first plan, so that there is a fair one early."""
     run, covered = budget.run, 0
     while not budget.over and covered < run.problem.orders and (not covered or budget.spent < _SETTLED_BY):
-        regions, leg = budget.regions(run.best.routes, REGION_ORDERS, share_out=True), budget.leg
+        regions, leg = budget.regions(run.best.routes, REGION_ORDERS), budget.leg
         efforts = [budget.slice(0.5, _SETTLING_STEPS * len(region.stops), _SETTLED_BY) for region in regions]
         tasks = [AnnealTask(*pair, leg, _SETTLING_HEAT, COLD, True) for pair in zip(regions, efforts, strict=True)]
         run.offer(budget.round(run.best.routes, tasks))
@@ -44,8 +42,8 @@ def serve_all(budget: Budget) -> None:
             return
         if lacks_roads and failures == 0 and run.settings.uses("master") and problem.allows("exact"):
             serve_by_pricing(run, run.deadline.sooner(0.6 * run.deadline.left))
-        if run.best.unserved:
-            region = budget.regions(run.best.routes, _SQUEEZED_ORDERS, share_out=False)[0]
+        if len(absent_stops(problem, run.best.routes)):
+            region = budget.around_unserved(SQUEEZED_ORDERS)
             steps, seconds = (
                 _SERVING_STEPS * len(region.stops) << failures,
                 budget.total_seconds / 20 * (1 + failures),
@@ -71,70 +69,3 @@ def fewest_vehicles(budget: Budget, routes: tuple[Route, ...]) -> int:
     if not routes or max(fleet.opening_costs[route.kind] for route in routes) < budget.leg:
         return len(routes)
     return max(budget.run.bounds.vehicles or 1, fleet.min_routes)
-
-
-def squeeze(budget: Budget) -> tuple[Route, ...]:
-    """Removes vehicles until that stops working. The routes returned may be far longer than the best plan's."""
-    run, routes, leg = budget.run, budget.run.current or budget.run.best.routes, budget.leg
-    fewest, failures = fewest_vehicles(budget, routes), 0
-    patience = 1 + run.problem.orders // 200
-    while not budget.over and budget.spent < _SQUEEZED_BY and len(routes) > fewest and failures < patience:
-        tasks = [
-            SqueezeTask(
-                region,
-                budget.slice(budget.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops), _SQUEEZED_BY),
-                leg,
-                len(region.routes) - (len(routes) - fewest),
-            )
-            for region in budget.regions(routes, _SQUEEZED_ORDERS, share_out=False)
-        ]
-        squeezed = budget.round(routes, tasks)
-        if _is_worth_it(budget, routes, squeezed):
-            routes, failures = squeezed, 0
-            run.current = routes
-            run.offer(routes)
-        else:
-            failures += 1
-    return routes
-
-
-def shed(budget: Budget, routes: tuple[Route, ...]) -> tuple[Route, ...]:
-    """As `squeeze`, for trucks that drive in several periods."""
-    run, failures, leg = budget.run, 0, budget.leg
-    while not budget.over and budget.spent < _SHED_BY and failures < 2 and budget.problem.fleet.truck_costs.any():
-        tasks = [
-            ShedTask(
-                region, budget.slice(budget.total_seconds / 40, _SQUEEZING_STEPS * len(region.stops), _SHED_BY), leg
-            )
-            for region in budget.regions(routes, _SQUEEZED_ORDERS, share_out=False)
-        ]
-        fewer, failures = budget.round(routes, tasks), failures + 1
-        if _is_worth_it(budget, routes, fewer):
-            run.current = routes = fewer
-            run.offer(routes)
-            failures = 0
-    return routes
-
-
-def _is_worth_it(budget: Budget, routes: tuple[Route, ...], fewer: tuple[Route, ...]) -> bool:
-    """Cooling wins back most of the distance that doing with fewer vehicles adds."""
-    saved = budget.problem.cost_of_vehicles(routes) - budget.problem.cost_of_vehicles(fewer)
-    added = budget.problem.solution(fewer).cost - budget.problem.solution(routes).cost + saved
-    return saved > 0.2 * max(0.0, added)
-
-
-def cool(budget: Budget) -> None:
-    """Anneals the whole plan as one chain, whose regions are drawn anew each round."""
-    run, leg = budget.run, budget.leg
-    began, cooled_before = budget.spent, run.cooled
-    span = (1 - began) * _COOLED_BY * (1 - cooled_before) / (1 - _COOLED_BY * cooled_before)
-    seconds = min(max(budget.total_seconds / _ROUNDS_OF_COOLING, 0.15), 1.0)
-    while not budget.over and run.cooled < 1:
-        heat = HOT * (COLD / HOT) ** run.cooled
-        tasks = []
-        for region in budget.regions(run.current, REGION_ORDERS, share_out=True):
-            steps = _COOLING_STEPS * len(region.stops) if budget.iterations else None
-            tasks.append(AnnealTask(region, budget.slice(seconds, steps), leg, heat, heat, False))
-        run.current = budget.round(run.current, tasks)
-        run.cooled = min(1.0, cooled_before + (1 - cooled_before) * (budget.spent - began) / span)
-        run.offer(run.current)

@@ -1,0 +1,109 @@
+"""A plan whose routes are lent out region by region. A lease costs about the same in a plan of any size."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from pipeline.model.solution import Route
+from pipeline.rules.problem import Problem
+from pipeline.search.regions import Region, whole_region
+
+_ABSENT, _HOPELESS = -1, -2
+_SEEDS_DRAWN = 24
+_REACH = 4  # routes are sought among this many times the stops that are wanted
+_MOST_ABSENT = 200
+
+
+class Leases:
+    """Regions that are out at the same time share no stop and no vehicle."""
+
+    def __init__(self, problem: Problem, routes: Sequence[Route], rng: np.random.Generator, visits: np.ndarray) -> None:
+        """`visits` counts how often each stop has been lent, and outlives this plan."""
+        self._problem, self._rng, self._visits = problem, rng, visits
+        self._routes: dict[int, Route] = {}
+        self._numbers = itertools.count()
+        self._owner = np.full(problem.orders + 1, _HOPELESS)
+        self._is_lent = np.zeros(problem.orders + 1, bool)
+        self._used, self._spare = np.zeros(problem.kinds, np.int64), problem.spare_vehicles(routes)
+        self._surplus = len(routes) - problem.fleet.min_routes
+        self._served = 0
+        self._owner[list(whole_region(problem, routes).absent)] = _ABSENT
+        self._add(routes)
+
+    @property
+    def routes(self) -> tuple[Route, ...]:
+        return tuple(self._routes.values())
+
+    def __len__(self) -> int:
+        return len(self._routes)
+
+    def lease(self, size: int, rivals: int = 1, seed: int | None = None) -> Region | None:
+        """About `size` routes near the seed, or near a stop that has been searched little; None if none is free.
+
+        It gets one part in `rivals` of the spare vehicles.
+        """
+        problem, wanted = self._problem, size * self._problem.orders // max(len(self), 1)
+        seed = seed or self._draw_seed()
+        near = problem.nearest_stops(seed, _REACH * wanted + 1)
+        near = near[~self._is_lent[near]]
+        members = self._nearest_routes(seed, np.unique(self._owner[near]), size)
+        if not members and (self._routes or not len(near)):
+            return None
+        stops = [stop for route in members for stop in route.stops]
+        own, share = problem.routes_by_kind(members), -(-self._spare // rivals)
+        closable = min(max(self._surplus, 0), len(members)) if problem.fleet.min_routes else len(members)
+        least = len(members) - closable if self._surplus >= 0 else problem.fleet.min_routes
+        self._spare, self._surplus = self._spare - share, self._surplus - (len(members) - least)
+        fleet = problem.fleet._replace(
+            count=own + share, min_routes=least, taken=problem.fleet.taken + self._used - own
+        )
+        region = Region(members, self._absent_near(near, stops), fleet)
+        self._is_lent[region.stops] = True
+        self._visits[region.stops] += 1
+        return region
+
+    def give_back(self, region: Region, routes: Sequence[Route]) -> None:
+        """`routes` take the place of the region's."""
+        stops = region.stops
+        for route in region.routes:
+            del self._routes[self._owner[route.stops[0]]]
+            self._used[route.kind] -= 1
+            self._served -= len(route.stops)
+        self._owner[stops], self._is_lent[stops] = _ABSENT, False
+        self._spare = self._spare + region.fleet.count - self._problem.routes_by_kind(routes)
+        self._surplus += len(routes) - region.fleet.min_routes
+        self._add(routes)
+
+    def _add(self, routes: Iterable[Route]) -> None:
+        for route, number in zip(routes, self._numbers, strict=False):
+            self._routes[number], self._owner[list(route.stops)] = route, number
+            self._used[route.kind] += 1
+            self._served += len(route.stops)
+
+    def _draw_seed(self) -> int:
+        drawn = self._rng.integers(1, self._problem.orders + 1, _SEEDS_DRAWN)
+        is_free = ~self._is_lent[drawn] & (self._owner[drawn] >= 0)
+        return int(drawn[np.argmin(np.where(is_free, self._visits[drawn], np.inf))])
+
+    def _nearest_routes(self, seed: int, numbers: np.ndarray, size: int) -> tuple[Route, ...]:
+        """By their nearest stop and their mean distance, with some noise, so that regions differ each time."""
+        routes = [self._routes[number] for number in numbers.tolist() if number >= 0]
+        if not routes:
+            return ()
+        sizes = np.array([len(route.stops) for route in routes])
+        stops = np.fromiter(itertools.chain.from_iterable(route.stops for route in routes), np.int64)
+        reach, starts = np.minimum(self._problem.roads.distance[seed, stops], 1e12), np.cumsum(sizes) - sizes
+        nearness = np.minimum.reduceat(reach, starts) + np.add.reduceat(reach, starts) / sizes
+        nearest = np.argsort(nearness * self._rng.uniform(0.8, 1.2, len(routes)), kind="stable")[:size]
+        return tuple(routes[index] for index in nearest)
+
+    def _absent_near(self, near: np.ndarray, stops: list[int]) -> tuple[int, ...]:
+        """Those that must be served, and the region's share of those with prizes: the nearest to its routes."""
+        absent = near[self._owner[near] == _ABSENT]
+        has_prize = np.isfinite(self._problem.prize[absent])
+        optional, share = absent[has_prize], len(stops) * self._problem.orders // max(self._served, 1) - len(stops)
+        if stops and len(optional) > share:
+            apart = self._problem.roads.distance[np.ix_(optional, np.array(stops))].min(axis=1)
+            optional = optional[np.argsort(apart, kind="stable")[: share + 1]]
+        return *absent[~has_prize][:_MOST_ABSENT].tolist(), *optional.tolist()
