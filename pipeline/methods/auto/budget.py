@@ -71,7 +71,7 @@ class Budget:
         return max(least, round(orders * routes / max(self.problem.orders, 1)))
 
     def regions(self, routes: Sequence[Route], orders: int) -> list[Region]:
-        """A region for each worker, of at most about `orders` orders. Workers beyond the number of regions repeat one."""
+        """A region for each worker, of at most about `orders` orders. Further workers repeat a region."""
         workers, leases = self.run.crew.size, self.leases(routes)
         parts = max(1, min(workers, len(routes) // _LEAST_ROUTES_A_REGION))
         size = min(self.routes_for(orders, len(routes)), -(-len(routes) // parts))
