@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-MAX_ORDERS = 10_000
+MAX_ORDERS = 30_000
 MAX_COMPARTMENTS = 32
 MAX_CATEGORIES = 64
 MAX_DEPOTS = 200

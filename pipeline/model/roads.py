@@ -1,28 +1,37 @@
 """Distances and driving times between all places."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.model.distances import ROUNDINGS, Distances, Metric
 from pipeline.model.instance import EARTH_RADIUS, Instance, Place
 from pipeline.model.places import back_places, matrix_rows
 from pipeline.native.bundles import bundle
-from pipeline.native.jit import inlined, kernel
+from pipeline.native.jit import inlined
 
-_ROUNDINGS = ("none", "trunc1", "nearest")
+MOST_DENSE_PLACES = 4500  # 160 MB in each process; beyond this, distances come from the coordinates as needed
 
 
 @bundle
 class Roads(NamedTuple):
     """`inf` is no road. With a constant speed both matrices are one array, to save memory."""
 
-    distance: np.ndarray  # (places, places)
-    duration: np.ndarray  # (places, places); times `pace` gives minutes
+    distance: Any  # (places, places): an array, or Distances, which no kernel can take
+    duration: Any  # (places, places); times `pace` gives minutes
     pace: float
     triangular: bool  # known to keep the triangle inequality, so that dropping a stop never breaks a route
 
+    @property
+    def is_dense(self) -> bool:
+        return isinstance(self.distance, np.ndarray)
+
     def among(self, places: np.ndarray) -> "Roads":
+        """Always dense."""
+        if not self.is_dense:
+            distance = self.distance.among(places)
+            return self._replace(distance=distance, duration=distance)
         cells = np.ix_(places, places)
         distance = self.distance[cells]
         duration = distance if self.duration is self.distance else self.duration[cells]
@@ -35,28 +44,26 @@ def minutes_between(roads: Roads, origin: int, destination: int) -> float:
 
 
 def build_roads(instance: Instance) -> Roads:
-    roads = _between_places(instance)
-    if back := back_places(instance):
-        for cells in roads[:2]:  # the end of an open route is reached at once; no leg leaves it
+    """The end of an open route is reached at once from everywhere, and no leg leaves it."""
+    travel, back = instance.travel, back_places(instance)
+    if travel.distance is None or travel.duration is None:
+        points, radius = points_of(instance), EARTH_RADIUS[instance.distance_unit] * (travel.metric == "haversine")
+        lengths = Distances(
+            Metric(points, radius, float(travel.circuity), ROUNDINGS.index(travel.rounding), len(points) - back)
+        )
+        roads = Roads(lengths, lengths, 60 / travel.speed, travel.rounding == "none")
+        return roads.among(np.arange(len(points))) if len(points) <= MOST_DENSE_PLACES else roads
+    distance, duration = (np.array(cells, np.float64, order="C") for cells in (travel.distance, travel.duration))
+    no_road = np.isinf(distance) | np.isinf(duration)
+    for cells in (distance, duration):
+        cells[no_road] = np.inf
+        np.fill_diagonal(cells, 0.0)
+    roads = Roads(distance, distance if np.array_equal(distance, duration) else duration, 1.0, False)
+    if back:
+        roads = roads.among(matrix_rows(instance))
+        for cells in roads[:2]:
             cells[:, -back] = cells[-back] = 0.0
     return roads
-
-
-def _between_places(instance: Instance) -> Roads:
-    travel = instance.travel
-    if travel.distance is not None and travel.duration is not None:
-        distance, duration = (np.array(cells, np.float64, order="C") for cells in (travel.distance, travel.duration))
-        no_road = np.isinf(distance) | np.isinf(duration)
-        for cells in (distance, duration):
-            cells[no_road] = np.inf
-            np.fill_diagonal(cells, 0.0)
-        roads = Roads(distance, distance if np.array_equal(distance, duration) else duration, 1.0, False)
-        return roads.among(matrix_rows(instance)) if back_places(instance) else roads
-    points = points_of(instance)
-    radius = EARTH_RADIUS[instance.distance_unit] if travel.metric == "haversine" else 0.0
-    distance = np.empty((len(points), len(points)))
-    _fill_distances(points, radius, float(travel.circuity), _ROUNDINGS.index(travel.rounding), distance)
-    return Roads(distance, distance, 60 / travel.speed, travel.rounding == "none")
 
 
 def _places(instance: Instance) -> list[Place]:
@@ -84,21 +91,3 @@ def map_positions(instance: Instance) -> np.ndarray | None:
         positions = np.array([(place.x, place.y) for place in places], np.float64)
         return positions - positions[0]
     return None
-
-
-@kernel
-def _fill_distances(points: np.ndarray, radius: float, circuity: float, rounding: int, out: np.ndarray) -> None:
-    for row in range(len(points)):
-        for column in range(len(points)):
-            square = 0.0
-            for axis in range(3):
-                square += (points[row, axis] - points[column, axis]) ** 2
-            length = math.sqrt(square)
-            if radius > 0:
-                length = 2 * radius * math.asin(min(1.0, length / 2))
-            length *= circuity
-            if rounding == 1:
-                length = np.floor(length * 10 + 1e-9) / 10
-            elif rounding == 2:
-                length = np.floor(length + 0.5)
-            out[row, column] = length

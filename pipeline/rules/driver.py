@@ -121,15 +121,11 @@ def store_driver(record: Any, driver: DriverState) -> None:
 @inlined
 def dominates(first: DriverState, second: DriverState, vehicle: Vehicle, slack: Slack) -> bool:
     """Whether `first` can do everything that `second` still can."""
-    if first.total_work > second.total_work + slack.minutes:
+    if first.time > second.time + slack.minutes or first.total_work > second.total_work + slack.minutes:
         return False
     if first.time + vehicle["rest"] <= second.time + slack.minutes:  # it can afford a rest, which clears the shift
         return True
-    return (
-        first.time <= second.time + slack.minutes
-        and first.work <= second.work + slack.minutes
-        and first.driven <= second.driven + slack.distance
-    )
+    return first.work <= second.work + slack.minutes and first.driven <= second.driven + slack.distance
 
 
 @inlined
@@ -137,6 +133,8 @@ def drive(driver: DriverState, distance: float, minutes: float, vehicle: Vehicle
     """The driver at the end of a leg, having rested only where a limit was reached."""
     time, work, covered = driver.time + minutes, driver.work, driver.driven
     total_work = driver.total_work + minutes if vehicle["max_total_work"] < math.inf else 0.0
+    if not vehicle["has_shifts"]:
+        return DriverState(time, 0.0, 0.0, total_work)
     distance = minutes if vehicle["counts_minutes"] else distance
     max_work, max_driven = vehicle["max_work"], vehicle["max_driven"]
     while work + minutes > max_work + TOLERANCE or covered + distance > max_driven + TOLERANCE:

@@ -21,15 +21,21 @@ def dearer_than_any_plan(problem: Problem) -> float:
     routes = min(problem.orders, int(fleet.count.sum()))
     departures = routes + problem.orders * problem.has_trips  # from a depot
 
-    def most(matrix: np.ndarray, at_place: np.ndarray | float) -> float:
-        longest = matrix.max(axis=1, where=np.isfinite(matrix), initial=0.0) + at_place
+    def most(matrix: np.ndarray, scale: float, at_place: np.ndarray | float) -> float:
+        # With coordinates no leg is longer than the way by the depot, but for the rounding of each.
+        longest = (
+            matrix.max(axis=1, where=np.isfinite(matrix), initial=0.0)
+            if roads.is_dense
+            else matrix[0] + matrix[0].max() + 2
+        )
+        longest = longest * scale + at_place
         return longest[stops].sum() + departures * max(longest[0], longest[stops.stop :].max(initial=0.0))
 
-    cost = most(roads.distance, 0.0) * fleet.rates.max() + routes * (
+    cost = most(roads.distance, 1.0, 0.0) * fleet.rates.max() + routes * (
         fleet.opening_costs.max() + fleet.truck_costs.max()
     )
     if fleet.time_rates.any():
-        cost += most(roads.duration * roads.pace, problem.timing.service) * fleet.time_rates.max()
+        cost += most(roads.duration, roads.pace, problem.timing.service) * fleet.time_rates.max()
     return float(math.ceil(cost + problem.prize[np.isfinite(problem.prize)].sum()) + 1)
 
 

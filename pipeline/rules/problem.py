@@ -70,7 +70,10 @@ class Problem:
         """In no order."""
         if count >= self.orders:
             return np.arange(1, self.orders + 1)
-        return np.argpartition(self.roads.distance[stop, self.stops], count)[:count] + 1
+        if self.roads.is_dense:
+            return np.argpartition(self.roads.distance[stop, self.stops], count)[:count] + 1
+        places = self.roads.distance.nearest(stop, count + 1)
+        return places[(places > 0) & (places <= self.orders)]
 
     def legs(self, kind: int, visits: Sequence[int]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The places where a route's legs begin, and where they end: an index into the matrices."""

@@ -66,6 +66,8 @@ def new_fronts(stops: int) -> np.ndarray:
 
 def can_drive(problem: Problem, route: Route) -> bool:
     """Exact, under every rule of time."""
+    if not problem.roads.is_dense:
+        problem, route = problem.among(route.stops), route._replace(stops=tuple(range(1, len(route.stops) + 1)))
     vehicle, visits = problem.fleet.vehicles[route.kind], np.array(route.visits, np.int64)
     if earliest_return(problem.roads, problem.timing, vehicle, visits, new_fronts(len(visits))) == math.inf:
         return False

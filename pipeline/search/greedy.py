@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.solution import Route
+from pipeline.model.solution import Route, renumbered
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import PackerScratch, new_packer_scratch
 from pipeline.rules.problem import Problem
@@ -25,7 +25,7 @@ class _Weights(NamedTuple):
 # No one set of weights suits both wide and tight windows.
 _PASSES = (_Weights(0.1, 0.45, 0.3), _Weights(0.3, 0.5, 0.05), _Weights(0.03, 0.25, 0.3), _Weights(0.15, 0.35, 0.1))
 _ANCHOR_PRIZE = 0.03
-_INSERTION_STEPS = 50
+_INSERTION_STEPS, _ORDERS_A_SECTOR = 50, 3500
 _WIDEST_BEAM = 24
 _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about as long at every size
 
@@ -33,6 +33,8 @@ _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about a
 def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
+    if not problem.roads.is_dense:
+        return _split_up(problem, _by_sector(problem, deadline))
     if not problem.allows("greedy beam"):
         return _by_insertion(problem)
     packer = new_packer_scratch(problem.cargo, cache_bits=0)
@@ -42,6 +44,17 @@ def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: 
             solution = problem.solution(_split_up(problem, _one_pass(problem, packer, weights, deadline)))
             best = solution if solution.beats(best) else best
     return list(best.routes)
+
+
+def _by_sector(problem: Problem, deadline: Deadline) -> list[Route]:
+    """Where there is no matrix: sector after sector around the depot, each with the vehicles that are left."""
+    assert problem.positions is not None
+    around, routes = np.argsort(np.arctan2(*problem.positions[problem.stops].T), kind="stable") + 1, list[Route]()
+    for stops in np.array_split(around, math.ceil(problem.orders / _ORDERS_A_SECTOR)):
+        used = problem.routes_by_kind(routes)
+        fleet = problem.fleet._replace(count=problem.fleet.count - used, min_routes=0, taken=problem.fleet.taken + used)
+        routes += renumbered(greedy_routes(problem.among(stops, fleet), deadline, one_pass=True), [0, *stops.tolist()])
+    return routes
 
 
 def _by_insertion(problem: Problem) -> list[Route]:

@@ -48,7 +48,7 @@ class _Subproblem:
         self._began, self._effort, self.steps = time.monotonic(), effort, 0
         whole, stops = worker.problem, region.stops
         self._places = [0, *stops]
-        if len(stops) == whole.orders:
+        if len(stops) == whole.orders and whole.roads.is_dense:
             self.problem, self._data = whole, worker.keep("data", lambda: build_search_data(whole))
         else:
             self.problem = whole.among(stops, region.fleet)

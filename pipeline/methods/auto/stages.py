@@ -35,7 +35,9 @@ def settle(budget: Budget) -> None:
 def serve_all(budget: Budget) -> None:
     """Tries ever longer to place the unserved orders: by the pricer where roads are missing, and by ejections."""
     run, problem, failures = budget.run, budget.problem, 0
-    lacks_roads = not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
+    lacks_roads = (
+        problem.roads.is_dense and not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
+    )
     while not budget.over and budget.spent < _SERVED_BY and failures < _FRUITLESS_TRIES:
         unserved = run.best.unserved
         if not len(absent_stops(problem, run.best.routes)) or unserved <= least_unserved(problem):
