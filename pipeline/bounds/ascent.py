@@ -43,7 +43,7 @@ class Ascent:
         np.fill_diagonal(cost, np.inf)
         # A route of orders too light to take part is no walk, yet it earns the depot's prize like any other.
         left_out = np.setdiff1d(np.arange(1, problem.orders + 1), self._places)
-        trips = round_trips(problem)[left_out] * rate if len(left_out) else np.zeros(0)
+        trips = round_trips(problem, problem.roads.distance)[left_out] * rate if len(left_out) else np.zeros(0)
         self._most_for_a_route = float(trips.min(initial=math.inf))
         into = [cost] if np.array_equal(cost, cost.T) else [np.ascontiguousarray(cost.T), cost]
         everyone = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))

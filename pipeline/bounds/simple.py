@@ -1,65 +1,106 @@
-"""Bounds that need no LP. Each holds for every plan that leaves at most a given number of orders out."""
+"""Bounds that need no LP. Each holds for every plan that leaves out at most a given number of orders with no prize.
 
-import math
+The radial bound is Haimovich and Rinnooy Kan's.
+"""
 
 import numpy as np
 
-from pipeline.rules.needs import least_vehicles, load_shares, shortest_exits
+from pipeline.native.jit import kernel
+from pipeline.rules import needs
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 from pipeline.run.state import Run
-
-_LARGEST_FOR_SHORTEST_PATHS = 4500
 
 
 def prove_quick_bounds(run: Run) -> None:
-    """The least number of vehicles, and a cost bound that takes one pass over the matrix."""
+    """The least number of vehicles, and a cost bound that takes a few passes over the matrix."""
     problem, best = run.problem, run.best
     if not problem.allows("simple bounds"):
         return
-    vehicles = max(
-        least_vehicles(problem, best.unserved), min(problem.fleet.min_routes, problem.orders - best.unserved)
-    )
+    vehicles = needs.least_vehicles(problem, best.unserved)
+    if Rule.PERIODS not in problem.rules:
+        served = int(np.isinf(problem.prize[1:]).sum()) - best.unserved
+        vehicles = max(vehicles, min(problem.fleet.min_routes, served))
     run.prove(least_cost(problem, best.unserved, vehicles), vehicles, best.unserved)
 
 
 def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
-    """The fixed costs of the cheapest `vehicles`, and the better of two bounds on distance at the cheapest rate."""
-    served, fleet, distance = problem.orders - unserved, problem.fleet, problem.roads.distance
-    if served <= 0 or not fleet.count.any():
-        return 0.0
-    # Every served order is left once, and the depot once a route, each time for another order.
-    by_exits = np.sort(shortest_exits(distance)[1:])[:served].sum() + np.sort(distance[0, 1:])[:vehicles].sum()
-    # A route is as long as the round trip to its farthest order, so at least their mean weighted by load.
-    trips = round_trips(problem)
-    by_trips = np.sort((load_shares(problem) * trips)[:, 1:], axis=1)[:, :served].sum(axis=1).max()
-    if unserved == 0:
-        by_trips = max(by_trips, *(_farthest_first(shares[1:], trips[1:]) for shares in load_shares(problem)))
-    fixed = np.sort(np.repeat(fleet.opening_costs, fleet.count))[:vehicles].sum()
-    driving = max(by_trips, by_exits if math.isfinite(by_exits) else 0.0)
-    return float(fixed + driving * fleet.rates[fleet.count > 0].min())
+    """Of plans with at least this many vehicles: the cheapest of those, and the driving at the cheapest rates."""
+    fleet = problem.fleet
+    if not fleet.count.any():
+        return float(problem.prize[np.isfinite(problem.prize)].sum())
+    there, firsts = fleet.count > 0, fleet.first_kinds
+    routes = max(vehicles, needs.least_routes(problem, unserved)) if Rule.PERIODS in problem.rules else vehicles
+    trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], fleet.count[firsts]))[:vehicles].sum()
+    further_routes = (routes - vehicles) * fleet.opening_costs[there].min()
+    rates = float(fleet.rates[there].min()), float(fleet.time_rates[there].min())
+    return float(trucks + further_routes + _least_driving(problem, unserved, routes, rates, problem.prize[1:]))
+
+
+def _least_driving(
+    problem: Problem, unserved: int, routes: int, rates: tuple[float, float], prizes: np.ndarray
+) -> float:
+    """At a rate for distance and a rate for minutes of work, with the prizes of the orders left out."""
+    roads, stops, per_minute = problem.roads, problem.stops, rates[1]
+    trips, optional = max(routes, needs.least_trips(problem, unserved)), np.isfinite(problem.prize[1:])
+    service = problem.timing.service[stops] * per_minute
+    exits, entries, round_trip, departures, returns = np.zeros((5, problem.orders))
+    for matrix, rate in ((roads.distance, rates[0]), (roads.duration, per_minute * roads.pace)):
+        if rate > 0:
+            leaving, coming = needs.shortest_legs(problem, matrix)
+            exits += rate * leaving
+            entries += rate * coming
+            round_trip += rate * round_trips(problem, matrix)[stops]
+            departures += rate * matrix[needs.trip_origins(problem), stops].min(axis=0)
+            returns += rate * matrix[stops, needs.trip_ends(problem)].min(axis=1)
+
+    def total(by_stop: np.ndarray) -> float:
+        """An order with a prize costs its part or its prize."""
+        parts = by_stop + service
+        return float(needs.smallest_served(problem, parts, unserved).sum() + np.minimum(parts, prizes)[optional].sum())
+
+    # Every served order is left once, and a depot once a trip, each time for another order. Likewise backwards.
+    bounds = [total(legs) + np.sort(ends)[:trips].sum() for legs, ends in ((exits, departures), (entries, returns))]
+    for shares in needs.load_shares(problem)[:, 1:]:
+        # A trip is as long as the round trip to its farthest order, so at least their mean weighted by load.
+        bounds.append(total(shares * round_trip))
+        if unserved == 0:
+            bounds.append(total(np.zeros(problem.orders)) + _farthest_first(shares[~optional], round_trip[~optional]))
+    return max(bound for bound in bounds if bound < np.inf) + trips * needs.least_loading(problem) * per_minute
 
 
 def _farthest_first(shares: np.ndarray, trips: np.ndarray) -> float:
-    """If the orders beyond some distance fill more than k vehicles, then k + 1 routes go that far."""
+    """If the orders beyond some distance fill more than k vehicles, then k + 1 trips go that far."""
     by_trip = np.argsort(-trips)
     needed = np.maximum(np.ceil(np.cumsum(shares[by_trip]) - 1e-9), 1)
     return float(np.diff(needed, prepend=0) @ trips[by_trip])
 
 
-def round_trips(problem: Problem) -> np.ndarray:
-    """No route through a place is shorter than this."""
-    distance = problem.roads.distance
-    if problem.roads.triangular:
-        return distance[0] + distance[:, 0]
-    if problem.orders > _LARGEST_FOR_SHORTEST_PATHS:
-        return np.zeros(len(distance))
-    return np.nan_to_num(_shortest_from_depot(distance) + _shortest_from_depot(distance.T), posinf=0.0)
+def round_trips(problem: Problem, matrix: np.ndarray) -> np.ndarray:
+    """(stops + 1,): no trip through a stop is shorter, from its loading to the next one or to the route's end."""
+    own = slice(problem.orders + 1)
+    out = matrix[needs.trip_origins(problem), own].min(axis=0)
+    back = matrix[own, needs.trip_ends(problem)].min(axis=1)
+    if not problem.roads.triangular:
+        _shorten_by_way_of_stops(needs.read_only(matrix), out, False)
+        _shorten_by_way_of_stops(needs.read_only(matrix), back, True)
+    return np.nan_to_num(out + back, posinf=0.0)
 
 
-def _shortest_from_depot(distance: np.ndarray) -> np.ndarray:
-    shortest, closed = distance[0].copy(), np.zeros(len(distance))
-    for _ in range(len(distance)):
-        nearest = int(np.argmin(shortest + closed))
-        closed[nearest] = np.inf
-        np.minimum(shortest, shortest[nearest] + distance[nearest], out=shortest)
-    return shortest
+@kernel
+def _shorten_by_way_of_stops(matrix: np.ndarray, shortest: np.ndarray, backward: bool) -> None:
+    """Dijkstra's method, from the direct legs in `shortest`."""
+    waiting, nearest = np.arange(1, len(shortest)), 0
+    for left in range(len(waiting), 0, -1):
+        kept, least = 0, np.inf
+        reached = nearest
+        for stop in waiting[: left + (reached > 0)]:
+            if stop == reached:
+                continue
+            if reached:
+                leg = matrix[stop, reached] if backward else matrix[reached, stop]
+                shortest[stop] = min(shortest[stop], shortest[reached] + leg)
+            if shortest[stop] <= least:
+                nearest, least = stop, shortest[stop]
+            waiting[kept] = stop
+            kept += 1

@@ -26,9 +26,10 @@ class Rule(Flag):
 
 
 _VERSION_1 = Rule.SHIFTS | Rule.MIN_ROUTES | Rule.SHORTCUTS
+_VERSION_2 = _VERSION_1 | Rule.OTHER_ENDS | Rule.TRIPS | Rule.PERIODS | Rule.PRIZES | Rule.COST_OF_TIME | Rule.LAW
 
 HOLDS_UNDER = {
-    "simple bounds": _VERSION_1,
+    "simple bounds": _VERSION_2,
     "dual ascent": _VERSION_1,
     "priced relaxation": _VERSION_1,
     "capacity cuts": _VERSION_1,

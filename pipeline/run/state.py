@@ -1,5 +1,6 @@
 """The state that every method shares: the best solution, what is proven, the pool and the clock."""
 
+import math
 import threading
 import time
 from collections.abc import Iterable
@@ -144,7 +145,8 @@ class Run:
         if not closes_gap(self._valid_bounds().cost, best.cost):
             return False
         fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
-        return bool(best.unserved == (~fits[self.problem.fleet.count > 0].any(axis=0)).sum())
+        hopeless = ~fits[self.problem.fleet.count > 0].any(axis=0) & (self.problem.prize[1:] == math.inf)
+        return bool(best.unserved == hopeless.sum())
 
     def _close_gap(self) -> None:
         if self._gap_is_closed():

@@ -15,6 +15,7 @@ from pipeline.rules.loading.loader import Loader
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import course_of
+from pipeline.rules.scope import Rule
 from pipeline.rules.timetable import timetable
 from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
@@ -139,13 +140,16 @@ def compile_timetables() -> None:
 def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float | None:
     """A bound on the distance of plans with exactly this many vehicles, which all cost at least `cost_bound`.
 
-    Such a plan pays at most the dearest vehicles' fixed costs, and at most the dearest rate for its distance.
+    Such a plan pays at most for the dearest trucks, each driving in all its periods, and at most the dearest rate for
+    its distance. Prizes and the cost of time have no such cap, so with them the cost says nothing of the distance.
     """
     fleet = problem.fleet
     rate = float(fleet.rates[fleet.count > 0].max(initial=0.0))
-    if rate <= 0:
+    if rate <= 0 or problem.rules & (Rule.PRIZES | Rule.COST_OF_TIME):
         return None
-    left = cost_bound - _dearest(zip(fleet.opening_costs.tolist(), fleet.count.tolist(), strict=True), vehicles)
+    firsts = fleet.first_kinds
+    prices = fleet.truck_costs + (fleet.opening_costs * fleet.vehicles["periods"])[firsts]
+    left = cost_bound - _dearest(zip(prices.tolist(), fleet.count[firsts].tolist(), strict=True), vehicles)
     return left / rate if left > 0 else None
 
 
