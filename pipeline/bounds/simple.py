@@ -5,6 +5,7 @@ The radial bound is Haimovich and Rinnooy Kan's.
 
 import numpy as np
 
+from pipeline.model.distances import cell_of, for_kernels
 from pipeline.native.jit import kernel
 from pipeline.rules import needs
 from pipeline.rules.problem import Problem
@@ -82,8 +83,8 @@ def round_trips(problem: Problem, matrix: np.ndarray) -> np.ndarray:
     out = matrix[needs.trip_origins(problem), own].min(axis=0)
     back = matrix[own, needs.trip_ends(problem)].min(axis=1)
     if not problem.roads.triangular:
-        _shorten_by_way_of_stops(needs.read_only(matrix), out, False)
-        _shorten_by_way_of_stops(needs.read_only(matrix), back, True)
+        _shorten_by_way_of_stops(for_kernels(matrix), out, False)
+        _shorten_by_way_of_stops(for_kernels(matrix), back, True)
     return np.nan_to_num(out + back, posinf=0.0)
 
 
@@ -98,7 +99,7 @@ def _shorten_by_way_of_stops(matrix: np.ndarray, shortest: np.ndarray, backward:
             if stop == reached:
                 continue
             if reached:
-                leg = matrix[stop, reached] if backward else matrix[reached, stop]
+                leg = cell_of(matrix, stop, reached) if backward else cell_of(matrix, reached, stop)
                 shortest[stop] = min(shortest[stop], shortest[reached] + leg)
             if shortest[stop] <= least:
                 nearest, least = stop, shortest[stop]

@@ -71,7 +71,7 @@ def compile_kernels(settings: Settings, instance: Instance | None = None) -> Non
     routes = greedy_routes(problem)
     can_drive(problem, routes[0])
     Loader(problem.cargo).fits(0, [1])
-    least_vehicles(Problem.of(toy), 0)
+    least_vehicles(problem, 0)
     if _searches(settings):
         from pipeline.search.regions import whole_region
         from pipeline.search.tasks import AnnealTask, Slice

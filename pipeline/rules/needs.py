@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from pipeline.model.distances import Distances, for_kernels
 from pipeline.native.jit import kernel
 from pipeline.rules.driver import most_work
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -103,15 +104,12 @@ def shortest_legs(problem: Problem, matrix: np.ndarray) -> tuple[np.ndarray, np.
     stops = problem.stops
     exits = matrix[stops, trip_ends(problem)].min(axis=1, initial=np.inf)
     entries = matrix[trip_origins(problem), stops].min(axis=0, initial=np.inf)
-    _lower_to_shortest_legs(read_only(matrix), exits, entries)
+    if isinstance(matrix, Distances):  # the nearest place may be a depot, which is only nearer than any stop
+        each = np.arange(1, problem.orders + 1)
+        shortest = matrix[each, matrix.nearest(each, 2)[:, 1]]
+        return np.minimum(exits, shortest), np.minimum(entries, shortest)
+    _lower_to_shortest_legs(for_kernels(matrix), exits, entries)
     return exits, entries
-
-
-def read_only(matrix: np.ndarray) -> np.ndarray:
-    """As a matrix is when it comes through Ray, so that a kernel has one signature and makes no copy."""
-    view = matrix.view()
-    view.flags.writeable = False
-    return view
 
 
 @kernel

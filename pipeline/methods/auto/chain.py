@@ -24,6 +24,7 @@ _STEPS_FOR_FULL_HEAT = 1500  # an order; a shorter round could not mend what ful
 _SQUEEZED_BY, _COOLED_BY = 0.25, 0.85  # shares of a round
 _SQUEEZING_STEPS, _COOLING_STEPS = 100, 25  # an order of the region, in one task
 _SWEEPS, _SLICES = 60, (0.15, 1.0)  # how often a round should pass over the plan; the seconds that a task may take
+_REMOVED = (9, 17)  # stops a step
 _FEW_WORKERS = 4
 _SHARE_SPENT_OFFERING = 0.02
 
@@ -176,7 +177,7 @@ class Chain:
         heat = hot * (COLD / hot) ** min(max(cooled, 0.0), 1.0)
         seconds = float(np.clip(self._seconds * min(1.0, workers * REGION_ORDERS / orders) / _SWEEPS, *_SLICES))
         effort = budget.slice(seconds, _COOLING_STEPS * len(region.stops) if budget.iterations else None)
-        return Lease(AnnealTask(region, effort, budget.leg, heat, heat, False), leases)
+        return Lease(AnnealTask(region, effort, budget.leg, heat, heat, False, budget.rng.uniform(*_REMOVED)), leases)
 
 
 def _steps_an_order(budget: Budget, share: float) -> float:
