@@ -66,7 +66,7 @@ class Distances:
 
 
 def for_kernels(matrix: np.ndarray | Distances) -> Any:
-    """What `cell_of` reads. A matrix is read-only, as it is when it comes through Ray, so that there is one signature."""
+    """What `cell_of` reads. A matrix is read-only, as when it comes through Ray, so that there is one signature."""
     if isinstance(matrix, Distances):
         return matrix.metric
     view = matrix.view()
