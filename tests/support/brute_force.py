@@ -21,7 +21,11 @@ def all_routes(problem):
     for size in range(1, problem.orders + 1):
         for stops in itertools.combinations(range(1, problem.orders + 1), size):
             kinds = [kind for kind in range(problem.kinds) if loader.fits(kind, stops)]
-            drivable = [each for each in itertools.permutations(stops) if can_drive(problem, each)] if kinds else []
+            drivable = (
+                [each for each in itertools.permutations(stops) if can_drive(problem, problem.route(0, each))]
+                if kinds
+                else []
+            )
             routes += [problem.route(kind, each) for kind in kinds for each in drivable]
     return routes
 
