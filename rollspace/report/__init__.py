@@ -2,10 +2,12 @@
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.report.costs import cost_parts, left_out
+from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
+from rollspace.report.journeys import journeys_of
 from rollspace.report.page import report_page
-from rollspace.report.sheets import as_csv, loading_sheet, stops_sheet, unserved_sheet
-from rollspace.report.trips import trips_of
+from rollspace.report.sheets import costs_sheet, left_out_sheet, loading_sheet, shifts_sheet, stops_sheet
 from rollspace.report.workbook import workbook
 
 __all__ = ["report_files"]
@@ -13,14 +15,23 @@ __all__ = ["report_files"]
 
 def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
     """The content of each file by its name. There is no routes.geojson without latitudes and longitudes."""
-    trips = trips_of(instance, plan)
-    stops, loading = stops_sheet(instance, trips), loading_sheet(instance, trips)
+    journeys = journeys_of(instance, plan)
+    unserved, for_prize = left_out(instance, plan)
+    sheets = {
+        "stops": stops_sheet(instance, journeys),
+        "loading": loading_sheet(instance, journeys),
+        "unserved": left_out_sheet(instance, unserved),
+        "shifts": shifts_sheet(instance, journeys),
+        "costs": costs_sheet(cost_parts(instance, plan)),
+    }
+    if any(order.prize is not None for order in instance.orders):
+        sheets["left out"] = left_out_sheet(instance, for_prize, with_prizes=True)
     files = {
-        "report.html": report_page(instance, plan, trips),
-        "stops.csv": as_csv(stops),
-        "loading.csv": as_csv(loading),
-        "plan.xlsx": workbook({"stops": stops, "loading": loading, "unserved": unserved_sheet(instance, plan)}),
+        "report.html": report_page(instance, plan, journeys),
+        "stops.csv": as_csv(sheets["stops"]),
+        "loading.csv": as_csv(sheets["loading"]),
+        "plan.xlsx": workbook(sheets),
     }
     if has_positions(instance):
-        files["routes.geojson"] = routes_geojson(instance, plan, trips)
+        files["routes.geojson"] = routes_geojson(instance, plan, journeys)
     return files

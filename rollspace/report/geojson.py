@@ -1,4 +1,4 @@
-"""routes.geojson: a line for each route and a point for the depot and each order."""
+"""routes.geojson: a line for each route and a point for each depot and order."""
 
 import json
 import math
@@ -8,7 +8,9 @@ from typing import Any
 from pipeline.model.instance import Instance, Place
 from pipeline.model.plan import Plan
 from rollspace.report.clock import Calendar
-from rollspace.report.trips import Trip
+from rollspace.report.costs import left_out
+from rollspace.report.journeys import Journey, places_of
+from rollspace.report.sheets import route_cells, trip_cells
 
 Position = tuple[float, float]  # longitude, latitude
 Feature = dict[str, Any]
@@ -19,20 +21,27 @@ def position_of(place: Place) -> Position | None:
 
 
 def has_positions(instance: Instance) -> bool:
-    return any(map(position_of, [instance.depot, *(order.place for order in instance.orders)]))
+    return any(map(position_of, instance.places))
 
 
-def routes_geojson(instance: Instance, plan: Plan, trips: list[Trip]) -> bytes:
+def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> bytes:
     calendar = Calendar(instance.start)
-    features = [_route_feature(instance, trip, calendar) for trip in trips]
-    features.append(_point_feature(instance.depot, kind="depot"))
-    for trip in trips:
-        for number, (order, visit) in enumerate(zip(trip.orders, trip.stops, strict=True), 1):
-            stop = {"route": trip.id, "stop": number, "order": order.id, "quantity": order.quantity}
-            features.append(_point_feature(order.place, kind="stop", **stop, start=calendar.moment(visit.start)))
-    places = {order.id: order.place for order in instance.orders}
-    for row in plan.unserved:
-        features.append(_point_feature(places[row.order], kind="unserved", order=row.order, reason=row.reason))
+    features = [_route_feature(instance, journey, calendar) for journey in journeys]
+    for depot in instance.all_depots:
+        features.append(_point_feature(depot.place, kind="depot", **{"depot": depot.id} if instance.depots else {}))
+    for journey in journeys:
+        for trip in journey.trips:
+            shared = route_cells(instance, journey) | trip_cells(instance, trip)
+            for number, order, visit in trip.stops:
+                stop = {"stop": number, "order": order.id, "quantity": order.quantity}
+                features.append(
+                    _point_feature(order.place, kind="stop", **shared, **stop, start=calendar.moment(visit.start))
+                )
+    unserved, for_prize = left_out(instance, plan)
+    for order, reason in unserved:
+        features.append(_point_feature(order.place, kind="unserved", order=order.id, reason=reason))
+    for order, reason in for_prize:
+        features.append(_point_feature(order.place, kind="left_out", order=order.id, reason=reason, prize=order.prize))
     return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
 
 
@@ -42,18 +51,17 @@ def _point_feature(place: Place, **properties: object) -> Feature:
     return {"type": "Feature", "geometry": geometry, "properties": {**properties, "name": place.name}}
 
 
-def _route_feature(instance: Instance, trip: Trip, calendar: Calendar) -> Feature:
-    places = [instance.depot, *(order.place for order in trip.orders), instance.depot]
+def _route_feature(instance: Instance, journey: Journey, calendar: Calendar) -> Feature:
     properties = {
         "kind": "route",
-        "route": trip.id,
-        "vehicle_type": trip.vehicle.id,
-        "stops": len(trip.stops),
-        "distance": round(trip.route.distance, 2),
-        "leave": calendar.moment(trip.leave),
-        "return": calendar.moment(trip.home.arrive),
+        **route_cells(instance, journey),
+        "stops": len(journey.stops),
+        "trips": len(journey.trips),
+        "distance": round(journey.route.distance, 2),
+        "leave": calendar.moment(journey.leave),
+        "return": calendar.moment(journey.finish) if journey.home else None,
     }
-    geometry = _line([position for position in map(position_of, places) if position])
+    geometry = _line([position for position in map(position_of, places_of(journey)) if position])
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

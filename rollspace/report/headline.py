@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.formats.wording import counted, listed
+from rollspace.report.costs import cost_parts, left_out
 
 
 class Figure(NamedTuple):
@@ -15,13 +17,20 @@ class Figure(NamedTuple):
 
 
 def headline(instance: Instance, plan: Plan) -> list[Figure]:
-    return [_orders(instance, plan), _trucks(plan), _distance(instance, plan), _cost(instance, plan), _gap(plan)]
+    return [
+        _orders(instance, plan),
+        _trucks(plan),
+        _distance(instance, plan),
+        _cost(instance, plan),
+        _gap(instance, plan),
+    ]
 
 
 def _orders(instance: Instance, plan: Plan) -> Figure:
-    total, unserved = len(instance.orders), len(plan.unserved)
-    note = f"{unserved:,} unserved" if unserved else "none left out"
-    return Figure("Orders served", f"{total - unserved:,} of {total:,}", note, warns=unserved > 0)
+    total, (unserved, for_prize) = len(instance.orders), left_out(instance, plan)
+    counts = ((len(unserved), "unserved"), (len(for_prize), "left out for a prize"))
+    note = ", ".join(f"{count:,} {what}" for count, what in counts if count) or "none left out"
+    return Figure("Orders served", f"{total - len(plan.unserved):,} of {total:,}", note, warns=bool(unserved))
 
 
 def _trucks(plan: Plan) -> Figure:
@@ -36,33 +45,40 @@ def _trucks(plan: Plan) -> Figure:
 
 def _distance(instance: Instance, plan: Plan) -> Figure:
     gap = plan.distance_gap_percent
-    fleet = f"{plan.vehicles:,} truck{'' if plan.vehicles == 1 else 's'}"
-    if gap is None:
+    fleet, trips = counted(plan.vehicles, "truck"), sum(len(route.trips) for route in plan.routes)
+    if gap is None and trips > plan.vehicles:
+        note = f"in {counted(len(plan.routes), 'route')}, {counted(trips, 'trip')}"
+    elif gap is None:
         note = "no proven minimum"
     elif _percent(gap) == _percent(0):
         note = f"proven shortest with {fleet}"
     else:
         note = f"gap {_percent(gap)} with {fleet}"
-    return Figure("Distance", f"{_amount(plan.distance)} {instance.distance_unit}", note)
+    return Figure("Distance", f"{rounded(plan.distance)} {instance.distance_unit}", note)
 
 
 def _cost(instance: Instance, plan: Plan) -> Figure:
-    fixed_costs = {vehicle.id: vehicle.fixed_cost for vehicle in instance.vehicle_types}
-    fixed = sum(fixed_costs[route.vehicle_type] for route in plan.routes)
-    return Figure("Cost", _amount(plan.cost), f"{_amount(fixed)} of it fixed" if fixed else "all of it for distance")
+    parts = {part.name.lower(): part.cost for part in cost_parts(instance, plan)}
+    if "trucks" in parts:
+        note = f"{rounded(parts['trucks'])} of it fixed"
+    else:
+        note = f"{'all of it ' * (len(parts) == 1)}for {listed(list(parts))}" if parts else "nothing to pay"
+    return Figure("Cost", rounded(plan.cost), note)
 
 
-def _gap(plan: Plan) -> Figure:
+def _gap(instance: Instance, plan: Plan) -> Figure:
+    unserved, for_prize = left_out(instance, plan)
     if plan.status == "optimal":
-        return Figure("Proven cost gap", "Optimal", "no plan serves more or costs less")
+        note = "no better plan exists" if for_prize else "no plan serves more or costs less"
+        return Figure("Proven cost gap", "Optimal", note)
     if plan.lower_bound is None or plan.gap_percent is None:
         return Figure("Proven cost gap", "No bound", "a cheaper plan may exist")
-    least = _amount(math.floor(plan.lower_bound * 10) / 10)
-    note = f"serving as many costs at least {least}" if plan.unserved else f"no full plan costs under {least}"
+    least = rounded(math.floor(plan.lower_bound * 10) / 10)
+    note = f"serving as many costs at least {least}" if unserved else f"no full plan costs under {least}"
     return Figure("Proven cost gap", _percent(plan.gap_percent), note)
 
 
-def _amount(value: float) -> str:
+def rounded(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 

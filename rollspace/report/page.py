@@ -2,6 +2,7 @@
 
 import importlib.util
 import json
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -9,23 +10,33 @@ from string import Template
 from pipeline.model.errors import OutputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.checker.trucks import driver_warnings
 from rollspace.formats.sheets.account import totals
-from rollspace.report.headline import Figure, headline
+from rollspace.formats.wording import counted
+from rollspace.report.costs import LeftOut, cost_parts, left_out
+from rollspace.report.headline import Figure, headline, rounded
+from rollspace.report.journeys import Journey
 from rollspace.report.page_data import page_data
-from rollspace.report.trips import Trip
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("text.js", "week.js", "sheet.js", "ground.js", "map.js", "progress.js", "main.js")
+_SCRIPTS = (
+    *("text.js", "fleet.js", "bars.js", "week.js", "timetable.js", "hours.js", "ticket.js", "sheet.js"),
+    *("ground.js", "map.js", "progress.js", "main.js"),
+)
 
 
-def report_page(instance: Instance, plan: Plan, trips: list[Trip]) -> bytes:
-    data = json.dumps(page_data(instance, plan, trips), separators=(",", ":"), allow_nan=False)
+def report_page(instance: Instance, plan: Plan, journeys: list[Journey]) -> bytes:
+    data = json.dumps(page_data(instance, plan, journeys), separators=(",", ":"), allow_nan=False)
+    unserved, for_prize = left_out(instance, plan)
     page = Template(_asset("report.html")).substitute(
         name=escape(instance.name),
         style=_asset("report.css"),
         figures="".join(map(_figure, headline(instance, plan))),
-        unserved=_unserved_section(instance, plan),
+        unserved=_unserved_section(unserved),
+        left_out=_left_out_section(for_prize),
+        reliefs=_reliefs_section(driver_warnings(instance, plan)),
         reading=_reading_section(instance),
+        costs=_costs_table(instance, plan),
         data=data.replace("<", "\\u003c"),  # or a name could close the script element
         scripts="\n".join(map(_asset, _SCRIPTS)),
     )
@@ -53,29 +64,45 @@ def _figure(figure: Figure) -> str:
     )
 
 
-def _unserved_section(instance: Instance, plan: Plan) -> str:
-    if not plan.unserved:
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
+    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+
+
+def _folded(name: str, title: str, summary: str, content: str) -> str:
+    return f'<details id="{name}" class="card"><summary><b>{title}:</b> {escape(summary)}</summary>{content}</details>'
+
+
+def _unserved_section(rows: list[LeftOut]) -> str:
+    if not rows:
         return ""
-    names = {order.id: order.place.name or "" for order in instance.orders}
-    rows = "".join(
-        f"<tr><td>{escape(row.order)}</td><td>{escape(names[row.order])}</td><td>{escape(row.reason)}</td></tr>"
-        for row in plan.unserved
-    )
-    return (
-        '<section id="unserved" class="card"><h2>Unserved orders</h2><div class="scroll"><table>'
-        f"<thead><tr><th>Order</th><th>Name</th><th>Reason</th></tr></thead><tbody>{rows}</tbody>"
-        "</table></div></section>"
-    )
+    table = _table(("Order", "Name", "Reason"), ((order.id, order.place.name or "", why) for order, why in rows))
+    return f'<section id="unserved" class="card"><h2>Unserved orders</h2>{table}</section>'
+
+
+def _left_out_section(rows: list[LeftOut]) -> str:
+    if not rows:
+        return ""
+    cells = ((order.id, order.place.name or "", rounded(order.prize or 0), why) for order, why in rows)
+    summary = f"{counted(len(rows), 'order')}, at a cost of {rounded(sum(row.order.prize or 0 for row in rows))}"
+    return _folded("left-out", "Left out for a prize", summary, _table(("Order", "Name", "Prize", "Reason"), cells))
+
+
+def _reliefs_section(warnings: list[str]) -> str:
+    if not warnings:
+        return ""
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
+    return _folded("reliefs", "A second driver is needed", f"on {counted(len(warnings), 'truck')}", f"<ul>{items}</ul>")
 
 
 def _reading_section(instance: Instance) -> str:
     if not instance.sheet_columns:
         return ""
-    rows = "".join(
-        f"<tr><td>{escape(heading)}</td><td>{escape(meaning)}</td></tr>" for heading, meaning in instance.sheet_columns
-    )
-    return (
-        '<details id="reading" class="card">'
-        f"<summary><b>How the sheet was read:</b> {escape(totals(instance))}</summary>"
-        f"<table><thead><tr><th>Heading</th><th>Taken for</th></tr></thead><tbody>{rows}</tbody></table></details>"
-    )
+    table = _table(("Heading", "Taken for"), instance.sheet_columns)
+    return _folded("reading", "How the sheet was read", totals(instance), table)
+
+
+def _costs_table(instance: Instance, plan: Plan) -> str:
+    rows = [(name, basis, f"{cost:,.2f}") for name, basis, cost in cost_parts(instance, plan)]
+    return _table(("Part", "For", "Cost"), [*rows, ("Total", "", f"{plan.cost:,.2f}")])

@@ -3,33 +3,57 @@
 import math
 from typing import Any
 
-from pipeline.model.instance import Instance, Order, Place
+from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import Plan
 from rollspace.report.geojson import has_positions, position_of
+from rollspace.report.hours import Usage, route_hours, shift_hours
+from rollspace.report.journeys import Journey, Trip, Visit, by_truck, depot_name, open_hours, window_used
 from rollspace.report.outlines import outlines_around
-from rollspace.report.trips import Trip, Visit, open_hours
+from rollspace.report.sheets import measures_of
 
 Point = tuple[float, float]
 
 
-def page_data(instance: Instance, plan: Plan, trips: list[Trip]) -> dict[str, Any]:
+class _Rows:
+    """Positions in the page's lists, by id."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.depots = {depot.id: row for row, depot in enumerate(instance.all_depots)}
+        self.orders = {order.id: row for row, order in enumerate(instance.orders, len(self.depots))}
+        self.vehicles = {vehicle.id: row for row, vehicle in enumerate(instance.vehicle_types)}
+
+    def of(self, at: Depot | Order) -> int:
+        return (self.orders if isinstance(at, Order) else self.depots)[at.id]
+
+
+def page_data(instance: Instance, plan: Plan, journeys: list[Journey]) -> dict[str, Any]:
     geographic, points = _points(instance)
     known = [point for point in points if point]
-    times = [moment for trip in trips for moment in (trip.leave, trip.home.arrive)] or [instance.horizon[0]]
+    times = [moment for journey in journeys for moment in (journey.leave, journey.finish)] or [instance.horizon[0]]
     # A day's margin shows the windows just missed, and keeps an endless horizon out of the JSON.
     shown = (max(instance.horizon[0], min(times) - 1440), min(instance.horizon[1], max(times) + 1440))
-    order_index = {order.id: index for index, order in enumerate(instance.orders)}
+    depots, measures, rows = instance.all_depots, measures_of(instance), _Rows(instance)
+    stops: list[Depot | Order] = [*depots, *instance.orders]
     categories = {item.category for order in instance.orders for item in order.items}
     return {
         "start": instance.start.isoformat() if instance.start else None,
         "span": [min(times), max(times)],
         "units": {"distance": instance.distance_unit, "load": instance.load_unit},
         "outlines": outlines_around(known) if geographic else None,
-        "depot": {"name": instance.depot.name or "Depot", "at": points[0]},
+        "depots": len(depots),
+        "places": [_place(instance, at, point, shown) for at, point in zip(stops, points, strict=True)],
         "categories": sorted(category for category in categories if category is not None),
-        "orders": [_order(order, point, shown) for order, point in zip(instance.orders, points[1:], strict=True)],
-        "routes": [_route(trip, order_index) for trip in trips],
-        "unserved": [order_index[row.order] for row in plan.unserved],
+        "measures": measures,
+        "vehicles": [_vehicle(instance, vehicle, measures) for vehicle in instance.vehicle_types],
+        "trucks": [
+            {
+                "name": name,
+                "vehicle": rows.vehicles[own[0].vehicle.id],
+                "routes": [_route(instance, journey, rows, measures) for journey in own],
+            }
+            for name, own in by_truck(journeys)
+        ],
+        "unserved": [rows.orders[row.order] for row in plan.unserved],
         "seconds": _finite(plan.stats.get("seconds")),
         "history": [
             [moment.seconds, _finite(moment.cost), _finite(moment.lower_bound), moment.vehicles, moment.unserved]
@@ -39,8 +63,8 @@ def page_data(instance: Instance, plan: Plan, trips: list[Trip]) -> dict[str, An
 
 
 def _points(instance: Instance) -> tuple[bool, list[Point | None]]:
-    """Whether the points are longitudes and latitudes, and a point for the depot and each order that has one."""
-    places = [instance.depot, *(order.place for order in instance.orders)]
+    """Whether the points are longitudes and latitudes, and a point for each depot and order that has one."""
+    places = instance.places
     if instance.travel.metric == "euclidean" or not has_positions(instance):
         return False, [_plane_point(place) for place in places]
     positions = [position_of(place) for place in places]
@@ -53,44 +77,71 @@ def _plane_point(place: Place) -> Point | None:
     return None if place.x is None or place.y is None else (place.x, place.y)
 
 
-def _order(order: Order, point: Point | None, shown: tuple[float, float]) -> dict[str, Any]:
+def _place(instance: Instance, at: Depot | Order, point: Point | None, shown: Span) -> dict[str, Any]:
+    common = {"at": point, "windows": open_hours(at.windows, shown) if at.windows else None}
+    if isinstance(at, Depot):
+        return {**common, "name": depot_name(instance, at), "yard": at.supplies == ()}
+    notes = [(column, text) for column, text in (("needs", ", ".join(at.needs)), *at.notes.items()) if text]
+    prize = {} if at.prize is None else {"prize": at.prize}
+    return {**common, "id": at.id, "name": at.place.name, "quantity": at.quantity, "notes": notes, **prize}
+
+
+def _vehicle(instance: Instance, vehicle: VehicleType, measures: list[str]) -> dict[str, Any]:
     return {
-        "id": order.id,
-        "name": order.place.name,
-        "at": point,
-        "quantity": order.quantity,
-        "windows": open_hours(order, shown) if order.windows else None,
-        "notes": [(column, text) for column, text in order.notes.items() if text],
+        "id": vehicle.id,
+        "capacity": _finite(vehicle.capacity),
+        "limits": [_finite(vehicle.limits.get(name)) for name in measures],
+        "compartments": [{"id": part.id, "capacity": _finite(part.capacity)} for part in vehicle.compartments],
+        "rules": instance.driver_of(vehicle).rules,
     }
 
 
-def _route(trip: Trip, order_index: dict[str, int]) -> dict[str, Any]:
-    position = {order.id: index for index, order in enumerate(trip.orders)}
-    held: dict[str, list[tuple[int, str | None, float]]] = {part.id: [] for part in trip.vehicle.compartments}
-    for row in sorted(trip.route.loading, key=lambda row: position[row.order]):
-        stop = position[row.order]
-        held[row.compartment].append((stop, trip.orders[stop].items[row.item].category, row.quantity))
+def _route(instance: Instance, journey: Journey, rows: _Rows, measures: list[str]) -> dict[str, Any]:
+    driver = instance.driver_of(journey.vehicle)
     return {
-        "id": trip.id,
-        "vehicle": trip.vehicle.id,
-        "capacity": _finite(trip.vehicle.capacity),
-        "distance": _short(trip.route.distance),
-        "leave": trip.leave,
-        "orders": [order_index[order.id] for order in trip.orders],
-        "visits": [_visit(visit) for visit in (*trip.stops, trip.home)],
-        "compartments": [
-            {"id": part.id, "capacity": _finite(part.capacity), "held": held[part.id]}
-            for part in trip.vehicle.compartments
+        "id": journey.id,
+        "distance": _short(journey.route.distance),
+        "origin": rows.of(journey.origin),
+        "leave": _short(journey.leave),
+        "trips": [_trip(trip, journey.vehicle, rows, measures) for trip in journey.trips],
+        "home": journey.home and _visit(journey.home, rows),
+        "shifts": [
+            [_short(start), _short(end), _usages(usages)] for start, end, usages in shift_hours(driver, journey.route)
         ],
+        "hours": _usages(route_hours(driver, journey.route)),
     }
 
 
-def _visit(visit: Visit) -> dict[str, Any]:
+def _trip(trip: Trip, vehicle: VehicleType, rows: _Rows, measures: list[str]) -> dict[str, Any]:
+    position = {stop.order.id: index for index, stop in enumerate(trip.stops)}
+    held: dict[str, list[tuple[int, str | None, float]]] = {part.id: [] for part in vehicle.compartments}
+    for row in sorted(trip.loading, key=lambda row: position[row.order]):
+        stop = position[row.order]
+        held[row.compartment].append((stop, trip.stops[stop].order.items[row.item].category, row.quantity))
     return {
-        "times": [_short(visit.arrive), _short(visit.start), _short(visit.end)],
-        "distance": _short(visit.distance),
-        "steps": [[step.kind, _short(step.start), _short(step.end)] for step in visit.steps],
+        "load": trip.load and _visit(trip.load, rows),
+        "stops": [_visit(stop.visit, rows) for stop in trip.stops],
+        "held": list(held.values()),
+        "amounts": [trip.amount(name) for name in measures],
     }
+
+
+def _visit(visit: Visit, rows: _Rows) -> list[Any]:
+    """In the order that `unpackVisit` in fleet.js reads."""
+    window = window_used(visit)
+    steps = [[step.kind, _short(step.start), _short(step.end), _short(step.distance or 0)] for step in visit.steps]
+    return [
+        rows.of(visit.at),
+        _short(visit.arrive),
+        _short(visit.start),
+        _short(visit.end),
+        window and window[1],
+        steps,
+    ]
+
+
+def _usages(usages: list[Usage]) -> list[tuple[str, float, float | None]]:
+    return [(measure, _short(used), _finite(limit)) for measure, used, limit in usages]
 
 
 def _short(value: float) -> float:

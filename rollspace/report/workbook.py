@@ -73,8 +73,8 @@ def _relations(links: list[tuple[str, str]]) -> str:
 
 def _worksheet(sheet: Sheet) -> str:
     letters = [column_letter(index) for index in range(len(sheet.columns))]
-    styles = [_DATE if name in DATE_COLUMNS else _TIME if name in TIME_COLUMNS else 0 for name in sheet.own_columns]
-    styles += [0] * (len(letters) - len(styles))
+    known = dict.fromkeys(DATE_COLUMNS, _DATE) | dict.fromkeys(TIME_COLUMNS, _TIME)
+    styles = [known.get(name, 0) if name in sheet.own_columns else 0 for name in sheet.columns]
     rows = [_row(1, letters, [_HEADING] * len(letters), list(sheet.columns))]
     rows += [_row(number, letters, styles, row) for number, row in enumerate(sheet.rows, 2)]
     longest = (max(len(str(cell)) for cell in cells) for cells in zip(sheet.columns, *sheet.rows[:200], strict=True))

@@ -1,12 +1,15 @@
-"""A small instance with a plan whose every time and load is known."""
+"""Small instances with plans whose every time and load is known."""
 
 import datetime
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.instance import Compartment, Depot, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.plan import LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
+from pipeline.model.presets import PRESETS
+from rollspace.checker import check
 
 
 @pytest.fixture
@@ -65,6 +68,71 @@ def plan():
     )
     history = (Milestone(0.1, 1000, 2, 800, 1), Milestone(2, 920, 2, 720, 1, lower_bound=900))
     return Plan("Fuel", 920, 720, 2, (north, south), (Unserved("d", "too heavy"),), lower_bound=900, history=history)
+
+
+def back_to_back(start, *parts):
+    """Steps from (kind, minutes) or (kind, minutes, place). Trucks drive a kilometre a minute."""
+    steps = []
+    for kind, minutes, *place in parts:
+        named = {{"service": "order", "load": "depot"}[kind]: place[0]} if place else {}
+        steps.append(Step(kind, start, start + minutes, minutes if kind == "drive" else None, **named))
+        start += minutes
+    return tuple(steps)
+
+
+@pytest.fixture
+def fleet():
+    """A valid week of version 2: a tanker that leaves a yard on two days, and a hired van that does not come back."""
+    depots = (
+        Depot("yard", Place("Bruchsal", 49.12, 8.6), supplies=()),
+        Depot("north", Place("Mannheim", 49.49, 8.47), 30, ((300, 960), (1740, 2400))),
+        Depot("south", Place(None, 48.78, 9.18), 20),
+    )
+
+    def order(name, town, litres, **more):
+        item = Item(litres, "diesel", True, {"kg": litres * 0.8})
+        return Order(name, (item,), Place(town, 48 + litres / 9000, 8 + len(town) / 10), 30, **more)
+
+    orders = (
+        order("a", "Worms", 9000, windows=((360, 460),), notes={"Truck": "any"}),
+        order("b", "Speyer", 2000),
+        order("c", "Ulm", 5000, windows=((600, 2000),)),
+        order("d", "Landau", 4000, prize=900),
+        order("e", "Calw", 1000, needs=("pump",)),
+        order("f", "Heilbronn", 3000, prize=70),
+        order("g", "Aalen", 14000),
+    )
+    legs = np.full((10, 10), 60.0) - 60 * np.eye(10)
+    tanks = (Compartment("1", 7000), Compartment("2", 5000))
+    days = ((300, 1080), (1740, 2520))
+    costs = {"fixed_cost": 500, "route_cost": 100, "cost_per_hour": 30}
+    tanker = VehicleType(
+        "tanker", 12000, tanks, loads_at=("north", "south"), max_trips=3, periods=days, limits={"kg": 9000}, **costs
+    )
+    van = VehicleType("van", 5000, tanks[1:], cost_per_distance=2, start="south", returns=False, skills=("pump",))
+    travel, start = Travel("matrix", distance=legs, duration=legs), datetime.date(2027, 1, 4)
+    instance = Instance(
+        "Fleet", (0, 2880), depots[0].place, travel, (tanker, van), orders, PRESETS["eu"], start=start, depots=depots
+    )
+    instance = replace(instance, distance_unit="km", load_unit="l")
+    drive = ("drive", 60)
+    monday = back_to_back(
+        300,
+        *(drive, ("load", 30, "north"), drive, ("service", 30, "a"), drive, ("service", 30, "b")),
+        *(("drive", 20), ("break", 45), ("drive", 40), ("load", 20, "south")),
+        *(drive, ("service", 30, "c"), drive),
+    )
+    tuesday = back_to_back(1740, drive, ("load", 30, "north"), drive, ("service", 30, "d"), drive)
+    hired = back_to_back(600, ("load", 20, "south"), drive, ("service", 30, "e"))
+    loading = (LoadRow("a", 0, "1", 7000), LoadRow("a", 0, "2", 2000), LoadRow("b", 0, "2", 2000))
+    routes = (  # not in the order of trucks and days
+        PlannedRoute("tanker", ("d",), tuesday, (LoadRow("d", 0, "1", 4000),), truck=1, period=1),
+        PlannedRoute("van", ("e",), hired, (LoadRow("e", 0, "2", 1000),), truck="KA-RS 7"),
+        PlannedRoute("tanker", ("a", "b", "c"), monday, (*loading, LoadRow("c", 0, "2", 5000)), truck=1),
+    )
+    plan = Plan("Fleet", 1800, 600, 2, routes, (Unserved("f", "not worth the drive"), Unserved("g", "too heavy")))
+    assert check(instance, plan) == []
+    return instance, plan
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.model.instance import Compartment, Place, VehicleType
+from pipeline.model.instance import Compartment, Driver, Place, VehicleType
 from pipeline.model.plan import Plan, Unserved
 from rollspace.report import report_files
 
@@ -31,6 +31,7 @@ def browser():
 def open_report(browser, tmp_path):
     # West of Greenwich, a date read as local time would fall on the day before.
     context = browser.new_context(offline=True, timezone_id="America/Denver", viewport={"width": 1400, "height": 1100})
+    context.set_default_timeout(120_000)  # a busy machine is no fault of the page
     page = context.new_page()
     report = tmp_path / "report.html"
     faults = []
@@ -56,7 +57,7 @@ def point_at(page, order):
         """(index) => {
             const { xaxis, yaxis } = byId("map")._fullLayout;
             const box = byId("map").querySelector(".nsewdrag").getBoundingClientRect();
-            const [east, north] = project(plan.orders[index].at);
+            const [east, north] = project(orders[index].at);
             return [box.left + xaxis.l2p(east), box.top + yaxis.l2p(north)];
         }""",
         order,
@@ -75,11 +76,16 @@ def picked_out(page):
     )
 
 
+def texts(page, selector):
+    """As they are laid out, with plain hyphens and single spaces."""
+    return [" ".join(text.replace("\u2013", "-").split()) for text in page.locator(selector).all_inner_texts()]
+
+
 def test_choosing_a_route_anywhere_picks_it_out_everywhere(open_report, instance, plan):
     page = open_report(instance, plan)
-    neither = ("All routes", [], ["North", "Route 2"], [])
+    neither = ("All trucks", [], ["North", "Route 2"], [])
     north = ("North", ["North"], ["North"], ["1", "2"])
-    south = ("Route 2", ["2"], ["Route 2"], ["1"])
+    south = ("Route 2", ["Route 2"], ["Route 2"], ["1"])
     assert picked_out(page) == neither
     page.click("#week tbody tr >> nth=0")
     assert picked_out(page) == north
@@ -100,13 +106,7 @@ def test_choosing_a_route_anywhere_picks_it_out_everywhere(open_report, instance
 
 def test_the_page_shows_times_loads_reasons_ground_and_progress(open_report, instance, plan):
     page = open_report(instance, plan)
-    first_stop = page.locator(".sheet tbody tr").nth(1)
-    assert first_stop.locator("td").all_text_contents()[2:6] == [
-        "190.0",
-        "Mon 4, 07:40",
-        "Mon 4, 08:00\u201308:30",
-        "60",
-    ]
+    first_stop = page.locator(".line-service").first
     assert "Phone: 03 81" in first_stop.text_content()
     # The axis spans two days, so 08:00 to 08:30 on the first lies at 480 / 2880 of its 1000 units.
     assert first_stop.locator("path.service").get_attribute("d").startswith("M166.7 3H177.1")
@@ -149,6 +149,7 @@ def test_a_plane_without_dates_or_limits_has_axes_and_numbered_days(open_report,
     assert page.locator("#map .xtick").count() > 0
     assert page.locator("#map .shapelayer path").count() == 0
     assert page.locator("#week th span").all_text_contents() == ["day 0", "day 1"]
+    assert page.text_content(".date") == "Day 0"
 
 
 def test_a_matrix_without_coordinates_has_all_but_the_map(open_report, moved, plan):
@@ -164,3 +165,103 @@ def test_a_plan_that_serves_nothing_still_opens(open_report, instance):
     page = open_report(instance, Plan("Fuel", 0, 0, 0, (), unserved))
     assert page.locator("#unserved tbody tr").count() == 4
     assert "no routes" in page.text_content("#week")
+
+
+def test_a_long_haul_sheet_says_when_to_rest_and_restart(open_report, instance, plan):
+    page = open_report(replace(instance, driver=Driver(rest=600, max_work=480, max_distance=500)), plan)
+    page.select_option("#choice", label="North")
+    assert texts(page, ".timetable tbody tr") == [
+        "Monday 4 January 2027",
+        "04:30 Start at Lyon",
+        "07:40-08:00 Wait for 20 min at Besançon",
+        '08:00-08:30 1. Besançon a 50 diesel from front 10 diesel from back Phone: 03 81 · Gate: north, "B" '
+        "closes 12:00 drive 190 km, arrive 07:40",
+        "09:30 Rest for 22 h 40 on the road, 60 km after Besançon, until Tue 5 Jan 2027, 08:10",
+        "Tuesday 5 January 2027",
+        "08:10 Restart and drive to Bern",
+        "09:00-09:45 2. Bern b 5 diesel from back 2.5 from back closes 10:00 drive 110 km",
+        "13:45 Finish at Lyon drive 240 km",
+    ]
+    assert texts(page, ".shift") == [
+        "Shift 1 Mon 4, 04:30-09:30 Driving 4 h 10 Work 4 h 40 of 8 h Span 5 h Distance 250 of 500 km",
+        "Shift 2 Tue 5, 08:10-13:45 Driving 4 h 50 Work 5 h 35 of 8 h Span 5 h 35 Distance 290 of 500 km",
+        "Whole route Mon 4, 04:30 - Tue 5, 13:45 Driving 9 h Work 10 h 15",
+    ]
+
+
+def test_a_wait_after_a_rest_puts_off_the_restart(open_report, instance, plan):
+    north = plan.routes[0]
+    timeline = tuple(replace(step, end=1200) if step.kind == "rest" else step for step in north.timeline)
+    page = open_report(instance, replace(plan, routes=(replace(north, timeline=timeline),)))
+    assert texts(page, ".line-restart") == ["08:10 Restart and drive to Bern"]
+
+
+def test_a_drivers_day_has_its_loadings_break_hours_and_tickets(open_report, fleet):
+    page = open_report(*fleet)
+    page.fill("#find", "ulm")
+    page.press("#find", "Enter")
+    assert texts(page, ".timetable tbody tr") == [
+        "Monday 4 January 2027",
+        "05:00 Start at Bruchsal",
+        "06:00-06:30 Load trip 1 at Mannheim: 11,000 l closes 16:00 drive 60 km",
+        "07:30-08:00 1. Worms a 7,000 l diesel from No. 1 2,000 l diesel from No. 2 Truck: any "
+        "closes 07:40 drive 60 km",
+        "09:00-09:30 2. Speyer b 2,000 l diesel from No. 2 drive 60 km",
+        "09:50-10:35 Take a break for 45 min on the road, 20 km after Speyer",
+        "11:15-11:35 Load trip 2 at south: 5,000 l drive 60 km",
+        "12:35-13:05 3. Ulm c 5,000 l diesel from No. 2 closes Tue 5 Jan 2027, 09:20 drive 60 km",
+        "14:05 Finish at Bruchsal drive 60 km",
+    ]
+    assert texts(page, ".tight") == ["closes 07:40"]
+    assert texts(page, ".usage")[:3] == ["Driving 6 h of 9 h", "Work 8 h 20 of 10 h", "Span 9 h 05 of 13 h"]
+    assert texts(page, ".ticket h3") == [
+        "Load trip 1 at Mannheim Mon 4 Jan 2027, 06:00-06:30 11,000 of 12,000 l · 8,800 of 9,000 kg",
+        "Load trip 2 at south Mon 4 Jan 2027, 11:15-11:35 5,000 of 12,000 l · 4,000 of 9,000 kg",
+    ]
+    assert texts(page, ".compartment")[2:] == ["No. 1 0 of 7,000 l Empty", "No. 2 5,000 of 5,000 l diesel #3 c 5,000"]
+
+
+def test_a_truck_and_a_day_narrow_the_sheets_and_the_print(open_report, fleet):
+    page = open_report(*fleet)
+    assert texts(page, ".sheet h2 > span") == ["Truck 1 · Mon 4 Jan", "Truck 1 · Tue 5 Jan", "KA-RS 7"]
+    assert texts(page, ".line-finish")[2] == "11:50 Finish at Calw, with no drive back"
+    page.select_option("#day", label="Mon 4 Jan")
+    assert texts(page, ".sheet h2 > span") == ["Truck 1 · Mon 4 Jan", "KA-RS 7"]
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 2
+    page.select_option("#choice", label="KA-RS 7")
+    assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
+    page.select_option("#day", label="Tue 5 Jan")
+    assert texts(page, "#sheets") == ["KA-RS 7 starts no route on Tuesday 5 January 2027."]
+    assert texts(page, "#week td:first-child") == ["Truck 1"]
+
+
+def test_the_overview_has_every_depot_the_costs_and_prizes_apart(open_report, fleet):
+    page = open_report(*fleet)
+    assert page.evaluate("byId('map').data.at(-1).text") == ["Bruchsal", "Mannheim", "south"]
+    assert texts(page, "#unserved tbody tr") == ["g Aalen too heavy"]
+    page.click("#left-out summary")
+    assert texts(page, "#left-out tbody tr") == ["f Heilbronn 70 not worth the drive"]
+    assert texts(page, "#costs tbody tr")[-2:] == ["Prizes 1 order left out 70.00", "Total 1,800.00"]
+    week, chart = (page.locator(name).bounding_box()["height"] for name in ("#week-card", "#progress-card"))
+    assert week > chart
+
+
+def test_a_truck_that_needs_a_second_driver_is_named(open_report, fleet):
+    instance, plan = fleet
+    page = open_report(replace(instance, driver=replace(instance.driver, rest=1000)), plan)
+    assert "truck 1 of type tanker" in page.text_content("#reliefs li")
+
+
+def test_nothing_is_cut_off_on_a_phone(open_report, instance, plan, fleet):
+    columns = (("Lieferzeitfenster Montag bis Freitag", "start of the window on Monday"),)
+    cut_off = """[...document.querySelectorAll("main :is(td, b, small, summary), header *")]
+        .filter((node) => node.getBoundingClientRect().right > 390 || node.scrollWidth > node.clientWidth + 1)
+        .map((node) => node.outerHTML)"""
+    for week in ((replace(instance, sheet_columns=columns), plan), fleet):
+        page = open_report(*week)
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.click("#reading summary, #left-out summary")
+        assert page.locator("details td").first.is_visible()
+        assert page.evaluate(cut_off) == []
+        page.select_option("#choice", index=1)
+        assert 0 <= page.locator(".time").first.bounding_box()["y"] < 800

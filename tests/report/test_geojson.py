@@ -45,3 +45,20 @@ def test_there_is_no_geojson_without_latitudes(moved, plan, place, metric):
         "loading.csv",
         "plan.xlsx",
     }
+
+
+def test_a_route_passes_its_depots_and_an_open_one_ends_at_its_last_stop(fleet):
+    yard, north, south, a, b, c, _, e, *_ = ([place.lon, place.lat] for place in fleet[0].places)
+    monday, _, hired = features(*fleet, "route")
+    assert monday["geometry"]["coordinates"] == [yard, north, a, b, south, c, yard]
+    assert hired["geometry"]["coordinates"] == [south, e]
+    assert (hired["properties"]["truck"], hired["properties"]["return"]) == ("KA-RS 7", None)
+
+
+def test_every_depot_is_a_point_and_prizes_are_a_kind_of_their_own(fleet):
+    def listed(kind, name):
+        return [feature["properties"][name] for feature in features(*fleet, kind)]
+
+    assert listed("depot", "depot") == ["yard", "north", "south"]
+    assert listed("stop", "trip") == [1, 1, 2, 1, 1]
+    assert (listed("unserved", "order"), listed("left_out", "order")) == (["g"], ["f"])

@@ -8,6 +8,7 @@ import pytest
 
 from rollspace.report import report_files
 from rollspace.report.headline import headline
+from rollspace.report.journeys import by_truck, journeys_of
 from rollspace.report.outlines import outlines_around
 
 
@@ -59,3 +60,26 @@ def test_markup_in_names_appears_nowhere_as_markup(renamed):
 def test_importing_the_report_loads_no_heavy_library():
     code = "import sys, rollspace.report; print([name for name in ('plotly', 'numba') if name in sys.modules])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_an_order_left_out_for_its_prize_is_no_warning(fleet):
+    instance, plan = fleet
+    both, prize_only = (headline(instance, replace(plan, unserved=plan.unserved[:kept])) for kept in (2, 1))
+    assert (both[0].note, both[0].warns) == ("1 unserved, 1 left out for a prize", True)
+    assert (prize_only[0].note, prize_only[0].warns) == ("1 left out for a prize", False)
+    assert both[3].note == "500 of it fixed"  # once, though the tanker drives on two days
+
+
+@pytest.mark.parametrize(
+    ("truck", "names"),
+    [
+        (2, ["Truck 1", "Truck 2"]),
+        (1, ["tanker 1", "van 1"]),
+        ("Blue", ["Truck 1", "Blue"]),
+        (None, ["Truck 1", "Route 2"]),
+    ],
+)
+def test_no_two_trucks_share_a_name(fleet, truck, names):
+    instance, plan = fleet
+    routes = (plan.routes[0], replace(plan.routes[1], truck=truck), plan.routes[2])
+    assert [name for name, _ in by_truck(journeys_of(instance, replace(plan, routes=routes)))] == names

@@ -97,3 +97,43 @@ def test_no_formula_appears_under_another_separator(renamed, text, separator):
     content = report_files(*renamed(text))["stops.csv"].decode("utf-8-sig")
     cells = [cell.strip('" ') for line in content.splitlines() for cell in line.split(separator)]
     assert [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))] == []
+
+
+def test_a_fleets_stops_go_by_truck_period_and_trip_and_an_open_route_has_no_return(fleet):
+    assert columns(rows_of(*fleet, "stops.csv"), "truck period trip depot route stop name start") == [
+        ("1", "1", "", "", "3", "leave", "Bruchsal", "05:00"),
+        ("1", "1", "1", "north", "3", "1", "Worms", "07:30"),
+        ("1", "1", "1", "north", "3", "2", "Speyer", "09:00"),
+        ("1", "1", "2", "south", "3", "3", "Ulm", "12:35"),
+        ("1", "1", "", "", "3", "return", "Bruchsal", "14:05"),
+        ("1", "2", "", "", "1", "leave", "Bruchsal", "05:00"),
+        ("1", "2", "1", "north", "1", "1", "Landau", "07:30"),
+        ("1", "2", "", "", "1", "return", "Bruchsal", "09:00"),
+        ("KA-RS 7", "1", "", "", "2", "leave", "south", "10:00"),
+        ("KA-RS 7", "1", "1", "south", "2", "1", "Calw", "11:20"),
+    ]
+
+
+def test_the_way_by_a_depot_counts_towards_the_next_stop(fleet):
+    rows = rows_of(*fleet, "stops.csv")
+    assert columns(rows, "distance drive_minutes break_minutes load_minutes")[3] == ("120", "120", "45", "20")
+    assert sum(float(row["distance"] or 0) for row in rows) == fleet[1].distance
+
+
+def test_each_trip_has_its_own_loading_with_times_and_measures(fleet):
+    names = "trip depot load_start load_end leave compartment order compartment_load total_quantity item_kg trip_kg"
+    rows = rows_of(*fleet, "loading.csv")
+    assert columns(rows[:4], names) == [
+        ("1", "north", "06:00", "06:30", "06:30", "1", "a", "7000", "11000", "5600", "8800"),
+        ("1", "north", "06:00", "06:30", "06:30", "2", "b", "4000", "11000", "1600", "8800"),
+        ("1", "north", "06:00", "06:30", "06:30", "2", "a", "4000", "11000", "1600", "8800"),
+        ("2", "south", "11:15", "11:35", "11:35", "2", "c", "5000", "5000", "4000", "4000"),
+    ]
+    assert [row["limit_kg"] for row in rows[-2:]] == ["9000", ""]
+
+
+@pytest.mark.parametrize(("name", "old"), [("stops.csv", 18), ("loading.csv", 15)])
+def test_the_columns_of_version_2_follow_all_others(instance, plan, fleet, name, old):
+    first, second = (list(rows_of(*week, name)[0]) for week in ((instance, plan), fleet))
+    assert first == [*second[:old], "Phone", "Gate"]
+    assert second[old : old + 5] == ["Truck (note)", "truck", "period", "trip", "depot"]

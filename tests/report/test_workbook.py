@@ -23,7 +23,7 @@ def records(sheet):
 def test_dates_times_and_numbers_are_real_cells(instance, plan):
     book = opened(instance, plan)
     stop = records(book["stops"])[2]
-    assert book.sheetnames == ["stops", "loading", "unserved"]
+    assert book.sheetnames == ["stops", "loading", "unserved", "shifts", "costs"]
     assert (stop["date"], stop["end"], stop["quantity"]) == (datetime.datetime(2027, 1, 5), datetime.time(9, 45), 7.5)
     assert records(book["loading"])[0]["leave"] == datetime.time(4, 30)
     assert [*book["unserved"].values][1][:4] == ("d", "Dijon", 99, "too heavy")
@@ -49,3 +49,26 @@ def test_numbered_days_and_notes_headed_like_times_stay_text(instance, plan):
     orders = tuple(replace(order, notes={"deliver": "soon", "date": "?"}) for order in instance.orders)
     stop = records(opened(replace(instance, start=None, orders=orders), plan)["stops"])[1]
     assert (stop["date"], stop["deliver"]) == ("day 0", "soon")
+
+
+def test_a_fleets_workbook_has_shifts_costs_and_prizes_apart(fleet):
+    book = opened(*fleet)
+    assert [row["order"] for row in records(book["unserved"])] == ["g"]
+    assert [(row["order"], row["prize"]) for row in records(book["left out"])] == [("f", 70)]
+    assert records(book["loading"])[0]["load_start"] == datetime.time(6)
+    monday = records(book["shifts"])[0]
+    measures = ("driving", "work", "span", "driving_between_breaks", "work_between_breaks")
+    assert [(monday[name], monday[f"{name}_limit"]) for name in measures] == [
+        (360, 540),
+        (500, 600),
+        (545, 780),
+        (200, 270),
+        (290, 360),
+    ]
+    assert [*book["costs"].values][1:] == [
+        ("Trucks", "2 trucks", 500),
+        ("Routes", "3 routes", 200),
+        ("Distance", "600 km", 660),
+        ("Work", "12.3 h", 370),
+        ("Prizes", "1 order left out", 70),
+    ]

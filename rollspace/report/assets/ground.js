@@ -55,11 +55,11 @@ const towns = (plan.outlines?.tiles ?? [])
   )
   .sort((first, second) => second.people - first.people);
 
-// The largest towns in view whose names stay clear of each other and of the depot's.
+// The largest towns in view whose names stay clear of each other and of the depots'.
 function townTrace([west, east], [south, north]) {
   const shown = [];
   const [clearX, clearY] = [(east - west) / 6, (north - south) / 11];
-  const taken = plan.depot.at ? [project(plan.depot.at)] : [];
+  const taken = depots.filter(isPlaced).map((depot) => project(depot.at));
   for (const town of towns) {
     const [x, y] = town.at;
     if (x < west + clearX / 3 || x > east - clearX / 3 || y < south + clearY / 2 || y > north) continue;

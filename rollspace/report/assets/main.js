@@ -1,63 +1,73 @@
-// Joins the parts, and keeps the chosen route the same in all of them.
+// Joins the parts, and keeps the chosen truck and day the same in all of them.
 
 const SHEETS_AT_FIRST = 3;
 // Fits both A4 and Letter. Charts are redrawn for it because they do not follow the print layout.
 const PAPER_WIDTH = 700;
 
-const routes = plan.routes.map(unpackRoute);
-let picked = null;
+const NARROW = matchMedia("(max-width: 1000px)");
+
+// Either is null where all are chosen.
+const chosen = { truck: null, day: null };
+// A choice of day is worth having only where a truck drives more than once.
+const days = [...new Set(routes.map((route) => route.day))].sort((first, second) => first - second);
+const hasDays = days.length > 1 && trucks.some((truck) => truck.routes.length > 1);
 let showsEverySheet = false;
 let routeMap = null;
 
-function unpackRoute(packed, index) {
-  const route = { ...packed, index };
-  route.stops = packed.visits.map(({ times: [arrive, start, end], distance, steps }, position) => {
-    return {
-      route,
-      number: position + 1,
-      order: plan.orders[packed.orders[position]],
-      arrive,
-      start,
-      end,
-      distance,
-      steps,
-    };
-  });
-  route.home = route.stops.pop();
-  route.load = sum(route.stops.map((stop) => stop.order.quantity));
-  return route;
-}
+const isOnDay = (route) => chosen.day === null || route.day === chosen.day;
+const chosenRoutes = () => (chosen.truck?.routes ?? routes).filter(isOnDay);
 
-function pick(route, keepView = false) {
-  picked = route;
-  byId("choice").value = route ? route.index : "";
-  pickInWeek(route);
-  routeMap?.pick(route, keepView);
+function choose(change, keepView = false) {
+  const dayBefore = chosen.day;
+  Object.assign(chosen, change);
+  byId("choice").value = chosen.truck?.index ?? "";
+  byId("day").value = chosen.day ?? "";
+  document.body.classList.toggle("narrowed", chosen.truck !== null || chosen.day !== null);
+  if (chosen.day !== dayBefore) showWeek();
+  pickInWeek(chosen.truck);
+  routeMap?.show(routes.filter(isOnDay), chosen.truck ? chosenRoutes() : [], keepView);
   showSheets(showsEverySheet);
 }
 
+// On a small screen the sheet lies far below.
+function chooseAndShow(change) {
+  choose(change);
+  if (NARROW.matches && chosen.truck) byId("sheets").scrollIntoView();
+}
+
+function showWeek() {
+  drawWeek(routes.filter(isOnDay), (truck) => chooseAndShow({ truck: truck === chosen.truck ? null : truck }));
+}
+
 function showSheets(every) {
-  const shown = picked ? [picked] : every ? routes : routes.slice(0, SHEETS_AT_FIRST);
-  byId("sheets").replaceChildren(...shown.map(truckSheet));
-  byId("more").hidden = picked !== null || shown.length === routes.length;
+  const all = chosenRoutes();
+  const shown = every || chosen.truck ? all : all.slice(0, SHEETS_AT_FIRST);
+  byId("sheets").replaceChildren(...shown.map(routeSheet));
+  if (chosen.truck && !all.length) {
+    const text = `${chosen.truck.name} starts no route on ${fullDate(chosen.day * DAY)}.`;
+    byId("sheets").append(element("p", { className: "card" }, text));
+  }
+  byId("more").hidden = shown.length === all.length;
+  byId("more").textContent = `Show all ${counted(all.length, "sheet")}`;
 }
 
 function findOrder(input) {
   const wanted = input.value.trim().toLowerCase();
   if (!wanted) return;
   const order =
-    plan.orders.find(({ id }) => id.toLowerCase() === wanted) ??
-    plan.orders.find((candidate) => orderLabel(candidate).toLowerCase().includes(wanted));
-  const stop = routes.flatMap((route) => route.stops).find((candidate) => candidate.order === order);
+    orders.find(({ id }) => id.toLowerCase() === wanted) ??
+    orders.find((candidate) => placeLabel(candidate).toLowerCase().includes(wanted));
+  const stop = routes.flatMap((route) => route.stops).find((candidate) => candidate.place === order);
   if (!stop) {
-    input.setCustomValidity(order ? `${orderLabel(order)} is unserved.` : "No order has this id or name.");
+    const fate = leftOut.includes(order) ? "left out for its prize" : "unserved";
+    input.setCustomValidity(order ? `${placeLabel(order)} is ${fate}.` : "No order has this id or name.");
     input.reportValidity();
     return;
   }
-  pick(stop.route);
-  const row = byId("sheets").querySelector("tbody").rows[stop.number];
+  choose({ truck: stop.route.truck, day: hasDays ? stop.route.day : null });
+  const row = [...byId("sheets").querySelectorAll(".line-service")].find((line) => line.visit === stop);
   row.classList.add("found");
-  row.scrollIntoView({ block: "nearest" });
+  row.scrollIntoView({ block: "center" });
 }
 
 function drawCharts(mapSize, progressSize) {
@@ -66,20 +76,23 @@ function drawCharts(mapSize, progressSize) {
 }
 
 function connectControls() {
-  const choice = byId("choice");
-  choice.append(...routes.map((route) => new Option(routeLabel(route), route.index)));
-  choice.onchange = () => pick(routes[choice.value] ?? null);
+  const [choice, day] = [byId("choice"), byId("day")];
+  choice.append(...trucks.map((truck) => new Option(truck.name, truck.index)));
+  choice.onchange = () => chooseAndShow({ truck: trucks[choice.value] ?? null });
+  day.hidden = !hasDays;
+  day.append(...days.map((number) => new Option(dayText(number * DAY, 3), number)));
+  day.onchange = () => chooseAndShow({ day: day.value === "" ? null : Number(day.value) });
   byId("find").onkeydown = (event) => event.key === "Enter" && findOrder(event.target);
   byId("find").oninput = (event) => event.target.setCustomValidity("");
   byId("print").onclick = () => print();
-  byId("more").textContent = `Show all ${counted(routes.length, "truck")}`;
   byId("more").onclick = () => showSheets((showsEverySheet = true));
-  addEventListener("keydown", (event) => event.key === "Escape" && picked && pick(null));
+  addEventListener("keydown", (event) => event.key === "Escape" && choose({ truck: null, day: null }));
 }
 
 function followPageSize() {
   let printing = false;
   let pending;
+  let folded = [];
   let width = innerWidth;
   const redrawSoon = () => {
     clearTimeout(pending);
@@ -91,11 +104,14 @@ function followPageSize() {
   });
   addEventListener("beforeprint", () => {
     printing = true;
+    folded = [...document.querySelectorAll("#left-out:not([open]), #reliefs:not([open])")];
+    folded.forEach((details) => (details.open = true));
     showSheets(true);
-    drawCharts([PAPER_WIDTH, 470], [PAPER_WIDTH, 160]);
+    drawCharts([PAPER_WIDTH, 420], [PAPER_WIDTH, 140]);
   });
   addEventListener("afterprint", () => {
     printing = false;
+    folded.forEach((details) => (details.open = false));
     showSheets(showsEverySheet);
     redrawSoon();
   });
@@ -109,14 +125,14 @@ function subtitle(hasMap) {
 }
 
 function openReport() {
-  const hasMap = plan.orders.some(isPlaced);
+  const hasMap = orders.some(isPlaced);
   byId("overview").classList.toggle("no-map", !hasMap);
   byId("subtitle").textContent = subtitle(hasMap);
-  colourRoutes(routes);
-  drawWeek(routes, (route) => pick(route === picked ? null : route));
+  colourTrucks();
+  showWeek();
   showSheets(false);
   describeProgress();
-  if (hasMap) routeMap = new RouteMap(routes, (route) => pick(route, true));
+  if (hasMap) routeMap = new RouteMap((truck) => choose({ truck }, true));
   drawProgress();
   connectControls();
   followPageSize();

@@ -1,6 +1,6 @@
 // The route map.
 
-const ROUTE_COLOURS = [
+const TRUCK_COLOURS = [
   "#1f6fb5",
   "#d9541e",
   "#2a9254",
@@ -13,19 +13,20 @@ const ROUTE_COLOURS = [
   "#7c9a12",
 ];
 const UNSERVED_COLOUR = "#b3261e";
+const LEFT_OUT_COLOUR = "#6b7683";
 const MANY_ROUTES = 8;
+// Above this many stops, a marker for each would take the browser too long. The lines still show them.
+const MOST_MARKERS = 8000;
 
-const isPlaced = (place) => place.at !== null;
-
-// Colours go round the depot, so that neighbouring routes differ.
-function colourRoutes(routes) {
-  const [depotX, depotY] = plan.depot.at ?? [0, 0];
-  const bearings = routes.map((route) => {
-    const points = route.stops.map((stop) => stop.order.at).filter(Boolean);
+// Colours go round the first depot, so that neighbouring trucks differ.
+function colourTrucks() {
+  const [depotX, depotY] = depots[0].at ?? [0, 0];
+  const bearings = trucks.map((truck) => {
+    const points = truck.routes.flatMap((route) => route.stops.map((stop) => stop.place.at)).filter(Boolean);
     return Math.atan2(sum(points.map(([, y]) => y - depotY)), sum(points.map(([x]) => x - depotX)));
   });
-  const around = [...routes].sort((first, second) => bearings[first.index] - bearings[second.index]);
-  around.forEach((route, rank) => (route.colour = ROUTE_COLOURS[rank % ROUTE_COLOURS.length]));
+  const around = [...trucks].sort((first, second) => bearings[first.index] - bearings[second.index]);
+  around.forEach((truck, rank) => (truck.colour = TRUCK_COLOURS[rank % TRUCK_COLOURS.length]));
 }
 
 // A null among the places breaks the line.
@@ -40,11 +41,11 @@ function lineTrace(runs, line, opacity) {
 }
 
 function stopTrace(routes, style) {
-  const stops = routes.flatMap((route) => route.stops).filter((stop) => isPlaced(stop.order));
+  const stops = routes.flatMap((route) => route.stops).filter((stop) => isPlaced(stop.place));
   return {
-    ...coordinates(stops.map((stop) => stop.order)),
+    ...coordinates(stops.map((stop) => stop.place)),
     mode: "markers",
-    customdata: stops.map((stop) => stop.route.index),
+    customdata: stops.map((stop) => stop.route.truck.index),
     text: stops.map((stop) => String(stop.number)),
     hovertext: stops.map((stop) => (stop.hoverText ??= stopHoverText(stop))),
     hoverinfo: "text",
@@ -52,44 +53,47 @@ function stopTrace(routes, style) {
   };
 }
 
-function stopHoverText({ order, route, number, start, end }) {
-  const lines = [
-    orderLabel(order),
-    `${routeLabel(route)}, stop ${number}`,
-    periodText(start, end),
-    loadText(order.quantity),
-  ];
+function stopHoverText({ place, route, number, start, end }) {
+  const lines = [placeLabel(place), `${route.truck.name}, stop ${number}`, periodText(start, end), loadText(place.quantity)];
   return lines.map(plotText).join("<br>");
+}
+
+const placesOf = (route) => [route.origin, ...route.visits.map((visit) => visit.place)];
+
+function depotLegs(route) {
+  const places = placesOf(route).filter(isPlaced);
+  return places.slice(1).map((place, index) => [places[index], place]).filter((leg) => leg.some(isDepot));
 }
 
 // One set of traces a colour, since plotly slows with the number of traces rather than of points.
 function fleetTraces(routes, faded) {
-  const size = plan.orders.length > 1000 ? 3.5 : plan.orders.length > 100 ? 5.5 : 8;
+  const stops = sum(routes.map((route) => route.stops.length));
+  const trips = sum(routes.map((route) => route.trips.length));
+  const size = stops > 1000 ? 3.5 : stops > 100 ? 5.5 : 8;
   const opacity = faded ? Math.max(0.08, Math.min(0.25, 6 / routes.length)) : 1;
-  // The legs from and to the depot would bury all else where there are many.
-  const legOpacity = opacity * Math.min(0.8, Math.max(0.07, 7 / routes.length));
-  return ROUTE_COLOURS.flatMap((color) => {
-    const group = routes.filter((route) => route.colour === color);
-    const runs = group
-      .map((route) => route.stops.map((stop) => stop.order).filter(isPlaced))
-      .filter((run) => run.length);
-    if (!runs.length) return [];
-    const depotLegs = runs.map((run) => [run[0], plan.depot, run.at(-1)]);
+  // The legs from and to the depots would bury all else where there are many.
+  const legOpacity = opacity * Math.min(0.8, Math.max(0.07, 7 / trips, trips < 300 ? 0.2 : 0));
+  return TRUCK_COLOURS.flatMap((color) => {
+    const group = routes.filter((route) => route.truck.colour === color);
+    if (!group.length) return [];
+    const runs = group.flatMap((route) => route.trips.map((trip) => trip.stops.map((stop) => stop.place)));
     return [
-      lineTrace(isPlaced(plan.depot) ? depotLegs : [], { color, width: size / 5 }, legOpacity),
+      lineTrace(group.flatMap(depotLegs), { color, width: size / 5 }, legOpacity),
       lineTrace(runs, { color, width: size / 3.5 }, routes.length > 100 ? opacity / 2 : opacity),
-      stopTrace(group, { marker: { color, size }, opacity }),
+      ...(stops > MOST_MARKERS ? [] : [stopTrace(group, { marker: { color, size }, opacity })]),
     ];
   });
 }
 
-const placesOf = (route) => [plan.depot, ...route.stops.map((stop) => stop.order), plan.depot];
-
-function pickedTraces(route) {
-  const marker = { color: route.colour, size: 17, line: { color: "#fff", width: 1 } };
+// One truck's routes. Each route counts its stops from 1, so only a lone one shows the numbers.
+function pickedTraces(routes) {
+  const color = routes[0].truck.colour;
+  const lone = routes.length === 1;
+  const marker = { color, size: lone ? 17 : 10, line: { color: "#fff", width: 1 } };
+  const mode = lone ? "markers+text" : "markers";
   return [
-    lineTrace([placesOf(route)], { color: route.colour, width: 3 }, 1),
-    stopTrace([route], { name: "picked", mode: "markers+text", marker, textfont: { color: "#fff", size: 10 } }),
+    lineTrace(routes.map(placesOf), { color, width: lone ? 3 : 2 }, 1),
+    stopTrace(routes, { name: "picked", mode, marker, textfont: { color: "#fff", size: 10 } }),
   ];
 }
 
@@ -100,8 +104,10 @@ function landmarkTrace(places, label, marker) {
 }
 
 function depotTrace() {
-  const marker = { symbol: "square", size: 12, color: "#1c2733", line: { color: "#fff", width: 1.5 } };
-  const trace = landmarkTrace([plan.depot], (depot) => depot.name, marker);
+  const placed = depots.filter(isPlaced);
+  const color = placed.map((depot) => (depot.yard ? "#fff" : "#1c2733"));
+  const line = { color: placed.map((depot) => (depot.yard ? "#1c2733" : "#fff")), width: 1.5 };
+  const trace = landmarkTrace(placed, placeLabel, { symbol: "square", size: 12, color, line });
   const textfont = { color: "#1c2733", size: 11, shadow: "auto" };
   return { ...trace, mode: "markers+text", text: trace.hovertext, textposition: "bottom center", textfont };
 }
@@ -116,15 +122,13 @@ function viewOf(places, width, height) {
 }
 
 class RouteMap {
-  constructor(routes, onPick) {
-    Object.assign(this, { routes, node: byId("map"), shapes: groundShapes(), picked: null });
-    this.everywhere = [plan.depot, ...plan.orders];
-    this.focus = this.everywhere;
+  constructor(onPick) {
+    Object.assign(this, { routes, node: byId("map"), shapes: groundShapes(), picked: [], focus: plan.places });
     this.describe();
     this.draw();
     this.node.on(
       "plotly_click",
-      ({ points: [point] }) => point.customdata !== undefined && onPick(routes[point.customdata]),
+      ({ points: [point] }) => point.customdata !== undefined && onPick(trucks[point.customdata]),
     );
     this.node.on("plotly_relayout", () => {
       const { x, y, text } = townTrace(...this.currentView());
@@ -134,9 +138,11 @@ class RouteMap {
 
   describe() {
     byId("map-key").append(keyEntry("■ ", "Depot"));
-    if (plan.unserved.length)
-      byId("map-key").append(keyEntry(element("b", { style: `color:${UNSERVED_COLOUR}` }, "✕ "), "Unserved"));
-    const missing = this.everywhere.filter((place) => !isPlaced(place)).length;
+    if (depots.some((depot) => depot.yard)) byId("map-key").append(keyEntry("□ ", "Yard"));
+    const mark = (sign, colour) => element("b", { style: `color:${colour}` }, sign);
+    if (unserved.length) byId("map-key").append(keyEntry(mark("✕ ", UNSERVED_COLOUR), "Unserved"));
+    if (leftOut.length) byId("map-key").append(keyEntry(mark("○ ", LEFT_OUT_COLOUR), "Left out"));
+    const missing = plan.places.filter((place) => !isPlaced(place)).length;
     const notes = ["Lines join the stops and do not follow roads."];
     if (missing) notes.push(`Not shown for want of coordinates: ${counted(missing, "place")}.`);
     if (plan.outlines) notes.push(`${plan.outlines.credit}.`);
@@ -147,26 +153,31 @@ class RouteMap {
     return [this.node.layout.xaxis.range, this.node.layout.yaxis.range];
   }
 
-  pick(route, keepView) {
-    this.picked = route;
-    this.focus = this.everywhere;
-    if (route && this.routes.length > MANY_ROUTES && placesOf(route).some(isPlaced)) this.focus = placesOf(route);
+  // Draws `shown`, and lets `picked` stand out among them.
+  show(shown, picked, keepView) {
+    const places = picked.flatMap(placesOf);
+    const zooms = routes.length > MANY_ROUTES && places.some(isPlaced);
+    Object.assign(this, { routes: shown, picked, focus: zooms ? places : plan.places });
     this.draw(undefined, keepView);
   }
 
   draw([width, height] = [this.node.clientWidth, this.node.clientHeight], keepView = false) {
     const edge = plan.outlines ? 0 : 40;
     const [xRange, yRange] = keepView ? this.currentView() : viewOf(this.focus, width - edge, height - edge / 2);
-    const unserved = plan.unserved.map((index) => plan.orders[index]);
     const traces = [
       townTrace(xRange, yRange),
-      ...fleetTraces(this.routes, this.picked !== null),
-      landmarkTrace(unserved, (order) => `${orderLabel(order)}: unserved`, {
+      ...fleetTraces(this.routes, this.picked.length > 0),
+      landmarkTrace(unserved, (order) => `${placeLabel(order)}: unserved`, {
         symbol: "x",
         size: 10,
         color: UNSERVED_COLOUR,
       }),
-      ...(this.picked ? pickedTraces(this.picked) : []),
+      landmarkTrace(leftOut, (order) => `${placeLabel(order)}: left out for its prize`, {
+        symbol: "circle-open",
+        size: 7,
+        color: LEFT_OUT_COLOUR,
+      }),
+      ...(this.picked.length ? pickedTraces(this.picked) : []),
       depotTrace(),
     ];
     const axis = { visible: !plan.outlines, zeroline: false, gridcolor: "#e6eaef" };

@@ -41,7 +41,7 @@ function costText({ cost, trucks, unserved }) {
   return `cost ${amount(cost)}, ${counted(trucks, "truck")}${unserved ? `, ${amount(unserved)} unserved` : ""}`;
 }
 
-function drawProgress([width, height] = [byId("progress").clientWidth, byId("progress").clientHeight || 200]) {
+function drawProgress([width, height] = [byId("progress").clientWidth, byId("progress").clientHeight || 140]) {
   if (!milestones.length) return;
   const traces = [
     stepTrace(milestones, "cost", COST_COLOUR, costText),

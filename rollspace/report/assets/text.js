@@ -19,30 +19,50 @@ const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;")
 
 const numberFormats = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
 const amount = (value) => numberFormats[value >= 1000 ? 0 : value >= 10 ? 1 : 2].format(value);
-const legText = (distance) => distance.toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
+const distanceText = (distance) => `${numberFormats[1].format(distance)} ${plan.units.distance}`.trim();
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const loadText = (quantity) => `${amount(quantity)} ${plan.units.load}`.trim();
-const orderLabel = (order) => (order.name ? `${order.id} ${order.name}` : order.id);
-const routeLabel = (route) => (/^\d+$/.test(route.id) ? `Route ${route.id}` : route.id);
+const placeLabel = ({ id, name }) => [id, name].filter(Boolean).join(" ");
+const compartmentLabel = ({ id }) => (/^\d+$/.test(id) ? `No. ${id}` : id);
+const categoryLabel = (category) => (/^\d+$/.test(category) ? `cat. ${category}` : category);
 
 const twoDigits = (value) => String(value).padStart(2, "0");
 const dayOf = (minutes) => Math.floor(Math.round(minutes) / DAY);
-const hoursText = (minutes) => `${Math.floor(Math.round(minutes) / 60)} h ${Math.round(minutes) % 60} min`;
+
+function hoursText(minutes) {
+  const [hours, left] = [Math.floor(Math.round(minutes) / 60), Math.round(minutes) % 60];
+  if (!hours) return `${left} min`;
+  return left ? `${hours} h ${twoDigits(left)}` : `${hours} h`;
+}
 
 function timeOfDay(minutes) {
   const sinceMidnight = Math.round(minutes) - dayOf(minutes) * DAY;
   return `${twoDigits(Math.floor(sinceMidnight / 60))}:${twoDigits(sinceMidnight % 60)}`;
 }
 
-// The first `words` of "Mon 4 Jan 2027". Dates are in UTC so that the reader's time zone cannot shift them.
+// Dates are in UTC so that the reader's time zone cannot shift them.
+const dateOf = (minutes) => new Date(Date.parse(plan.start) + dayOf(minutes) * DAY * 60000);
+const longDates = new Intl.DateTimeFormat("en-GB", { dateStyle: "full", timeZone: "UTC" });
+
+function fullDate(minutes) {
+  const date = dateOf(minutes);
+  return Number.isNaN(date.getTime()) ? `Day ${dayOf(minutes)}` : longDates.format(date).replace(",", "");
+}
+
+// The first `words` of "Mon 4 Jan 2027".
 function dayText(minutes, words = 2) {
-  const date = new Date(Date.parse(plan.start) + dayOf(minutes) * DAY * 60000);
+  const date = dateOf(minutes);
   if (Number.isNaN(date.getTime())) return `day ${dayOf(minutes)}`;
   const [weekday, day, month, year] = date.toUTCString().split(/,? /);
   return [weekday, Number(day), month, year].slice(0, words).join(" ");
 }
 
 const momentText = (minutes) => `${dayText(minutes)}, ${timeOfDay(minutes)}`;
+
+// The clock time alone where the day is that of `today`.
+function clockText(minutes, today) {
+  return dayOf(minutes) === dayOf(today) ? timeOfDay(minutes) : `${dayText(minutes, 4)}, ${timeOfDay(minutes)}`;
+}
 
 function periodText(start, end) {
   if (dayOf(start) === dayOf(end)) return `${momentText(start)}–${timeOfDay(end)}`;

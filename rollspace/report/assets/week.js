@@ -1,112 +1,64 @@
-// Bars of driving, service, waiting and rest. They are plain SVG in table rows, so that hundreds of
-// them scroll quickly and break across printed pages.
+// The overview of the timetables: a row for each truck.
 
-const ACTIVITIES = { drive: "Driving", service: "Service", wait: "Waiting", rest: "Rest", window: "Window" };
-// Top and height of each kind of bar in a row 20 high, in the order of drawing.
-const BAR_BANDS = { window: [1, 18], rest: [6, 8], wait: [9, 2], drive: [6, 8], service: [3, 14] };
-const BAR_WIDTH = 1000;
+const WEEK_HEIGHT = 470;
 
-// Whole days, or whole hours for a short plan, with at most eight ticks.
-function timeAxis(first, last) {
-  const length = Math.max(last - first, 1);
-  const step = [15, 60, 120, 240].find((minutes) => length <= 6 * minutes) ?? DAY * Math.ceil(length / DAY / 7);
-  const unit = Math.min(step, DAY);
-  const start = Math.floor(first / unit) * unit;
-  const end = Math.max(Math.ceil(last / unit) * unit, start + unit);
-  const ticks = Array.from({ length: Math.ceil((end - start) / step) }, (_, index) => start + index * step);
-  const share = (minutes) => Math.min(1, Math.max(0, (minutes - start) / (end - start)));
-  return { start, end, ticks, share, label: step < DAY ? timeOfDay : dayText };
-}
-
-function axisHeading(axis) {
-  const labels = axis.ticks.map((tick) =>
-    element("span", { style: `left:${100 * axis.share(tick)}%` }, axis.label(tick)),
-  );
-  return element("th", { className: "bars", scope: "col" }, labels);
-}
-
-function svgElement(tag, attributes) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  return node;
-}
-
-// A bar is [kind, start, end] and may add the order that it belongs to.
-function barsCell(axis, bars) {
-  const x = (minutes) => (BAR_WIDTH * axis.share(minutes)).toFixed(1);
-  const picture = svgElement("svg", { viewBox: `0 0 ${BAR_WIDTH} 20`, preserveAspectRatio: "none" });
-  picture.append(svgElement("path", { class: "grid", d: axis.ticks.map((tick) => `M${x(tick)} 0v20`).join("") }));
-  for (const [kind, [top, height]] of Object.entries(BAR_BANDS)) {
-    const boxes = bars
-      .filter((bar) => bar[0] === kind)
-      .map(([, start, end]) => `M${x(start)} ${top}H${x(end)}v${height}H${x(start)}z`);
-    if (boxes.length) picture.append(svgElement("path", { class: kind, d: boxes.join("") }));
-  }
-  const holder = cell("bars", picture);
-  holder.onmousemove = (event) => {
-    const box = holder.getBoundingClientRect();
-    const moment = axis.start + ((event.clientX - box.left) / box.width) * (axis.end - axis.start);
-    holder.title = bars
-      .filter(([, start, end]) => start <= moment && moment <= end)
-      .map(barText)
-      .join("\n");
-  };
-  return holder;
-}
-
-function barText([kind, start, end, order]) {
-  return `${ACTIVITIES[kind]}: ${periodText(start, end)}${order ? ` (${orderLabel(order)})` : ""}`;
-}
-
-function activityKey() {
-  return Object.entries(ACTIVITIES).map(([kind, name]) =>
-    keyEntry(element("span", { className: `swatch ${kind}` }), name),
-  );
-}
-
-function windowUsed(stop) {
+function windowUsed({ place, start }) {
   const slack = 0.001; // the data's times are rounded
-  return stop.order.windows?.find(([opens, closes]) => opens - slack <= stop.start && stop.start <= closes + slack);
+  return place.windows?.find(([opens, closes]) => opens - slack <= start && start <= closes + slack);
 }
 
-function weekBars(route) {
-  const bars = route.home.steps.slice();
-  for (const stop of route.stops) {
+// The windows of several trips would overlap into one band that says nothing.
+function routeBars(route) {
+  const windows = (hasSeveralTrips ? [] : route.stops).flatMap((stop) => {
     const used = windowUsed(stop);
-    if (used) bars.push(["window", ...used, stop.order]);
-    bars.push(...stop.steps.map((step) => (step[0] === "service" ? [...step, stop.order] : step)));
-  }
-  return bars;
+    return used ? [["window", ...used, stop.place]] : [];
+  });
+  return [...windows, ...route.visits.flatMap(visitBars)];
 }
 
-function drawWeek(routes, onPick) {
-  if (!routes.length) return byId("week").append(element("p", { className: "note" }, "The plan has no routes."));
-  const axis = timeAxis(...plan.span);
-  const rows = routes.map((route) =>
-    element(
-      "tr",
-      { tabIndex: 0, onclick: () => onPick(route), onkeydown: (event) => event.key === "Enter" && onPick(route) },
-      cell("", swatch(route.colour), route.id),
-      cell("number", amount(route.stops.length)),
-      cell("number", amount(route.distance >= 100 ? Math.round(route.distance) : route.distance)),
-      cell("number", route.capacity ? `${Math.round((100 * route.load) / route.capacity)}%` : amount(route.load)),
-      barsCell(axis, weekBars(route)),
-    ),
+// The share of the tightest limit, which for fuel is often the weight.
+function fullness({ quantity, amounts, route }) {
+  const { capacity, limits } = route.truck.vehicle;
+  const shares = [[quantity, capacity], ...amounts.map((used, index) => [used, limits[index]])];
+  return Math.max(...shares.filter(([, limit]) => limit).map(([used, limit]) => used / limit));
+}
+
+function weekRow(truck, own, axis, bars, onPick) {
+  const trips = own.flatMap((route) => route.trips);
+  const distance = sum(own.map((route) => route.distance));
+  const full = sum(trips.map(fullness)) / trips.length;
+  return element(
+    "tr",
+    { truck, tabIndex: 0, onclick: () => onPick(truck), onkeydown: (event) => event.key === "Enter" && onPick(truck) },
+    element("td", { title: `${truck.name} · ${truck.vehicle.id}` }, swatch(truck.colour), truck.name),
+    hasSeveralTrips ? cell("number", amount(trips.length)) : null,
+    cell("number", amount(sum(own.map((route) => route.stops.length)))),
+    cell("number", amount(distance >= 100 ? Math.round(distance) : distance)),
+    cell("number", full >= 0 ? `${Math.round(100 * full)}%` : amount(sum(trips.map((trip) => trip.quantity)))),
+    barsCell(axis, bars),
   );
-  const headings = [
-    heading("", "Route"),
-    ...["Stops", plan.units.distance, "Load"].map((text) => heading("number", text)),
-  ];
-  byId("week").append(table([...headings, axisHeading(axis)], rows));
-  byId("week").classList.toggle("roomy", routes.length <= 7);
-  byId("week-key").append(...activityKey());
 }
 
-function pickInWeek(route) {
+function drawWeek(shown, onPick) {
+  const list = byId("week");
+  if (!shown.length) return list.replaceChildren(element("p", { className: "note" }, "The plan has no routes."));
+  const axis = timeAxis(Math.min(...shown.map(({ leave }) => leave)), Math.max(...shown.map(({ finish }) => finish)));
+  const byTruck = new Map(shown.map((route) => [route.truck, []]));
+  shown.forEach((route) => byTruck.get(route.truck).push(route));
+  const bars = [...byTruck.values()].map((own) => own.flatMap(routeBars));
+  const rows = [...byTruck].map(([truck, own], index) => weekRow(truck, own, axis, bars[index], onPick));
+  const counts = [...(hasSeveralTrips ? ["Trips"] : []), "Stops", plan.units.distance, "Load"];
+  const headings = [heading("", "Truck"), ...counts.map((text) => heading("number", text)), axisHeading(axis)];
+  list.replaceChildren(table(headings, rows));
+  list.style.setProperty("--row", `${Math.max(24, Math.min(52, Math.floor(WEEK_HEIGHT / rows.length)))}px`);
+  byId("week-key").replaceChildren(...activityKey(bars.flat()));
+}
+
+function pickInWeek(truck) {
   const list = byId("week");
   list.querySelector(".picked")?.classList.remove("picked");
-  if (!route) return;
-  const row = list.querySelector("tbody").rows[route.index];
+  const row = [...list.querySelectorAll("tbody tr")].find((candidate) => candidate.truck === truck);
+  if (!row) return;
   row.classList.add("picked");
   // Only the list scrolls: scrollIntoView would move the page too.
   const offset = row.getBoundingClientRect().top - list.getBoundingClientRect().top;

@@ -1,0 +1,42 @@
+// The plan's data unpacked into trucks, routes, trips and visits that know each other.
+
+const depots = plan.places.slice(0, plan.depots);
+const orders = plan.places.slice(plan.depots);
+const isDepot = (place) => place.id === undefined;
+const isPlaced = (place) => place.at !== null;
+const notServed = plan.unserved.map((row) => plan.places[row]);
+const unserved = notServed.filter((order) => order.prize === undefined);
+const leftOut = notServed.filter((order) => order.prize !== undefined);
+
+// A step is [kind, start, end, distance].
+function unpackVisit([row, arrive, start, end, closes, steps], kind, route, trip) {
+  const distance = sum(steps.map((step) => step[3]));
+  return { kind, route, trip, place: plan.places[row], arrive, start, end, closes, steps, distance };
+}
+
+function unpackTrip(packed, index, route) {
+  const trip = { ...packed, route, number: index + 1 };
+  trip.load = packed.load && unpackVisit(packed.load, "load", route, trip);
+  trip.stops = packed.stops.map((stop) => unpackVisit(stop, "service", route, trip));
+  trip.quantity = sum(trip.stops.map((stop) => stop.place.quantity));
+  return trip;
+}
+
+function unpackRoute(packed, truck) {
+  const route = { ...packed, truck, origin: plan.places[packed.origin], day: dayOf(packed.leave) };
+  route.trips = packed.trips.map((trip, index) => unpackTrip(trip, index, route));
+  route.home = packed.home && unpackVisit(packed.home, "finish", route, null);
+  route.stops = route.trips.flatMap((trip) => trip.stops);
+  route.stops.forEach((stop, index) => (stop.number = index + 1));
+  route.visits = [...route.trips.flatMap((trip) => [trip.load, ...trip.stops]), route.home].filter(Boolean);
+  route.finish = route.visits.at(-1).end;
+  return route;
+}
+
+const trucks = plan.trucks.map((packed, index) => {
+  const truck = { index, name: packed.name, vehicle: plan.vehicles[packed.vehicle] };
+  truck.routes = packed.routes.map((route) => unpackRoute(route, truck));
+  return truck;
+});
+const routes = trucks.flatMap((truck) => truck.routes);
+const hasSeveralTrips = trucks.some((truck) => truck.routes.length > 1 || truck.routes[0].trips.length > 1);

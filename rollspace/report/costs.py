@@ -1,0 +1,52 @@
+"""A plan's cost in its parts, and the orders that it leaves out."""
+
+from typing import NamedTuple
+
+from pipeline.model.instance import Instance, Order
+from pipeline.model.plan import Plan
+from rollspace.checker.shifts import Shift
+from rollspace.checker.trucks import routes_by_truck
+from rollspace.formats.wording import amount, counted
+
+
+class CostPart(NamedTuple):
+    name: str
+    basis: str  # what is paid for
+    cost: float
+
+
+class LeftOut(NamedTuple):
+    order: Order
+    reason: str
+
+
+def left_out(instance: Instance, plan: Plan) -> tuple[list[LeftOut], list[LeftOut]]:
+    """The orders that had to be served and are not, and those whose prize is paid instead."""
+    orders = {order.id: order for order in instance.orders}
+    rows = [LeftOut(orders[row.order], row.reason) for row in plan.unserved]
+    return [row for row in rows if row.order.prize is None], [row for row in rows if row.order.prize is not None]
+
+
+def cost_parts(instance: Instance, plan: Plan) -> list[CostPart]:
+    """Only the parts that cost something."""
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
+    trucks = [vehicles[own[0].vehicle_type] for own in routes_by_truck(plan)]
+    routes = [(vehicles[route.vehicle_type], route) for route in plan.routes]
+    hours = [
+        (vehicle.cost_per_hour, Shift(route.timeline).work / 60) for vehicle, route in routes if vehicle.cost_per_hour
+    ]
+    prizes = [row.order.prize or 0.0 for row in left_out(instance, plan)[1]]
+    parts = [
+        CostPart("Trucks", counted(len(trucks), "truck"), sum(vehicle.fixed_cost for vehicle in trucks)),
+        CostPart("Routes", counted(len(routes), "route"), sum(vehicle.route_cost for vehicle, _ in routes)),
+        CostPart(
+            "Distance",
+            amount(round(plan.distance, 1), instance.distance_unit),
+            sum(vehicle.cost_per_distance * route.distance for vehicle, route in routes),
+        ),
+        CostPart(
+            "Work", amount(round(sum(time for _, time in hours), 1), "h"), sum(rate * time for rate, time in hours)
+        ),
+        CostPart("Prizes", f"{counted(len(prizes), 'order')} left out", sum(prizes)),
+    ]
+    return [part for part in parts if part.cost]
