@@ -4,7 +4,7 @@ BIN := .venv/bin
 
 .PHONY: run test lint floor-test cluster-test kill-test
 
-run: .venv/.installed
+run: .venv/.runs
 	$(BIN)/rollspace solve instances/L1.json --time-limit 20 --out out/L1 --overwrite
 
 test: .venv/.installed
@@ -26,8 +26,12 @@ cluster-test: .venv/.installed
 kill-test: .venv/.installed
 	$(BIN)/python benchmarks/kill_and_resume.py
 
-.venv/.installed: pyproject.toml
+.venv/.runs: pyproject.toml
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.installed: .venv/.runs
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	touch $@
 

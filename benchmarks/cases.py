@@ -36,6 +36,8 @@ SETS = {
     "homberger-400": BenchmarkSet(60, folder="homberger", customers=400),
     "ortec": BenchmarkSet(60, folder="ortec"),
     "homberger-1000": BenchmarkSet(120, folder="homberger", customers=1000),
+    "x": BenchmarkSet(60, folder="x", suffix=".vrp"),
+    "belgium": BenchmarkSet(120, folder="belgium", suffix=".vrp"),
     **{
         name: BenchmarkSet(60, folder=name, suffix=".vrp")
         for name in ("mdvrptw", "sdvrptw", "hfvrp", "pcvrptw", "mtvrptwr", "ovrp")

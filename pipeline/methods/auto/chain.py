@@ -25,7 +25,7 @@ _SQUEEZED_BY, _COOLED_BY = 0.25, 0.85  # shares of a round
 _SQUEEZING_STEPS, _COOLING_STEPS = 100, 25  # an order of the region, in one task
 _SWEEPS, _SLICES = 60, (0.15, 1.0)  # how often a round should pass over the plan; the seconds that a task may take
 _REMOVED = (9, 17)  # stops a step
-_FEW_WORKERS = 4
+_FEW_WORKERS, _SQUEEZED_ROUTES = 4, 10
 _SHARE_SPENT_OFFERING = 0.02
 
 
@@ -68,7 +68,12 @@ class Chain:
 
     def next_lease(self) -> Lease | None:
         """While not polishing. None if no region is free."""
-        lease = self._squeezing() if self._is_squeezing else self._cooling()
+        # A squeeze needs many routes, so among very many workers only some get one.
+        crowd = self._run.crew.size * (self._run.problem.orders > SQUEEZED_ORDERS) * 2 * _SQUEEZED_ROUTES
+        squeezes = self._is_squeezing and (
+            crowd <= len(self._leases) or self._budget.rng.random() * crowd < len(self._leases)
+        )
+        lease = self._squeezing() if squeezes else self._cooling()
         self._out += lease is not None and lease.lender is self._leases
         return lease
 
@@ -76,7 +81,8 @@ class Chain:
         """While polishing: a region of the best plan."""
         if self._run.best is not self._offered:  # another task has improved it
             self._restart(self._run.best.routes)
-        region = self._leases.lease(self._budget.routes_for(orders, len(self._leases), 3), self._run.crew.size)
+        routes, workers = len(self._leases), self._run.crew.size
+        region = self._leases.lease(max(3, min(self._budget.routes_for(orders, routes, 3), routes // workers)), workers)
         return None if region is None else (region, self._leases)
 
     def take(self, lease: Lease, routes: tuple[Route, ...] | None) -> bool:
@@ -142,7 +148,10 @@ class Chain:
         if problem.orders <= SQUEEZED_ORDERS:
             region: Region | None = whole_region(problem, leases.routes)
         else:
-            size = min(budget.routes_for(SQUEEZED_ORDERS, len(leases)), max(len(leases) // self._run.crew.size, 10))
+            size = min(
+                budget.routes_for(SQUEEZED_ORDERS, len(leases)),
+                max(len(leases) // self._run.crew.size, _SQUEEZED_ROUTES),
+            )
             region, lender = leases.lease(size, self._run.crew.size), leases
         if region is None:
             return None

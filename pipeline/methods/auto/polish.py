@@ -30,6 +30,7 @@ _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.25
 _SEARCHES = ("hot", "warm", "squeeze", "serve", "lease")
+_REFUSALS = 4
 _GRACE = 0.3  # seconds past the deadline for the last results
 
 
@@ -74,8 +75,11 @@ class Polisher:
     def polish(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
         budget, run = self._budget, self._run
         while not budget.over and run.stats.steps < until_steps and budget.spent < until_spent:
+            refusals = 0
             for worker in self._wanting_work():
-                self._start(worker)
+                refusals += not self._start(worker)
+                if refusals == _REFUSALS:  # every route is lent
+                    break
             self._finish(budget.wait(self._jobs, FIRST_COMPLETED, 0.1))
         while self._jobs:
             searching = all(job.kind in _SEARCHES for job in self._jobs.values())
@@ -98,7 +102,7 @@ class Polisher:
             return idle
         return [job.worker for job in self._jobs.values() if job.lease and queues[job.worker] == 1]
 
-    def _start(self, worker: int) -> None:
+    def _start(self, worker: int) -> bool:
         budget, run, best = self._budget, self._run, self._run.best
         left, began = run.deadline.left, run.seconds
         # The master's tasks count nodes and rounds when given no clock.
@@ -127,7 +131,7 @@ class Polisher:
         elif kind == "lease":
             lease = self._warm_lease() if self._long_chain.is_polishing else self._long_chain.next_lease()
             if lease is None:
-                return
+                return False
             task, routes = lease.task, lease.task.region.routes
         else:
             task = self._whole_chain(kind)
@@ -135,6 +139,7 @@ class Polisher:
         if kind in self._claims:
             self._claims[kind].busy = True
         self._jobs[budget.submit(worker, task)] = _Job(kind, worker, routes, began, lease)
+        return True
 
     def _next_kind(self) -> str:
         budget, best = self._budget, self._run.best
