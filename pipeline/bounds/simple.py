@@ -6,7 +6,7 @@ The radial bound is Haimovich and Rinnooy Kan's.
 import numpy as np
 
 from pipeline.model.distances import cell_of, for_kernels
-from pipeline.native.jit import kernel
+from pipeline.native.jit import allocating
 from pipeline.rules import needs
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
@@ -88,7 +88,7 @@ def round_trips(problem: Problem, matrix: np.ndarray) -> np.ndarray:
     return np.nan_to_num(out + back, posinf=0.0)
 
 
-@kernel
+@allocating
 def _shorten_by_way_of_stops(matrix: np.ndarray, shortest: np.ndarray, backward: bool) -> None:
     """Dijkstra's method, from the direct legs in `shortest`."""
     waiting, nearest = np.arange(1, len(shortest)), 0
