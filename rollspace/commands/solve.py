@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     began = time.monotonic()  # reading the instance counts toward the limit
     from rollspace.solving.launch import launch
     from rollspace.solving.request import Request
-    from rollspace.solving.summary import summary
+    from rollspace.solving.summary import failures, summary
 
     instance = read_instance(arguments)
     if not arguments.quiet:
@@ -72,4 +72,4 @@ def run(arguments: argparse.Namespace) -> int:
     if interruption is not None:
         print(f"Stopped by {signal.Signals(interruption).name}; --resume continues the run.", file=sys.stderr)
         return 128 + interruption
-    return UNSERVED if plan.unserved else SUCCESS
+    return UNSERVED if failures(instance, plan) else SUCCESS

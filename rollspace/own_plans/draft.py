@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from pipeline.model.plan import Plan
+from pipeline.model.instance import Span
+from pipeline.model.plan import Plan, PlannedRoute
 
 
 class Stamp(NamedTuple):
     """A planner's own date and time, as written."""
 
     where: str  # the file and the row
-    kind: str  # "start" or "arrive" at a stop; "leave" or "return" at the depot
-    order: str
+    kind: str  # "start" or "arrive" at a stop; "leave", "load" or "return" at a depot
+    order: str  # at a loading, the trip's first
     day: str
     date: str
     time: str
@@ -28,11 +29,29 @@ class Draft(NamedTuple):
     orders: tuple[str, ...]
     vehicle_type: str | None = None
     stamps: tuple[Stamp, ...] = ()
+    # Version 2. What is left empty is ours to choose.
+    trips: tuple[int, ...] = ()  # for each order, its trip, from 0
+    depots: tuple[str | None, ...] = ()  # for each trip, where it loads
+    truck: int | str | None = None
+    period: int | None = None  # an index into the type's periods
+    spans: tuple[Span, ...] | None = None  # the periods that suit its days
+
+    def keeping(self, positions: list[int]) -> "Draft":
+        """With only the orders at these positions."""
+        trips = tuple(self.trips[position] for position in positions) if self.trips else ()
+        return self._replace(orders=tuple(self.orders[position] for position in positions), trips=trips)
+
+
+def draft_of(route: PlannedRoute) -> Draft:
+    draft = Draft(route.id, route.orders, route.vehicle_type, truck=route.truck, period=route.period)
+    trips = tuple(number for number, trip in enumerate(route.trips) for _ in trip.orders)
+    if len(trips) != len(route.orders) or not all(trip.load for trip in route.trips):
+        return draft
+    return draft._replace(trips=trips, depots=tuple(trip.load and trip.load.depot for trip in route.trips))
 
 
 def drafts_of(given: Plan | list[Draft]) -> list[Draft]:
     if not isinstance(given, Plan):
         return given
-    return [
-        Draft(each.id or str(number), each.orders, each.vehicle_type) for number, each in enumerate(given.routes, 1)
-    ]
+    drafts = [draft_of(each)._replace(id=each.id or str(number)) for number, each in enumerate(given.routes, 1)]
+    return drafts if given.version > 1 else [draft._replace(period=None) for draft in drafts]

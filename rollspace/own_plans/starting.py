@@ -3,21 +3,23 @@
 import itertools
 import math
 import os
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan, PlannedRoute, Unserved
-from pipeline.model.solution import Route
+from pipeline.model.places import depot_place, kinds_of
+from pipeline.model.plan import Plan, PlannedRoute
+from pipeline.model.solution import NO_LOAD, Route
 from pipeline.rules.problem import Problem
 from rollspace.checker import check
 from rollspace.formats.wording import amount, counted, listed
 from rollspace.own_plans.adoption import Adoption, adopt
-from rollspace.own_plans.draft import drafts_of
+from rollspace.own_plans.draft import Draft, drafts_of
 from rollspace.own_plans.files import read_own_plan
 from rollspace.own_plans.insertion import with_missing_orders
+from rollspace.own_plans.locks import Locks
+from rollspace.own_plans.trucks import on_trucks
 from rollspace.own_plans.verdict import plan_of
 
 
@@ -27,6 +29,7 @@ class Start:
     _whole: Instance
     _adoption: Adoption | None = None
     _floor: Plan | None = None  # the given plan, if it passes the checker
+    _locks: Locks | None = None
 
     @classmethod
     def of(
@@ -39,23 +42,31 @@ class Start:
                     f"lock: there is no plan to take route {listed(lock)} from; give one with --start-from"
                 )
             return cls(instance, instance)
-        given = start_from if isinstance(start_from, Plan) else read_own_plan(start_from)
+        given = start_from if isinstance(start_from, Plan) else read_own_plan(start_from, instance)
         adoption, floor = adopt(instance, given, lock), None
         if isinstance(given, Plan) and not check(instance, given):
             routes = [replace(route, id=draft.id) for route, draft in zip(given.routes, drafts_of(given), strict=True)]
-            floor = replace(plan_of(instance, routes), unserved=given.unserved)
-        return cls(_without(instance, adoption.locked), instance, adoption, floor)
+            floor = plan_of(instance, routes, given.unserved)
+        locks = Locks(instance, adoption.locked) if adoption.locked else None
+        return cls(locks.rest if locks else instance, instance, adoption, floor, locks)
 
     def routes(self, problem: Problem) -> list[Route]:
         """Disjoint routes that work on `Problem.of(self.instance)`, with new orders put in where that is easy."""
         if self._adoption is None or not self._adoption.open:
             return []
         stop_of = {order.id: stop for stop, order in enumerate(self.instance.orders, 1)}
-        kind_of: dict[str | None, int] = {each.id: kind for kind, each in enumerate(self.instance.vehicle_types)}
-        routes = [
-            problem.route(kind_of[draft.vehicle_type], (stop_of[name] for name in draft.orders))
-            for draft in self._adoption.open
-        ]
+        place_of: dict[str | None, int] = {each.id: depot_place(k) for k, each in enumerate(self.instance.all_depots)}
+        stands_for = self._locks.stands_for if self._locks else {}
+        kinds_for: dict[tuple[str | None, int | None], list[int]] = {}
+        for kind, (_, vehicle, period, _) in enumerate(kinds_of(self.instance)):
+            kinds_for.setdefault(stands_for.get(vehicle.id, (vehicle.id, period)), []).append(kind)
+        routes, spare = [], problem.fleet.count.copy()
+        for draft in self._adoption.open:
+            kind = [kind for kind in kinds_for[draft.vehicle_type, draft.period] if spare[kind]][-1]  # a paid truck
+            spare[kind] -= 1
+            trips = itertools.pairwise([None, *draft.trips]) if problem.has_trips else ()
+            loads = [NO_LOAD if trip == before else place_of[draft.depots[trip or 0]] for before, trip in trips]
+            routes.append(problem.route(kind, (stop_of[name] for name in draft.orders), loads))
         return with_missing_orders(problem, routes)
 
     def complete(self, plan: Plan) -> Plan:
@@ -63,11 +74,13 @@ class Start:
         if self._adoption is None:
             return plan
         plan = replace(plan, routes=self._named(plan.routes, self._adoption))
-        if self._adoption.locked:
-            plan = _with_locked(plan, plan_of(self._whole, self._adoption.locked))
+        if self._locks:
+            plan = self._locks.complete(plan)
+        if self._whole.version > 1:
+            plan = replace(plan, routes=_on_own_trucks(plan.routes, self._adoption))
         # The checker allows for rounding and the solver does not, so a checked plan may be out of the solver's reach.
         floor = self._floor
-        if floor and (len(floor.unserved), floor.cost + 1e-3) < (len(plan.unserved), plan.cost):
+        if floor and (self._failures(floor), floor.cost + 1e-3) < (self._failures(plan), plan.cost):
             return replace(floor, stats=plan.stats)
         return plan
 
@@ -86,6 +99,10 @@ class Start:
         caveat = f" ({counted(before.broken, 'route')} of it broke a rule)" if before.broken else ""
         return f"Against the starting plan{caveat}: {', '.join(changes)}"
 
+    def _failures(self, plan: Plan) -> int:
+        unserved = {row.order for row in plan.unserved}
+        return sum(order.prize is None and order.id in unserved for order in self._whole.orders)
+
     @staticmethod
     def _named(routes: Sequence[PlannedRoute], adoption: Adoption) -> tuple[PlannedRoute, ...]:
         """A route with the same orders as before keeps its name; the others get the numbers that are free."""
@@ -100,44 +117,25 @@ class Start:
         return tuple(replace(route, id=name or next(fresh)) for route, name in zip(routes, names, strict=True))
 
 
-def _without(instance: Instance, locked: Sequence[PlannedRoute]) -> Instance:
-    if not locked:
-        return instance
-    served, used = {name for route in locked for name in route.orders}, Counter(route.vehicle_type for route in locked)
-    rest = instance.with_orders([index for index, order in enumerate(instance.orders) if order.id not in served])
-    vehicles = tuple(
-        vehicle if vehicle.count is None else replace(vehicle, count=vehicle.count - used[vehicle.id])
-        for vehicle in instance.vehicle_types
-    )
-    return replace(rest, vehicle_types=vehicles, min_routes=max(0, instance.min_routes - len(locked)))
-
-
-def _with_locked(plan: Plan, locked: Plan) -> Plan:
-    """Bounds on the rest hold only for plans that keep the locks, so they move to the statistics."""
-    history = tuple(
-        replace(
-            milestone,
-            cost=milestone.cost + locked.cost,
-            vehicles=milestone.vehicles + locked.vehicles,
-            distance=milestone.distance + locked.distance,
-            lower_bound=None,
-        )
-        for milestone in plan.history
-    )
-    bound = None if plan.lower_bound is None else plan.lower_bound + locked.cost
-    return Plan(
-        plan.instance,
-        plan.cost + locked.cost,
-        plan.distance + locked.distance,
-        plan.vehicles + locked.vehicles,
-        locked.routes + plan.routes,
-        tuple(map(_with_locks_named, plan.unserved)),
-        history=history,
-        stats={**plan.stats, "locked_routes": locked.vehicles, "lower_bound_with_locks": bound},
-    )
-
-
-def _with_locks_named(row: Unserved) -> Unserved:
-    """Room on a locked route might have served an order that is short of trucks or of stops on its way."""
-    may_help = row.reason.startswith(("no truck left", "not placed")) or "other stops" in row.reason
-    return replace(row, reason=f"{row.reason} (locked routes were not tried)") if may_help else row
+def _on_own_trucks(routes: Sequence[PlannedRoute], adoption: Adoption) -> tuple[PlannedRoute, ...]:
+    """The planner's trucks are used first, and a route that is as it was stays on its own. It adds no truck."""
+    given: list[Draft | PlannedRoute] = [*adoption.locked, *adoption.open]
+    fleets: dict[str, dict[int | str | None, None]] = {}
+    for route in routes:
+        fleets.setdefault(route.vehicle_type, {})[route.truck] = None
+    names = {
+        name: [*dict.fromkeys(each.truck for each in given if each.vehicle_type == name and each.truck is not None)]
+        for name in fleets
+    }
+    names = {name: own[: len(fleets[name])] for name, own in names.items()}
+    was = {(each.vehicle_type, each.period, frozenset(each.orders)): each.truck for each in given}
+    taken, placed = set(), list(routes)
+    for keeps_own in (True, False):
+        for index, route in enumerate(routes):
+            name, own = route.vehicle_type, was.get((route.vehicle_type, route.period, frozenset(route.orders)))
+            if keeps_own or placed[index].truck is None:
+                free = [each for each in names[name] if (name, route.period, each) not in taken]
+                truck = (own if own in free else None) if keeps_own else next(iter(free), None)
+                taken.add((name, route.period, truck))
+                placed[index] = replace(route, truck=truck)
+    return tuple(on_trucks(placed))

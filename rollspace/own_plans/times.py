@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pipeline.model.errors import InputError
-from pipeline.model.instance import Instance, Order
+from pipeline.model.instance import Instance, Margin, Order
+from pipeline.model.margin import usable_windows
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, TIME, time_of_day
 from rollspace.formats.sheets.dates import DATE, day_first_in, read_date
@@ -87,8 +88,14 @@ class _Reader:
         elif time:
             hours = self._calendar.windows(time, str(self._calendar.start))
         else:
-            hours = [(0.0, _LAST_MINUTE)]
+            return Booking(stamp, [(day * DAY, self._end_of(day)) for day in days], None)
         return Booking(stamp, [(day * DAY + low, day * DAY + high) for day in days for low, high in hours], minutes)
+
+    def _end_of(self, day: int) -> float:
+        """A night shift belongs to the day on which it begins."""
+        periods = (span for vehicle in self._instance.vehicle_types for span in vehicle.periods)
+        nights = (ends for begins, ends in periods if begins // DAY == day and ends - begins <= DAY)
+        return max([day * DAY + _LAST_MINUTE, *nights])
 
     def _days(self, text: str) -> list[int]:
         if not text:
@@ -110,10 +117,12 @@ def _clock(text: str) -> float | None:
 
 def stamp_faults(instance: Instance, draft: Draft, bookings: Sequence[Booking]) -> list[str]:
     """What is wrong with each date and time on its own."""
-    orders = {order.id: order for order in instance.orders}
+    orders = {order.id: order for order in _without_margin(instance).orders}
+    windows = "windows" if instance.margin == Margin() else "windows, less the margin"
     faults = []
     for booking in bookings:
-        stamp, order = booking.stamp, orders.get(booking.stamp.order)
+        stamp = booking.stamp
+        order = None if stamp.kind == "load" else orders.get(stamp.order)
         label = f"stop {draft.orders.index(order.id) + 1} (order {order.id})" if order else stamp.kind
         if not overlaps(_widened(booking.spans, SLACKS[-1]), [instance.horizon]):
             first, last = (moment(instance, end) if math.isfinite(end) else "any time" for end in instance.horizon)
@@ -121,7 +130,7 @@ def stamp_faults(instance: Instance, draft: Draft, bookings: Sequence[Booking]) 
         elif order and not _starts(order, booking, SLACKS[-1]):
             nearest = min(order.windows, key=lambda window: min(abs(end - booking.spans[0][0]) for end in window))
             hours = " to ".join(moment(instance, min(end, instance.horizon[1])) for end in nearest)
-            faults.append(f"{label}: {stamp.text} is in none of its windows; the nearest is {hours}")
+            faults.append(f"{label}: {stamp.text} is in none of its {windows}; the nearest is {hours}")
         elif order and booking.minutes is not None and booking.minutes < order.service % DAY - 2 * SLACKS[-1]:
             given, needed = amount(booking.minutes), amount(order.service)
             faults.append(f"{label}: {stamp.text} to {stamp.end} is {given} minutes, and service takes {needed}")
@@ -130,20 +139,38 @@ def stamp_faults(instance: Instance, draft: Draft, bookings: Sequence[Booking]) 
 
 def held_to(instance: Instance, bookings: Sequence[Booking], slack: float) -> Instance:
     """The instance in which the planner's times are the only windows, and the departure and return the horizon."""
-    stops = {each.stamp.order: each for each in bookings if each.stamp.order}
-    orders = tuple(
-        replace(order, windows=tuple(_starts(order, stops[order.id], slack) or _starts(order, stops[order.id], 1.0)))
-        if order.id in stops
-        else order
-        for order in instance.orders
-    )
+    instance, loadings = _without_margin(instance), loading_times(bookings, slack)
+    stops = {each.stamp.order: each for each in bookings if each.stamp.order and each.stamp.kind != "load"}
+    orders = []
+    for order in instance.orders:
+        if booking := stops.get(order.id):
+            order = replace(order, windows=tuple(_starts(order, booking, slack) or _starts(order, booking, 1.0)))
+        if order.id in loadings:
+            order = replace(order, release=max(order.release, loadings[order.id][0][0]))
+        orders.append(order)
     opens, closes = instance.horizon
     for stamp, spans, _ in bookings:
         if stamp.kind == "leave":
             opens = max(opens, min(spans)[0] - slack)
         elif stamp.kind == "return":
             closes = min(closes, max(spans)[1] + slack)
-    return replace(instance, orders=orders, horizon=(opens, max(opens, closes)))
+
+    def clipped(span: Window) -> Window:
+        return max(span[0], opens), max(span[0], opens, min(span[1], closes))
+
+    vehicles = tuple(replace(each, periods=tuple(map(clipped, each.periods))) for each in instance.vehicle_types)
+    return replace(instance, orders=tuple(orders), horizon=clipped(instance.horizon), vehicle_types=vehicles)
+
+
+def loading_times(bookings: Sequence[Booking], slack: float) -> dict[str, list[Window]]:
+    """By the first order of each trip."""
+    return {each.stamp.order: sorted(_widened(each.spans, slack)) for each in bookings if each.stamp.kind == "load"}
+
+
+def _without_margin(instance: Instance) -> Instance:
+    """The margin is taken off the windows, lest it be taken off the planner's times as well."""
+    orders = tuple(replace(order, windows=usable_windows(order, instance.margin)) for order in instance.orders)
+    return replace(instance, orders=orders, margin=Margin())
 
 
 def _starts(order: Order, booking: Booking, slack: float) -> list[Window]:

@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.model.instance import Instance
+from pipeline.model.places import kinds_of
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from rollspace.checker.shifts import is_work
+from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft
-from rollspace.own_plans.times import SLACKS, Booking, held_to, read_bookings, stamp_faults
+from rollspace.own_plans.times import SLACKS, Booking, held_to, loading_times, read_bookings, stamp_faults
 from rollspace.own_plans.trial import Trial
-from rollspace.own_plans.trucks import assign_trucks
+from rollspace.own_plans.trucks import assign_kinds, on_trucks
 
 
 def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, list[str]]:
-    """The plan with a vehicle type, a timetable and a loading for each route; or None and what fails."""
+    """The plan with a truck, a timetable and a loading for each route; or None and what fails."""
     index_of = {order.id: index for index, order in enumerate(instance.orders)}
     faults: list[str] = []
     route_of: dict[str, str] = {}
@@ -22,32 +25,31 @@ def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, lis
     for draft, bookings in zip(drafts, read_bookings(instance, drafts), strict=True):
         found = naming_faults(instance, draft, index_of, route_of)
         if not found:
-            trial = Trial(instance, [index_of[name] for name in draft.orders], allowed_types(instance, draft))
+            trial = Trial.of(instance, draft, index_of, allowed_kinds(instance, draft))
             found = trial.faults() + stamp_faults(trial.instance, draft, bookings)
             if bookings and not found:
                 trial, found = _at_own_times(trial, draft, bookings)
             if not found:
                 working.append((draft, trial))
         faults += [f"route {draft.id}: {fault}" for fault in found]
-    kinds = assign_trucks([trial.costs() for _, trial in working], instance.vehicle_types)
+    kinds = assign_kinds(instance, [trial.costs() for _, trial in working], [truck_of(each) for each, _ in working])
     routes = []
     for (draft, trial), kind in zip(working, kinds, strict=True):
         if kind is None:
-            faults.append(f"route {draft.id}: {no_truck_left(trial)}")
+            faults.append(f"route {draft.id}: {no_truck_left(trial, draft)}")
         elif not faults:
-            routes.append(replace(trial.planned(kind), id=draft.id))
+            routes.append(replace(trial.planned(kind), id=draft.id, truck=draft.truck))
     if faults:
         return None, faults
-    left_out = tuple(Unserved(name, "on no route of the sheet") for name in index_of if name not in route_of)
-    return replace(plan_of(instance, routes), unserved=left_out), []
+    left_out = [Unserved(name, "on no route of the sheet") for name in index_of if name not in route_of]
+    return plan_of(instance, on_trucks(routes) if instance.version > 1 else routes, left_out), []
 
 
 def _at_own_times(free: Trial, draft: Draft, bookings: Sequence[Booking]) -> tuple[Trial, list[str]]:
     """A route that works at some times, tried at the planner's."""
     for slack in SLACKS:
-        held = held_to(free.instance, bookings, slack)
-        trial = Trial(held, range(len(draft.orders)), allowed_types(held, draft))
-        if trial.can_be_driven():
+        trial = Trial(held_to(free.instance, bookings, slack), draft, list(free.routes), loading_times(bookings, slack))
+        if trial.routes:
             return trial, []
     cure = "correct the times, or delete their columns to have a timetable made"
     return trial, [f"the sheet's times cannot be kept; taking them as windows, {trial.faults()[0]}; {cure}"]
@@ -55,10 +57,14 @@ def _at_own_times(free: Trial, draft: Draft, bookings: Sequence[Booking]) -> tup
 
 def naming_faults(instance: Instance, draft: Draft, index_of: dict[str, int], route_of: dict[str, str]) -> list[str]:
     """What the draft names that does not exist or is taken. It enters its orders in `route_of`."""
-    faults = []
-    if not allowed_types(instance, draft):
-        known = listed([vehicle.id for vehicle in instance.vehicle_types])
-        faults.append(f'vehicle type "{draft.vehicle_type}" is not known; the instance has {known}')
+    faults, types = [], [vehicle.id for vehicle in instance.vehicle_types]
+    if draft.vehicle_type not in (None, *types):
+        faults.append(f'vehicle type "{draft.vehicle_type}" is not known; the instance has {listed(types)}')
+    elif not allowed_kinds(instance, draft):
+        whose = f"type {draft.vehicle_type}" if draft.vehicle_type else "any vehicle type"
+        number = "" if draft.period is None else f" is number {draft.period + 1}"
+        days = "" if draft.spans is None else f"{' and' * bool(number)} holds its days and times"
+        faults.append(f"no period of {whose}{number}{days}")
     for number, name in enumerate(draft.orders, 1):
         if name not in index_of:
             faults.append(f'stop {number}: the instance has no order "{name}"')
@@ -69,19 +75,38 @@ def naming_faults(instance: Instance, draft: Draft, index_of: dict[str, int], ro
     return faults
 
 
-def allowed_types(instance: Instance, draft: Draft) -> list[int]:
-    return [kind for kind, vehicle in enumerate(instance.vehicle_types) if draft.vehicle_type in (None, vehicle.id)]
+def allowed_kinds(instance: Instance, draft: Draft) -> list[int]:
+    return [
+        number
+        for number, (_, vehicle, period, span) in enumerate(kinds_of(instance))
+        if draft.vehicle_type in (None, vehicle.id) and draft.period in (None, period)
+        if draft.spans is None or span in draft.spans
+    ]
 
 
-def no_truck_left(trial: Trial) -> str:
-    vehicles = [trial.instance.vehicle_types[kind] for kind in trial.costs()]
-    names = listed([f"{vehicle.count} of type {vehicle.id}" for vehicle in vehicles])
-    return f"no truck left: other routes need all that can carry it ({names})"
+def truck_of(draft: Draft) -> object:
+    """Alike for the routes of one truck."""
+    return None if draft.truck is None else (draft.vehicle_type, draft.truck)
 
 
-def plan_of(instance: Instance, routes: Sequence[PlannedRoute]) -> Plan:
+def no_truck_left(trial: Trial, draft: Draft) -> str:
+    kinds = kinds_of(trial.instance)
+    vehicles = {kinds[kind].vehicle.id: kinds[kind].vehicle.count for kind in trial.routes or trial.kinds}
+    names = listed([f"{'any number' if count is None else count} of type {name}" for name, count in vehicles.items()])
+    if draft.truck is None or len(kinds) == len(trial.instance.vehicle_types):
+        return f"no truck left: other routes need all that can carry it ({names})"
+    why = "they need one free truck of a type that suits them all, and each a period of its own"
+    return f"truck {draft.truck} cannot drive all its routes: {why} (this one suits {names})"
+
+
+def plan_of(instance: Instance, routes: Sequence[PlannedRoute], unserved: Sequence[Unserved] = ()) -> Plan:
     """These routes with their totals."""
-    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
-    used = [(vehicles[route.vehicle_type], route.distance) for route in routes]
-    cost = math.fsum(vehicle.fixed_cost + vehicle.cost_per_distance * distance for vehicle, distance in used)
-    return Plan(instance.name, cost, math.fsum(distance for _, distance in used), len(routes), tuple(routes))
+    vehicles, left_out = {vehicle.id: vehicle for vehicle in instance.vehicle_types}, {row.order for row in unserved}
+    plan = Plan(instance.name, 0.0, math.fsum(route.distance for route in routes), 0, tuple(routes), tuple(unserved))
+    trucks = routes_by_truck(plan)
+    costs = [vehicles[own[0].vehicle_type].fixed_cost for own in trucks]
+    for route in routes:
+        vehicle, work = vehicles[route.vehicle_type], sum(s.end - s.start for s in route.timeline if is_work(s))
+        costs += [vehicle.route_cost, vehicle.cost_per_distance * route.distance, vehicle.cost_per_hour * work / 60]
+    costs += [order.prize or 0.0 for order in instance.orders if order.id in left_out]
+    return replace(plan, cost=math.fsum(costs), vehicles=len(trucks), version=instance.version)

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan
+from pipeline.model.plan import Plan, Unserved
+from rollspace.formats.wording import counted, listed
 
 _MOST_UNSERVED_SHOWN = 20
 
@@ -29,13 +30,27 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
         ("Distance", [distance]),
         ("Cost", [cost]),
         ("Change", savings.splitlines() if savings else []),
-        ("Unserved", _unserved(plan)),
+        ("Unserved", _unserved(failures(instance, plan))),
+        ("Left out", _left_out(instance, plan)),
         ("Files", list(map(str, files))),
     ]
     return "\n".join(f"{'' if index else label:<10}{line}" for label, lines in rows for index, line in enumerate(lines))
 
 
-def _unserved(plan: Plan) -> list[str]:
-    lines = [f"{row.order}: {row.reason}" for row in plan.unserved[:_MOST_UNSERVED_SHOWN]]
-    more = len(plan.unserved) - len(lines)
+def failures(instance: Instance, plan: Plan) -> list[Unserved]:
+    """The unserved orders that have no prize."""
+    optional = {order.id for order in instance.orders if order.prize is not None}
+    return [row for row in plan.unserved if row.order not in optional]
+
+
+def _unserved(rows: list[Unserved]) -> list[str]:
+    lines = [f"{row.order}: {row.reason}" for row in rows[:_MOST_UNSERVED_SHOWN]]
+    more = len(rows) - len(lines)
     return [*lines, f"and {more:,} more, which the plan lists"] if more else lines
+
+
+def _left_out(instance: Instance, plan: Plan) -> list[str]:
+    unserved = {row.order for row in plan.unserved}
+    prizes = {order.id: order.prize for order in instance.orders if order.prize is not None and order.id in unserved}
+    total = f"{counted(len(prizes), 'order')} with a prize, adding {sum(prizes.values()):,.2f} to the cost"
+    return [f"{total}: {listed(list(prizes), 10)}"] if prizes else []
