@@ -30,7 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.overwrite and not arguments.out:
         raise InputError("--overwrite: nothing is written without --out DIR")
-    instance, given = read_instance(arguments), read_own_plan(arguments.plan)
+    instance = read_instance(arguments)
+    given = read_own_plan(arguments.plan, instance)
     print_reading(instance, sys.stderr)  # the standard output is the verdict alone
     plan: Plan | None
     if isinstance(given, list):

@@ -10,17 +10,20 @@ NEWER_ORDER_KEYS = ("needs", "prize", "release")
 
 
 def refuse_newer_keys(top: Fields, newer_format: str) -> None:
+    if found := newer_keys(top):
+        verb = "belongs" if len(found) == 1 else "belong"
+        top.fault(f'{", ".join(found)} {verb} to version 2; set "format" to "{newer_format}"')
+
+
+def newer_keys(top: Fields) -> list[str]:
     orders = _objects(top.get("orders"))
-    found = [
+    return [
         *_used([top.values], ("depots",), ""),
         *_used(_objects([top.get("driver")]), driver_section.NEWER_KEYS, " in the driver"),
         *_used(_objects(top.get("vehicle_types")), sections.NEWER_VEHICLE_KEYS, " in a vehicle type"),
         *_used(orders, NEWER_ORDER_KEYS, " in an order"),
         *_used([item for order in orders for item in _objects(order.get("items"))], ("amounts",), " in an item"),
     ]
-    if found:
-        verb = "belongs" if len(found) == 1 else "belong"
-        top.fault(f'{", ".join(found)} {verb} to version 2; set "format" to "{newer_format}"')
 
 
 def _objects(value: Any) -> list[dict[str, Any]]:

@@ -47,7 +47,7 @@ def draft_of(route: PlannedRoute) -> Draft:
     trips = tuple(number for number, trip in enumerate(route.trips) for _ in trip.orders)
     if len(trips) != len(route.orders) or not all(trip.load for trip in route.trips):
         return draft
-    return draft._replace(trips=trips, depots=tuple(trip.load and trip.load.depot for trip in route.trips))
+    return draft._replace(trips=trips, depots=tuple(trip.load.depot for trip in route.trips if trip.load))
 
 
 def drafts_of(given: Plan | list[Draft]) -> list[Draft]:

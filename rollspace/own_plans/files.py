@@ -4,9 +4,10 @@ import datetime
 import itertools
 import os
 import re
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
+from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.formats.cells import HEADER_WITHIN, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
@@ -18,8 +19,11 @@ from rollspace.formats.table import Row, cell_text, is_workbook, open_table
 from rollspace.formats.text import open_text
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft, Stamp
+from rollspace.own_plans.rounds import Round, SheetStop, rounds_of
+from rollspace.own_plans.sheet_drafts import drafts_of_rounds
 
 _STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
+_FLEET_COLUMNS = ("truck", "period", "trip", "depot")  # read in version 2
 _TIME_COLUMNS = {
     "day": looks.day,
     "date": looks.day_or_serial,
@@ -37,61 +41,58 @@ def _spellings(name: str) -> list[set[str]]:
     return [set(english), set(loose), set(itertools.chain(*others, *as_in_orders))]
 
 
-_SPELLINGS = {name: _spellings(name) for name in (*_STOP_COLUMNS, *_TIME_COLUMNS)}
-_DEPOT_STOPS = ("leave", "return")  # as in the stop list that Rollspace writes
+_SPELLINGS = {1: {name: _spellings(name) for name in (*_STOP_COLUMNS, *_TIME_COLUMNS)}}
+_SPELLINGS[2] = {name: _spellings(name) for name in _FLEET_COLUMNS}
+_NO_ROUTES = {key for groups in _SPELLINGS[2].values() for group in groups for key in group}
+_SPELLINGS[2] |= _SPELLINGS[1] | {"route": [group - _NO_ROUTES for group in _SPELLINGS[1]["route"]]}
+_DEPOT_STOPS = ("leave", "load", "return")  # as in the stop list that Rollspace writes
+
+Spellings = dict[str, list[set[str]]]
 
 
-class _Stop(NamedTuple):
-    row: int
-    order: str
-    number: str
-    vehicle_type: str
-
-
-def read_own_plan(path: str | os.PathLike[str]) -> Plan | list[Draft]:
+def read_own_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> Plan | list[Draft]:
+    """For an instance of version 2, a sheet may also give trucks, periods, trips and depots."""
     path = Path(path)
     if not is_workbook(path) and open_text(path).head().lstrip().startswith(("{", "[")):
         return read_plan(path)
-    return _read_sheet(path)
+    return _read_sheet(path, instance if instance and instance.version > 1 else None)
 
 
-def _read_sheet(path: Path) -> list[Draft]:
-    mistakes, table = Mistakes(path), open_table(path, is_header=_header_score)
+def _read_sheet(path: Path, instance: Instance | None) -> list[Draft]:
+    spellings = _SPELLINGS[2 if instance else 1]
+    mistakes, table = Mistakes(path), open_table(path, is_header=partial(_header_score, spellings))
     rows = list(table.rows())
-    header, columns = _layout(rows, mistakes)
+    header, columns = _layout(rows, spellings, mistakes)
     table.require_calculated(lambda row, column: row > header and column in columns.values())
     _drop_columns_without_times(rows, header, columns, mistakes)
     _warn_of_unchecked_times(rows, header, columns, mistakes)
-    routes: dict[str, list[_Stop]] = {}
-    stamps: dict[str, dict[tuple[str, str], Stamp]] = {}
+    label = "route" if "route" in columns else "truck"
+    stops, routes = [], dict[str, list[SheetStop]]()
     for number, row in enumerate(rows[header:], header + 1):
-        route, order, stop, vehicle_type = (_text(row, columns.get(name)) for name in _STOP_COLUMNS)
-        if not (route or order) or (header and row == rows[header - 1]):
+        cells = {name: _text(row, columns.get(name)) for name in (*_STOP_COLUMNS, *_FLEET_COLUMNS)}
+        name, order, stop = cells[label], cells["order"], cells.pop("stop")
+        if not (name or order) or (header and row == rows[header - 1]) or (not order and stop in ("break", "rest")):
             continue
         is_depot = not order and stop in _DEPOT_STOPS
-        stamp = _stamp(row, columns, table.marks.day_zero, f"{path}, row {number}", order, stop if is_depot else "")
-        if stamp.text:
-            first = stamps.setdefault(route, {}).setdefault((order, stamp.kind), stamp)
-            if first.text != stamp.text:
-                complaint = f"{shown(stamp.text)} differs from the same stop's {shown(first.text)}"
-                mistakes.add(f"row {number}", f"{complaint}; give each stop one date and time")
-        if is_depot:
+        if name and (order or is_depot):
+            where = f"{path}, row {number}"
+            stamp = _stamp(row, columns, table.marks.day_zero, where, order, stop if is_depot else "")
+            stops.append(SheetStop(row=number, number=stop, stamp=stamp, **cells))
+            routes.setdefault(name, []).append(stops[-1])
             continue
-        if route and order:
-            routes.setdefault(route, []).append(_Stop(number, order, stop, vehicle_type))
-            continue
-        lacking, other = ("route", f"order {shown(order)}") if order else ("order", f"route {shown(route)}")
+        lacking, other = (label, f"order {shown(order)}") if order else ("order", f"{label} {shown(name)}")
         where = f"row {number}, column {column_letter(columns[lacking])}"
         mistakes.add(where, f"{other} has no {lacking} beside it; fill that in on every row, or delete the row")
     _warn_of_oddities(routes, table.marks.hidden_rows, mistakes)
-    drafts = [_draft(name, stops, tuple(stamps.get(name, {}).values()), mistakes) for name, stops in routes.items()]
+    rounds = rounds_of(instance, stops, mistakes) if instance else (Round(*each) for each in routes.items())
+    drafts = drafts_of_rounds(list(rounds), instance, mistakes)
     mistakes.raise_any()
     if not drafts:
         mistakes.stop("", "there are no stops under the header; write one row for each, in the order of driving")
     return drafts
 
 
-def _warn_of_oddities(routes: dict[str, list[_Stop]], hidden_rows: frozenset[int], mistakes: Mistakes) -> None:
+def _warn_of_oddities(routes: dict[str, list[SheetStop]], hidden_rows: frozenset[int], mistakes: Mistakes) -> None:
     spellings: dict[str, str] = {}
     for name, stops in routes.items():
         if (twin := spellings.setdefault(fold(name).strip(". "), name)) != name:
@@ -103,14 +104,14 @@ def _warn_of_oddities(routes: dict[str, list[_Stop]], hidden_rows: frozenset[int
         )
 
 
-def _layout(rows: list[Row], mistakes: Mistakes) -> tuple[int, dict[str, int]]:
+def _layout(rows: list[Row], spellings: Spellings, mistakes: Mistakes) -> tuple[int, dict[str, int]]:
     """The header's row number, which is 0 if there is none, and each column's index."""
     for number, row in enumerate(rows[:HEADER_WITHIN], 1):
-        if _header_score(row):
-            columns = _columns(row)
+        if _header_score(spellings, row):
+            columns = _columns(spellings, row)
             for name, found in columns.items():
                 letters = " and ".join(map(column_letter, found))
-                if len(found) > 1 and name in _STOP_COLUMNS:
+                if len(found) > 1 and name not in _TIME_COLUMNS:
                     mistakes.add(f"row {number}", f'columns {letters} could both be "{name}"; rename or delete one')
                 elif len(found) > 1:
                     mistakes.warn(f"row {number}", f'columns {letters} could both be "{name}"; the first is checked')
@@ -122,19 +123,19 @@ def _layout(rows: list[Row], mistakes: Mistakes) -> tuple[int, dict[str, int]]:
     return 0, dict(zip(("route", "order"), shapes.pop(), strict=True))
 
 
-def _columns(row: Row) -> dict[str, list[int]]:
+def _columns(spellings: Spellings, row: Row) -> dict[str, list[int]]:
     keys = [re.sub(r"[\W_]", "", fold(cell_text(cell))) for cell in row]
     found = {}
-    for name, groups in _SPELLINGS.items():
+    for name, groups in spellings.items():
         matches = ([index for index, key in enumerate(keys) if key in group] for group in groups)
         found[name] = next((match for match in matches if match), [])
     return found
 
 
-def _header_score(row: Row) -> int:
+def _header_score(spellings: Spellings, row: Row) -> int:
     """In plan.xlsx, the list of stops goes before that of loadings."""
-    columns = _columns(row)
-    if not (columns["route"] and columns["order"]):
+    columns = _columns(spellings, row)
+    if not ((columns["route"] or columns.get("truck")) and columns["order"]):
         return 0
     return 1 if "compartment_load" in row else 2
 
@@ -174,29 +175,3 @@ def _text(row: Row, column: int | None) -> str:
     if column is None or column >= len(row):
         return ""
     return re.sub(r"""(?<![^;\t\r\n])'(?=[\s"]*[=+@-])""", "", cell_text(row[column]))
-
-
-def _draft(name: str, stops: list[_Stop], stamps: tuple[Stamp, ...], mistakes: Mistakes) -> Draft:
-    types = {stop.vehicle_type: stop.row for stop in stops if stop.vehicle_type}
-    if len(types) > 1:
-        given = " and ".join(map(shown, types))
-        mistakes.add(f"row {[*types.values()][1]}", f"route {name} has the vehicle types {given}; keep one")
-    if any(stop.number for stop in stops):
-        stops = _by_number(name, stops, mistakes)
-    # A sheet of orders with a column of routes added has a row for each of an order's items.
-    orders = tuple(order for order, _ in itertools.groupby(stop.order for stop in stops))
-    return Draft(name, orders, next(iter(types), None), stamps)
-
-
-def _by_number(name: str, stops: list[_Stop], mistakes: Mistakes) -> list[_Stop]:
-    cure = "number the route's stops 1, 2, 3, or delete that column to go by the order of the rows"
-    numbered: dict[int, _Stop] = {}
-    for stop in stops:
-        whole = re.fullmatch(r"(\d{1,9})([.,]0{1,2})?", stop.number)
-        if whole is None:
-            mistakes.add(f"row {stop.row}", f"{shown(stop.number)} is not a stop number; {cure}")
-        elif numbered.setdefault(int(whole[1]), stop).order != stop.order:
-            mistakes.add(f"row {stop.row}", f"route {name} has a second stop {stop.number}; {cure}")
-    if list(numbered) != sorted(numbered):
-        mistakes.warn("", "some rows are not in the order of their stop numbers; the numbers decide")
-    return [numbered[number] for number in sorted(numbered)]

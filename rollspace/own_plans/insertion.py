@@ -10,6 +10,7 @@ from pipeline.rules.loading.loader import pack
 from pipeline.rules.loading.scratch import FITS, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.scope import Rule
 
 # This runs before the search, outside its deadline, so its effort is capped. The search places whatever is left.
 _MOST_ORDERS = 500
@@ -19,6 +20,8 @@ _PACKING_BUDGET = 2000
 
 def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]:
     """The routes with each missing order at its cheapest place that works, or else on a free truck."""
+    if problem.rules & ~(Rule.SHIFTS | Rule.MIN_ROUTES | Rule.SHORTCUTS):
+        return list(given)
     routes, scratch = list(given), new_packer_scratch(problem.cargo, cache_bits=0)
     served = {stop for route in routes for stop in route.stops}
 

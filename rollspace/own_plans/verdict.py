@@ -62,9 +62,9 @@ def naming_faults(instance: Instance, draft: Draft, index_of: dict[str, int], ro
         faults.append(f'vehicle type "{draft.vehicle_type}" is not known; the instance has {listed(types)}')
     elif not allowed_kinds(instance, draft):
         whose = f"type {draft.vehicle_type}" if draft.vehicle_type else "any vehicle type"
-        number = "" if draft.period is None else f" is number {draft.period + 1}"
-        days = "" if draft.spans is None else f"{' and' * bool(number)} holds its days and times"
-        faults.append(f"no period of {whose}{number}{days}")
+        which = "" if draft.period is None else f" is number {draft.period + 1}"
+        days = "" if draft.spans is None else f"{' and' * bool(which)} holds its days and times"
+        faults.append(f"no period of {whose}{which}{days}")
     for number, name in enumerate(draft.orders, 1):
         if name not in index_of:
             faults.append(f'stop {number}: the instance has no order "{name}"')

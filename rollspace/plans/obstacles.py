@@ -119,9 +119,9 @@ class _Funnel:
 
     def _why_not_reached(self, way: _Way, ways: int) -> str:
         instance, problem, stop, kind = self._instance, self._problem, self._stop, self._kinds[way.route.kind]
-        if not windows_of(instance, self._order) or instance.version == 1:
-            if obstacle := why_never_served(instance, self._order, problem.drivers[way.route.kind]):
-                return obstacle
+        never = why_never_served(instance, self._order, problem.drivers[way.route.kind])
+        if never and (instance.version == 1 or not windows_of(instance, self._order)):
+            return never
         for roads, direction in ((problem.roads.distance[:, stop], "to"), (problem.roads.distance[stop], "from")):
             if np.isfinite(roads).sum() == 1:
                 return f"no road leads {direction} it in the matrix"

@@ -1,7 +1,7 @@
 """The account of how a sheet was read, for the screen and the report."""
 
 from pipeline.model.instance import Instance
-from rollspace.formats.sheets.columns import COLUMNS
+from rollspace.formats.sheets.columns import COLUMNS, NEWER_COLUMNS
 from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold
@@ -14,7 +14,8 @@ _TIME_UNITS = {1 / 60: "seconds", 60.0: "hours", 1440.0: "days"}
 
 def meanings(header: Header) -> tuple[tuple[str, str], ...]:
     """Each heading, with what it was taken for."""
-    taken = {column: COLUMNS[name].meaning for name, column in header.columns.items()}
+    taken = {column: NEWER_COLUMNS.get(name) or COLUMNS[name].meaning for name, column in header.columns.items()}
+    taken |= {column: f"amount in {name}" for name, column in header.measures.items()}
     if "service" in header.columns:
         unit = _TIME_UNITS.get(MINUTES_IN.get(fold(header.unit("service")), 1.0), "minutes")
         taken[header.columns["service"]] += f" in {unit}"

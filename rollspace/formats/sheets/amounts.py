@@ -12,7 +12,7 @@ from rollspace.formats.sections import degrees_cure
 from rollspace.formats.sheets.grid import SheetRow
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, words
-from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_unit
+from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_heading, split_unit
 
 NUMERIC = ("quantity", "service", "x", "y")
 TRUTHS = dict.fromkeys(words("yes"), True) | dict.fromkeys(words("no"), False)
@@ -27,11 +27,12 @@ class Amounts:
     ) -> None:
         self.header, self.load_unit = header, unit
         self._service_unit = fold(header.unit("service"))
-        cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*NUMERIC, "lat", "lon")}
+        numeric: list[str | int] = [*NUMERIC, "prize", *header.measures.values()]  # a measure goes by its column
+        cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*numeric, "lat", "lon")}
         in_column = {name: marks_shown(column) for name, column in cells.items()}
         in_sheet = set().union(*in_column.values())
-        self.marks: dict[str, str | None] = {}
-        for name in NUMERIC:
+        self.marks: dict[str | int, str | None] = {}
+        for name in numeric:
             doubtful = [(row, cell) for row, cell in zip(rows, cells[name], strict=True) if is_ambiguous(cell)]
             if decimal or in_column[name] or not doubtful:
                 self.marks[name] = decimal or _only(in_column[name])
@@ -42,11 +43,12 @@ class Amounts:
                 self.marks[name] = None if delimiter == ";" and "." in in_sheet else _only(in_sheet)
                 self._tell(name, *doubtful[0])
 
-    def _tell(self, name: str, row: SheetRow, cell: Cell) -> None:
+    def _tell(self, name: str | int, row: SheetRow, cell: Cell) -> None:
         if (mark := self.marks[name]) is not None:
+            column = self.header.columns[name] if isinstance(name, str) else name
             row.mistakes.warn(
                 row.where,
-                f"{shown(cell)} in column {shown(self.header.heading(self.header.columns[name]))} was read as "
+                f"{shown(cell)} in column {shown(self.header.heading(column))} was read as "
                 f'{read_number(cell, mark):g}, since other columns have the decimal mark "{mark}"; '
                 "set decimal under [sheet] in the fleet file to confirm or change that",
             )
@@ -56,12 +58,27 @@ class Amounts:
         if unit in known and load_unit(self.load_unit) in known and unit != load_unit(self.load_unit):
             units = f"in {shown(self.header.unit('quantity'))}, and the fleet file's loads in {shown(self.load_unit)}"
             mistakes.add(f"row {self.header.number}", f"the quantities are {units}; give both in one unit")
+        for name, column in self.header.measures.items():
+            unit = split_heading(self.header.headings[column])[1]
+            if load_unit(unit) in known and load_unit(name) in known and load_unit(unit) != load_unit(name):
+                units = f"in {shown(unit)}, and the fleet file's limit in {shown(name)}"
+                mistakes.add(self.header.where, f"column {shown(self.header.heading(column))} is {units}; use one unit")
 
     def quantity(self, cell: Cell) -> float:
         number, unit = split_unit(cell)
         if unit and load_unit(unit) != load_unit(self.load_unit):
             raise BadCell(f"is not a number of the fleet file's load unit {shown(self.load_unit)}; write it like 1250")
         return _not_negative(read_number(number, self.marks["quantity"]))
+
+    def measure(self, name: str, cell: Cell) -> float:
+        number, unit = split_unit(cell)
+        if unit and load_unit(unit) != load_unit(name):
+            raise BadCell(f"is not a number of {shown(name)}; write it like 1250")
+        return _not_negative(read_number(number, self.marks[self.header.measures[name]]))
+
+    def prize(self, cell: Cell) -> float:
+        bare = cell.strip("$\u20ac\u00a3 ") if isinstance(cell, str) else cell
+        return _not_negative(read_number(bare, self.marks["prize"]))
 
     def service(self, cell: Cell) -> float:
         if isinstance(cell, datetime.time | datetime.timedelta):

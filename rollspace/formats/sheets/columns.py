@@ -34,6 +34,11 @@ COLUMNS = {
     "splittable": Column("splittable", looks.truth, is_rule=True),
     "date": Column("delivery date", looks.day_or_serial, is_rule=True),
 }
+NEWER_COLUMNS = {
+    "needs": "skills needed",
+    "prize": "cost of leaving it unserved",
+    "ready_from": "earliest loading",
+}  # extras.py finds them
 SHORT_WEEKDAYS = tuple(day[:3] for day in WEEKDAYS)
 NAMEABLE = (*COLUMNS, *SHORT_WEEKDAYS, "windows", "from", "to")
 _FIRST_LIKELY_RANK = 100

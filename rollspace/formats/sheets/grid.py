@@ -42,7 +42,7 @@ class SheetRow:
         subject = f"{shown(self.text(column))} in column" if self.text(column) else "column"
         self.mistakes.add(self.where, f"{subject} {shown(heading)} {complaint}")
 
-    def read(self, column: str, reader: Callable[[Cell], Value]) -> Value | None:
+    def read(self, column: str | int, reader: Callable[[Cell], Value]) -> Value | None:
         """None for an empty cell, and after a mistake."""
         if self.cell(column) == "":
             return None

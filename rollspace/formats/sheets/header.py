@@ -22,6 +22,7 @@ class Header:
     headings: list[str]
     samples: list[list[str]]  # some of each column's filled cells
     columns: dict[str, int] = field(default_factory=dict)
+    measures: dict[str, int] = field(default_factory=dict)  # further ones, such as kg
     windows: list[WindowColumns] = field(default_factory=list)
     date_narrows: bool = False  # whether the date picks among the days of the window columns
 
@@ -35,7 +36,7 @@ class Header:
 
     @property
     def notes(self) -> list[int]:
-        used = {*self.columns.values(), *self.window_columns}
+        used = {*self.columns.values(), *self.measures.values(), *self.window_columns}
         return [column for column in range(len(self.headings)) if column not in used]
 
     def heading(self, column: int) -> str:

@@ -10,6 +10,7 @@ from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
 from rollspace.formats.sheets.dates import WEEKDAYS
+from rollspace.formats.sheets.extras import name_extra_columns
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import is_remark
 from rollspace.formats.sheets.header import Header
@@ -31,6 +32,7 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mista
     headings, number = joined_headings(rows, index, vocabulary)
     body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
     header = Header(number, headings, [_sample(body, column) for column in range(len(headings))])
+    name_extra_columns(header, vocabulary, fleet, mistakes)
     _name_columns(header, vocabulary, fleet, mistakes)
     header.windows = window_columns(header, vocabulary, mistakes)
     for theirs, ours in vocabulary.renamed.items():

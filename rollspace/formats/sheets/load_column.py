@@ -9,7 +9,7 @@ from rollspace.formats.sheets.columns import SURE, Meaning, Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
-from rollspace.formats.sheets.unread import is_weight, setting_line
+from rollspace.formats.sheets.unread import further_measure_cure, is_weight, setting_line
 
 
 def load_column(
@@ -36,6 +36,10 @@ def load_column(
         listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in (first, *rivals))
         lines = " or ".join(dict.fromkeys(setting_line("quantity", header.headings[each]) for each in (first, *rivals)))
         cure = f"Write {lines} under [sheet.columns] in the fleet file, or rename all but one"
+        if len({_measure(header, each) for each in (first, *rivals)}) > 1:
+            cure += (
+                f". If both bind, the other is a further measure: {further_measure_cure(header.headings[rivals[0]])}"
+            )
         question = f"which is the load in {unit}?" if unit else "which is the load?"
         mistakes.add(header.where, f'columns {listed} could each be "quantity"; {question} {cure}')
     elif not _may_be_in(unit, header, first) and not split_heading(header.headings[first])[1]:

@@ -21,10 +21,10 @@ NO_ROAD = ("", "-", "x", "null", "none", "na", "n/a", "nan", "inf", "infinity")
 
 
 def read_matrix_sheet(path: Path, instance: Instance, settings: SheetSettings, mistakes: Mistakes) -> np.ndarray:
-    """The depot, then the orders as listed; `inf` for no road. Rows are streamed, since there may be thousands."""
+    """The depots, then the orders as listed; `inf` for no road. Rows are streamed, since there may be thousands."""
     table = open_table(path, encoding=settings.encoding)
     table.require_calculated()
-    size = len(instance.orders) + 1
+    size = len(instance.places)
     rows = _filled_rows(table)
     top = next(rows, None)
     if top is None:
@@ -38,7 +38,9 @@ def read_matrix_sheet(path: Path, instance: Instance, settings: SheetSettings, m
     if is_labelled:
         matrix = _labelled(top, rows, instance, numbers, mistakes)
     else:
-        matrix = _unlabelled(itertools.chain([top], rows), size, numbers, mistakes)
+        matrix = _unlabelled(
+            itertools.chain([top], rows), size, "depots" if instance.depots[1:] else "depot", numbers, mistakes
+        )
     np.fill_diagonal(matrix, 0)
     missing = np.isinf(matrix)
     half = size * (size - 1) // 2
@@ -97,8 +99,10 @@ class _Numbers:
             return 0.0
 
 
-def _unlabelled(rows: Iterator[tuple[int, Row]], size: int, numbers: _Numbers, mistakes: Mistakes) -> np.ndarray:
-    cure = f"give {size}, the depot and then the orders as listed, or label the rows and columns with order ids"
+def _unlabelled(
+    rows: Iterator[tuple[int, Row]], size: int, depots: str, numbers: _Numbers, mistakes: Mistakes
+) -> np.ndarray:
+    cure = f"give {size}, the {depots} and then the orders as listed, or label the rows and columns with order ids"
     matrix, columns = np.zeros((size, size)), list(range(size))
     count = 0
     for count, (number, row) in enumerate(rows, 1):
@@ -158,7 +162,7 @@ def _label_column(first_row: Row, labels: list[str]) -> int | None:
 
 
 def _columns(labels: list[str], skipped: int | None, instance: Instance, where: str, mistakes: Mistakes) -> list[int]:
-    """The column of the depot and of each order: by id, or else by name."""
+    """The column of each depot and of each order: by id, or else by name."""
     by_label: dict[str, list[int]] = {}
     for column, label in enumerate(labels):
         if column != skipped:
@@ -166,9 +170,12 @@ def _columns(labels: list[str], skipped: int | None, instance: Instance, where: 
     ids = {order.id.casefold() for order in instance.orders}
     if len(ids) < len(instance.orders):
         mistakes.stop("", "some order ids differ only in capitals, which labels cannot tell apart; rename them")
-    depot = [name for name in ("depot", instance.depot.name, "0") if name and name.casefold() not in ids]
-    wanted = [
-        ("the depot", depot),
+    wanted: list[tuple[str, list[str]]] = []
+    for depot in instance.all_depots:
+        labelled = (depot.id, depot.place.name, *(() if instance.depots[1:] else ("depot", "0")))
+        names = [name for name in labelled if name and name.casefold() not in ids]
+        wanted.append((f"depot {depot.id}" if instance.depots[1:] else "the depot", names))
+    wanted += [
         *((f"order {each.id}", [each.id, each.place.name or ""]) for each in instance.orders),
     ]
     columns = []

@@ -10,7 +10,7 @@ from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold
 from rollspace.formats.wording import amount, listed
 
-_GROUPED = re.compile(r"\b(capacity|fixed_cost|max_\w+)\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])")
+_GROUPED = re.compile(r"\b(capacity|fixed_cost|route_cost|kg|lb|max_\w+)\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])")
 
 
 def check_thousands(instance: Instance, fleet: Fleet, mistakes: Mistakes) -> None:

@@ -1,5 +1,6 @@
 """Orders from a sheet. Rows with the same order are its items."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,10 +11,11 @@ from typing import Any
 from pipeline.model.instance import MAX_CATEGORIES, MAX_ORDERS, Item, Order, Place
 from rollspace.formats.cells import HEADER_WITHIN, Cell, PaddedNumber, Position, Row, cell_text, column_letter
 from rollspace.formats.coherence import ruled_categories
-from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes
+from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes, shown
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.amounts import Amounts, read_truth
 from rollspace.formats.sheets.columns import Vocabulary
+from rollspace.formats.sheets.extras import read_needs, warn_of_newer_columns
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import SheetRow, body_rows
 from rollspace.formats.sheets.header import Header
@@ -22,6 +24,7 @@ from rollspace.formats.sheets.row_windows import RowWindows
 from rollspace.formats.sheets.unread import warn_of_unread_columns
 from rollspace.formats.sheets.windows import Window
 from rollspace.formats.table import Table, open_table
+from rollspace.formats.wording import listed
 
 SPARE_ROWS = 100  # for comments and totals, which the early count cannot tell from orders
 
@@ -73,7 +76,8 @@ def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Ord
     _check_workbook(table, body, header, mistakes)
     windows = RowWindows(body, header, vocabulary, fleet, table.marks.day_zero, mistakes)
     if not mistakes.found:  # or a misspelt heading would be named twice
-        warn_of_unread_columns(header, vocabulary, mistakes)
+        warn_of_newer_columns(header, vocabulary, fleet, mistakes)
+        warn_of_unread_columns(header, vocabulary, fleet.instance.load_unit, mistakes)
     amounts = Amounts(body, header, fleet.instance.load_unit, settings.decimal, table.delimiter)
     amounts.check_heading_unit(mistakes)
     book = _OrderBook(header, fleet, amounts, windows, table.marks.merged_into)
@@ -82,7 +86,16 @@ def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Ord
     orders = book.orders()
     if not mistakes.found:
         amounts.warn_of_short_service(mistakes)
+        _warn_of_empty_measures(body, header, mistakes)
     return orders, header
+
+
+def _warn_of_empty_measures(body: list[SheetRow], header: Header, mistakes: Mistakes) -> None:
+    for column in header.measures.values():
+        given = {row.text("order") for row in body if row.text(column)}
+        if empty := list(dict.fromkeys(row.text("order") for row in body if row.text("order") not in given)):
+            cause = f"column {shown(header.heading(column))} is empty for order {listed(empty, 10)}"
+            mistakes.warn("", f"{cause}, which counts as 0; fill it in")
 
 
 def _check_workbook(table: Table, body: list[SheetRow], header: Header, mistakes: Mistakes) -> None:
@@ -102,6 +115,8 @@ class _Draft:
     rows: list[SheetRow] = field(default_factory=list)
     facts: dict[str, tuple[Any, SheetRow]] = field(default_factory=dict)  # each with the row that first gave it
     items: list[Item] = field(default_factory=list)
+    needs: list[str] = field(default_factory=list)
+    releases: list[float] = field(default_factory=list)
     further_windows: list[Window] = field(default_factory=list)
 
     def fact(self, name: str, default: Any = None) -> Any:
@@ -126,6 +141,10 @@ class _OrderBook:
         facts: dict[str, Any] = {"name": row.text("name") or None, "service": row.read("service", self.amounts.service)}
         facts |= {name: row.read(name, partial(self.amounts.coordinate, name)) for name in ("lat", "lon", "x", "y")}
         windows = self.windows.of(row)
+        facts["prize"] = row.read("prize", self.amounts.prize)
+        draft.needs += row.read("needs", partial(read_needs, fleet=self.fleet)) or ()
+        release = row.read("ready_from", partial(self.windows.release, windows or draft.fact("windows", ())))
+        draft.releases += [] if release is None else [release]
         if self._shares_load(row, draft):
             draft.further_windows += windows or ()
         elif draft.rows and windows and not row.text("quantity") and not row.text("category"):
@@ -165,7 +184,14 @@ class _OrderBook:
             quantity=row.read("quantity", self.amounts.quantity) or 0.0,
             category=row.read("category", self._category),
             splittable=self.fleet.settings.splittable if splittable is None else splittable,
+            amounts=self._measures(row),
         )
+
+    def _measures(self, row: SheetRow) -> dict[str, float]:
+        """An amount in a cell that is merged over an order's rows counts once."""
+        own = {name: k for name, k in self.header.measures.items() if (row.number, k) not in self.merged_into}
+        found = {name: row.read(column, partial(self.amounts.measure, name)) for name, column in own.items()}
+        return {name: amount for name, amount in found.items() if amount}
 
     def _category(self, cell: Cell) -> str:
         """In the fleet file's spelling, or else in the sheet's first."""
@@ -190,6 +216,9 @@ class _OrderBook:
             service=draft.fact("service", self.fleet.settings.service),
             windows=tuple(sorted({*draft.fact("windows", ()), *draft.further_windows})),
             notes=self._notes(draft.rows),
+            needs=tuple(dict.fromkeys(draft.needs)),
+            prize=draft.fact("prize"),
+            release=max(draft.releases, default=-math.inf),
         )
 
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:

@@ -18,12 +18,12 @@ ASK_AGAIN = "ask OSRM again for the depot and then the orders as listed, each as
 
 
 def read_osrm(path: Path, instance: Instance, mistakes: Mistakes) -> tuple[np.ndarray, np.ndarray]:
-    """Distances and durations for the depot, then the orders as listed; `inf` for no road."""
+    """Distances and durations for the depots, then the orders as listed; `inf` for no road."""
     reply = Fields(parse_json(open_text(path).text(), mistakes), "", mistakes)
     if reply.get("code") not in (None, "Ok"):
         mistakes.stop("", f"OSRM answered {shown(reply.get('code'))} ({shown(reply.get('message'))}); {ASK_AGAIN}")
     size = len(reply.get("durations")) if isinstance(reply.get("durations"), list) else 0
-    if size > MAX_ORDERS + 1:
+    if size > MAX_ORDERS + len(instance.all_depots):
         mistakes.stop("", TOO_MANY_ORDERS)
     needed = "a reply of the table service, asked for with annotations=duration,distance"
     negative = sum(_zero_small_negatives(reply.get(key), least) for key, least in LEAST.items())
@@ -67,10 +67,14 @@ def _waypoints(reply: Fields, key: str, size: int) -> np.ndarray | None:
 
 def _rows_of_places(instance: Instance, size: int, waypoints: np.ndarray | None, mistakes: Mistakes) -> list[int]:
     """By position, unless the coordinates show that the sheet was sorted or shortened since OSRM was asked."""
-    places = [instance.depot, *(order.place for order in instance.orders)]
+    places, ask_again = (
+        instance.places,
+        ASK_AGAIN.replace("the depot", "the depots" if instance.depots[1:] else "the depot"),
+    )
+    depots = [f"depot {depot.id}" for depot in instance.depots] or ["the depot"]
     if waypoints is None or any(place.lat is None for place in places):
         if size != len(places):
-            mistakes.stop("", f"the table has {size} places, and the depot and orders are {len(places)}; {ASK_AGAIN}")
+            mistakes.stop("", f"the table has {size} places, and the depot and orders are {len(places)}; {ask_again}")
         return list(range(size))
     in_position = np.full(len(places), np.inf)
     if size == len(places):
@@ -83,9 +87,8 @@ def _rows_of_places(instance: Instance, size: int, waypoints: np.ndarray | None,
         mistakes.warn("", "the table's places are not the sheet's orders as listed, and were matched by coordinates")
         return rows
     if in_position.max() > NEARBY:
-        index = int(nearest.argmax())
-        what = f"order {instance.orders[index - 1].id}" if index else "the depot"
-        mistakes.stop("", f"no place in the table is at {what}; {ASK_AGAIN}")
+        what = [*depots, *(f"order {order.id}" for order in instance.orders)][int(nearest.argmax())]
+        mistakes.stop("", f"no place in the table is at {what}; {ask_again}")
     return list(range(size))
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from rollspace.formats.cells import Cell, YearlessDate, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.clock import read_range, shows_24_hours
+from rollspace.formats.sheets.clock import DAY, read_range, shows_24_hours
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.dates import DATE, day_first_in
 from rollspace.formats.sheets.fleet import Fleet
@@ -35,7 +35,7 @@ class RowWindows:
     ) -> None:
         self.header, self.day_zero = header, day_zero
         hours = {row.text(column) for column in header.window_columns for row in rows}
-        texts = {*hours, *(row.text("date") for row in rows)}
+        texts = {*hours, *(row.text(name) for row in rows for name in ("date", "ready_from"))}
         day_first = fleet.settings.day_first
         if day_first is None:
             day_first = day_first_in([*texts, *(each.day for each in header.windows)])
@@ -132,6 +132,22 @@ class RowWindows:
         elif found == []:
             row.fault(filled[0].first, "leaves no day open; give a time range, or empty the cells for any time")
         return tuple(sorted(set(found or ())))
+
+    def release(self, windows: Sequence[Window], cell: Cell) -> float:
+        """A day, or a day and a time. A time alone is on the day of the order's windows."""
+        with contextlib.suppress(BadCell):
+            return DAY * min(self.calendar.days_in(date_text(cell, self.day_zero)))
+        try:
+            times = [opens for opens, _ in self.calendar.windows(f"{moment_text(cell, self.day_zero)} - 24:00")]
+        except BadCell as error:
+            if "could be" in str(error):
+                raise
+            raise BadCell("is not a day or a time; write it like tue 10:00 or 2027-01-05 10:00") from None
+        if len(times) < max(2, len(self.calendar.days)):
+            return min(times)
+        if len(days := {opens // DAY for opens, _ in windows}) != 1:
+            raise BadCell("could be on any of several days; write it like tue 10:00")
+        return DAY * days.pop() + times[0]
 
     def _windows(self, row: SheetRow, filled: list[WindowColumns], day: str, only: str) -> list[Window] | None:
         """None after a mistake."""

@@ -1,7 +1,7 @@
 """The fleet file's [sheet] section: how to read what a sheet leaves open."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from rollspace.formats.fields import Fields
@@ -25,9 +25,10 @@ class SheetSettings:
     notes: tuple[str, ...] = ()  # headings that are only carried along
 
 
-def read_settings(top: Fields) -> SheetSettings:
+def read_settings(top: Fields, more_columns: Collection[str] = ()) -> SheetSettings:
     sheet = top.child("sheet", KEYS)
-    columns = sheet.child("columns", NAMEABLE)
+    nameable = (*NAMEABLE, *more_columns)
+    columns = sheet.child("columns", nameable)
     dates = sheet.choice("dates", ("day-first", "month-first"))
     return SheetSettings(
         decimal=sheet.choice("decimal", (".", ",")),
@@ -37,7 +38,7 @@ def read_settings(top: Fields) -> SheetSettings:
         worksheet=sheet.text("worksheet"),
         service=sheet.number("service"),
         splittable=sheet.flag("splittable"),
-        columns={key: columns.text(key) or "" for key in columns.values if key in NAMEABLE},
+        columns={key: columns.text(key) or "" for key in columns.values if key in nameable},
         notes=sheet.texts("notes"),
     )
 

@@ -9,12 +9,18 @@ from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, words
+from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 
 
 def setting_line(name: str, heading: str) -> str:
     return f"{name} = {json.dumps(heading, ensure_ascii=False)}"
+
+
+def further_measure_cure(heading: str) -> str:
+    name = load_unit(split_heading(heading)[1]) or key_of(heading) or "kg"
+    return f"to limit it beside the load, write limits = {{ {name} = ... }} in each vehicle type"
 
 
 def _hints_at(kind: str, heading: str) -> bool:
@@ -30,7 +36,7 @@ def is_weight(header: Header, column: int) -> bool:
     return looks.mostly(look, header.samples[column])
 
 
-def warn_of_unread_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> None:
+def warn_of_unread_columns(header: Header, vocabulary: Vocabulary, unit: str, mistakes: Mistakes) -> None:
     for column in header.notes:
         heading = header.headings[column]
         if vocabulary.is_settled(heading) or not header.samples[column]:
@@ -47,6 +53,8 @@ def warn_of_unread_columns(header: Header, vocabulary: Vocabulary, mistakes: Mis
         else:
             cure = f'to have it read, head it "{name}"'
         complaint = f"column {shown(header.heading(column))} is only carried along as a note, but looks like {what}"
+        if what == "weights" and measure_of(unit) != "weight":
+            cure = f"{further_measure_cure(heading)}; or {cure}"
         mistakes.warn(header.where, f"{complaint}; {cure}")
 
 

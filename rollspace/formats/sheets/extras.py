@@ -1,0 +1,89 @@
+"""The columns of version 2: skills, prizes, releases and further measures.
+
+They are read only beside a fleet file of version 2. With an older one they stay the notes that they have always been.
+"""
+
+import json
+import re
+from collections.abc import Callable
+from functools import partial
+
+from rollspace.formats.cells import Cell, cell_text, column_letter
+from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary, folded
+from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
+from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.languages import fold, headings, key_of, words
+from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
+
+_KEYS = {name: {key for keys in headings("newer_columns", name) for key in keys} for name in NEWER_COLUMNS}
+
+
+def name_extra_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
+    """Before the other columns, so that `kg` is no rival of the load, nor `ready from` one end of a window."""
+    if fleet.version == 1:
+        return
+    for name in NEWER_COLUMNS:
+        found = _column(name, [partial(_is_heading_of, name)], header, vocabulary, mistakes)
+        header.columns |= {} if found is None else {name: found}
+    for name in fleet.measures:
+        found = _column(name, _signs_of(name, fleet), header, vocabulary, mistakes)
+        if found is not None:
+            header.measures[name] = found
+        elif name not in vocabulary.renamed.values():
+            cure = f'add a column "{name}", or write {json.dumps(name)} = "your heading" under [sheet.columns]'
+            mistakes.warn(header.where, f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
+
+
+def _is_heading_of(name: str, heading: str) -> bool:
+    return key_of(heading) in _KEYS[name]
+
+
+def _signs_of(measure: str, fleet: Fleet) -> list[Callable[[str], bool]]:
+    """From the most telling: its name, its unit as in "Weight (kg)", and a bare word for what it measures."""
+    kind = measure_of(measure)
+    is_alone = [measure_of(name) for name in (*fleet.measures, fleet.instance.load_unit)].count(kind) == 1
+    return [
+        lambda heading: key_of(heading) == key_of(measure),
+        lambda heading: load_unit(split_heading(heading)[1]) == load_unit(measure),
+        lambda heading: (
+            is_alone and kind in ("weight", "volume") and fold(heading) in words(kind) and not split_heading(heading)[1]
+        ),
+    ]
+
+
+def _column(
+    name: str, signs: list[Callable[[str], bool]], header: Header, vocabulary: Vocabulary, mistakes: Mistakes
+) -> int | None:
+    if name in vocabulary.renamed.values():
+        found = [k for k, heading in enumerate(header.headings) if vocabulary.renamed.get(folded(heading)) == name]
+    else:
+        free = {k: heading for k, heading in enumerate(header.headings) if not vocabulary.is_settled(heading)}
+        matches = ([column for column, heading in free.items() if heading and sign(heading)] for sign in signs)
+        found = next(filter(None, matches), [])
+    if len(found) > 1:
+        listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in found)
+        cure = (
+            f'write {json.dumps(name)} = "your heading" under [sheet.columns] in the fleet file, or rename all but one'
+        )
+        mistakes.add(header.where, f'columns {listed} could each be "{name}"; {cure}')
+    vocabulary.notes.update(folded(header.headings[column]) for column in found)
+    return found[0] if found else None
+
+
+def warn_of_newer_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
+    for column in header.notes if fleet.version == 1 else ():
+        heading = header.headings[column]
+        is_newer = any(_is_heading_of(name, heading) for name in NEWER_COLUMNS)
+        if is_newer and header.samples[column] and not vocabulary.is_settled(heading):
+            cure = f'to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
+            mistakes.warn(header.where, f"column {shown(heading)} is only carried along as a note; {cure}")
+            vocabulary.notes.add(folded(heading))
+
+
+def read_needs(cell: Cell, fleet: Fleet) -> tuple[str, ...]:
+    """Skills with commas between them, in the fleet file's spelling."""
+    skills = {folded(name): name for vehicle in fleet.instance.vehicle_types for name in vehicle.skills}
+    text = cell_text(cell)
+    names = [text] if folded(text) in skills else [name.strip() for name in re.split(r"[,;+|/\n]", text)]
+    return tuple(skills.get(folded(name), name) for name in names if name not in ("", "-"))
