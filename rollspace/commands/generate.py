@@ -3,27 +3,31 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS
+
+if TYPE_CHECKING:
+    from pipeline.model.instance import Instance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--orders", type=int, required=True, metavar="N", help="from 1 to 10000")
     add("--seed", type=int, default=0, metavar="N", help="decides the orders, whatever the other options (default: 0)")
-    add("--compartments", type=int, choices=(2, 4, 6, 8), default=6, help="in a trailer (default: 6)")
-    add("--windows", choices=("several", "one"), default="several", help="for each order (default: several)")
+    add("--kind", choices=("long-haul", "fuel", "feed"), default="long-haul", help="of week (default: long-haul)")
+    add("--compartments", type=int, choices=(2, 4, 6, 8), help="in a long-haul trailer (default: 6)")
+    add("--windows", choices=("several", "one"), help="for each long-haul order (default: several)")
     add("--out", type=Path, metavar="FILE.json", help="(default: standard output)")
     add("--overwrite", action="store_true", help="replace FILE.json if it holds something else")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.examples.generator import generate_week
     from rollspace.formats.atomic import write_atomically
     from rollspace.formats.instance_json import instance_text
 
-    week = generate_week(arguments.orders, arguments.seed, arguments.compartments, arguments.windows)
+    week = _week(arguments)
     text, out = instance_text(week), arguments.out
     if out is None:
         sys.stdout.write(text)
@@ -35,3 +39,17 @@ def run(arguments: argparse.Namespace) -> int:
     write_atomically(out, text.encode())
     print(f"wrote {week.name} to {out}")
     return SUCCESS
+
+
+def _week(arguments: argparse.Namespace) -> "Instance":
+    from rollspace.examples.daily_weeks import feed_week, fuel_week
+    from rollspace.examples.generator import check_week, generate_week
+
+    orders, seed = arguments.orders, arguments.seed
+    options = {name: value for name in ("compartments", "windows") if (value := getattr(arguments, name)) is not None}
+    if arguments.kind == "long-haul":
+        return generate_week(orders, seed, **options)
+    if options:
+        raise InputError(*(f"--{name}: it varies only --kind long-haul; leave it out" for name in options))
+    check_week(orders, seed)
+    return (fuel_week if arguments.kind == "fuel" else feed_week)(orders, seed)

@@ -13,9 +13,12 @@ from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS
 from rollspace.formats.atomic import write_atomically
 
+EXAMPLES = ("fuel", "feed", "long-haul")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", nargs="?", default=".", metavar="DIR", help="where to write them (default: here)")
+    parser.add_argument("--example", choices=EXAMPLES, help="a whole week of this kind (default: ten orders)")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -28,13 +31,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(*(f"{path}: exists already, so nothing was written; {cure}" for path in taken))
     today = datetime.date.today()
     next_monday = today + datetime.timedelta(days=7 - today.weekday())
+    starter = resources.files("rollspace.examples").joinpath("starters").joinpath(arguments.example or "small")
+    sheet, rules = (starter.joinpath(path.name).read_text(encoding="utf-8") for path in (orders, fleet))
     # With the mark, Excel keeps the file in UTF-8 when names with accents are added.
-    write_atomically(orders, codecs.BOM_UTF8 + _starter(orders.name).encode())
-    write_atomically(fleet, re.sub(r"(?m)^start = \S+", f"start = {next_monday}", _starter(fleet.name)).encode())
+    write_atomically(orders, codecs.BOM_UTF8 + sheet.encode())
+    write_atomically(fleet, re.sub(r"(?m)^start = \S+", f"start = {next_monday}", rules, count=1).encode())
     print(f"Wrote {orders} and {fleet}. Edit them, then run:")
     print(f"  rollspace solve {shlex.quote(str(orders))} --fleet {shlex.quote(str(fleet))}")
     return SUCCESS
-
-
-def _starter(name: str) -> str:
-    return resources.files("rollspace.formats.sheets").joinpath("starter").joinpath(name).read_text(encoding="utf-8")

@@ -40,7 +40,11 @@ class Round(NamedTuple):
 def rounds_of(instance: Instance, stops: Sequence[SheetStop], mistakes: Mistakes) -> Iterator[Round]:
     """Rows that name one route, or else one truck, make a route for each period in which their days lie."""
     groups: dict[tuple[str, str, str], list[SheetStop]] = {}
+    above: dict[str, SheetStop] = {}
     for stop in stops:
+        last = above.get(stop.route or stop.truck, stop)  # a truck or a period is needed on the first row only
+        stop = stop._replace(truck=stop.truck or last.truck, period=stop.period or last.period)
+        above[stop.route or stop.truck] = stop
         groups.setdefault((stop.route, stop.truck, stop.period), []).append(stop)
     stamps = tuple(stop.stamp for stop in stops if stop.stamp.text)
     times = {each.stamp: each.spans for each in read_bookings(instance, [Draft("", (), None, stamps)])[0]}

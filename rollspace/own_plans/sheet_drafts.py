@@ -13,7 +13,9 @@ from rollspace.own_plans.rounds import Round, SheetStop
 def drafts_of_rounds(rounds: list[Round], instance: Instance | None, mistakes: Mistakes) -> list[Draft]:
     """A truck's type is needed on only one of its routes."""
     drafts = [_draft(each, instance, mistakes) for each in rounds if any(stop.order for stop in each.stops)]
-    types: dict[object, str] = {draft.truck: draft.vehicle_type for draft in drafts if draft.truck is not None and draft.vehicle_type}
+    types: dict[object, str] = {
+        draft.truck: draft.vehicle_type for draft in drafts if draft.truck is not None and draft.vehicle_type
+    }
     return [draft._replace(vehicle_type=draft.vehicle_type or types.get(draft.truck)) for draft in drafts]
 
 

@@ -36,7 +36,7 @@ def test_each_setting_that_init_offers_can_be_switched_on(tmp_path, write):
     main(["init", str(tmp_path)])
     text = (tmp_path / "fleet.toml").read_text()
     offered = re.findall(r"(?m)^# ((?!osrm|distance|duration|quantity)\w+ = .*)", text)
-    assert len(offered) == 9
+    assert len(offered) == 11
     for line in offered:
         read(tmp_path / "orders.csv", fleet=write("changed.toml", text.replace(f"# {line}", line)))
 
