@@ -16,6 +16,13 @@ def test_the_stored_version_1_sheet_and_fleet_still_read():
     assert ("frozen", "dry") in instance.incompatible_categories
 
 
+def test_the_stored_version_2_sheet_and_fleet_still_read():
+    folder = STORED.with_name("sheet-2")
+    instance = rollspace.read(folder / "orders.csv", fleet=folder / "fleet.toml")
+    assert (instance.version, instance.vehicle_types[0].periods[1]) == (2, (1740, 2520))
+    assert fingerprint(instance) == "f1ce733291b24fadd24442e0a559cc0f"
+
+
 def test_a_newer_fleet_file_is_refused_by_name(tmp_path):
     fleet = tmp_path / "fleet.toml"
     fleet.write_text((STORED / "fleet.toml").read_text().replace("rollspace-fleet/1", "rollspace-fleet/3"))

@@ -81,7 +81,7 @@ def test_new_orders_are_put_in_and_old_ones_taken_out():
     changed = replace(ROAD, orders=(*ROAD.orders[1:], order("e", 35), order("f", 5, 10)))
     with pytest.warns(InputWarning, match="no such order: a"):
         start = Start.of(changed, own_plan(ROAD, x="ab", y="cd"))
-    assert offered(start) == ["b", "ced", "f"]
+    assert offered(start) == ["bced", "f"]
 
 
 def test_a_route_that_no_longer_works_loses_the_stop_at_fault():
