@@ -3,18 +3,15 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pipeline.model.errors import InputError
+from pipeline.model.instance import MAX_ORDERS, Instance
 from rollspace.commands import SUCCESS
-
-if TYPE_CHECKING:
-    from pipeline.model.instance import Instance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--orders", type=int, required=True, metavar="N", help="from 1 to 10000")
+    add("--orders", type=int, required=True, metavar="N", help=f"from 1 to {MAX_ORDERS}")
     add("--seed", type=int, default=0, metavar="N", help="decides the orders, whatever the other options (default: 0)")
     add("--kind", choices=("long-haul", "fuel", "feed"), default="long-haul", help="of week (default: long-haul)")
     add("--compartments", type=int, choices=(2, 4, 6, 8), help="in a long-haul trailer (default: 6)")
@@ -41,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     return SUCCESS
 
 
-def _week(arguments: argparse.Namespace) -> "Instance":
+def _week(arguments: argparse.Namespace) -> Instance:
     from rollspace.examples.daily_weeks import feed_week, fuel_week
     from rollspace.examples.generator import check_week, generate_week
 

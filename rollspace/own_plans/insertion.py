@@ -13,7 +13,8 @@ _SPARE_STEPS = 20
 
 def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]:
     """The search's own steps, as small as they go and only downhill, until no order that must be served is missing."""
-    if not (missing := problem.solution(given).unserved):
+    missing = problem.solution(given).unserved
+    if not (missing and problem.roads.is_dense):
         return list(given)
     from pipeline.search.annealer import Annealer  # its kernels take long to load
     from pipeline.search.data import build_search_data

@@ -122,9 +122,10 @@ class _Funnel:
         never = why_never_served(instance, self._order, problem.drivers[way.route.kind])
         if never and (instance.version == 1 or not windows_of(instance, self._order)):
             return never
-        for roads, direction in ((problem.roads.distance[:, stop], "to"), (problem.roads.distance[stop], "from")):
-            if np.isfinite(roads).sum() == 1:
-                return f"no road leads {direction} it in the matrix"
+        if instance.travel.metric == "matrix":
+            for roads, way_of in ((problem.roads.distance[:, stop], "to"), (problem.roads.distance[stop], "from")):
+                if np.isfinite(roads).sum() == 1:
+                    return f"no road leads {way_of} it in the matrix"
         periods = [each.span for each in self._kinds if each.type_index in self._types]
         windows = windows_of(instance, self._order)
         if all(closes < begins or opens > ends for opens, closes in windows for begins, ends in periods):

@@ -84,7 +84,7 @@ def _minimise(run: Run, network: Network, objective: pulp.LpAffineExpression, de
 def _report(run: Run, found: Solution) -> bool:
     """Offers the model's routes. The route checks steer nothing: they only keep a rounding error from the user."""
     loader = Loader(run.problem.cargo)
-    if all(can_drive(run.problem, each.stops) and loader.fits(each.kind, each.stops) for each in found.routes):
+    if all(can_drive(run.problem, each) and loader.carries(each) for each in found.routes):
         run.offer(found.routes)
         return True
     _warn_of_disagreement("the route checks refuse one of its routes")
