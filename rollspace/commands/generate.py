@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--orders", type=int, required=True, metavar="N", help=f"from 1 to {MAX_ORDERS}")
     add("--seed", type=int, default=0, metavar="N", help="decides the orders, whatever the other options (default: 0)")
     add("--kind", choices=("long-haul", "fuel", "feed"), default="long-haul", help="of week (default: long-haul)")
-    add("--compartments", type=int, choices=(2, 4, 6, 8), help="in a long-haul trailer (default: 6)")
-    add("--windows", choices=("several", "one"), help="for each long-haul order (default: several)")
+    add("--compartments", type=int, choices=(2, 4, 6, 8), default=6, help="in a long-haul trailer (default: 6)")
+    add("--windows", choices=("several", "one"), default="several", help="for each long-haul order (default: several)")
     add("--out", type=Path, metavar="FILE.json", help="(default: standard output)")
     add("--overwrite", action="store_true", help="replace FILE.json if it holds something else")
 
@@ -43,10 +43,9 @@ def _week(arguments: argparse.Namespace) -> Instance:
     from rollspace.examples.generator import check_week, generate_week
 
     orders, seed = arguments.orders, arguments.seed
-    options = {name: value for name in ("compartments", "windows") if (value := getattr(arguments, name)) is not None}
     if arguments.kind == "long-haul":
-        return generate_week(orders, seed, **options)
-    if options:
-        raise InputError(*(f"--{name}: it varies only --kind long-haul; leave it out" for name in options))
+        return generate_week(orders, seed, arguments.compartments, arguments.windows)
+    if (arguments.compartments, arguments.windows) != (6, "several"):
+        raise InputError("--compartments and --windows vary only --kind long-haul; leave them out")
     check_week(orders, seed)
     return (fuel_week if arguments.kind == "fuel" else feed_week)(orders, seed)

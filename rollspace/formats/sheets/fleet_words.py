@@ -49,7 +49,7 @@ def _sections(document: Section, *keys: str) -> list[Section]:
 
 def _texts(value: object) -> list[str]:
     """Empty where the value is in minutes already."""
-    values = value if isinstance(value, list) else [value]
+    values: list[Any] = value if isinstance(value, list) else [value]
     return values if all(isinstance(each, str) for each in values) else []
 
 
