@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pipeline.master.master import Master, Relaxed
-from pipeline.master.node import Node
+from pipeline.master.node import ROUTES, UNSERVED, Node
 from pipeline.run.crew import Deadline
 
 _FRACTIONAL = 1e-5
@@ -13,9 +13,10 @@ _STRONG_CANDIDATES = 10
 
 
 def split_on_count(node: Node, relaxed: Relaxed) -> list[Node]:
-    """Unserved orders, routes, and routes of a type. A high fixed cost makes a fraction of a vehicle worth much."""
-    for row, count in enumerate(relaxed.counts(len(node.restrictions.barred))):
-        least, most = node.counts[row]
+    """Unserved orders, trucks, routes, and routes of a kind: a fraction of a fixed cost is worth much."""
+    counts, ranges, first_truck = relaxed.counts(len(node.restrictions.barred)), node.ranges, len(node.counts)
+    for row in (UNSERVED, *range(first_truck, len(ranges)), *range(ROUTES, first_truck)):
+        count, (least, most) = counts[row], ranges[row]
         if abs(count - round(count)) > _FRACTIONAL and least < count < most:
             return [node.counting(row, least=math.ceil(count)), node.counting(row, most=math.floor(count))]
     return []

@@ -59,11 +59,12 @@ class Guessing:
 def guess_duals(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     """By place: each route's driving cost, shared out half by load and reach and half by the legs at each stop."""
     distance, fleet, shares = problem.roads.distance, problem.fleet, load_shares(problem)[0]
-    guess = np.zeros(problem.orders + 1)
+    guess = np.where(np.isinf(problem.prize), 0.0, problem.prize)
+    guess[[stop for route in routes for stop in route.stops]] = 0.0
     for route in routes:
-        stops = list(route.stops)
-        legs = distance[[0, *stops], [*stops, 0]]
-        reach = np.minimum(np.cumsum(legs)[:-1], distance[0, stops])
+        stops, ends = list(route.stops), problem.legs(route.kind, route.stops)
+        legs = distance[ends]
+        reach = np.minimum(np.cumsum(legs)[:-1], distance[ends[0][0], stops])
         for weight in (reach * shares[stops] + 1e-9, np.minimum(legs[:-1], legs[1:]) + 1e-9):
             guess[stops] += weight / weight.sum() * (route.cost - fleet.opening_costs[route.kind]) / 2
     guess[0] = fleet.opening_costs.min()
@@ -76,7 +77,12 @@ def branch_and_price(run: Run, source: Source, columns: Paths, allowance: Allowa
     master = Master(run, Objective(run.problem, run.best), root, Paths.joined([columns, Paths.of(run.best.routes)]))
     generator = Generator(master, source, route_efforts(run.settings)[: allowance.stages])
     at_root = deadline.sooner(0.4 * deadline.left)
-    if run.settings.uses("smoothing") and run.best.routes and not run.best.unserved:
+    if (
+        run.settings.uses("smoothing")
+        and run.best.routes
+        and not run.best.unserved
+        and run.problem.allows("guessed duals")
+    ):
         generator.start_near(guess_duals(run.problem, run.best.routes), at_root, allowance.node_rounds)
     relaxed = generator.converge(at_root, allowance.root_rounds, generator.centre).relaxed
     if relaxed is None or relaxed.value >= master.objective.cutoff(run.best):

@@ -11,6 +11,7 @@ from pipeline.master.cuts import Cut, coefficients, subset_rows, tolls
 from pipeline.master.lp import LinearProgram, Sparse
 from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node
 from pipeline.master.selection import select_columns
+from pipeline.master.trucks import Trucks
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
 from pipeline.rules.objective import Objective
@@ -30,12 +31,13 @@ class Relaxed(NamedTuple):
     prices: Prices
     support: Paths
     levels: np.ndarray  # of the support
-    unserved: float
+    unserved: float  # of the orders that have no prize
     violation: float  # how much the LP leans on columns that stand for no plan
+    trucks: np.ndarray  # the levels of `Trucks`
 
     def counts(self, types: int) -> np.ndarray:
         by_type = np.bincount(self.support.kinds, self.levels, types)
-        return np.concatenate([[self.unserved, by_type.sum()], by_type])
+        return np.concatenate([[self.unserved, by_type.sum()], by_type, self.trucks])
 
     @property
     def is_whole(self) -> bool:
@@ -43,8 +45,9 @@ class Relaxed(NamedTuple):
 
 
 class Master:
-    """Rows: the orders, the node's counts, the cuts. Columns: a slack an order, an artificial a count, the paths.
+    """Rows: the orders, the node's counts, the trucks' rows, the cuts.
 
+    Columns: a slack an order, which costs its prize or the penalty; an artificial a count; the trucks; the paths.
     The LP holds a working set. Other known columns wait in `reserve`, and come back when they price well.
     """
 
@@ -55,18 +58,26 @@ class Master:
         self.last_prices: Prices | None = None
         self._caps: np.ndarray | None = None
         self._orders, counts = self.problem.orders, len(node.counts)
-        self._first_cut = self._first_path = self._orders + counts  # a row, and a column
+        self.trucks, self._prize = Trucks.of(self.problem.fleet), self.problem.prize[1:]
+        self._first_truck = self._orders + counts  # a row, and a column
+        self._first_cut = self._first_truck + self.trucks.rows
+        self._first_path = self._first_truck + len(self.trucks.cost)
+        self._is_due = np.isinf(self._prize)
+        self._slack_cost = np.where(self._is_due, objective.penalty, self._prize)
         self._is_open, self._is_spare, self._levels = np.zeros(0, bool), np.zeros(0, bool), np.zeros(0)
         self._working_size = 600 + 6 * self._orders
-        self._violation_cost = 2 * max([1.0, objective.penalty, *(route.cost for route in run.best.routes)])
+        dearest = max([1.0, objective.penalty, *self._slack_cost, *(route.cost for route in run.best.routes)])
+        self._violation_cost = 2 * (dearest + self.trucks.cost.max(initial=0.0))
         self._program = new_program(run.settings.lp)
-        ones, orders = np.ones(self._first_cut), np.arange(self._orders)
+        ones, orders = np.ones(self._first_truck), np.flatnonzero(self._is_due)
         self._program.add_rows(ones, ones, Sparse.of(orders[:0], orders[:0], ones[:0], len(ones)))
-        signs = np.ones(self._first_path + self._orders)
+        signs = np.ones(self._first_truck + len(orders))
         signs[self._orders + UNSERVED] = -1  # too many orders can be unserved, and too few routes used
-        own = np.arange(self._first_path)
-        rows = np.append(own, np.full(self._orders, self._orders + UNSERVED))
+        own = np.arange(self._first_truck)
+        rows = np.append(own, np.full(len(orders), self._orders + UNSERVED))
         self._program.add_columns(ones, Sparse.of(np.append(own, orders), rows, signs, len(own)))
+        if self.trucks.rows:
+            self.trucks.add_to(self._program, self._first_truck)
         self.enter(node)
 
     def enter(self, node: Node) -> None:
@@ -77,7 +88,8 @@ class Master:
 
     def probe(self, node: Node) -> None:
         """As `enter`, but only for `solve`. Enter a node before doing anything else."""
-        self._program.bound_rows(self._orders + np.arange(len(node.counts)), *node.counts.T)
+        ranges = node.ranges
+        self._program.bound_rows(self._orders + np.arange(len(ranges)), *ranges.T)
         is_open = node.restrictions.permit(self.columns)
         changed = np.flatnonzero(is_open != self._is_open)
         self._program.cap_columns(self._first_path + changed, np.where(is_open[changed], np.inf, 0.0))
@@ -111,17 +123,20 @@ class Master:
         self.run.stats.lp_seconds += time.perf_counter() - began
         if optimum is None:
             return None
-        slack, artificial, self._levels = np.split(optimum.levels, [self._orders, self._first_path])
+        ends = [self._orders, self._first_truck, self._first_path]
+        slack, artificial, trucks, self._levels = np.split(optimum.levels, ends)
         used, duals = self._levels > WHOLE / 10, optimum.duals
         duals[self._first_cut :] *= duals[self._first_cut :] < -1e-9
         violation = float(artificial.sum() + slack[self._must_serve].sum())
         support = self.columns.take(used), self._levels[used]
         self.last_prices = self.prices(duals)
-        return Relaxed(optimum.value, duals, self.last_prices, *support, float(slack.sum()), violation)
+        unserved = float(slack[self._is_due].sum())
+        return Relaxed(optimum.value, duals, self.last_prices, *support, unserved, violation, trucks)
 
     def prices(self, duals: np.ndarray) -> Prices:
-        order, counts, cuts = np.split(duals, [self._orders, self._first_cut])
-        prices = Prices.plain(np.append(0.0, order), counts[ROUTES] + counts[FIRST_TYPE:])
+        order, counts, trucks, cuts = np.split(duals, [self._orders, self._first_truck, self._first_cut])
+        by_kind = counts[ROUTES] + counts[FIRST_TYPE:] + self.trucks.earned(trucks, self.problem.kinds)
+        prices = Prices.plain(np.append(0.0, order), by_kind)
         if not self.cuts:
             return prices
         by_arc = tolls(self.cuts, cuts, self.problem.kinds)
@@ -129,13 +144,15 @@ class Master:
 
     def lagrangian(self, duals: np.ndarray, least: np.ndarray) -> float:
         """A bound on the node for any duals, if no route of a type has a reduced cost below its `least`."""
-        order, counts, cuts = np.split(duals, [self._orders, self._first_cut])
+        order, counts, trucks, cuts = np.split(duals, [self._orders, self._first_truck, self._first_cut])
         fewest, most = self.node.counts[UNSERVED].astype(int)
-        savings = np.sort(self.objective.penalty - order[~self._must_serve])[:most]
+        savings = np.sort(self.objective.penalty - order[self._is_due & ~self._must_serve])[:most]
         if len(savings) < fewest:
             return math.inf
         unserved = savings[:fewest].sum() + np.minimum(savings[fewest:], 0).sum()
+        unserved += np.minimum(self._prize - order, 0)[~self._must_serve].sum()
         routes = self.node.least_sum(counts[ROUTES] + counts[FIRST_TYPE:] + least)
+        routes += self.trucks.lagrangian(trucks, self.node.trucks)
         return float(order.sum() + cuts @ [cut.limit for cut in self.cuts] + unserved + routes)
 
     def offer(self, paths: Paths, relaxed: Relaxed) -> int:
@@ -157,9 +174,10 @@ class Master:
         each, visits = np.arange(paths.size), paths.heads != 0
         counts = coefficients(self.cuts, paths)
         in_cut, cut = np.nonzero(counts)
-        columns = np.concatenate([paths.by_arc(each)[visits], each, each, in_cut])
+        linked, links = self.trucks.links_of(paths.kinds)
+        columns = np.concatenate([paths.by_arc(each)[visits], each, each, linked, in_cut])
         count_rows = np.full(paths.size, self._orders + ROUTES), self._orders + FIRST_TYPE + paths.kinds
-        rows = np.concatenate([paths.heads[visits] - 1, *count_rows, self._first_cut + cut])
+        rows = np.concatenate([paths.heads[visits] - 1, *count_rows, self._first_truck + links, self._first_cut + cut])
         values = np.append(np.ones(len(rows) - len(cut)), counts[in_cut, cut])
         self._program.add_columns(paths.cost, Sparse.of(columns, rows, values, paths.size))
         self.columns = Paths.joined([self.columns, paths])
@@ -208,7 +226,8 @@ class Master:
         if start:
             levels, cutoff = np.zeros(self._first_path + paths.size), self.objective.value(self.run.best) + 1e-3
             levels[: self._orders] = ~np.isin(np.arange(1, self._orders + 1), paths.heads[: paths.starts[start]])
-            levels[self._first_path : self._first_path + start] = 1
+            routes = np.bincount(paths.kinds[:start], minlength=self.problem.kinds)
+            levels[self._first_truck : self._first_path + start] = np.append(self.trucks.needed(routes), np.ones(start))
         if deadline.passed:
             return None, False
         levels, finished = mip._program.solve_whole(cutoff, levels, deadline.left, nodes)
@@ -216,12 +235,12 @@ class Master:
         return None if levels is None else paths.take(levels[self._first_path :] > 0.5), finished
 
     def _cost_violations(self) -> None:
-        slack = self.objective.penalty + self._violation_cost * self._must_serve
-        cost = np.append(slack, np.full(self._first_path - self._orders, self._violation_cost))
+        slack = self._slack_cost + self._violation_cost * self._must_serve
+        cost = np.append(slack, np.full(self._first_truck - self._orders, self._violation_cost))
         if self._caps is not None:
-            cost[: self._orders], cost[self._orders + UNSERVED] = self._caps[1:], 0.0
+            cost[: self._orders], cost[self._orders + UNSERVED] = np.minimum(self._caps[1:], self._prize), 0.0
             cost[self._orders + ROUTES] = max(self._caps[0], 0.0)
-        self._program.cost_columns(np.arange(self._first_path), cost)
+        self._program.cost_columns(np.arange(self._first_truck), cost)
 
     def _add_best(self, paths: Paths, reduced: np.ndarray, relaxed: Relaxed, is_spare: bool) -> int:
         chosen = np.flatnonzero(reduced < -_LEAST_GAIN)

@@ -17,7 +17,7 @@ from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS
 from pipeline.rules.loading.loader import Loader
-from pipeline.rules.loading.scratch import NO_FIT, Undecided
+from pipeline.rules.loading.scratch import GAVE_UP, NO_FIT, Undecided
 from pipeline.run.crew import Deadline
 
 _MOST_NEIGHBOURS = 16
@@ -60,15 +60,23 @@ class Proving:
     def _accept(self, paths: Paths) -> bool:
         problem = self._run.problem
         routes = paths.routes(problem)
-        doubtful = [route for route in routes if not self._loader.fits(route.kind, route.stops)]
-        if not doubtful:
-            self._run.offer(routes)
-            return True
-        unloadable = [route for route in doubtful if self._loader.verdict(route.kind, route.stops) == NO_FIT]
-        if not unloadable:
+        verdicts = {
+            (route.kind, stops): self._loader.verdict(route.kind, stops) for route in routes for _, stops in route.trips
+        }
+        if unloadable := [trip for trip, verdict in verdicts.items() if verdict == NO_FIT]:
+            self._refuse(unloadable)
+            return False
+        if GAVE_UP in verdicts.values():
             raise Undecided
-        self._master.add_cuts([loading_cut(problem, each.kind, np.array(each.stops)) for each in unloadable])
-        return False
+        self._run.offer(routes)
+        return True
+
+    def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
+        """Cuts off these kinds' sets of stops, which do not load."""
+        problem = self._run.problem
+        if problem.has_trips:  # a cut would also forbid them with a loading in between
+            raise Undecided
+        self._master.add_cuts([loading_cut(problem, kind, np.array(stops)) for kind, stops in trips])
 
     def _gap(self, outcome: Outcome) -> float:
         """A route whose reduced cost reaches this is in no better plan. The margin is for rounding."""
@@ -146,11 +154,29 @@ class ProvingByPricing(Proving):
                 break
         return self._unless_refuted(node, self._generator.converge(deadline))
 
+    def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
+        if not self._run.problem.has_trips:
+            return super()._refuse(trips)
+        self._pack_trips()
+        for kind, stops in trips:
+            self._pricer.refuse(kind, stops)
+        refused = {(kind, frozenset(stops)) for kind, stops in trips}
+
+        def is_clear(paths: Paths) -> np.ndarray:
+            routes = paths.routes(self._run.problem)
+            return np.array([refused.isdisjoint((r.kind, frozenset(s)) for _, s in r.trips) for r in routes], bool)
+
+        return self._master.keep_only(is_clear)
+
+    def _pack_trips(self) -> None:
+        self._pricer.relaxation = self._pricer.relaxation._replace(packing=True)
+        self._master.keep_only(self._packer.may_load)
+
     def _unless_refuted(self, node: Node, outcome: Outcome) -> Outcome:
         """A node's bound may pass the best plan's value, but not if that plan is in the node."""
         objective, best = self._master.objective, self._run.best
         value = objective.value(best)
-        if outcome.bound <= value + objective.error(best) or not node.holds(best):
+        if outcome.bound <= value + objective.error(best) or not node.holds(best, self._master.trucks):
             return outcome
         self._run.report_false_bounds([f"a node's bound is {outcome.bound:.15g}, but a plan in it has {value:.15g}"])
         return outcome._replace(bound=-math.inf, proven=False)
@@ -198,6 +224,11 @@ class ProvingByPricing(Proving):
         if not pricer.relaxation.load and not self._within_capacity(support).all():
             pricer.relaxation, changed = pricer.relaxation._replace(load=True), True
             master.keep_only(self._within_capacity)
+        problem = self._run.problem
+        ignores_packing = problem.has_trips and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
+        if ignores_packing and not self._packer.may_load(support).all():
+            self._pack_trips()
+            changed = True
         if self._run.settings.uses("ng-growth"):
             most_used = np.argsort(-relaxed.levels)
             if sum(pricer.near.forbid_cycles(support.stops(k).tolist(), _MOST_NEIGHBOURS) for k in most_used):

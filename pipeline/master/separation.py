@@ -33,8 +33,16 @@ class Packer:
 
     def sound(self, paths: Paths) -> np.ndarray:
         """The paths that visit no stop twice and are known to load."""
-        listed = ((int(paths.kinds[index]), paths.stops(index)) for index in range(paths.size))
-        return np.array([len(set(s.tolist())) == len(s) and self.verdict(k, s) == FITS for k, s in listed], bool)
+        is_elementary = [len(set(paths.stops(k).tolist())) == len(paths.stops(k)) for k in range(paths.size)]
+        return np.array([once and self._verdicts(paths, k) == {FITS} for k, once in enumerate(is_elementary)], bool)
+
+    def may_load(self, paths: Paths) -> np.ndarray:
+        """The paths with no trip that is known not to load."""
+        return np.array([NO_FIT not in self._verdicts(paths, index) for index in range(paths.size)], bool)
+
+    def _verdicts(self, paths: Paths, index: int) -> set[int]:
+        kind, trips = int(paths.kinds[index]), paths.trips(index)
+        return {self.verdict(kind, trip) if len(set(trip.tolist())) == len(trip) else NO_FIT for trip in trips}
 
 
 def capacity_cuts(problem: Problem, packer: Packer, relaxed: Relaxed) -> list[Cut]:

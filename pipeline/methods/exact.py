@@ -73,7 +73,11 @@ def _suits_elementary_labels(problem: Problem) -> bool:
     if problem.orders <= _MOST_ELEMENTARY:
         return True
     cargo = problem.cargo
-    if problem.orders > MOST_NEIGHBOURS or not (cargo.needs_packing.any() or cargo.limit.shape[1] > 1):
+    if (
+        problem.has_trips
+        or problem.orders > MOST_NEIGHBOURS
+        or not (cargo.needs_packing.any() or cargo.limit.shape[1] > 1)
+    ):
         return False
     return min(map(_sets_within_a_vehicle, load_shares(problem)[:, 1:])) <= _MOST_SETS
 
@@ -107,6 +111,8 @@ def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
 
 def _has_spare_capacity(run: Run) -> bool:
     """Whether it is worth pricing without load until a route of the LP turns out too heavy."""
+    if run.problem.has_trips:
+        return False
     shares = load_shares(run.problem)
     fills = [shares[:, list(route.stops)].sum(axis=1).max() for route in run.best.routes]
     return (

@@ -88,7 +88,7 @@ class RegionTask:
     """
 
     routes: tuple[Route, ...]
-    spare: np.ndarray  # (types,): the vehicles that no route of the plan uses
+    spare: np.ndarray  # (kinds,): the routes that the plan could still add
     seconds: float
     unserved: tuple[int, ...] = ()  # further stops to fit in
     depth: Depth = Depth.CAREFUL
@@ -96,10 +96,12 @@ class RegionTask:
     def run(self, worker: Worker) -> Recombined:
         whole, settings = worker.problem, worker.settings
         places = np.array([0, *(stop for route in self.routes for stop in route.stops), *self.unserved])
-        available = np.minimum(whole.routes_by_kind(self.routes) + self.spare, len(places) - 1)
+        available = whole.routes_by_kind(self.routes) + self.spare
+        taken = whole.fleet.taken + whole.fleet.count - available
         # Where the instance asks for a number of routes, a region gives up none of its own.
         least = len(self.routes) if whole.fleet.min_routes else 0
-        problem = whole.among(places[1:], whole.fleet._replace(count=available, min_routes=least))
+        fleet = whole.fleet._replace(count=np.minimum(available, len(places) - 1), min_routes=least, taken=taken)
+        problem = whole.among(places[1:], fleet)
         run = Run(problem, settings, InlineCrew(Worker(problem, settings)), self.seconds)
         run.offer(renumbered(self.routes, {stop: index for index, stop in enumerate(places.tolist())}))
         if self.depth == Depth.EXACT:

@@ -1,4 +1,4 @@
-"""One labeling search for one vehicle type at one set of prices.
+"""One labeling search for one kind of route at one set of prices.
 
 The two sides meet halfway, after Righini and Salani (2006).
 """
@@ -42,13 +42,14 @@ class Labeling:
         self._rules, self._loading, self._arcs, self._start_cost = rules, loading, arcs, start_cost
         self._layout, self._deadline = layout, deadline
         self._budget = max(8, _ARCS_A_CALL * len(rules.graph.demand) // max(len(arcs[FORWARD].rows), 1))
-        self._sides = [self._begin(FORWARD), self._begin(BACKWARD)]
+        self._sides = [self._begin(FORWARD)]
+        self._sides.append(self._begin(BACKWARD))
         self._made_before = 0
         self.complete = True
 
     @property
     def labels(self) -> int:
-        return self._made_before + sum(side.counted("made") for side in self._sides)
+        return self._made_before + sum({side.direction: side.counted("made") for side in self._sides}.values())
 
     def best_paths(self, stage: Stage) -> tuple[np.ndarray, float]:
         """The places of some paths of negative reduced cost, the best among them, and its reduced cost or else 0."""

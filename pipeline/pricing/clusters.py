@@ -28,7 +28,7 @@ def sweep_clusters(problem: Problem, size: int, overlap: float) -> list[Cluster]
     """A window of `size` orders that moves clockwise round the depot from north. None without coordinates."""
     if problem.positions is None:
         return []
-    east, north = problem.positions[1:].T
+    east, north = problem.positions[problem.stops].T
     clockwise = np.argsort(np.arctan2(east, north) % (2 * math.pi), kind="stable") + 1
     firsts = range(0, problem.orders, _step(size, overlap))
     window = np.arange(min(size, problem.orders))
@@ -39,7 +39,7 @@ def neighbourhood_clusters(problem: Problem, size: int, overlap: float, seed: in
     """The orders nearest by road to each k-means centre, and then to each order that is still in no cluster."""
     from sklearn.neighbors import NearestNeighbors  # takes a second to import
 
-    distance, size = problem.roads.distance, min(size, problem.orders)
+    distance, size = problem.roads.distance[: problem.orders + 1, : problem.orders + 1], min(size, problem.orders)
     finder = NearestNeighbors(n_neighbors=size, metric="precomputed")
     # With a precomputed metric the fit only records the count, so a view spares a copy of the matrix.
     finder.fit(np.broadcast_to(np.float32(0), (problem.orders, problem.orders)))
@@ -69,7 +69,7 @@ def _centres(problem: Problem, count: int, seed: int) -> list[int]:
         return []
     from sklearn.cluster import KMeans
 
-    points = problem.positions[1:]
+    points = problem.positions[problem.stops]
     count = min(count, len(np.unique(points, axis=0)))
     means = KMeans(
         count, init="random" if count > 100 else "k-means++", n_init=1, max_iter=20, random_state=seed % 2**32
@@ -105,7 +105,7 @@ def rolling_clusters(problem: Problem, routes: Sequence[Route], size: int) -> li
         for other in neighbours:
             if len(together) < size or other == neighbours[0]:
                 together += routes[other].stops
-        apart = problem.roads.distance[list(route.stops), 1:].min(axis=0)
+        apart = problem.roads.distance[list(route.stops), problem.stops].min(axis=0)
         around = np.argsort(apart, kind="stable")[: len(route.stops) + size] + 1
         clusters += [cluster_of(together), cluster_of({*route.stops, *around})]
     return list(dict.fromkeys(clusters))

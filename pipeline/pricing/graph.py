@@ -1,19 +1,33 @@
-"""The network on which one vehicle type is priced."""
+"""The network on which one kind of route is priced.
+
+Its place 0 is the kind's start where it is left, and its end where it is reached. The stops follow, and then the depots
+at which it may load, if the problem has trips.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
-from pipeline.rules.driver import TOLERANCE, without_limits
+from pipeline.rules.driver import TOLERANCE, has_law, without_limits
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
+from pipeline.rules.scope import Rule
+from pipeline.rules.trip_state import TripRules, binding_sums, loading_depots, servable
 
 ARC = np.dtype(
-    [("cost", np.float64), ("distance", np.float64), ("minutes", np.float64), ("head", np.int32), ("used", np.bool_)],
+    [
+        ("cost", np.float64),  # with the tolls
+        ("length", np.float64),  # without them
+        ("distance", np.float64),
+        ("minutes", np.float64),
+        ("head", np.int32),
+        ("used", np.bool_),
+    ],
     align=True,
 )
 _BOTH_ENDS = 2 * TOLERANCE  # the schedule allows its tolerance once at each end of an arc, and a filter must too
@@ -25,6 +39,8 @@ class Relaxation(NamedTuple):
     load: bool = True
     clock: bool = True
     shifts: bool = True
+    law: bool = True
+    packing: bool = False  # of each trip, where there are trips
 
 
 class Graph(NamedTuple):
@@ -49,19 +65,36 @@ class Arcs(NamedTuple):
 
 class PricingGraph:
     def __init__(self, problem: Problem, kind: int, relaxation: Relaxation, filters_arcs: bool) -> None:
-        cargo, timing, vehicle = problem.cargo, problem.timing, problem.fleet.vehicles[kind].copy()
-        fits = (cargo.demand[kind] <= cargo.limit[kind] + LOAD_TOLERANCE).all(axis=1)
-        demands = np.where(fits[:, None], cargo.demand[kind], 0.0)
+        cargo, fleet, vehicle = problem.cargo, problem.fleet, problem.fleet.vehicles[kind].copy()
+        self.depots = loading_depots(problem, kind)
+        places = np.append(np.arange(problem.orders + 1), self.depots)
+        timing, fits = problem.timing.among(places), servable(problem, kind)
+        self.is_served = fits
+        demands = np.pad(np.where(fits[:, None], cargo.demand[kind], 0.0), ((0, len(self.depots)), (0, 0)))
+        fits = np.append(fits, np.ones(len(self.depots), bool))
         tightest = int(np.argmax(demands.sum(axis=0) / np.maximum(cargo.limit[kind], 1e-9)))
         demand, capacity = demands[:, tightest].copy(), float(cargo.limit[kind, tightest])
-        self.distance = problem.roads.distance
+        self.distance, duration = (_between(cells, places, vehicle) for cells in problem.roads[:2])
         self.usable = np.isfinite(self.distance) & fits & fits[:, None] & ~np.eye(len(fits), dtype=bool)
-        self.minutes = np.where(self.usable, problem.roads.duration, 0.0) * problem.roads.pace
+        self.minutes = np.where(self.usable, duration, 0.0) * problem.roads.pace
+        self.cost = np.where(self.usable, self.distance, 0.0) * fleet.rates[kind]
+        if fleet.time_rates[kind]:
+            self.cost += (self.minutes + timing.service) * fleet.time_rates[kind]
+        if problem.has_trips:  # a route begins with a loading, and a stop follows each
+            stops, depots = problem.stops, slice(problem.orders + 1, None)
+            self.usable[0, stops] = self.usable[depots, depots] = self.usable[depots, 0] = False
+            self.usable[depots, : stops.stop] &= cargo.stocked[self.depots]
+        keeps_law = Rule.LAW in problem.rules and relaxation.law and relaxation.clock and has_law(vehicle)
+        self.laws = fleet.laws[kind : kind + 1] if keeps_law else None
+        self.trips: TripRules | None = None  # where plain labels will not do
+        if problem.has_trips or keeps_law:
+            others = [index for index in binding_sums(problem, kind) if index != tightest and relaxation.load]
+            self.trips = TripRules.of(problem, kind, others)
         if filters_arcs:
             self.usable &= _in_time(timing, self.minutes) & (demand + demand[:, None] <= capacity + LOAD_TOLERANCE)
         packs = cargo.needs_packing[kind] or cargo.limit.shape[1] > 1 or not relaxation.load
         # A stop with no demand could be circled for ever if load were the only resource.
-        load_is_clock = math.isfinite(capacity) and bool((demand[1:][fits[1:]] > 0).all())
+        load_is_clock = self.trips is None and math.isfinite(capacity) and bool((demand[1:][fits[1:]] > 0).all())
         longest = self.minutes.max(axis=1).sum() + timing.service.sum()
         if load_is_clock and not (relaxation.clock and time_can_bind(timing, vehicle, longest)):
             timing, self.minutes = _load_as_clock(demand, capacity), np.zeros_like(self.minutes)
@@ -83,9 +116,15 @@ class PricingGraph:
         tails, heads = np.nonzero(is_open.T if direction == BACKWARD else is_open)
         cells = (heads, tails) if direction == BACKWARD else (tails, heads)
         rows = np.zeros(len(heads), ARC)
-        rows["head"], rows["cost"] = heads, cost[cells]
+        rows["head"], rows["cost"], rows["length"] = heads, cost[cells], self.cost[cells]
         rows["distance"], rows["minutes"] = self.distance[cells], self.minutes[cells]
         return Arcs(np.searchsorted(tails, np.arange(len(is_open) + 1)), rows, prize)
+
+
+def _between(matrix: np.ndarray, places: np.ndarray, vehicle: Vehicle) -> np.ndarray:
+    if len(matrix) == len(places) and vehicle["start"] == vehicle["end"] == HOME:
+        return matrix
+    return matrix[np.ix_(np.append(vehicle["start"], places[1:]), np.append(vehicle["end"], places[1:]))]
 
 
 def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:

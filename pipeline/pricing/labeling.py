@@ -104,8 +104,8 @@ def _arrive(rules: LabelRules, stage: Stage, side: Side, index: int, arc: np.voi
     if not stage.elementary:
         memory = carried(rules.near, label["memory"], label["stop"], head)
     elif stage.dominance.compares_memory:
-        memory = _visited_neighbours(rules.near, side, index, head)
-    return True, Arrival(head, driver, leaves, label["cost"] + arc["cost"], label["length"] + arc["distance"], memory)
+        memory = visited_neighbours(rules.near, side, index, head)
+    return True, Arrival(head, driver, leaves, label["cost"] + arc["cost"], label["length"] + arc["length"], memory)
 
 
 @inner
@@ -146,19 +146,19 @@ def _branch_out(
         child = side.labels[slot]
         store_driver(child, served)
         child["parent"], child["set_key"] = index, side.labels[index]["set_key"] ^ loading.cargo.set_key[head]
-        _visit(rules, side.labels[index], arrival, prize, child)
+        visit(rules, side.labels[index], arrival, prize, child)
         tally["made"] += 1
         if _is_needless(rules, stage, side, child) or _is_outbid(rules, stage, side, slot):
             continue
         side.trail[depth] = head
         must_pack = stage.elementary and child["load"] > graph.pack_above
         if not must_pack or _loads(graph, loading, stage, side, child, depth + 1):
-            _enqueue(side, slot, begins)
+            enqueue(side, slot, begins)
     return True
 
 
 @inner
-def _visit(rules: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
+def visit(rules: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
     graph, cuts, stop = rules.graph, rules.cuts, arrival.stop
     child["stop"], child["settled"], child["memory"] = stop, False, arrival.memory | 1
     child["load"], child["length"] = label["load"] + graph.demand[stop], arrival.length
@@ -195,7 +195,7 @@ def _is_outbid(rules: LabelRules, stage: Stage, side: Side, slot: int) -> bool:
 
 
 @inner
-def _enqueue(side: Side, slot: int, begins: float) -> None:
+def enqueue(side: Side, slot: int, begins: float) -> None:
     tally, label = side.tally[0], side.labels[slot]
     if slot == tally["slots"]:
         tally["slots"] += 1
@@ -237,7 +237,7 @@ def _retrace(side: Side, index: int) -> int:
 
 
 @inner
-def _visited_neighbours(near: Neighbourhoods, side: Side, index: int, stop: int) -> int:
+def visited_neighbours(near: Neighbourhoods, side: Side, index: int, stop: int) -> int:
     memory = 0
     for bit in range(near.sizes[stop]):
         if side.visited[near.members[stop, bit]] == index:

@@ -1,6 +1,7 @@
 """Where one direction's labels live: a queue by clock, and buckets by stop, clock and load."""
 
 import math
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ LABEL = np.dtype(
         ("odd_low", np.int64),  # the subset-row cuts whose next member costs their penalty
         ("odd_high", np.int64),
         ("set_key", np.int64),
-        ("length", np.float64),  # all shifts
+        ("length", np.float64),  # what its arcs really cost
         ("parent", np.int32),
         ("settled", np.bool_),
     ],
@@ -77,10 +78,19 @@ class LabelStore:
     def __init__(self, megabytes: float) -> None:
         self.capacity = int(np.clip(megabytes * 1e6 / (2 * BYTES_A_LABEL), 16, 2**24))
         self._arrays = [(np.empty(self.capacity, LABEL), np.empty(self.capacity, QUEUED)) for _ in range(2)]
+        self._beside: dict[Hashable, np.ndarray] = {}
 
-    def begin(self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], most_labels: int) -> Side:
-        """A side that holds only its depot label."""
-        vehicle, places = graph.vehicle, len(graph.demand)
+    def beside(self, name: Hashable, dtype: np.dtype, size: int) -> np.ndarray:
+        """An array for what some searches keep beside each label."""
+        if name not in self._beside or len(self._beside[name]) < size:
+            self._beside[name] = np.empty(size, dtype)
+        return self._beside[name][:size]
+
+    def begin(
+        self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], most_labels: int, nodes: int = 0
+    ) -> Side:
+        """A side that holds only its depot label. It has buckets for each place, or for as many `nodes`."""
+        vehicle, places = graph.vehicle, nodes or len(graph.demand)
         time_cells, load_cells = cells if graph.capacity > 0 else (min(cells[0] * 4, cells[0] * cells[1]), 1)
         driver = setting_out(vehicle, direction)
         origin = clock(driver)

@@ -1,13 +1,15 @@
 """Many routes in flat arrays, so that the master and the pricer handle them without Python loops."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
 
-from pipeline.model.solution import Route
+from pipeline.model.solution import NO_LOAD, NO_STOP, Route
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 from pipeline.run.pool import BATCH_SCHEMA
 
 # In kernels: one integer width, so that each helper is compiled once.
@@ -17,24 +19,33 @@ widened: Callable[[Any], int] = cast(Any, np.int64)
 class Paths(NamedTuple):
     """Unlike a Route, a path of a relaxation may visit a stop twice, or be impossible to load."""
 
-    kinds: np.ndarray  # (paths,) int64: vehicle types
+    kinds: np.ndarray  # (paths,) int64
     starts: np.ndarray  # (paths + 1,) int64: where each begins in `heads`
-    heads: np.ndarray  # (arcs,) int32: each path's stops, and then the depot
+    heads: np.ndarray  # (arcs,) int32: each path's stops, and then NO_STOP
     cost: np.ndarray  # (paths,)
+    loads: np.ndarray  # (arcs,) int32: the place of the depot at which the truck loads on the way, or NO_LOAD
 
     @classmethod
-    def costed(cls, problem: Problem, kinds: np.ndarray, heads: np.ndarray) -> "Paths":
+    def costed(cls, problem: Problem, kinds: np.ndarray, visits: np.ndarray) -> "Paths":
+        """`visits` holds each path's loadings and stops in turn, as places, and then NO_STOP."""
+        heads, loads = visits[visits >= 0], np.minimum(np.roll(visits, 1), NO_LOAD)[visits >= 0]
         kinds, starts = kinds.astype(np.int64), np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
-        paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0))
-        fleet = problem.fleet
-        return paths._replace(cost=fleet.opening_costs[kinds] + fleet.rates[kinds] * paths.distances(problem))
+        paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0), loads.astype(np.int32))
+        fleet, roads, service = problem.fleet, problem.roads, problem.timing.service
+        cost = fleet.opening_costs[kinds] + fleet.rates[kinds] * paths.distances(problem)
+        if fleet.time_rates.any():
+            minutes = paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads]
+            cost += fleet.time_rates[kinds] * paths.sums(minutes)
+        return paths._replace(cost=cost)
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "Paths":
         heads = np.array([place for route in routes for place in (*route.stops, 0)], np.int32)
         starts = np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
         kinds = np.array([route.kind for route in routes], np.int64)
-        return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64))
+        loads = np.zeros_like(heads)
+        loads[heads != NO_STOP] = [place for route in routes for place in route.loads] or NO_LOAD
+        return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64), loads)
 
     @classmethod
     def from_batch(cls, batch: pa.RecordBatch) -> "Paths":
@@ -43,13 +54,16 @@ class Paths(NamedTuple):
         heads = np.insert(stops.flatten().to_numpy(), ends, 0)
         starts = np.concatenate([[0], ends + np.arange(1, len(ends) + 1)])
         kinds = batch.column("kind").to_numpy().astype(np.int64)
-        return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy())
+        loads = np.zeros_like(heads)
+        if len(depots := batch.column("loads").flatten()):
+            loads[heads != NO_STOP] = depots.to_numpy()
+        return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy(), loads)
 
     @classmethod
     def joined(cls, parts: Sequence["Paths"]) -> "Paths":
         parts = parts or [cls.of([])]
-        kinds, _, heads, cost = (np.concatenate(field) for field in zip(*parts, strict=True))
-        return cls(kinds, np.concatenate([[0], *(part.lengths for part in parts)]).cumsum(), heads, cost)
+        kinds, _, heads, cost, loads = (np.concatenate(field) for field in zip(*parts, strict=True))
+        return cls(kinds, np.concatenate([[0], *(part.lengths for part in parts)]).cumsum(), heads, cost, loads)
 
     @property
     def size(self) -> int:
@@ -71,48 +85,58 @@ class Paths(NamedTuple):
         return np.add.reduceat(by_arc, self.starts[:-1]) if self.size else by_arc[:0]
 
     def distances(self, problem: Problem) -> np.ndarray:
-        return self.sums(problem.roads.distance[self.tails, self.heads])
+        return self.sums(self.legs(problem, problem.roads.distance))
+
+    def legs(self, problem: Problem, matrix: np.ndarray) -> np.ndarray:
+        """Each arc's entry in a matrix of places, by way of its depot if it has one."""
+        tails, heads = self.tails, self.heads
+        if Rule.OTHER_ENDS not in problem.rules:
+            return matrix[tails, heads]
+        heads, vehicles = heads.copy(), problem.fleet.vehicles
+        tails[self.starts[:-1]], heads[self.starts[1:] - 1] = vehicles["start"][self.kinds], vehicles["end"][self.kinds]
+        return np.where(
+            self.loads == NO_LOAD, matrix[tails, heads], matrix[tails, self.loads] + matrix[self.loads, heads]
+        )
 
     def stops(self, index: int) -> np.ndarray:
         return self.heads[self.starts[index] : self.starts[index + 1] - 1]
+
+    def trips(self, index: int) -> list[np.ndarray]:
+        """The stops of each."""
+        return np.split(self.stops(index), np.flatnonzero(self.loads[self.starts[index] : self.starts[index + 1]])[1:])
 
     def take(self, chosen: np.ndarray) -> "Paths":
         """The paths at these indices, or under this mask."""
         lengths = self.lengths[chosen]
         starts = np.concatenate([[0], np.cumsum(lengths)])
         arcs = np.repeat(self.starts[:-1][chosen] - starts[:-1], lengths) + np.arange(starts[-1])
-        return Paths(self.kinds[chosen], starts, self.heads[arcs], self.cost[chosen])
+        return Paths(self.kinds[chosen], starts, self.heads[arcs], self.cost[chosen], self.loads[arcs])
 
     def renumbered(self, places: np.ndarray) -> "Paths":
         return self._replace(heads=places[self.heads].astype(np.int32))
 
     def set_keys(self, problem: Problem) -> np.ndarray:
-        """Equal for paths of one vehicle type through the same stops."""
+        """Equal for paths of one kind through the same stops."""
         return self.sums(problem.cargo.set_key[self.heads]) + self.kinds
 
     def sequence_keys(self, problem: Problem) -> np.ndarray:
         """Equal for equal paths."""
         keys = problem.cargo.set_key
-        return self.sums(keys[self.heads] * (keys[self.tails] >> 7)) + self.kinds
+        return self.sums(keys[self.heads] * ((keys[self.tails] >> 7) + self.loads)) + self.kinds
 
     def cheapest_by_set(self, problem: Problem) -> "Paths":
         by_cost = np.argsort(self.cost, kind="stable")
         return self.take(np.sort(by_cost[np.unique(self.set_keys(problem)[by_cost], return_index=True)[1]]))
 
     def routes(self, problem: Problem) -> list[Route]:
-        heads, starts = self.heads.tolist(), self.starts.tolist()
-        stops = (tuple(heads[starts[index] : starts[index + 1] - 1]) for index in range(self.size))
-        return list(map(Route, self.kinds.tolist(), stops, self.distances(problem).tolist(), self.cost.tolist()))
+        spans = list(pairwise(self.starts.tolist()))
+        heads, depots = self.heads.tolist(), self.loads.tolist() if problem.has_trips else []
+        stops, loads = ([tuple(each[first : past - 1]) for first, past in spans] for each in (heads, depots))
+        return list(map(Route, self.kinds.tolist(), stops, self.distances(problem).tolist(), self.cost.tolist(), loads))
 
     def to_batch(self, problem: Problem, source: str) -> pa.RecordBatch:
         offsets = (self.starts - np.arange(self.size + 1)).astype(np.int32)
         stops = pa.ListArray.from_arrays(pa.array(offsets), pa.array(self.heads[self.heads != 0]))
-        fields = [
-            self.kinds.astype(np.int32),
-            stops,
-            self.distances(problem),
-            self.cost,
-            [()] * self.size,
-            [source] * self.size,
-        ]
+        loads = pa.ListArray.from_arrays(pa.array(offsets * problem.has_trips), pa.array(self.loads[self.heads != 0]))
+        fields = [self.kinds.astype(np.int32), stops, self.distances(problem), self.cost, loads, [source] * self.size]
         return pa.record_batch(fields, schema=BATCH_SCHEMA)

@@ -1,6 +1,6 @@
 """Pricing one set of orders, from quick guesses to the exact search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,10 @@ from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
 from pipeline.rules.driver import slack_of
-from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.loading.loader import remember
+from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
 from pipeline.rules.problem import Problem
+from pipeline.rules.trip_state import loading_depots, servable
 from pipeline.run.crew import Deadline
 
 _ALL = 2**31
@@ -75,8 +77,13 @@ class Pricer:
         self._loading = Loading(
             Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), memory.packer
         )
-        self.near = Neighbourhoods.nearest(problem.roads.distance, neighbours)
+        self.near = Neighbourhoods.nearest(
+            problem.roads.distance[: problem.orders + 1, : problem.orders + 1], neighbours
+        )
         self.relaxation = Relaxation()
+        self._kinds = [
+            kind for kind in np.flatnonzero(problem.fleet.count).tolist() if servable(problem, kind)[1:].any()
+        ]
         self._networks: dict[tuple[int, Relaxation], PricingGraph] = {}
 
     def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
@@ -85,8 +92,7 @@ class Pricer:
         remembers_all = self.near.sizes[1:].min(initial=MOST_NEIGHBOURS) >= self.problem.orders
         proven = effort.proves and (remembers_all or not effort.elementary)
         for kind, search in self._searches(prices, is_open, effort, deadline):
-            stage = Stage(self._with_slack(kind, effort), effort.elementary, effort.proves)
-            heads, least[kind] = search.best_paths(stage)
+            heads, least[kind] = search.best_paths(self._stage(kind, effort))
             found.append(self._paths(kind, heads))
             proven, labels = proven and search.complete, labels + search.labels
         return Priced(Paths.joined(found), least, proven, labels)
@@ -107,7 +113,14 @@ class Pricer:
             most_labels, labels = most_labels if search.complete else 0, labels + search.labels
         return promising, Paths.joined(listed).cheapest_by_set(self.problem) if most_labels else None, labels
 
+    def refuse(self, kind: int, stops: Sequence[int]) -> None:
+        """Tells the labels of a trip that does not load, which their own packer could not decide."""
+        cargo = self.problem.cargo
+        remember(self._memory.packer, cargo.layout[kind], np.bitwise_xor.reduce(cargo.set_key[list(stops)]), NO_FIT)
+
     def _paths(self, kind: int, heads: np.ndarray) -> Paths:
+        if self.problem.has_trips:
+            heads = np.append(np.arange(self.problem.orders + 1), loading_depots(self.problem, kind))[heads]
         return Paths.costed(self.problem, np.full(np.count_nonzero(heads == 0), kind), heads)
 
     def _network(self, kind: int, effort: Effort) -> PricingGraph:
@@ -116,13 +129,14 @@ class Pricer:
             self._networks[key] = PricingGraph(self.problem, *key, self._filters_arcs)
         return self._networks[key]
 
-    def _with_slack(self, kind: int, effort: Effort) -> Dominance:
-        if not effort.slack:
-            return effort.dominance
-        graph = self._network(kind, effort).graph
-        return effort.dominance._replace(
-            driver_slack=slack_of(graph.vehicle, effort.slack), load_slack=effort.slack * graph.capacity
-        )
+    def _stage(self, kind: int, effort: Effort) -> Stage:
+        dominance = effort.dominance
+        if effort.slack:
+            graph = self._network(kind, effort).graph
+            dominance = dominance._replace(
+                driver_slack=slack_of(graph.vehicle, effort.slack), load_slack=effort.slack * graph.capacity
+            )
+        return Stage(dominance, effort.elementary, effort.proves)
 
     def _searches(
         self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline
@@ -131,20 +145,39 @@ class Pricer:
         if len(prices.subset_rows.penalty) > MOST_LABEL_CUTS:
             raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
         fleet = self.problem.fleet
-        for kind in np.flatnonzero(fleet.count > 0).tolist():
+        for kind in self._kinds:
             network = self._network(kind, effort)
-            usable = is_open[kind] & network.usable
-            cost = np.where(usable, network.distance, 0.0) * fleet.rates[kind]
-            if len(prices.tolls):
-                cost += prices.tolls[kind]
-            if self._filters_arcs and effort.successors < self.problem.orders:
-                usable &= _cheapest_arcs(np.where(usable, cost, np.inf), prices.order, effort.successors)
-            directions = (FORWARD,) if effort.elementary else (FORWARD, BACKWARD)
+            usable, cost = self._open_arcs(network, is_open[kind], prices, effort)
+            is_one_way = effort.elementary or (network.trips is not None and not effort.proves)
+            directions = (FORWARD,) if is_one_way else (FORWARD, BACKWARD)
             arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
             rules = LabelRules(network.graph, self.near, prices.subset_rows)
             layout = Layout(self._memory.store, effort.cells, effort.most_labels)
             start_cost = float(fleet.opening_costs[kind] - prices.vehicle[kind])
-            yield kind, Labeling(rules, self._loading, arcs, start_cost, layout, deadline)
+            parts = (rules, self._loading, arcs, start_cost, layout, deadline)
+            if network.trips is None:
+                yield kind, Labeling(*parts)
+                continue
+            from pipeline.pricing.trip_search import Terms, TripLabeling  # loaded only where it is needed
+
+            packs = bool(self.problem.cargo.needs_packing[kind]) and (effort.elementary or self.relaxation.packing)
+            follows = is_open[kind] & network.is_served & network.is_served[:, None]
+            yield (
+                kind,
+                TripLabeling(*parts, Terms(network.trips, follows, packs, network.laws), self._stage(kind, effort)),
+            )
+
+    def _open_arcs(
+        self, network: PricingGraph, is_open: np.ndarray, prices: Prices, effort: Effort
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the network's arcs this round may use, and their costs."""
+        usable, cost, inner = network.usable.copy(), network.cost, (slice(len(is_open)),) * 2
+        usable[inner] &= is_open
+        if len(prices.tolls):
+            cost = cost + prices.tolls[network.graph.kind]
+        if self._filters_arcs and effort.successors < np.count_nonzero(network.is_served) - 1:
+            usable[inner] &= _cheapest_arcs(np.where(usable, cost, np.inf)[inner], prices.order, effort.successors)
+        return usable, cost
 
 
 def _cheapest_arcs(cost: np.ndarray, prize: np.ndarray, count: int) -> np.ndarray:

@@ -65,6 +65,6 @@ def _grain(problem: Problem) -> float:
     if problem.orders > _LARGEST_FOR_GRAIN or problem.fleet.time_rates.any():
         return 0.0
     distance, fleet = problem.roads.distance, problem.fleet
-    costs = np.append(np.outer(fleet.rates, distance[np.isfinite(distance)]), fleet.opening_costs)
+    costs = np.append(np.outer(np.unique(fleet.rates), distance[np.isfinite(distance)]), fleet.opening_costs)
     costs = np.concatenate([costs, fleet.truck_costs, problem.prize[np.isfinite(problem.prize)]])
     return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)

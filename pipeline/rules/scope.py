@@ -32,12 +32,13 @@ HOLDS_UNDER = {
     "simple bounds": _VERSION_2,
     "dual ascent": _VERSION_1,
     "priced relaxation": _VERSION_1,
-    "capacity cuts": _VERSION_1,
-    "subset-row cuts": _VERSION_1,
+    "capacity cuts": _VERSION_2 & ~Rule.TRIPS,  # an arc between two stops may pass a loading
+    "guessed duals": _VERSION_2 & ~Rule.TRIPS & ~Rule.PERIODS,
+    "subset-row cuts": _VERSION_2,
     "greedy beam": _VERSION_1,
-    "pricing": _VERSION_1,
+    "pricing": _VERSION_2,
     "judging an order alone": ~Rule.SHORTCUTS,  # an order that no route of its own serves is hopeless
-    "exact": _VERSION_1,
+    "exact": _VERSION_2,
     "compact": _VERSION_1,
 }
 

@@ -21,11 +21,8 @@ def all_routes(problem):
     for size in range(1, problem.orders + 1):
         for stops in itertools.combinations(range(1, problem.orders + 1), size):
             kinds = [kind for kind in range(problem.kinds) if loader.fits(kind, stops)]
-            drivable = (
-                [each for each in itertools.permutations(stops) if can_drive(problem, problem.route(0, each))]
-                if kinds
-                else []
-            )
+            sequences = itertools.permutations(stops) if kinds else ()
+            drivable = [each for each in sequences if can_drive(problem, problem.route(kinds[0], each))]
             routes += [problem.route(kind, each) for kind in kinds for each in drivable]
     return routes
 
@@ -81,8 +78,8 @@ def assert_sound(problem, routes, disjoint=True):
     loader = Loader(problem.cargo)
     for route in routes:
         assert len(set(route.stops)) == len(route.stops)
-        assert can_drive(problem, route) and loader.fits(route.kind, route.stops)
-        assert math.isclose(route.cost, problem.route(route.kind, route.stops).cost, abs_tol=1e-6)
+        assert can_drive(problem, route) and loader.carries(route)
+        assert math.isclose(route.cost, problem.route(route.kind, route.stops, route.loads).cost, abs_tol=1e-6)
     if disjoint:
         stops = [stop for route in routes for stop in route.stops]
         assert len(set(stops)) == len(stops)

@@ -1,4 +1,4 @@
-"""What is too large for the compact model. It models every rule."""
+"""What the compact model refuses: the rules of version 2, and what is too large."""
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
@@ -14,6 +14,8 @@ _CURE = "use --method exact"
 
 def refuse_unmodelled(instance: Instance) -> None:
     """Raises what `solve_compact` would, without building the matrices of a large instance."""
+    if instance.version > 1:
+        raise InputError(f"method compact: it models version 1 alone, and this instance is of version 2; {_CURE}")
     _refuse_too_many(len(instance.orders))
     refuse_too_large(Problem.of(instance))
 
