@@ -129,7 +129,7 @@ def _branch_out(
     walk: Walk, hours: Hours | None, stage: Stage, side: Side, index: int, arrival: Arrival, arc: np.void
 ) -> bool:
     """Queues a label for each way to do the job; a loading may also wait for any release. False if there is no room."""
-    graph, head, ready = walk.rules.graph, arrival.stop, np.int64(0)
+    graph, head, ready = walk.rules.graph, arrival.stop, widened(0)
     releases = 0 if head == NO_STOP or is_stop(walk, head) else len(walk.trips.releases)
     while ready <= releases:
         release, least_ready = release_of(walk.trips, ready), releases

@@ -51,7 +51,8 @@ class TripLabeling(Labeling):
         terms: Terms,
         stage: Stage,
     ) -> None:
-        self._terms, self._is_relaxed, self._hours = terms, stage.keeps_doubtful and not stage.elementary, None
+        self._terms, self._is_relaxed = terms, stage.keeps_doubtful and not stage.elementary
+        self._hours: Hours | None = None
         self._walks: dict[int, Walk] = {}
         self._depots = len(rules.graph.demand) - len(terms.follows)
         self._node = _loading_nodes(terms.follows, self._depots, stage.dominance.rule == ONE_A_BUCKET)

@@ -66,7 +66,7 @@ def lawful_ways(
     law, duties = hours.laws[0], hours.duties[source : source + 1]
     windows = timing.windows[FORWARD][timing.window_span[place, 0] : timing.window_span[place, 1]]
     service, closes = timing.service[place], vehicle["closes"]
-    count = advance(law, duties, np.int64(1), leg[0], leg[1], windows, release, service, closes, hours.ways)
+    count = advance(law, duties, 1, leg[0], leg[1], windows, release, service, closes, hours.ways)
     for way in range(abs(count)):
         time, work, driving, distance = loosened(law, hours.ways[way])
         total_work = hours.ways[way].total_work

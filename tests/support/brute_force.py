@@ -45,9 +45,10 @@ def all_plans(problem, routes):
         best, first = {}, min(left)
         for stops, route in [({first}, None), *by_first.get(first, [])]:
             row, added = (0, ()) if route is None else (1 + route.kind, (route,))
+            prize, step = (problem.prize[first], 0) if route is None and problem.prize[first] < math.inf else (0.0, 1)
             for counts, (cost, chosen) in plans(left - stops).items() if stops <= left else ():
-                counts = (*counts[:row], counts[row] + 1, *counts[row + 1 :])
-                cost += sum(each.cost for each in added)
+                counts = (*counts[:row], counts[row] + step, *counts[row + 1 :])
+                cost += sum(each.cost for each in added) + prize
                 if (counts[1:] <= problem.fleet.count).all() and cost < best.get(counts, (math.inf,))[0]:
                     best[counts] = cost, (*chosen, *added)
         return best

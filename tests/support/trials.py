@@ -153,7 +153,9 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
     run.prove = watched
     with ExitStack() as patches:
         if alone:  # go the way of a large instance, on which each device has work to do
-            patches.enter_context(mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, _NEIGHBOURS=5))
+            patches.enter_context(
+                mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, _NEIGHBOURS=problem.orders // 2)
+            )
             patches.enter_context(mock.patch.multiple(proving, _WIDEST_GAP=1e12, _LARGEST_MIP=60))
         exact.solve_exact(run, run.deadline)
     best = run.best
