@@ -40,19 +40,22 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--cases", type=int, default=1000, metavar="N")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first case")
     parser.add_argument("--seconds", type=float, default=1.0, metavar="S", help="the time limit of each tree")
+    parser.add_argument("--fleets", action="store_true", help="five orders under the rules of version 2")
     parser.add_argument("--jobs", type=int, default=2, metavar="N", help="processes")
     parser.add_argument("--out", type=Path, default=ROOT / "results" / "oracle", metavar="DIR")
     options = parser.parse_args(arguments)
     if min(options.cases, options.jobs) < 1 or options.first < 0 or not options.seconds > 0:
         parser.error("--cases, --jobs and --seconds must be above 0, and --first at least 0")
     sys.path.insert(0, str(ROOT / "tests"))  # the oracle lives with the tests, which run a share of these cases
+    from support.fleet_oracle import run_fleet_trial
     from support.trials import run_trial
 
-    run_trial(0, 600.0)  # compiles the kernels, which each process then loads
+    trial_of = run_fleet_trial if options.fleets else run_trial
+    trial_of(0, 600.0)  # compiles the kernels, which each process then loads
     began, trials = time.monotonic(), []
     seeds = range(options.first, options.first + options.cases)
-    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn"), run_trial, (0, 600.0)) as pool:
-        for trial in pool.map(partial(run_trial, seconds=options.seconds), seeds):
+    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn"), trial_of, (0, 600.0)) as pool:
+        for trial in pool.map(partial(trial_of, seconds=options.seconds), seeds):
             trials.append(trial)
             for fault in trial.faults:
                 print(f"seed {trial.seed} ({trial.kind}, {trial.device}, {trial.lp}): {fault}", flush=True)

@@ -14,8 +14,9 @@ from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
 
 ROOT = Path(__file__).parents[1]
-BUNDLED = ("tiny", "weeks")
-PUBLIC = ("solomon-25", "solomon-50", "solomon-100", "cvrplib")
+TINY = ("tiny", "tiny-fleet", "tiny-hours")
+BUNDLED = (*TINY, "weeks")
+PUBLIC = ("solomon-25", "solomon-50", "solomon-100", "solomon-hours", "cvrplib")
 _TOLERANCE = 0.011  # references have two decimals or fewer
 
 
@@ -44,9 +45,9 @@ class Row(NamedTuple):
 
 def cases_of(name: str, public: Path) -> Iterator[Case]:
     weeks = ROOT / "instances"
-    if name == "tiny":
-        for row in _table(weeks / "tiny" / "optima.csv"):
-            path = weeks / "tiny" / f"{row['instance']}.json"
+    if name in TINY:
+        for row in _table(weeks / name / "optima.csv"):
+            path = weeks / name / f"{row['instance']}.json"
             yield Case(row["instance"], path, 30, float(row["cost"]), int(row["unserved"]))
     elif name == "weeks":
         for row in _table(weeks / "best_known.csv"):
@@ -57,6 +58,9 @@ def cases_of(name: str, public: Path) -> Iterator[Case]:
     elif name == "cvrplib":
         for row in _table(public / name / "reference.csv"):
             yield Case(row["instance"], public / name / f"{row['instance']}.vrp", 120, float(row["value"]))
+    elif name == "solomon-hours":
+        for row in _table(public / name / "reference.csv"):
+            yield Case(row["instance"], public / name / f"{row['instance']}.json", 60, float(row["value"]))
     else:
         size = int(name.removeprefix("solomon-"))
         for row in _table(public / "solomon" / "reference.csv"):
@@ -74,7 +78,7 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
     with warnings.catch_warnings(action="ignore"):
         instance = rollspace.read(case.path, first=case.first)
     limit, began = case.seconds * options.time_scale, time.monotonic()
-    workers = 0 if set_name == "tiny" else options.workers
+    workers = 0 if set_name in TINY else options.workers
     plan = rollspace.solve(instance, method="exact", time_limit=limit, workers=workers, without=options.without)
     seconds = round(time.monotonic() - began, 2)
     agrees = abs(plan.cost - case.reference) <= _TOLERANCE and len(plan.unserved) == case.unserved
@@ -104,7 +108,7 @@ def page(rows: list[Row], options: argparse.Namespace) -> str:
         times = [max((row.seconds for row in proven), default=0), sum(row.seconds for row in own)]
         summary.append([name, *map(str, counts), *(f"{seconds:.1f}" for seconds in times)])
     header = ["Set", "Instances", "Proven", "Proven at the reference", "Slowest proof, s", "All, s"]
-    details = [["" if cell is None else str(cell) for cell in row] for row in rows if row.set != "tiny"]
+    details = [["" if cell is None else str(cell) for cell in row] for row in rows if row.set not in TINY]
     switches = f" Without: {', '.join(options.without)}." if options.without else ""
     parts = [
         "# Proof times",
@@ -118,7 +122,7 @@ def page(rows: list[Row], options: argparse.Namespace) -> str:
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description="Times the exact method's proofs.")
-    parser.add_argument("--public", type=Path, metavar="DIR", help="the folder with solomon/ and cvrplib/")
+    parser.add_argument("--public", type=Path, metavar="DIR", help="the folder with solomon/, solomon-hours/, cvrplib/")
     parser.add_argument("--sets", nargs="+", choices=BUNDLED + PUBLIC, help="default: all that are at hand")
     parser.add_argument("--instances", nargs="+", metavar="NAME", help="only these")
     parser.add_argument("--workers", type=int, default=2)
@@ -136,7 +140,9 @@ def main(arguments: list[str] | None = None) -> int:
     cases = [(name, case) for name, case in cases if not options.instances or case.name in options.instances]
     if not cases:
         parser.error("--instances names nothing in the chosen sets")
-    rollspace.solve(rollspace.read(ROOT / "instances" / "M1.json"), method="exact", workers=0)  # compiles the kernels
+    for first in {name: case for name, case in reversed(cases)}.values():  # compiles the kernels that each set needs
+        with warnings.catch_warnings(action="ignore"):
+            rollspace.solve(rollspace.read(first.path, first=first.first), method="exact", time_limit=1, workers=0)
     options.out.mkdir(parents=True, exist_ok=True)
     rows: list[Row] = []
     for name, case in cases:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.fleet import prove_fleet_bound
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
@@ -57,6 +58,8 @@ class BoundTask:
                 and problem.allows("priced relaxation")
             ):
                 _price_relaxations(run, None if shares is None or best.unserved else shares.by_place)
+        elif best.routes and problem.allows("fleet bound"):
+            prove_fleet_bound(run, run.deadline)
         bounds = run.snapshot().bounds
         return Proven(bounds.unserved, bounds.cost, bounds.vehicles, run.stats.false_bounds)
 

@@ -9,7 +9,7 @@ from pipeline.master.trucks import Trucks
 from pipeline.model.solution import Solution
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
-from pipeline.rules.needs import least_vehicles
+from pipeline.rules.needs import least_routes
 from pipeline.rules.problem import Problem
 
 # The rows of `Node.counts`: these two, and then the routes of each kind. Orders with a prize are not counted.
@@ -40,8 +40,7 @@ class Node:
         most = min(problem.orders, int(fleet.count.sum()))
         if unserved == 0 and fleet.opening_costs.min() > 0:
             most = min(most, int(best.cost / fleet.opening_costs.min() + 1e-9))
-        least = least_vehicles(problem, unserved) if problem.allows("simple bounds") else 0
-        counts = [(0, unserved), (min(most, least), most)]
+        counts = [(0, unserved), (min(most, least_routes(problem, unserved)), most)]
         counts += [(0, count) for count in fleet.count]
         asked = min(fleet.min_routes, problem.orders)
         counts[ROUTES] = (max(counts[ROUTES][0], asked), max(most, asked))

@@ -8,7 +8,7 @@ from pipeline.bounds.ascent import Ascent
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.model.settings import Settings
-from pipeline.pricing.pricer import QUICK, Pricer, PricerMemory
+from pipeline.pricing.pricer import QUICK, RELAXED_EXACT, Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
@@ -19,10 +19,13 @@ def compile_kernels(problem: Problem) -> None:
     """Calls each kernel once on a toy problem of three orders, which loads it from the cache or else compiles it."""
     settings = Settings(memory_limit=1)
     pricer = Pricer(problem, settings, PricerMemory(problem.cargo, settings))
-    prices = Prices.plain(np.array([0.0, 9.0, 9.0, 9.0]), np.zeros(1))
-    paths = pricer.price(prices, np.ones((1, 4, 4), bool), QUICK, Deadline(math.inf)).paths
+    prices = Prices.plain(np.array([0.0, 9.0, 9.0, 9.0]), np.zeros(problem.kinds))
+    is_open = np.ones((problem.kinds, 4, 4), bool)
+    paths = pricer.price(prices, is_open, QUICK, Deadline(math.inf)).paths
+    pricer.price(prices, is_open, RELAXED_EXACT, Deadline(math.inf))  # under a law, its first half is another kernel
     prices.reduced_costs(paths)
     pricer.near.permit(paths)
     coefficients([Cut(np.arange(4) > 0, 1)], paths)
     select_columns(problem, paths, np.zeros(100, np.int64))
-    Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))
+    if problem.allows("dual ascent"):
+        Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.pricing.dominance import ONE_A_BUCKET, SAME_SET, set_bucket
 from pipeline.pricing.graph import Arcs
@@ -42,6 +43,7 @@ class Links(NamedTuple):
     used: np.ndarray  # (stops + 1, stops + 1) bool: marked where a label could be completed
 
 
+@bundle
 class Walk(NamedTuple):
     """All that one direction of a search reads and writes, beside its Side."""
 

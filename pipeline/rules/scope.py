@@ -32,6 +32,7 @@ HOLDS_UNDER = {
     "simple bounds": _VERSION_2,
     "dual ascent": _VERSION_1,
     "priced relaxation": _VERSION_1,
+    "fleet bound": _VERSION_2,
     "capacity cuts": _VERSION_2 & ~Rule.TRIPS,  # an arc between two stops may pass a loading
     "guessed duals": _VERSION_2 & ~Rule.TRIPS & ~Rule.PERIODS,
     "subset-row cuts": _VERSION_2,

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.model.solution import NO_LOAD
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner
 from pipeline.rules.driver import NO_RELEASE
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -19,6 +20,7 @@ TRIP_FIELDS = [
 _ROUNDING = 1e-9
 
 
+@bundle
 class TripRules(NamedTuple):
     """Of one kind of route. Where the problem has no trips there is one depot, at which the truck starts loaded."""
 

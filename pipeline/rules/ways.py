@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.timing import FORWARD, Timing
+from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import DriverState, serve, store_driver
 from pipeline.rules.fleet import Vehicle
@@ -17,6 +18,7 @@ from pipeline.rules.hours.scheduler import advance
 MOST_WAYS = 256
 
 
+@bundle
 class Hours(NamedTuple):
     laws: np.ndarray  # (1,) LAW
     duties: np.ndarray  # (labels,) DUTY

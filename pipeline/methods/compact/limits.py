@@ -14,10 +14,14 @@ _CURE = "use --method exact"
 
 def refuse_unmodelled(instance: Instance) -> None:
     """Raises what `solve_compact` would, without building the matrices of a large instance."""
-    if instance.version > 1:
-        raise InputError(f"method compact: it models version 1 alone, and this instance is of version 2; {_CURE}")
+    refuse_version_2(instance)
     _refuse_too_many(len(instance.orders))
     refuse_too_large(Problem.of(instance))
+
+
+def refuse_version_2(instance: Instance) -> None:
+    if instance.version > 1:
+        raise InputError(f"method compact: it models version 1 alone, and this instance is of version 2; {_CURE}")
 
 
 def refuse_too_large(problem: Problem) -> None:

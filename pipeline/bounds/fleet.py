@@ -1,0 +1,53 @@
+"""The priced bound under the rules of version 2: column generation over whole routes, and then the tree."""
+
+import math
+
+import numpy as np
+
+from pipeline.master.generation import Generator, LocalSource
+from pipeline.master.master import Master
+from pipeline.master.node import Node, root_covers
+from pipeline.master.proving import ProvingByPricing
+from pipeline.master.tree import Tree
+from pipeline.pricing import pricer as pricing
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.pricer import Pricer, PricerMemory
+from pipeline.rules.objective import Objective
+from pipeline.run.crew import Deadline
+from pipeline.run.state import Run
+
+MOST_ORDERS = 600  # beyond this, no exact round ends in a small share of a run
+_HEURISTICS = (pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL)
+_FIRST_SHARE = 0.5  # of the time, before the first exact round
+
+
+def prove_fleet_bound(run: Run, deadline: Deadline) -> None:
+    """Any exact round gives a bound, so one is paid for before the duals have settled, at the best so far."""
+    problem, best = run.problem, run.best
+    if problem.orders > MOST_ORDERS or not root_covers(problem, best):
+        return
+    source = LocalSource(Pricer(problem, run.settings, PricerMemory(problem.cargo, run.settings)), run.stats)
+    master = Master(run, Objective(problem, best, penalises=False), Node.root(problem, best), Paths.of(best.routes))
+
+    def prove(bound: float) -> None:
+        # The root holds the best plan, and no cost lies between the cutoff and that plan's.
+        reached = master.objective.cutoff(run.best) <= bound <= run.best.cost
+        if bound > 0:
+            run.prove(run.best.cost if reached else bound, unserved=best.unserved)
+
+    rough = Generator(master, source, _HEURISTICS)
+    while not deadline.passed:
+        outcome = rough.converge(deadline.sooner(_FIRST_SHARE * deadline.left), centre=rough.centre)
+        if outcome.settled or outcome.relaxed is None or rough.centre is None:
+            break
+        prove(_bound_at(master, source, rough.centre, deadline))
+    generator = Generator(master, source, (*_HEURISTICS, pricing.RELAXED_EXACT))
+    prove(generator.converge(deadline).bound)
+    if not best.unserved:  # else a plan that serves more, for more, would raise the tree's cutoff
+        tactics = ProvingByPricing(generator, source, lambda bound: prove(min(bound, run.best.cost)), math.inf)
+        Tree(generator, tactics, master.node).explore(deadline)
+
+
+def _bound_at(master: Master, source: LocalSource, duals: np.ndarray, deadline: Deadline) -> float:
+    priced = source.price(master.prices(duals), master.node.restrictions, pricing.RELAXED_EXACT, deadline)
+    return master.lagrangian(duals, priced.least) if priced.proven else -math.inf
