@@ -33,6 +33,8 @@ def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
     there, firsts = fleet.count > 0, fleet.first_kinds
     routes = max(vehicles, needs.least_routes(problem, unserved)) if Rule.PERIODS in problem.rules else vehicles
     trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], fleet.count[firsts]))[:vehicles].sum()
+    paid = fleet.truck_costs @ fleet.trucks(fleet.taken)  # by the routes outside a part of the problem
+    trucks = max(trucks - paid, vehicles * fleet.opening_costs[there].min()) if paid else trucks
     further_routes = (routes - vehicles) * fleet.opening_costs[there].min()
     rates = float(fleet.rates[there].min()), float(fleet.time_rates[there].min())
     return float(trucks + further_routes + _least_driving(problem, unserved, routes, rates, problem.prize[1:]))
