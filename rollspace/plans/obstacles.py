@@ -1,6 +1,6 @@
 """What keeps an order from a route of its own, and the changes that would give it one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from pipeline.model.instance import Instance
 from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.solution import Route
 from pipeline.model.timing import windows_of
+from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, course_of
 from rollspace.formats.wording import listed, moment
@@ -17,7 +18,7 @@ from rollspace.plans.delays import first_delay, why_never_served
 from rollspace.plans.overloads import Holds, lacking_skills, lacking_stock, quoted
 from rollspace.plans.time_cures import TimeCure
 
-_MOST_WAYS_CURED = 6
+_MOST_WAYS_CURED = 4
 
 
 class Diagnosis(NamedTuple):
@@ -28,7 +29,11 @@ class Diagnosis(NamedTuple):
 
 
 class _Way(NamedTuple):
-    route: Route
+    """The most promising sorts first."""
+
+    apart: float  # minutes between the period and the nearest time when the order can be served
+    distance: float
+    kind: int
     depot: int
 
 
@@ -60,17 +65,16 @@ class _Funnel:
         if not is_loaded:
             self._blame(holds.why_not([1], self._types))
             load = load_cure(self._alone, self._types)
-        ways = list(self._ways(load.types or self._types))
-        driven, time_cures = [way for way in ways if can_drive(self._problem, way.route)], list[str]()
+        ways = self._ways(load.types or self._types)
+        driven, time_cures = self._driven(ways), list[str]()
         if not driven:
-            cures = [(self._time_cure(way), way) for way in ways[:_MOST_WAYS_CURED]]
-            cure, way = min(cures, key=lambda pair: pair[0].changes)
-            if is_loaded or not any(can_drive(self._problem, each.route) for each in self._ways(self._types)):
+            cure, way = self._least_cure(ways)
+            if is_loaded or not self._driven(self._ways(self._types)):
                 self._blame(self._why_not_reached(way, len(ways)))
             driven, time_cures = [way], cure.words() or [""]
         access = self._access_cures(driven[0])
         words = [*access, *([] if is_loaded else [load.words]), *time_cures]
-        kinds = list(dict.fromkeys(way.route.kind for way in (driven[:1] if access else driven)))
+        kinds = list(dict.fromkeys(way.kind for way in (driven[:1] if access else driven)))
         if self._instance.version == 1:  # every type keeps the same hours
             kinds = load.types or self._types
         # A part of a cure would not get the order served.
@@ -93,24 +97,36 @@ class _Funnel:
         depots = self._instance.loading_depots_of(self._vehicles[type_index])
         return [index for index in depots if not lacking_stock(self._depots[index], self._order)]
 
-    def _ways(self, types: list[int]) -> Iterator[_Way]:
-        """Those come first whose periods are nearest to when the order can be served, and then the shortest."""
-        problem, windows = self._problem, windows_of(self._instance, self._order) or self._order.windows
-        found = []
-        for number, (index, vehicle, _, (begins, ends)) in enumerate(self._kinds):
-            if index in types:
-                apart = min(max(0.0, opens - ends, begins - closes) for opens, closes in windows)
-                for depot in self._stocking(index) or self._instance.loading_depots_of(vehicle):
-                    route = problem.route(number, [self._stop], [depot_place(depot)] * problem.has_trips)
-                    found.append((apart, max(0.0, self._order.release - ends), route.distance, _Way(route, depot)))
-        return (way for *_, way in sorted(found))
+    def _ways(self, types: list[int]) -> list[_Way]:
+        instance, order = self._instance, self._order
+        windows, found = windows_of(instance, order) or order.windows, []
+        for index in types:
+            kinds = [number for number, kind in enumerate(self._kinds) if kind.type_index == index]
+            for depot in self._stocking(index) or instance.loading_depots_of(self._vehicles[index]):
+                distance = self._route(_Way(0.0, 0.0, kinds[0], depot)).distance
+                for kind in kinds:
+                    begins, ends = self._kinds[kind].span
+                    apart = min(max(0.0, opens - ends, begins - closes) for opens, closes in windows)
+                    found.append(_Way(apart + max(0.0, order.release - ends), distance, kind, depot))
+        return sorted(found)
 
-    def _time_cure(self, way: _Way) -> TimeCure:
-        course = course_of(self._problem, way.route)
-        return TimeCure(self._alone, self._kinds[way.route.kind], self._depots[way.depot], course)
+    def _route(self, way: _Way) -> Route:
+        return self._problem.route(way.kind, [self._stop], [depot_place(way.depot)] * self._problem.has_trips)
+
+    def _driven(self, ways: list[_Way]) -> list[_Way]:
+        return [way for way in ways if way.apart <= TOLERANCE and can_drive(self._problem, self._route(way))]
+
+    def _least_cure(self, ways: list[_Way]) -> tuple[TimeCure, _Way]:
+        cures = []
+        for way in ways[:_MOST_WAYS_CURED]:
+            course = course_of(self._problem, self._route(way))
+            cures.append((TimeCure(self._alone, self._kinds[way.kind], self._depots[way.depot], course), way))
+            if cures[-1][0].changes == 1:
+                break
+        return min(cures, key=lambda pair: pair[0].changes)
 
     def _access_cures(self, way: _Way) -> list[str]:
-        vehicle, depot, cures = self._kinds[way.route.kind].vehicle, self._depots[way.depot], []
+        vehicle, depot, cures = self._kinds[way.kind].vehicle, self._depots[way.depot], []
         if skills := lacking_skills(vehicle, self._order):
             cures.append(f"add {quoted(skills)} to the skills of {vehicle.id}")
         if goods := lacking_stock(depot, self._order):
@@ -118,8 +134,8 @@ class _Funnel:
         return cures
 
     def _why_not_reached(self, way: _Way, ways: int) -> str:
-        instance, problem, stop, kind = self._instance, self._problem, self._stop, self._kinds[way.route.kind]
-        never = why_never_served(instance, self._order, problem.drivers[way.route.kind])
+        instance, problem, stop, kind = self._instance, self._problem, self._stop, self._kinds[way.kind]
+        never = why_never_served(instance, self._order, problem.drivers[way.kind])
         if never and (instance.version == 1 or not windows_of(instance, self._order)):
             return never
         if instance.travel.metric == "matrix":
@@ -130,13 +146,13 @@ class _Funnel:
         windows = windows_of(instance, self._order)
         if all(closes < begins or opens > ends for opens, closes in windows for begins, ends in periods):
             return "no truck is at work while it is open: its windows lie outside every period"
-        reason = first_delay(instance, problem, way.route).why
+        reason = first_delay(instance, problem, self._route(way)).why
         if ways > 1 and instance.version > 1:
             depot = f", loading at {self._depots[way.depot].id}" if len(self._depots) > 1 else ""
             example = f"{kind.vehicle.id} from {moment(instance, kind.span[0])}{depot}"
             reason = f"no route of its own works; on {example}, {reason}"
         # Without the triangle inequality a route of its own is not the last word.
-        may_detour = instance.travel.metric == "matrix" or problem.drivers[way.route.kind].rest_at == "stops"
+        may_detour = instance.travel.metric == "matrix" or problem.drivers[way.kind].rest_at == "stops"
         is_open = may_detour and problem.orders > 1
         return f"{reason}; the plan has no way through other stops either" if is_open else reason
 

@@ -12,6 +12,8 @@ from pipeline.rules.schedule import can_drive
 from rollspace.formats.wording import amount, listed
 from rollspace.plans.obstacles import Diagnosis, diagnose
 
+_MOST_DIAGNOSES = 100  # each takes milliseconds; beyond this, only orders with no prize get one
+
 
 class Reasons:
     def __init__(self, instance: Instance, problem: Problem, loader: Loader) -> None:
@@ -60,6 +62,8 @@ class Reasons:
 
     def _why_not_alone(self, stop: int, used: Mapping[int, int]) -> str:
         if stop not in self._diagnoses:
+            if (value := self._instance.orders[stop - 1].prize) is not None and len(self._diagnoses) >= _MOST_DIAGNOSES:
+                return f"left out for its prize of {amount(value)}: no route of its own can serve it"
             self._diagnoses[stop] = diagnose(self._instance, self._problem, stop)
         obstacles, cures, kinds, trucks = self._diagnoses[stop]
         if cures is None:

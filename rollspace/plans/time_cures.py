@@ -9,7 +9,8 @@ from pipeline.model.instance import Depot, Driver, Instance, Margin
 from pipeline.model.places import Kind
 from pipeline.model.presets import LONGEST_PERIOD, PRESETS
 from pipeline.model.timing import windows_of
-from pipeline.rules.hours import Course, is_legal
+from pipeline.rules.hours import Course
+from pipeline.rules.hours.walk import Walker
 from rollspace.formats.wording import amount, moment
 from rollspace.plans.delays import YEAR
 
@@ -18,6 +19,7 @@ _LIMITS = (
     *("break_after_drive", "break_after_work"),
 )
 _SWITCHES = {"hours": (None, "drop the driver's daily hours"), "rest_at": ("anywhere", 'set rest_at to "anywhere"')}
+_EASED_IN_TURN = (*_LIMITS, "window", "end", "release", "depot")
 
 
 class _Dial(NamedTuple):
@@ -36,6 +38,7 @@ class TimeCure:
         self._far_end = max([alone.horizon[1], self._order.release, *(each[0] for each in self._order.windows)]) + YEAR
         self._endless = replace(alone, horizon=(alone.horizon[0], self._far_end))
         self._no_margin = replace(self._endless, margin=Margin())
+        self._walkers: dict[tuple, Walker] = {}  # by the driver's keys that are changed
         self._dials = dict(self._all_dials())
         self._moved = self._fewest_moves()
 
@@ -48,7 +51,7 @@ class TimeCure:
         if self._moved is None:
             return None
         moved = dict(self._moved)
-        for name in [name for name in moved if name not in _SWITCHES]:
+        for name in sorted(moved.keys() - _SWITCHES.keys(), key=_EASED_IN_TURN.index):
             fails, works = self._dials[name]
             while min(fails, works) < (middle := round((fails + works) / 2)) < max(fails, works):
                 fails, works = (fails, middle) if self._works(moved | {name: middle}) else (middle, works)
@@ -101,7 +104,12 @@ class TimeCure:
             service._replace(windows=windows_of(self._endless, order)),
         ]
         course = Course((begins, moved.get("end", ends)), self._course.legs, jobs)
-        return all(job.windows for job in jobs) and is_legal(replace(self._driver, **keys), course)
+        if not all(job.windows for job in jobs):
+            return False
+        if (walker := self._walkers.get(tuple(keys.items()))) is None:
+            walker = self._walkers[tuple(keys.items())] = Walker(replace(self._driver, **keys), course)
+        (walker.table, walker.windows), walker.close = course.arrays(), float(course.period[1])
+        return walker.is_legal()
 
     def _said(self, name: str, value: float) -> Iterator[str]:
         alone, (_, vehicle, period, (begins, _)) = self._alone, self._kind
