@@ -53,6 +53,7 @@ class _Subproblem:
         else:
             self.problem = whole.among(stops, region.fleet)
             self._data = build_search_data(self.problem)
+        self.has_families = self._data.has_families
         self._packer = worker.keep("search packer", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
         self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
@@ -86,19 +87,50 @@ class AnnealTask:
 
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region, self.effort)
-        annealer, parameters = (
-            part.annealer(part.routes),
-            SearchParameters(part.problem.orders, mean_removed=self.removed, longest_string=self.removed),
-        )
+        annealer = part.annealer(part.routes)
+        self._cool(part, annealer)
+        return part.result(annealer.best(), annealer.logged()) if self.whole_chain else part.result(annealer.current())
+
+    def _cool(self, part: _Subproblem, annealer: Annealer) -> None:
+        parameters = SearchParameters(part.problem.orders, mean_removed=self.removed, longest_string=self.removed)
         for spent, steps in part.chunks():
             temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
             if self.whole_chain and spent > 0.95:  # a quench, so that the chain ends in a local optimum
                 temperature /= 5
             log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and spent > 0.4 else -math.inf
             part.steps += annealer.run(parameters, temperature, steps, log_within)
-        if self.whole_chain:
-            return part.result(annealer.best(), annealer.logged())
-        return part.result(annealer.current())
+
+
+@dataclass(frozen=True)
+class RefitTask(AnnealTask):
+    """Cools a region that must do with fewer routes of one kind, and keeps the result only if it is better.
+
+    A vehicle costs far more than any temperature allows, so a chain alone would keep the mix that it began with.
+    """
+
+    def run(self, worker: Worker) -> Searched:
+        part, rng = _Subproblem(worker, self.region, self.effort), np.random.default_rng(self.effort.seed)
+        routes, problem = part.routes, part.problem
+        kind, count = routes[rng.integers(len(routes))].kind, problem.fleet.count.copy()
+        dropped = rng.permutation([index for index, route in enumerate(routes) if route.kind == kind])[
+            : rng.integers(1, 4)
+        ]
+        kept, used = (
+            [route for index, route in enumerate(routes) if index not in dropped],
+            problem.routes_by_kind(routes),
+        )
+        # Insertion would rather enlarge a vehicle than take another, so mostly a single kind may grow.
+        count = np.where((np.arange(problem.kinds) == rng.integers(problem.kinds)) | (rng.random() < 0.3), count, used)
+        count[kind] = used[kind] - len(dropped)
+        annealer = part.annealer(kept, count)
+        part.steps += annealer.run(
+            SearchParameters(problem.orders, until_complete=True), 0.0, min(problem.orders, self.effort.steps)
+        )
+        if annealer.absent:
+            return part.result(routes)
+        self._cool(part, annealer)
+        is_better = problem.solution(annealer.best()).beats(problem.solution(routes))
+        return part.result(annealer.best() if is_better else routes, annealer.logged())
 
 
 @dataclass(frozen=True)
@@ -117,7 +149,13 @@ class SqueezeTask:
         rng = np.random.default_rng(self.effort.seed)
         while len(routes) > max(self.fewest, 1):
             kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH))[1:]
-            annealer = _make_room(part, chunks, part.annealer(kept), len(kept), self.leg)
+            annealer = _make_room(
+                part,
+                chunks,
+                part.annealer(kept, part.problem.routes_by_kind(routes) if part.has_families else None),
+                len(kept),
+                self.leg,
+            )
             if annealer.absent:
                 break
             routes = annealer.current()

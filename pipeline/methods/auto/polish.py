@@ -18,7 +18,7 @@ from pipeline.model.solution import Route
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch, to_batch
 from pipeline.search.regions import Region, absent_stops, whole_region
-from pipeline.search.tasks import AnnealTask, ServeTask, SqueezeTask
+from pipeline.search.tasks import AnnealTask, RefitTask, ServeTask, SqueezeTask
 
 WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
 BOUND_SHARE = 0.12  # of one worker's time
@@ -30,7 +30,7 @@ _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.25
 _SEARCHES = ("hot", "warm", "squeeze", "serve", "lease")
-_REFUSALS = 4
+_REFUSALS, _REFIT_CHANCE = 4, 0.5
 _GRACE = 0.3  # seconds past the deadline for the last results
 
 
@@ -62,6 +62,8 @@ class Polisher:
         self._budget, self._whole = budget, run.problem.orders <= WHOLE_ORDERS
         self._jobs: dict[Future[Any], _Job] = {}
         self._long_chain = Chain(budget, cools and not self._whole)
+        fleet = run.problem.fleet
+        self._has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
         self._wanderer: tuple[Route, ...] = ()  # the end of the last hot chain, good or not
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
@@ -177,7 +179,10 @@ class Polisher:
         budget, rng = self._budget, self._budget.rng
         heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
         effort = budget.slice(_LONGEST_CHAIN, round(steps_an_order * len(region.stops)))
-        return AnnealTask(region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18))
+        refits = self._has_mix_to_choose and kind == "warm" and region.routes and rng.random() < _REFIT_CHANCE
+        return (RefitTask if refits else AnnealTask)(
+            region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18)
+        )
 
     def _finish(self, done: set[Future[Any]]) -> None:
         run = self._run
