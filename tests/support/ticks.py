@@ -3,12 +3,39 @@
 import math
 import operator
 import random
+from dataclasses import replace
 from typing import NamedTuple
 
 from pipeline.model.instance import Driver
 from pipeline.rules.hours import Course, Job, Leg
 
 HOUR = 60
+US = Driver(
+    rest=600,
+    max_drive=660,
+    max_drive_span=840,
+    max_total_work=3600,
+    break_length=30,
+    break_after_drive=480,
+    service_is_break=True,
+)
+EU = Driver(
+    rest=660,
+    max_drive=540,
+    max_work=600,
+    max_span=780,
+    max_total_drive=3360,
+    max_total_work=3600,
+    break_length=45,
+    break_after_drive=270,
+    break_after_work=360,
+)
+USUAL_DRIVERS = {
+    "us": US,
+    "eu": EU,
+    "us, 05:00 to 22:00": replace(US, hours=(300, 1320)),
+    "one shift of 13 hours": Driver(rest=math.inf, max_span=780),
+}
 
 
 class State(NamedTuple):
@@ -45,6 +72,42 @@ def earliest_return_by_ticks(driver, course, tick=HOUR):
                     seen.add(after)
                     todo.append(after)
     return math.inf
+
+
+def least_discomfort_by_ticks(driver, course):
+    """The fewest roadside rests, and then minutes of night work. On the road the truck stops only to rest or break."""
+    start, close = course.period
+    states, best = {start: {State(): (0, 0)}}, (math.inf, math.inf)
+    for now in range(start, close + 1, HOUR):
+        costs = states.pop(now, {})
+        for state in (todo := list(costs)):
+            leg, (rests, night) = course.legs[state.job], costs[state]
+            if state.job == len(course.jobs) and state.driven == leg.minutes:
+                best = min(best, (rests, night))
+                continue
+            on_road = 0 < state.driven < leg.minutes
+            for index, (minutes, after) in enumerate(_moves(driver, course, state, now, HOUR)):
+                dawdles = (
+                    index == 0 and on_road and state.work > 0 and not (driver.has_breaks and state.driving_since_break)
+                )
+                if after is None or dawdles:
+                    continue
+                works = after[:2] != state[:2]
+                dark = sum(HOUR for time in range(now, now + minutes, HOUR) if (time + 120) % 1440 < 420)
+                cost = (rests + (on_road and index > 0 and not works), night + works * dark)
+                after, known = (
+                    _forget_unlimited(driver, after),
+                    states.setdefault(now + minutes, {}) if minutes else costs,
+                )
+                if cost < known.get(after, best):
+                    known[after] = cost
+                    todo += [] if minutes else [after]
+    return best
+
+
+def confirms(driver, course, back):
+    """Whether the twin finds the same earliest return. Where span and break bind together, that may take half ticks."""
+    return any(math.isclose(earliest_return_by_ticks(driver, course, tick), back) for tick in (HOUR, HOUR // 2))
 
 
 def _least_tired(states):
@@ -164,6 +227,22 @@ def random_course(rng):
     return Course((HOUR * start, HOUR * (now + rng.randint(0, 30))), legs, jobs[:-1])
 
 
+def random_night_driver(rng):
+    """The hardest kind: a shift may go on through a night, and both its span and its breaks bind."""
+    opens, span = rng.randint(0, 23), rng.choice(["max_span", "max_drive_span"])
+    return replace(
+        random_driver(rng),
+        hours=(HOUR * opens, HOUR * (opens + rng.randint(12, 24))),
+        rest=rng.choice([HOUR * rng.randint(8, 16), HOUR * rng.randint(8, 16), math.inf]),
+        break_length=HOUR * rng.randint(1, 3),
+        break_after_drive=HOUR * rng.randint(2, 7),
+        max_work=math.inf,
+        max_distance=math.inf,
+        max_drive=rng.choice([math.inf, HOUR * rng.randint(8, 20)]),
+        **{span: HOUR * rng.randint(10, 44)},
+    )
+
+
 def random_case(seed):
     rng = random.Random(seed)
-    return random_driver(rng), random_course(rng)
+    return (random_night_driver if seed % 4 == 3 else random_driver)(rng), random_course(rng)

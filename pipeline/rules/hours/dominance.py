@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pipeline.native.jit import inlined, inner, outlined
-from pipeline.rules.hours.duty import Duty, driving_room, lag, owes_break, work_room
+from pipeline.rules.hours.duty import Duty, copy_duty, driving_room, lag, owes_break, work_room
 from pipeline.rules.hours.law import Law
 
 # Sums of the same minutes in another order differ by this much at most. Far below TOLERANCE, even added up.
@@ -76,7 +76,7 @@ def _replace_least_promising(law: Law, front: np.ndarray, duty: Duty) -> None:
         if row != earliest and _burden(law, front[row]) > burden:
             worst, burden = row, _burden(law, front[row])
     if worst >= 0:
-        front[worst] = duty
+        copy_duty(duty, front[worst])
 
 
 @inner
@@ -89,10 +89,10 @@ def add_to_front(law: Law, front: np.ndarray, signed_size: int, duty: Duty) -> i
     for row in range(size):
         if not dominates(law, duty, front[row]):
             if kept < row:
-                front[kept] = front[row]
+                copy_duty(front[row], front[kept])
             kept += 1
     if kept == len(front):
         _replace_least_promising(law, front, duty)
         return -kept
-    front[kept] = duty
+    copy_duty(duty, front[kept])
     return kept + 1 if signed_size >= 0 else -kept - 1

@@ -15,6 +15,7 @@ import numpy as np
 
 from pipeline.native.jit import inlined, inner
 from pipeline.rules.hours.law import TOLERANCE, Law
+from pipeline.rules.hours.stack import stack_array
 
 Duty = Any  # one record of dtype DUTY
 
@@ -45,6 +46,19 @@ DUTY = np.dtype(
     align=True,
 )
 UNCHOSEN = -math.inf
+one_duty = stack_array(DUTY, (1,))
+
+
+@inlined
+def copy_duty(source: Duty, target: Duty) -> None:
+    """Kernels use this in place of `duties[row] = duty`, which numba does byte by byte."""
+    target.time, target.elapsed, target.latest_begin = source.time, source.elapsed, source.latest_begin
+    target.work, target.driving, target.distance = source.work, source.driving, source.distance
+    target.driving_since_break, target.work_since_break = source.driving_since_break, source.work_since_break
+    target.break_done, target.break_elapsed, target.lag_from = source.break_done, source.break_elapsed, source.lag_from
+    target.total_work, target.total_driving = source.total_work, source.total_driving
+    target.ahead, target.day_closes = source.ahead, source.day_closes
+    target.roadside, target.event = source.roadside, source.event
 
 
 @inner

@@ -11,12 +11,14 @@ from pipeline.rules.hours.duty import (
     Duty,
     begin_by,
     begin_from,
+    copy_duty,
     do_work,
     drop_idle_counters,
     is_pausing,
     is_rested,
     lag,
     latest_clock,
+    one_duty,
     owes_break,
     take_break,
     take_rest,
@@ -73,19 +75,20 @@ def _do_job(law: Law, duty: Duty, opens: float, closes: float, length: float) ->
 
 @inner
 def _serve_in_slots(
-    law: Law, duty: Duty, job: Opening, scratch: np.ndarray, out: np.ndarray, size: int, trace: np.ndarray
+    law: Law, duty: Duty, job: Opening, out: np.ndarray, size: int, trace: np.ndarray
 ) -> tuple[int, float]:
     """Returns the front's signed size, and the latest start of a job that needed no wait, or minus infinity."""
-    prompt_until, row, time, useless = -math.inf, np.int64(0), max(duty.time, job.not_before), math.inf
+    done = one_duty()[0]
+    prompt_until, row, time, useless = -math.inf, int(np.int64(0)), max(duty.time, job.not_before), math.inf
     while True:
         row, opens, closes = _next_slot(law, job, row, time)
         if opens >= useless:
             break
-        scratch[0] = duty
-        if not _do_job(law, scratch[0], opens, closes, job.length):
+        copy_duty(duty, done)
+        if not _do_job(law, done, opens, closes, job.length):
             break  # a later slot would only lengthen the span
-        record_here(trace, scratch[0], JOB, opens)
-        size = add_to_front(law, out, size, scratch[0])
+        record_here(trace, done, JOB, opens)
+        size = add_to_front(law, out, size, done)
         if opens == duty.time:
             prompt_until = closes
         if latest_clock(law, duty) <= closes + TOLERANCE or (job.length == 0 and duty.elapsed == 0):
@@ -96,18 +99,16 @@ def _serve_in_slots(
 
 
 @inner
-def serve(
-    law: Law, arrival: Duty, job: Opening, scratch: np.ndarray, out: np.ndarray, size: int, trace: np.ndarray
-) -> int:
-    """Adds the driver after the job to the front `out`, and returns its signed size. `scratch` holds two duties."""
-    duty = scratch[1]
+def serve(law: Law, arrival: Duty, job: Opening, out: np.ndarray, size: int, trace: np.ndarray) -> int:
+    """Adds the driver after the job to the front `out`, and returns its signed size."""
+    duty = one_duty()[0]
     interrupts = job.length > 0 and not law.service_is_break
     tries_break, tries_rest = interrupts and owes_break(arrival), law.rest < math.inf and not is_rested(arrival)
     for way in range(4):
         breaks, rests = way & 1, way & 2
         if (breaks and not tries_break) or (rests and not tries_rest):
             continue
-        scratch[1] = arrival
+        copy_duty(arrival, duty)
         if rests:
             record_here(trace, duty, REST, take_rest(law, duty))
         if breaks:
@@ -115,7 +116,7 @@ def serve(
                 continue
             take_break(duty)
             record_here(trace, duty, BREAK, -math.inf)
-        size, prompt_until = _serve_in_slots(law, duty, job, scratch, out, size, trace)
+        size, prompt_until = _serve_in_slots(law, duty, job, out, size, trace)
         if way == 0 and prompt_until > -math.inf and not is_pausing(law, arrival):
             # With no wait to use, a pause does more good after the job than before it.
             unbroken = law.break_after_work - arrival.work_since_break - lag(arrival, arrival.latest_begin)

@@ -18,12 +18,12 @@ from pipeline.rules.hours.duty import (
     Duty,
     begin_by,
     begin_from,
+    copy_duty,
     do_work,
     is_pausing,
     is_rested,
     lag,
     latest_clock,
-    owes_break,
     take_break,
     take_rest,
     wait_until,
@@ -59,6 +59,12 @@ def reach(law: Law, duty: Duty, pace: float) -> float:
 
 
 @inner
+def is_held_up_if_late(law: Law, duty: Duty) -> bool:
+    """Whether a late beginning may have to pause in the rest of the leg, though an early one need not."""
+    return duty.lag_from < math.inf or latest_clock(law, duty) + duty.ahead > duty.day_closes
+
+
+@inner
 def _drive(law: Law, duty: Duty, minutes: float, pace: float) -> None:
     do_work(law, duty, minutes, minutes, minutes * pace, True)
     duty.ahead -= minutes
@@ -77,35 +83,42 @@ def drive_on(law: Law, duty: Duty, minutes: float, pace: float) -> None:
 
 @inner
 def _leads(first: Duty, second: Duty) -> bool:
-    """Whether `first` is fresh at a place that `second` has yet to reach, before `second` can be there."""
-    return (
-        first.ahead <= second.ahead + ROUNDING
-        and first.time + first.ahead <= second.time + second.ahead + ROUNDING
-        and first.roadside <= second.roadside
-        and is_rested(first)
-        and not owes_break(first)
+    """Whether `first` is rested at a place that `second` has yet to pass, and will be no worse off than it there."""
+    if first.ahead > second.ahead + ROUNDING or first.roadside > second.roadside or not is_rested(first):
+        return False
+    if max(first.time, first.break_done) + first.ahead <= second.time + second.ahead + ROUNDING:
+        return True
+    return (  # only where a rest is shorter than a break
+        first.ahead >= second.ahead - ROUNDING
+        and first.time <= second.time + ROUNDING
+        and first.break_done <= second.break_done + ROUNDING
+        and first.driving_since_break <= second.driving_since_break + ROUNDING
+        and first.work_since_break <= second.work_since_break + ROUNDING
     )
 
 
 @outlined
 def _keep(pending: np.ndarray, size: int) -> int:
-    """Takes `pending[size]` into the duties before it, where the hindmost comes last. Returns their number."""
+    """Takes `pending[size]` into the stack of duties before it, and returns their number.
+
+    A shift is followed to its ends before the next begins, hindmost first, so that few but rested duties are held.
+    """
     if size + 2 >= len(pending):
         raise OverflowError("a leg can be driven in too many ways; the driver's limits are too small for its length")
-    pending[-1] = pending[size]
+    copy_duty(pending[size], pending[-1])
     duty, kept = pending[-1], 0
     for row in range(size):
         if _leads(pending[row], duty):
             return size
     for row in range(size):
         if not _leads(duty, pending[row]):
-            pending[kept] = pending[row]
+            copy_duty(pending[row], pending[kept])
             kept += 1
     row = kept
-    while row > 0 and pending[row - 1].ahead > duty.ahead:
-        pending[row] = pending[row - 1]
+    while row > 0 and is_rested(duty) and (pending[row - 1].ahead > duty.ahead or not is_rested(pending[row - 1])):
+        copy_duty(pending[row - 1], pending[row])
         row -= 1
-    pending[row] = duty
+    copy_duty(duty, pending[row])
     return kept + 1
 
 
@@ -127,20 +140,20 @@ def set_off(
     rests_better_here = room <= TOLERANCE or not law.rests_on_road or law.max_roadside < math.inf
     tries_rest = law.rest < law.break_length or (rests_better_here and room < duty.ahead - TOLERANCE)
     if tries_rest and law.rest < math.inf and not is_rested(duty):
-        pending[size] = duty
+        copy_duty(duty, pending[size])
         record_here(trace, pending[size], REST, take_rest(law, pending[size]))
         size = _keep(pending, size)
     if opens > duty.time:
         wait_until(duty, opens)
         record_here(trace, duty, WAIT, opens)
     if is_pausing(law, duty):
-        pending[size] = duty
+        copy_duty(duty, pending[size])
         take_break(pending[size])
         record_here(trace, pending[size], BREAK, -math.inf)
         size = _keep(pending, size)
     spares_a_night = law.max_roadside < math.inf and room < duty.ahead - TOLERANCE
     if closes < math.inf and (latest_clock(law, duty) > closes + TOLERANCE or spares_a_night):
-        pending[size] = duty
+        copy_duty(duty, pending[size])
         wait_until(pending[size], closes)
         record_here(trace, pending[size], WAIT, closes)
         size = _keep(pending, size)
@@ -174,15 +187,29 @@ def _break_on_the_road(law: Law, duty: Duty, pace: float, trace: np.ndarray) -> 
 
 
 @inner
+def _ends_last_pause_today(law: Law, duty: Duty) -> bool:
+    """Keeps the beginnings whose last pause is over before the hours end, and says whether there are any."""
+    overrun = duty.time - duty.day_closes
+    if duty.lag_from + duty.elapsed <= duty.day_closes:
+        begin_from(law, duty, duty.lag_from + max(0.0, overrun))
+        return True
+    if law.has_span:
+        begin_by(duty, duty.day_closes - duty.elapsed)
+    return overrun <= 0
+
+
+@inner
 def _night_on_the_road(
     law: Law, curfews: np.ndarray, duty: Duty, pace: float, as_break: bool, trace: np.ndarray
 ) -> bool:
     """Drives until the hours end or a break is due, and waits for the next hours. False if that is of no use."""
     opens, closes = working_hours(law, curfews, duty.day_closes, SHORTEST_DRIVE)
     gap, pause = opens - duty.day_closes, law.break_length if as_break else 0.0
+    if not as_break and (gap >= law.break_length or not _ends_last_pause_today(law, duty)):
+        return False
     by_break, by_hours = _break_room(law, duty), duty.day_closes - duty.time
     minutes = min(duty.ahead, _shift_room(law, duty, pace), by_break, by_hours)
-    if (not as_break and gap >= law.break_length) or latest_clock(law, duty) + minutes + pause < duty.day_closes:
+    if latest_clock(law, duty) + minutes + pause < duty.day_closes:
         return False
     lag_from = math.inf
     if law.has_span:
@@ -220,18 +247,20 @@ def pause_on_the_road(
     """Adds to `pending` the driver after each kind of next pause, in a leg of `minutes`. Returns its new size."""
     room = reach(law, duty, pace)
     driven = min(room, duty.day_closes - duty.time)
-    gets_on = driven > TOLERANCE if is_rested(duty) else room >= 0 and driven + minutes - duty.ahead > TOLERANCE
+    gets_on = driven > TOLERANCE if is_rested(duty) else driven + minutes - duty.ahead > TOLERANCE
+    # The hours may end within a lag, short of the place to which the duty was carried forward.
+    gets_on &= driven >= 0 or (room >= 0 and law.rest >= law.break_length and duty.lag_from < math.inf)
     if law.rest < math.inf and law.rests_on_road and gets_on and driven < duty.ahead - TOLERANCE:
-        pending[size] = duty
+        copy_duty(duty, pending[size])
         if _rest_on_the_road(law, pending[size], driven, pace, trace):
             size = _keep(pending, size)
     if _break_room(law, duty) - lag(duty, duty.latest_begin) < duty.ahead:
-        pending[size] = duty
+        copy_duty(duty, pending[size])
         if _break_on_the_road(law, pending[size], pace, trace):
             size = _keep(pending, size)
     if duty.day_closes < math.inf:
         for as_break in (True, False):
-            pending[size] = duty
+            copy_duty(duty, pending[size])
             if _night_on_the_road(law, curfews, pending[size], pace, as_break, trace):
                 size = _keep(pending, size)
     return size

@@ -1,7 +1,7 @@
 """Scratch arrays on a kernel's own stack, so that its callers need pass none."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -25,4 +25,4 @@ def stack_array(dtype: np.dtype, shape: tuple[int, ...]) -> Callable[[], np.ndar
         populate_array(array, data=data, shape=lengths, strides=strides, itemsize=model.itemsize, meminfo=None)
         return array._getvalue()
 
-    return intrinsic(lambda typing_context: (array_type(), generate))
+    return cast(Callable[[], np.ndarray], intrinsic(lambda typing_context: (array_type(), generate)))

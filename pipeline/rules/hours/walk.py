@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.model.instance import Driver
 from pipeline.native.jit import kernel
 from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE, Course
-from pipeline.rules.hours.duty import DUTY, begin
+from pipeline.rules.hours.duty import DUTY, begin, copy_duty
 from pipeline.rules.hours.job import Opening
 from pipeline.rules.hours.law import Law, law_of
 from pipeline.rules.hours.scheduler import extend
@@ -36,7 +36,7 @@ def _walk(
     If all can be done, `fronts[0, 0]` is the duty that ends earliest.
     """
     begin(law, start, fronts[0, 0])
-    size = np.int64(1)
+    size = int(np.int64(1))
     if len(trace) > 0:
         trace[0, PARENT] = 0
     for index in range(len(table)):
@@ -50,7 +50,7 @@ def _walk(
     for index in range(size):
         if last[index].time < last[best].time:
             best = index
-    fronts[0, 0] = last[best]
+    copy_duty(last[best], fronts[0, 0])
     return len(table), fronts[0, 0].time
 
 

@@ -1,5 +1,6 @@
 """A timetable worth driving, for any route that has a legal one. docs/timetables.md says how it is chosen."""
 
+import dataclasses
 import math
 
 from pipeline.model.instance import Driver
@@ -7,6 +8,7 @@ from pipeline.model.plan import Step
 from pipeline.rules.hours import Course, Job, Leg
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.choice import kindest_activities
+from pipeline.rules.timetable.nights import NIGHT
 from pipeline.rules.timetable.replay import activities_of
 from pipeline.rules.timetable.steps import steps_of
 
@@ -24,5 +26,7 @@ def timetable(driver: Driver, course: Course, real_days: bool = False) -> tuple[
     if not walker.is_legal():
         return None
     if real_days or driver.has_shifts or driver.has_breaks or driver.hours or 0 < driver.rest < math.inf:
-        return steps_of(driver, kindest_activities(driver, course, walker))
+        activities = kindest_activities(driver, course, walker)
+        # Where the rules ask no length of a rest, a pause as long as the night is called one.
+        return steps_of(driver if driver.rest else dataclasses.replace(driver, rest=NIGHT), activities)
     return steps_of(driver, activities_of(driver, course, walker))

@@ -1,5 +1,6 @@
 """What a timetable is made of, apart from its pauses."""
 
+import math
 from dataclasses import dataclass
 
 from pipeline.rules.hours import Job
@@ -16,7 +17,8 @@ class Activity:
     start: float
     length: float
     earliest: float  # it may be moved forward to this time, if the way is clear
-    closes: float  # the end of a job's window
+    closes: float = math.inf  # the end of a job's window
+    latest: float = math.inf  # the same, less the time in hand
     distance: float = 0.0
     on_road: bool = False  # it goes on with a leg that was begun before
     after_rest: bool = False

@@ -15,7 +15,7 @@ from pipeline.rules.timetable.replay import activities_of
 from pipeline.rules.timetable.tightening import largest
 
 IN_HAND, MORE_IN_HAND = 15, 60  # minutes: the first are worth a longer time away, the second are not
-LONGEST_DELAY = 7 * DAY  # of the return, for the sake of nights and time in hand
+WEEK = 7 * DAY
 DEPARTURE_STEP = 5.0
 LATER_DEPARTURES = 8  # are tried, each at least LEAP after the one before
 LEAP = 180.0
@@ -23,7 +23,7 @@ LEAP = 180.0
 
 def kindest_activities(driver: Driver, course: Course, walker: Walker) -> list[Activity]:
     """The activities of a legal course. The walker is left with the constraints of the last attempt."""
-    walker.close = min(walker.close, _limit_roadside_stops(walker) + LONGEST_DELAY)
+    _narrow_to_weeks(walker, _limit_roadside_stops(walker))
     nights = Nights(walker)
     refused = nights.close_whole(nights.all)
     first = _complete(driver, course, walker, nights, refused)
@@ -45,6 +45,14 @@ def _limit_roadside_stops(walker: Walker) -> float:
         if (back := walker.earliest_return()) < math.inf:
             return back
         allowed += 1
+
+
+def _narrow_to_weeks(walker: Walker, back: float) -> None:
+    """Cuts a long period down to the route that is `back` soonest, and a week on either side."""
+    close = min(walker.close, back + WEEK)
+    if back - walker.start > 2 * WEEK:
+        walker.start = max(walker.start, _latest_departure(walker, back, 0.0)[0] - WEEK)
+    walker.close = close
 
 
 def _complete(driver: Driver, course: Course, walker: Walker, nights: Nights, refused: Sequence[int]) -> list[Activity]:

@@ -5,6 +5,7 @@ import math
 
 from pipeline.model.instance import Driver
 from pipeline.rules.hours import Course, Job, Leg
+from pipeline.rules.hours.course import FIRST_WINDOW
 from pipeline.rules.hours.law import DAY
 from pipeline.rules.hours.trace import BREAK, JOB, KIND, REST, TIME
 from pipeline.rules.hours.walk import Walker
@@ -23,7 +24,7 @@ def activities_of(driver: Driver, course: Course, walker: Walker) -> list[Activi
     for index, (before, end) in enumerate(itertools.pairwise([-1, *ends])):
         replay.drive(course.legs[index], events[before + 1 : end])
         if index < len(course.jobs):
-            replay.serve(course.jobs[index], events[end][TIME])
+            replay.serve(course.jobs[index], events[end][TIME], int(walker.table[index, FIRST_WINDOW]))
     _close_up_departure(replay.activities)
     keep_needed_breaks(driver, replay.activities)
     return replay.activities
@@ -34,11 +35,8 @@ def _close_up_departure(activities: list[Activity]) -> None:
     first_work = next((index for index, each in enumerate(activities) if each.length > 0), 0)
     for index in reversed(range(first_work)):
         each, following = activities[index], activities[index + 1]
-        if following.start <= each.closes - _COMFORTABLY and not following.after_rest:
-            each.start = each.earliest = following.start
-
-
-_COMFORTABLY = 60.0
+        if not following.after_rest:
+            each.start = each.earliest = max(each.start, min(following.start, each.latest))
 
 
 class _Replay:
@@ -47,6 +45,7 @@ class _Replay:
     def __init__(self, driver: Driver, walker: Walker, beginnings: list[float]) -> None:
         self.activities: list[Activity] = []
         self._driver, self._curfew_ends = driver, walker.curfews[:, 1].tolist()
+        self._latest_starts = walker.windows[:, 1].tolist()
         self._beginnings, self._shift = beginnings, 0
         self._now, self._paused_at = walker.start, -math.inf
         self._has_begun = self._has_rested = False
@@ -68,12 +67,13 @@ class _Replay:
         if ahead > 0:
             self._drive_share(leg, ahead / whole, ahead < whole)
 
-    def serve(self, job: Job, start: float) -> None:
+    def serve(self, job: Job, start: float, first_window: int) -> None:
         self._now = max(self._now, start)
         activity = self._add(job, job.length)
-        for opens, closes in job.windows:
+        for row, (opens, closes) in enumerate(job.windows, first_window):
             if activity.start <= closes + INSTANT:
                 activity.earliest, activity.closes = max(activity.earliest, opens), closes
+                activity.latest = self._latest_starts[row]
                 break
         activity.earliest = max(activity.earliest, job.not_before)
 
@@ -97,7 +97,7 @@ class _Replay:
             self._has_begun = True
         elif self.activities and self._driver.has_breaks:
             earliest = self._last_opening(start)
-        activity = Activity(job, start, length, earliest, math.inf, after_rest=self._has_rested)
+        activity = Activity(job, start, length, earliest, after_rest=self._has_rested)
         self.activities.append(activity)
         self._now, self._has_rested = start + length, False
         if interrupts(self._driver, activity):

@@ -16,7 +16,7 @@ def steps_of(driver: Driver, activities: list[Activity]) -> tuple[Step, ...]:
             steps.append(Step("rest", now, start))
         elif start - now > INSTANT:
             steps += _pause(now, start, owed.get(index, 0.0))
-        elif activity.on_road:  # the pause that split this leg was needless
+        elif activity.on_road and activity.earliest < now - INSTANT:  # the pause that split this leg was needless
             before = steps.pop()
             steps.append(Step("drive", before.start, now + activity.length, distance + (before.distance or 0.0)))
             continue
