@@ -29,7 +29,7 @@ from pipeline.search.tours import (
 )
 from pipeline.search.vehicles import SHARE_BY_PERIOD, cost_of_trucks, right_size
 
-_ABSENT_TRIED, _PRIZES_TRIED = 8, 16
+_ABSENT_TRIED, _PRIZES_TRIED = 8, 20
 MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])
 
 

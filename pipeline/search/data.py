@@ -14,6 +14,7 @@ from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
+from pipeline.rules.span import lone_spans
 
 IN_SPACE, IN_TIME = 0, 1
 _NEIGHBOURS = 80
@@ -37,6 +38,7 @@ class SearchData(NamedTuple):
     quantity: np.ndarray  # (stops + 1,)
     prize: np.ndarray  # (stops + 1,)
     family: np.ndarray  # (kinds,) int64: equal for kinds that differ only in their costs and their room
+    lone_span: np.ndarray  # (kinds,): see `lone_spans`
     timed: bool  # whether the clock can ever rule a route out
     removal_is_safe: bool  # whether a route that loses stops can always still be driven
     has_prizes: bool
@@ -67,6 +69,7 @@ def build_search_data(problem: Problem) -> SearchData:
         cargo.demand[:, :, 0].min(axis=0),
         problem.prize,
         family,
+        np.zeros(problem.kinds) if problem.has_trips else lone_spans(problem.drivers, problem.timing),
         timed,
         removal_is_safe=problem.allows("judging an order alone"),
         has_prizes=bool(np.isfinite(problem.prize).any()),

@@ -13,9 +13,21 @@ from pipeline.native.jit import inner, outlined
 from pipeline.rules.driver import NO_RELEASE, has_law
 from pipeline.rules.hours.law import Law
 from pipeline.rules.hours.scheduler import advance
+from pipeline.rules.span import empty_segment, ends_within, extended
 from pipeline.search.data import SearchData
 from pipeline.search.parameters import Spot
-from pipeline.search.tours import NEXT, PREVIOUS, STALE, Duties, Tours, Trips, is_stop, load_before, release_before
+from pipeline.search.tours import (
+    NEXT,
+    PREVIOUS,
+    STALE,
+    Duties,
+    Tours,
+    Trips,
+    is_stop,
+    load_before,
+    release_before,
+    terminal,
+)
 
 
 @inner
@@ -26,6 +38,8 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
     vehicle, law = data.fleet.vehicles[spot["kind"]], data.fleet.laws[spot["kind"]]
     if not has_law(vehicle):
         return True
+    if data.lone_span[spot["kind"]]:
+        return _keeps_span(data, state, spot, stop)
     before, after, spare = spot["before"], state.links[spot["before"], NEXT], len(duties.size)
     delayed, release = _delayed_head(data, state, state.trips, spot, stop)
     unchanged = state.links[delayed, PREVIOUS] if delayed != NO_STOP and delayed != stop else before
@@ -76,6 +90,20 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
             duties.size[onward] = size
         here, row = onward, target
     return False
+
+
+@inner
+def _keeps_span(data: SearchData, state: Tours, spot: Spot, stop: int) -> bool:
+    node, segment = terminal(state, spot["slot"]), empty_segment(data.fleet.vehicles[spot["kind"]]["opens"])
+    here = state.origin[node]
+    while True:
+        if node == spot["before"] and stop != NO_STOP:
+            segment, here = extended(segment, minutes_between(data.roads, here, stop), data.timing, stop), stop
+        node = state.links[node, NEXT]
+        minutes = minutes_between(data.roads, here, state.destination[node])
+        if not is_stop(state, node):
+            return ends_within(segment, minutes, data.lone_span[spot["kind"]])
+        segment, here = extended(segment, minutes, data.timing, node), node
 
 
 @inner

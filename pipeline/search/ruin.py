@@ -8,6 +8,7 @@ from pipeline.search.vehicles import change_vehicle, right_size
 
 _IN_TIME_CHANCE, _IN_TIME_IF_ABSENT = 0.3, 0.8
 _NEW_VEHICLE_CHANCE, _RIGHT_SIZE_CHANCE = 0.1, 0.4
+_WHOLE_TOUR_CHANCE = 0.005
 _LONGER_GAP_CHANCE = 0.9
 _SAME_TOUR_CHANCE = 0.5  # of a further string from a tour of several trips
 
@@ -36,6 +37,8 @@ def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int
         touch(state, slot)
         size = state.tours[slot]["size"]
         length = min(size, int(1 + uniform(state) * min(size, longest)))
+        if data.has_prizes and uniform(state) < _WHOLE_TOUR_CHANCE:  # it may not pay, though each of its stops does
+            length = size
         gap = 0
         if 1 < length < size and uniform(state) < parameters.split_chance:
             gap = 1

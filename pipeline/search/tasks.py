@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,10 +57,12 @@ class _Subproblem:
         self._packer = worker.keep("search packer", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
         self.routes = renumbered(region.routes, {stop: index for index, stop in enumerate(self._places)})
 
-    def annealer(self, routes: Sequence[Route], count: np.ndarray | None = None) -> Annealer:
+    def annealer(self, routes: Sequence[Route], count: np.ndarray | None = None, prize_factor: float = 1.0) -> Annealer:
         """`count` lowers the fleet's limit on the routes of each kind."""
-        data = self._data if count is None else self._data._replace(fleet=self._data.fleet._replace(count=count))
-        return Annealer(self.problem, data, self._packer, routes, self._effort.seed + self.steps)
+        problem = replace(self.problem, prize=self.problem.prize * prize_factor)
+        fleet = self._data.fleet if count is None else self._data.fleet._replace(count=count)
+        data = self._data._replace(fleet=fleet, prize=problem.prize)
+        return Annealer(problem, data, self._packer, routes, self._effort.seed + self.steps)
 
     def chunks(self) -> Iterator[tuple[float, int]]:
         """The share of the slice that is spent, and the steps to take next. The caller counts `steps` up."""
@@ -84,10 +86,11 @@ class AnnealTask:
     cold: float
     whole_chain: bool  # return the best solution met and log good tours, rather than return where the chain stands
     removed: float = 10.0  # stops a step, on average
+    prize_factor: float = 1.0  # above 1, routes are opened that may come to pay
 
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region, self.effort)
-        annealer = part.annealer(part.routes)
+        annealer = part.annealer(part.routes, prize_factor=self.prize_factor)
         self._cool(part, annealer)
         return part.result(annealer.best(), annealer.logged()) if self.whole_chain else part.result(annealer.current())
 

@@ -6,7 +6,7 @@ from pipeline.model.solution import NO_LOAD
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
-from pipeline.rules.fleet import driving_cost
+from pipeline.rules.fleet import driving_cost, pays_for_time
 from pipeline.search.data import SearchData
 from pipeline.search.loads import is_stocked, trip_has_room
 from pipeline.search.parameters import Scratch, SearchParameters, Spot
@@ -39,8 +39,19 @@ def list_trip_spots(
             and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"] + _least_work(data, stop))
         ):
             continue
+        vehicle, after, has_room = data.fleet.vehicles[tour["kind"]], before, False
         for _ in range(tour["size"] + 1):
-            after = state.links[before, NEXT]
+            before, after = after, state.links[after, NEXT]
+            if trips.load[before] != NO_LOAD:
+                has_room = trip_has_room(data, trips, tour["kind"], before, stop)
+            if is_stop(state, after) and trips.load[after] == NO_LOAD:  # inside a trip, where most spots are
+                if not has_room:
+                    continue
+                detour = (
+                    data.inbound[stop, before] + data.roads.distance[stop, after] - data.roads.distance[before, after]
+                )
+                if not pays_for_time(vehicle) and driving_cost(vehicle, detour, 0.0) >= listed[1]:
+                    continue
             done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
             if done == math.inf:
                 break
@@ -48,7 +59,6 @@ def list_trip_spots(
                 listed = _list_between(
                     data, state, trips, scratch, parameters, (slot, before, stop), keeps_depots, listed
                 )
-            before = after
     return listed
 
 

@@ -2,18 +2,20 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from numba import njit
 
 import rollspace
-from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import Settings
 from pipeline.model.solution import NO_LOAD
 from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader
 from pipeline.rules.loading.scratch import new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.span import empty_segment, ends_within, extended, lone_spans
 from pipeline.run.crew import Worker
 from pipeline.run.pool import from_batch
 from pipeline.search.annealer import Annealer
@@ -23,6 +25,7 @@ from pipeline.search.parameters import SearchParameters
 from pipeline.search.regions import absent_stops, whole_region
 from pipeline.search.tasks import AnnealTask, ShedTask, Slice
 from rollspace.plans.assemble import Assembler
+from support.cases import random_instance
 from support.fleets import random_fleet
 
 
@@ -118,3 +121,25 @@ def test_orders_that_pay_only_together_are_served_and_one_that_never_pays_is_not
         without=["master"],
     )
     assert [row.order for row in plan.unserved] == ["far"]
+
+
+def test_the_quick_span_agrees_with_the_full_scheduler():
+    @njit
+    def is_within(timing, opens, legs, stops, most):
+        segment = empty_segment(opens)
+        for index, stop in enumerate(stops):
+            segment = extended(segment, legs[index], timing, stop)
+        return ends_within(segment, legs[-1], most)
+
+    verdicts = []
+    for seed in range(600):
+        plain = random_instance(seed, orders=3, matrix=False)
+        orders = sorted((replace(order, windows=order.windows[:1]) for order in plain.orders), key=lambda o: o.windows)
+        free = Problem.of(replace(plain, orders=tuple(orders), driver=Driver()))
+        problem = Problem.of(replace(plain, orders=tuple(orders), driver=Driver(math.inf, max_span=1500)))
+        if can_drive(free, free.route(0, [1, 2, 3])):
+            legs, most = problem.roads.duration[problem.legs(0, [1, 2, 3])] * problem.roads.pace, 1500.0
+            assert lone_spans(problem.drivers, problem.timing)[0] == most
+            verdicts.append(can_drive(problem, problem.route(0, [1, 2, 3])))
+            assert is_within(problem.timing, float(plain.horizon[0]), legs, (1, 2, 3), most) == verdicts[-1], seed
+    assert min(verdicts.count(True), verdicts.count(False)) > 30

@@ -28,6 +28,8 @@ class Budget:
         self.run, self.problem = run, run.problem
         self.iterations = run.settings.iterations
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
+        fleet = run.problem.fleet
+        self.has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
         self._visits = np.zeros(run.problem.orders + 1)
         self._leg, self._leg_at = 0.0, -math.inf
         self.longest_slice = math.inf

@@ -15,7 +15,7 @@ from pipeline.methods.auto.stages import COLD, HOT, REGION_ORDERS, SQUEEZED_ORDE
 from pipeline.model.solution import Route
 from pipeline.search.leases import Leases
 from pipeline.search.regions import Region, whole_region
-from pipeline.search.tasks import AnnealTask, ShedTask, SqueezeTask
+from pipeline.search.tasks import AnnealTask, RefitTask, ShedTask, SqueezeTask
 
 _GROWTH = 3
 _SHORTEST_ROUND, _FEWEST_STEPS = 6.0, 100  # seconds, and steps an order
@@ -24,6 +24,8 @@ _STEPS_FOR_FULL_HEAT = 1500  # an order; a shorter round could not mend what ful
 _SQUEEZED_BY, _COOLED_BY = 0.25, 0.85  # shares of a round
 _SQUEEZING_STEPS, _COOLING_STEPS = 100, 25  # an order of the region, in one task
 _SWEEPS, _SLICES = 60, (0.15, 1.0)  # how often a round should pass over the plan; the seconds that a task may take
+_PRIZES_TRUE_BY = 0.6  # of the cooling; before that they count for up to twice their worth
+_REFIT_ROUTES, _REFIT_STEPS = (3, 8), 150
 _REMOVED = (9, 17)  # stops a step
 _FEW_WORKERS, _SQUEEZED_ROUTES = 4, 10
 _SHARE_SPENT_OFFERING = 0.02
@@ -138,6 +140,7 @@ class Chain:
     @property
     def _is_squeezing(self) -> bool:
         has_aim = len(self._leases) > self._fewest or self._run.problem.fleet.truck_costs.any()
+        has_aim = has_aim or (self._budget.has_mix_to_choose and self._cools)
         return bool(
             has_aim and self._failures < self._patience and self._progress < _SQUEEZED_BY and not self._is_polishing
         )
@@ -145,6 +148,8 @@ class Chain:
     def _squeezing(self) -> Lease | None:
         budget, leases, problem = self._budget, self._leases, self._run.problem
         self._cooling_from, lender = self._progress, None
+        if budget.has_mix_to_choose and not problem.fleet.truck_costs.any() and self._cools:
+            return self._refitting()
         if problem.orders <= SQUEEZED_ORDERS:
             region: Region | None = whole_region(problem, leases.routes)
         else:
@@ -160,6 +165,17 @@ class Chain:
         if problem.fleet.truck_costs.any() and (len(leases) <= self._fewest or budget.rng.random() < 0.6):
             return Lease(ShedTask(region, effort, budget.leg), lender)
         return Lease(SqueezeTask(region, effort, budget.leg, len(region.routes) - (len(leases) - self._fewest)), lender)
+
+    def _refitting(self) -> Lease | None:
+        """Where vehicles differ in cost, the fewest need not be the cheapest."""
+        budget = self._budget
+        region = self._leases.lease(int(budget.rng.integers(*_REFIT_ROUTES)), self._run.crew.size)
+        if region is None or not region.routes:
+            return region and Lease(
+                AnnealTask(region, budget.slice(_SLICES[0]), budget.leg, COLD, COLD, True), self._leases
+            )
+        effort = budget.slice(_SLICES[1], _REFIT_STEPS * len(region.stops))
+        return Lease(RefitTask(region, effort, budget.leg, HOT / 2, 2 * COLD, True), self._leases)
 
     def _is_worth_it(self, routes: tuple[Route, ...], fewer: tuple[Route, ...], task: SqueezeTask | ShedTask) -> bool:
         """Cooling wins back most of the distance that doing with fewer vehicles adds."""
@@ -184,9 +200,13 @@ class Chain:
         hot = max(HOT * min(1.0, math.sqrt(steps / _STEPS_FOR_FULL_HEAT)), 2 * COLD)
         cooled = (self._progress - self._cooling_from) / (_COOLED_BY - self._cooling_from)
         heat = hot * (COLD / hot) ** min(max(cooled, 0.0), 1.0)
+        prize_factor = 1 + max(0.0, 1 - max(cooled, 0.0) / _PRIZES_TRUE_BY) ** 2
         seconds = float(np.clip(self._seconds * min(1.0, workers * REGION_ORDERS / orders) / _SWEEPS, *_SLICES))
         effort = budget.slice(seconds, _COOLING_STEPS * len(region.stops) if budget.iterations else None)
-        return Lease(AnnealTask(region, effort, budget.leg, heat, heat, False, budget.rng.uniform(*_REMOVED)), leases)
+        return Lease(
+            AnnealTask(region, effort, budget.leg, heat, heat, False, budget.rng.uniform(*_REMOVED), prize_factor),
+            leases,
+        )
 
 
 def _steps_an_order(budget: Budget, share: float) -> float:

@@ -62,8 +62,6 @@ class Polisher:
         self._budget, self._whole = budget, run.problem.orders <= WHOLE_ORDERS
         self._jobs: dict[Future[Any], _Job] = {}
         self._long_chain = Chain(budget, cools and not self._whole)
-        fleet = run.problem.fleet
-        self._has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
         self._wanderer: tuple[Route, ...] = ()  # the end of the last hot chain, good or not
         self._chain_steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + run.stats.steps / (4 * run.problem.orders)))
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
@@ -179,7 +177,7 @@ class Polisher:
         budget, rng = self._budget, self._budget.rng
         heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
         effort = budget.slice(_LONGEST_CHAIN, round(steps_an_order * len(region.stops)))
-        refits = self._has_mix_to_choose and kind == "warm" and region.routes and rng.random() < _REFIT_CHANCE
+        refits = budget.has_mix_to_choose and kind == "warm" and region.routes and rng.random() < _REFIT_CHANCE
         return (RefitTask if refits else AnnealTask)(
             region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18)
         )
