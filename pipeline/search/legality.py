@@ -39,7 +39,7 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
     if not has_law(vehicle):
         return True
     if data.lone_span[spot["kind"]]:
-        return _keeps_span(data, state, spot, stop)
+        return keeps_lone_span(data, state, duties, spot["slot"], spot["before"], stop)
     before, after, spare = spot["before"], state.links[spot["before"], NEXT], len(duties.size)
     delayed, release = _delayed_head(data, state, state.trips, spot, stop)
     unchanged = state.links[delayed, PREVIOUS] if delayed != NO_STOP and delayed != stop else before
@@ -93,16 +93,20 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
 
 
 @inner
-def _keeps_span(data: SearchData, state: Tours, spot: Spot, stop: int) -> bool:
-    node, segment = terminal(state, spot["slot"]), empty_segment(data.fleet.vehicles[spot["kind"]]["opens"])
+def keeps_lone_span(data: SearchData, state: Tours, duties: Duties | None, slot: int, before: int, stop: int) -> bool:
+    """True where a span is not the only law. The clock must be known to allow the stop."""
+    kind = state.tours[slot]["kind"]
+    if duties is None or not data.lone_span[kind]:
+        return True
+    node, segment = terminal(state, slot), empty_segment(data.fleet.vehicles[kind]["opens"])
     here = state.origin[node]
     while True:
-        if node == spot["before"] and stop != NO_STOP:
+        if node == before and stop != NO_STOP:
             segment, here = extended(segment, minutes_between(data.roads, here, stop), data.timing, stop), stop
         node = state.links[node, NEXT]
         minutes = minutes_between(data.roads, here, state.destination[node])
         if not is_stop(state, node):
-            return ends_within(segment, minutes, data.lone_span[spot["kind"]])
+            return ends_within(segment, minutes, data.lone_span[kind])
         segment, here = extended(segment, minutes, data.timing, node), node
 
 

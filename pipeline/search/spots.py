@@ -8,6 +8,7 @@ from pipeline.native.jit import inner
 from pipeline.rules.driver import has_law, may_work, takes_rests
 from pipeline.rules.fleet import driving_cost, opening_cost, pays_for_time
 from pipeline.search.data import NEAR_STOPS, SearchData
+from pipeline.search.legality import keeps_lone_span
 from pipeline.search.loads import has_room
 from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.schedules import fits_clock
@@ -160,7 +161,9 @@ def _list_run(
     tour, distance = state.tours[slot], data.roads.distance
     kind = scratch.kind_with_room[slot]
     vehicle = data.fleet.vehicles[kind]
-    is_final = not (takes_rests(vehicle) or has_law(vehicle) or data.cargo.needs_packing[kind])
+    is_final = not (
+        takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or data.cargo.needs_packing[kind]
+    )
     upgrade = cost_as(data, state, slot, kind) - tour_cost(data, state, slot) if kind != tour["kind"] else 0.0
     inbound, outbound = data.inbound[stop], distance[stop]
     for _ in range(length):
@@ -177,6 +180,7 @@ def _list_run(
                 or may_work(vehicle, tour["minutes"] + added_minutes(data, tail, stop, head))
             )
             and (takes_rests(vehicle) or not data.timed or fits_clock(data, state, before, stop, after))
+            and keeps_lone_span(data, state, state.duties, slot, before, stop)
             and uniform(state) >= parameters.blink_chance
         ):
             count = add_spot(scratch, count, cost, (slot, before, kind), NO_LOAD, NO_LOAD)

@@ -1,5 +1,6 @@
 """The search's work, cut into tasks for one worker."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from pipeline.search.parameters import SearchParameters
 from pipeline.search.regions import Region
 
 _LIGHT_ENOUGH = 1.3  # times the lightest route, for the route that a squeeze removes
+_REFITTED_BY = 0.3  # of a task's effort
 _STEPS_A_LOOK = 250  # between looks at the clock
 _LOGGED_WITHIN = 4.0  # typical legs above the chain's best
 # While a vehicle is being removed, in typical legs: the temperature, an absent stop's penalty, and its rise a step.
@@ -87,10 +89,14 @@ class AnnealTask:
     whole_chain: bool  # return the best solution met and log good tours, rather than return where the chain stands
     removed: float = 10.0  # stops a step, on average
     prize_factor: float = 1.0  # above 1, routes are opened that may come to pay
+    keeps_mix: bool = True
 
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region, self.effort)
-        annealer = part.annealer(part.routes, prize_factor=self.prize_factor)
+        # Heat drives a mix of dear vehicles toward the large ones, and cold cannot bring it back.
+        keeps_mix = self.keeps_mix and part.has_families and part.problem.fleet.opening_costs.min() > self.leg
+        count = part.problem.routes_by_kind(part.routes) if keeps_mix and not self.region.absent else None
+        annealer = part.annealer(part.routes, count, self.prize_factor)
         self._cool(part, annealer)
         return part.result(annealer.best(), annealer.logged()) if self.whole_chain else part.result(annealer.current())
 
@@ -114,23 +120,35 @@ class RefitTask(AnnealTask):
     def run(self, worker: Worker) -> Searched:
         part, rng = _Subproblem(worker, self.region, self.effort), np.random.default_rng(self.effort.seed)
         routes, problem = part.routes, part.problem
-        kind, count = routes[rng.integers(len(routes))].kind, problem.fleet.count.copy()
+        count, kind = problem.routes_by_kind(routes), routes[rng.integers(len(routes))].kind
         dropped = rng.permutation([index for index, route in enumerate(routes) if route.kind == kind])[
-            : rng.integers(1, 4)
+            : rng.integers(1, 5)
         ]
-        kept, used = (
-            [route for index, route in enumerate(routes) if index not in dropped],
-            problem.routes_by_kind(routes),
+        count[kind] -= len(dropped)
+        # Just enough vehicles of other kinds take their place, or insertion would open one that is nearly empty.
+        room, load = (
+            problem.cargo.limit[:, 0],
+            sum(problem.cargo.demand[r.kind, list(r.stops), 0].sum() for r in routes),
         )
-        # Insertion would rather enlarge a vehicle than take another, so mostly a single kind may grow.
-        count = np.where((np.arange(problem.kinds) == rng.integers(problem.kinds)) | (rng.random() < 0.3), count, used)
-        count[kind] = used[kind] - len(dropped)
-        annealer = part.annealer(kept, count)
-        part.steps += annealer.run(
-            SearchParameters(problem.orders, until_complete=True), 0.0, min(problem.orders, self.effort.steps)
+        for other in rng.permutation(problem.kinds):
+            while other != kind and count[other] < problem.fleet.count[other] and count @ room < load:
+                count[other] += 1
+        count += (
+            (np.arange(problem.kinds) == rng.integers(problem.kinds))
+            & (count < problem.fleet.count)
+            & (problem.has_trips or rng.random() < 0.2)
+        )
+        annealer = part.annealer([route for index, route in enumerate(routes) if index not in dropped], count)
+        _make_room(
+            part,
+            itertools.takewhile(lambda chunk: chunk[0] < _REFITTED_BY, part.chunks()),
+            annealer,
+            problem.orders,
+            self.leg,
         )
         if annealer.absent:
             return part.result(routes)
+        annealer = part.annealer(annealer.current(), count)
         self._cool(part, annealer)
         is_better = problem.solution(annealer.best()).beats(problem.solution(routes))
         return part.result(annealer.best() if is_better else routes, annealer.logged())

@@ -179,7 +179,7 @@ class Polisher:
         effort = budget.slice(_LONGEST_CHAIN, round(steps_an_order * len(region.stops)))
         refits = budget.has_mix_to_choose and kind == "warm" and region.routes and rng.random() < _REFIT_CHANCE
         return (RefitTask if refits else AnnealTask)(
-            region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18)
+            region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18), keeps_mix=rng.random() < 0.5
         )
 
     def _finish(self, done: set[Future[Any]]) -> None:
