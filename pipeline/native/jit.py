@@ -45,7 +45,9 @@ def allocating(function: Function) -> Function:
 
 
 def _njit(**options: Any) -> Any:
-    return lambda function: _with_one_width(numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+    return lambda function: _with_one_width(
+        numba.njit(error_model="numpy", **{"no_cfunc_wrapper": True, **options})(function)
+    )
 
 
 def _with_one_width(compiled: Any) -> Any:

@@ -7,12 +7,13 @@ from pipeline.native.jit import inner
 from pipeline.rules.fleet import driving_cost, opening_cost, truck_cost
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.search.data import SearchData
-from pipeline.search.tours import Tours, assign, below, measure, tour_cost
+from pipeline.search.tours import Tours, assign, below, measure, tour_cost, uniform
 
 # A truck is saved only when every period does without it. The search is led across that plateau by getting this share
 # of its cost period by period.
 SHARE_BY_PERIOD = 0.6
 NO_KIND = -1
+_OTHER_BASE_CHANCE = 0.1  # another depot or period seldom suits a whole tour
 
 
 @inner
@@ -80,6 +81,9 @@ def right_size(data: SearchData, state: Tours, slot: int) -> None:
 def change_vehicle(data: SearchData, state: Tours, slot: int) -> None:
     """Gives a touched tour a kind drawn at random. If none is free, it trades with another touched tour."""
     kind, own, partner = below(state, len(state.in_use)), state.tours[slot]["kind"], slot
+    old, new = data.fleet.vehicles[own], data.fleet.vehicles[kind]
+    if (old["start"] != new["start"] or old["opens"] != new["opens"]) and uniform(state) >= _OTHER_BASE_CHANCE:
+        return
     for other in state.touched[: state.counts[0]["touched"] * (not is_free(data, state, kind))]:
         if state.tours[other]["kind"] == kind and state.tours[other]["size"]:
             partner = other

@@ -139,7 +139,7 @@ class Chain:
 
     @property
     def _is_squeezing(self) -> bool:
-        has_aim = len(self._leases) > self._fewest or self._run.problem.fleet.truck_costs.any()
+        has_aim = len(self._leases) > self._fewest or bool(self._run.problem.fleet.truck_costs.any())
         has_aim = has_aim or (self._budget.has_mix_to_choose and self._cools)
         return bool(
             has_aim and self._failures < self._patience and self._progress < _SQUEEZED_BY and not self._is_polishing
