@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.model.errors import InputError
+from rollspace import solve
 from rollspace.cli import main
 from rollspace.formats import InputWarning, read
 
@@ -104,3 +105,13 @@ def test_the_reading_is_printed_before_solving_and_stands_in_the_report(tmp_path
     assert totals in report
     assert "<td>Unload Time</td><td>service time in minutes</td>" in report
     assert (tmp_path / "plan.xlsx").is_file()
+
+
+def test_a_stop_is_reached_with_time_in_hand_and_nobody_idles_overnight():
+    instance = instance_in("closing-minute.csv")
+    [route] = solve(instance, workers=0, iterations=100).routes
+    closes = {order.id: order.windows for order in instance.orders}
+    for step in route.timeline:
+        if step.kind == "service":
+            assert any(opens <= step.start <= end - 15 for opens, end in closes[step.order])
+        assert step.kind != "wait" or step.end - step.start < 480
