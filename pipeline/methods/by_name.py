@@ -62,12 +62,9 @@ def run_method(run: Run) -> None:
         break_tie(run)
 
 
-def compile_kernels(settings: Settings, instance: Instance | None = None) -> None:
+def compile_kernels(settings: Settings, instance: Instance | None = None, pricing: bool = True) -> None:
     """Loads from the cache, or else compiles, the kernels that these settings need under this instance's rules."""
-    vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
-    orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
-    toy = Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders)
-    problem = Problem.of(toy if instance is None or instance.version == 1 else _with_rules_of(instance, toy))
+    problem = Problem.of(toy_for(instance))
     routes = greedy_routes(problem)
     can_drive(problem, routes[0])
     Loader(problem.cargo).fits(0, [1])
@@ -77,14 +74,24 @@ def compile_kernels(settings: Settings, instance: Instance | None = None) -> Non
         from pipeline.search.tasks import AnnealTask, Slice
 
         AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
-    if settings.method not in ("greedy", "compact") and problem.allows("pricing"):
+    if pricing:
+        compile_pricing(settings, problem)
+
+
+def compile_pricing(settings: Settings, toy: Problem) -> None:
+    if settings.method not in ("greedy", "compact") and toy.allows("pricing"):
         from pipeline.methods import warm
 
-        warm.compile_kernels(problem)
+        warm.compile_kernels(toy)
 
 
-def _with_rules_of(instance: Instance, toy: Instance) -> Instance:
-    """Trips, shifts and a law are what decide which kernels are compiled."""
+def toy_for(instance: Instance | None) -> Instance:
+    """Three orders that need the same kernels. Trips, shifts and a law are what decide that."""
+    vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
+    orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
+    toy = Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders)
+    if instance is None or instance.version == 1:
+        return toy
     trips, vehicles = has_trips(instance), build_fleet(instance).vehicles
     driver = Driver(600.0, 720.0) if any(map(takes_rests, vehicles)) else Driver()
     vehicle = replace(toy.vehicle_types[0], max_trips=1 + trips, returns=False)

@@ -1,7 +1,8 @@
 """The solve's clock, which stands still while numba compiles."""
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Self
 
 from numba.core import event
@@ -27,7 +28,16 @@ class Clock(event.Listener):
     def __exit__(self, *_error: object) -> None:
         event.unregister(_COMPILE, self)
 
-    def on_start(self, _event: event.Event) -> None:
+    @contextlib.contextmanager
+    def stopped(self) -> Iterator[None]:
+        """For the wait on another process that compiles."""
+        self.on_start(None)
+        try:
+            yield
+        finally:
+            self.on_end(None)
+
+    def on_start(self, _event: event.Event | None) -> None:
         if self._depth == 0:
             if self.compile_seconds == 0:
                 self._say(
@@ -36,7 +46,7 @@ class Clock(event.Listener):
             self._stopped_at = time.monotonic()
         self._depth += 1
 
-    def on_end(self, _event: event.Event) -> None:
+    def on_end(self, _event: event.Event | None) -> None:
         self._depth = max(0, self._depth - 1)
         if self._depth == 0 and self._stopped_at is not None:
             self.compile_seconds += time.monotonic() - self._stopped_at

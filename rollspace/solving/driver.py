@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from actors.messages import Job
 from actors.runtime import available_cores
-from pipeline.methods.by_name import compile_kernels, run_method, warm_up
+from pipeline.methods.by_name import run_method, warm_up
 from pipeline.model.errors import InputError
 from pipeline.model.plan import Plan
 from pipeline.run.crew import Crew, InlineCrew, ThreadCrew, Worker
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
-from rollspace.plans.assemble import compile_timetables
 from rollspace.solving.clock import Clock
+from rollspace.solving.first_compile import load_kernels
 from rollspace.solving.interrupts import Interrupts
 from rollspace.solving.progress import Progress
 from rollspace.solving.request import SHORTEST_LIMIT_FOR_RAY, Request
@@ -61,9 +61,8 @@ class Driver:
         self._announce()
         # Where the limit leaves time for a first plan only, loading the other kernels would add to the overrun.
         is_hurried = self._clock.seconds + results.seconds_to_finish > self._settings.time_limit
-        compile_kernels(replace(self._settings, method="greedy") if is_hurried else self._settings, results.instance)
-        if not is_hurried:
-            compile_timetables()
+        settings = replace(self._settings, method="greedy") if is_hurried else self._settings
+        load_kernels(settings, results.instance, self._clock, lambda: results.save_plain_plan(self._facts))
         if self._link is not None:  # only now, or each actor would compile the kernels for itself
             workers = None if self._request.fills_cluster else self._settings.workers
             self._link.send(Job(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))

@@ -18,6 +18,7 @@ from pipeline.model.solution import Bounds, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
+from pipeline.search import plain
 from rollspace.checker import check, driver_warnings
 from rollspace.formats.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text
@@ -98,6 +99,20 @@ class Results:
         self._folder.save(self.snapshot, {} if state == self._saved else self._plan_files(self._plan(facts)))
         self._saved = state
         return True
+
+    def save_plain_plan(self, facts: Facts) -> None:
+        """Something to look at while the kernels are compiled. The solve itself does not start from it."""
+        request = self._request
+        if (
+            self._folder
+            and not (request.resume or request.start_from)
+            and len(self.instance.orders) <= plain.MOST_ORDERS
+        ):
+            self.prepare()
+            best = self.problem.solution(plain.plain_routes(self.problem))
+            if not best.missing_routes:
+                self.snapshot = self.snapshot._replace(best=best)
+                self.save(facts)
 
     def finish(self, facts: Facts) -> Plan:
         plan = self._plan(facts)

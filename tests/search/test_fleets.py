@@ -22,6 +22,7 @@ from pipeline.search.annealer import Annealer
 from pipeline.search.data import build_search_data
 from pipeline.search.greedy import greedy_routes
 from pipeline.search.parameters import SearchParameters
+from pipeline.search.plain import plain_routes
 from pipeline.search.regions import absent_stops, whole_region
 from pipeline.search.tasks import AnnealTask, ShedTask, Slice
 from rollspace.plans.assemble import Assembler
@@ -143,3 +144,14 @@ def test_the_quick_span_agrees_with_the_full_scheduler():
             verdicts.append(can_drive(problem, problem.route(0, [1, 2, 3])))
             assert is_within(problem.timing, float(plain.horizon[0]), legs, (1, 2, 3), most) == verdicts[-1], seed
     assert min(verdicts.count(True), verdicts.count(False)) > 30
+
+
+def test_the_plain_first_plan_passes_the_checker():
+    served = 0
+    for seed in range(40):
+        instance = random_fleet(seed) if seed % 2 else random_instance(seed, orders=12)
+        problem = Problem.of(instance)
+        routes = plain_routes(problem)
+        assert rollspace.check(instance, Assembler(instance, problem).plan_of(routes)) == [], seed
+        served += sum(len(route.stops) for route in routes)
+    assert served > 250

@@ -42,7 +42,7 @@ class Chain:
     def __init__(self, budget: Budget, cools: bool) -> None:
         self._budget, self._run, self._cools = budget, budget.run, cools
         self._ends = _ends_of_rounds(budget) if cools else [1.0]
-        self._round = int(np.searchsorted(self._ends[:-1], self._run.cooled, side="right"))
+        self._round = int(np.searchsorted(self._ends[:-1], budget.spent, side="right"))
         self._restart(self._run.current or self._run.best.routes)
         self._is_polishing, self._failures, self._out, self._next_offer = False, 0, 0, 0.0
         self._is_gathering, self._offered = False, self._run.best
