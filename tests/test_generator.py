@@ -52,7 +52,7 @@ def test_a_week_resembles_the_shipped_ones():
 
 def test_every_bad_argument_is_named():
     with pytest.raises(rollspace.InputError) as refusal:
-        generate_week(10_001, seed=-1, compartments=5, windows="two")
+        generate_week(30_001, seed=-1, compartments=5, windows="two")
     named = [mistake.split(":")[0] for mistake in refusal.value.mistakes]
     assert named == ["orders", "seed", "compartments", "windows"]
 

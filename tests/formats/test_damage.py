@@ -178,24 +178,24 @@ def sheet_with(orders, categories=1):
 
 
 def test_files_at_the_limits_are_read(write):
-    assert len(read(write("week.json", json_with(10_000, 64, 32))).orders) == 10_000
-    assert len(read(write("orders.csv", sheet_with(10_000, 64)), fleet=write("f.toml", FLEET)).orders) == 10_000
+    assert len(read(write("week.json", json_with(30_000, 64, 32))).orders) == 30_000
+    assert len(read(write("orders.csv", sheet_with(30_000, 64)), fleet=write("f.toml", FLEET)).orders) == 30_000
 
 
 PAST_A_LIMIT = {
-    "json orders": (lambda: json_with(orders=10_001), "10,000 orders"),
+    "json orders": (lambda: json_with(orders=30_001), "30,000 orders"),
     "json categories": (lambda: json_with(orders=65, categories=65), "64 categories"),
     "json compartments": (lambda: json_with(compartments=33), "32 compartments"),
     # These are large enough to be scanned, and cut short, so that only the scan can name the limit.
-    "huge json orders": (lambda: json_with(orders=70_000)[:-9], "10,000 orders"),
+    "huge json orders": (lambda: json_with(orders=70_000)[:-9], "30,000 orders"),
     "huge json categories": (lambda: json_with(orders=65, categories=65)[:-1] + " " * 5_000_000, "64 categories"),
     "huge json compartments": (lambda: json_with(compartments=33)[:-9] + " " * 5_000_000, "32 compartments"),
-    "sheet orders": (lambda: sheet_with(10_001), "10,000 orders"),
+    "sheet orders": (lambda: sheet_with(30_001), "30,000 orders"),
     "sheet categories": (lambda: sheet_with(65, 65), "64 categories"),
     "xlsx categories": (lambda: workbook(row.split(",") for row in sheet_with(200, 200).split()), "64 categories"),
-    "solomon": (lambda: TARGETS["solomon.txt"][0] + "4 1 1 1 0 9 0\n" * 20_000, "10,000 orders"),
-    "belhaiza": (lambda: TARGETS["belhaiza.txt"][0].replace("4 2 3 1", "4 2 10001 1"), "10,000 orders"),
-    "vrplib": (lambda: TARGETS["plane.vrp"][0].replace("DIMENSION : 4", "DIMENSION : 10002"), "10,000 orders"),
+    "solomon": (lambda: TARGETS["solomon.txt"][0] + "4 1 1 1 0 9 0\n" * 40_000, "30,000 orders"),
+    "belhaiza": (lambda: TARGETS["belhaiza.txt"][0].replace("4 2 3 1", "4 2 30001 1"), "30,000 orders"),
+    "vrplib": (lambda: TARGETS["plane.vrp"][0].replace("DIMENSION : 4", "DIMENSION : 30002"), "30,000 orders"),
 }
 
 
@@ -209,10 +209,10 @@ def test_a_file_past_a_limit_is_refused_by_name(write, name):
 
 
 def test_a_long_sheet_is_refused_without_being_held(write):
-    path, fleet = write("orders.csv", sheet_with(10_200) + "x,35,-85,1,1\n" * 500_000), write("fleet.toml", FLEET)
+    path, fleet = write("orders.csv", sheet_with(30_200) + "x,35,-85,1,1\n" * 500_000), write("fleet.toml", FLEET)
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match="10,000 orders"):
+        with pytest.raises(InputError, match="30,000 orders"):
             read(path, fleet=fleet)
         assert tracemalloc.get_traced_memory()[1] < 30e6  # its rows would take over 100 MB
     finally:
