@@ -175,12 +175,12 @@ def test_a_long_haul_sheet_says_when_to_rest_and_restart(open_report, instance, 
         "04:30 Start at Lyon",
         "07:40-08:00 Wait for 20 min at Besançon",
         '08:00-08:30 1. Besançon a 50 diesel from front 10 diesel from back Phone: 03 81 · Gate: north, "B" '
-        "closes 12:00 drive 190 km, arrive 07:40",
+        "closes 12:00 190 km drive, arrive 07:40",
         "09:30 Rest for 22 h 40 on the road, 60 km after Besançon, until Tue 5 Jan 2027, 08:10",
         "Tuesday 5 January 2027",
         "08:10 Restart and drive to Bern",
-        "09:00-09:45 2. Bern b 5 diesel from back 2.5 from back closes 10:00 drive 110 km",
-        "13:45 Finish at Lyon drive 240 km",
+        "09:00-09:45 2. Bern b 5 diesel from back 2.5 from back closes 10:00 110 km drive",
+        "13:45 Finish at Lyon 240 km drive",
     ]
     assert texts(page, ".shift") == [
         "Shift 1 Mon 4, 04:30-09:30 Driving 4 h 10 Work 4 h 40 of 8 h Span 5 h Distance 250 of 500 km",
@@ -203,14 +203,14 @@ def test_a_drivers_day_has_its_loadings_break_hours_and_tickets(open_report, fle
     assert texts(page, ".timetable tbody tr") == [
         "Monday 4 January 2027",
         "05:00 Start at Bruchsal",
-        "06:00-06:30 Load trip 1 at Mannheim: 11,000 l closes 16:00 drive 60 km",
+        "06:00-06:30 Load trip 1 at Mannheim: 11,000 l closes 16:00 60 km drive",
         "07:30-08:00 1. Worms a 7,000 l diesel from No. 1 2,000 l diesel from No. 2 Truck: any "
-        "closes 07:40 drive 60 km",
-        "09:00-09:30 2. Speyer b 2,000 l diesel from No. 2 drive 60 km",
+        "closes 07:40 60 km drive",
+        "09:00-09:30 2. Speyer b 2,000 l diesel from No. 2 60 km drive",
         "09:50-10:35 Take a break for 45 min on the road, 20 km after Speyer",
-        "11:15-11:35 Load trip 2 at south: 5,000 l drive 60 km",
-        "12:35-13:05 3. Ulm c 5,000 l diesel from No. 2 closes Tue 5 Jan 2027, 09:20 drive 60 km",
-        "14:05 Finish at Bruchsal drive 60 km",
+        "11:15-11:35 Load trip 2 at south: 5,000 l 60 km drive",
+        "12:35-13:05 3. Ulm c 5,000 l diesel from No. 2 closes Tue 5 Jan 2027, 09:20 60 km drive",
+        "14:05 Finish at Bruchsal 60 km drive",
     ]
     assert texts(page, ".tight") == ["closes 07:40"]
     assert texts(page, ".usage")[:3] == ["Driving 6 h of 9 h", "Work 8 h 20 of 10 h", "Span 9 h 05 of 13 h"]

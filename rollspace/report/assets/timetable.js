@@ -98,7 +98,7 @@ function legCell({ kind, steps, distance, arrive, start }) {
   if (!steps.some(isDrive)) return cell("leg");
   const early = kind !== "finish" && Math.round(arrive) < Math.round(start);
   const arrival = dayOf(arrive) === dayOf(start) ? timeOfDay(arrive) : momentText(arrive);
-  return cell("leg", `drive ${distanceText(distance)}${early ? `, arrive ${arrival}` : ""}`);
+  return cell("leg", `${distanceText(distance)} drive${early ? `, arrive ${arrival}` : ""}`);
 }
 
 function lineRow({ kind, start, end = start, words, visit, bars = [] }, axis) {
