@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Step
 from rollspace.checker.trucks import routes_by_truck
+from rollspace.report.hours import ShiftHours, shift_hours
 
 TIME_TOLERANCE = 1e-4  # minutes; plan files round their times
 
@@ -62,6 +63,7 @@ class Journey:
     trips: tuple[Trip, ...]
     home: Visit | None  # None for an open route
     destination: Depot | None
+    shifts: list[ShiftHours]
 
     @property
     def stops(self) -> list[Stop]:
@@ -91,9 +93,8 @@ def journeys_of(instance: Instance, plan: Plan) -> list[Journey]:
         origin, destination = all_depots[start], None if end is None else all_depots[end]
         *visits, last = _visits(steps, orders, depots, destination or origin)
         name, trips = route.id or numbers[id(route)], _trips(visits, origin, route.loading)
-        journeys.append(
-            Journey(name, route, vehicle, origin, steps[0].start, trips, last if destination else None, destination)
-        )
+        home, shifts = last if destination else None, shift_hours(instance.driver_of(vehicle), route)
+        journeys.append(Journey(name, route, vehicle, origin, steps[0].start, trips, home, destination, shifts))
     return journeys
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import Plan
 from rollspace.report.geojson import has_positions, position_of
-from rollspace.report.hours import Usage, route_hours, shift_hours
+from rollspace.report.hours import Usage, route_hours
 from rollspace.report.journeys import Journey, Trip, Visit, by_truck, depot_name, open_hours, window_used
 from rollspace.report.outlines import outlines_around
 from rollspace.report.sheets import measures_of
@@ -105,9 +105,7 @@ def _route(instance: Instance, journey: Journey, rows: _Rows, measures: list[str
         "leave": _short(journey.leave),
         "trips": [_trip(trip, journey.vehicle, rows, measures) for trip in journey.trips],
         "home": journey.home and _visit(journey.home, rows),
-        "shifts": [
-            [_short(start), _short(end), _usages(usages)] for start, end, usages in shift_hours(driver, journey.route)
-        ],
+        "shifts": [[_short(start), _short(end), _usages(usages)] for start, end, usages in journey.shifts],
         "hours": _usages(route_hours(driver, journey.route)),
     }
 

@@ -7,7 +7,6 @@ from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Step
 from rollspace.report.clock import Calendar, time_of_day
 from rollspace.report.costs import CostPart, LeftOut
-from rollspace.report.hours import shift_hours
 from rollspace.report.journeys import Journey, Trip, depot_name, window_used
 
 Value = str | float | None
@@ -88,9 +87,7 @@ def left_out_sheet(instance: Instance, rows: list[LeftOut], with_prizes: bool = 
 def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
     calendar, rows = Calendar(instance.start), []
     for journey in journeys:
-        for number, (start, end, usages) in enumerate(
-            shift_hours(instance.driver_of(journey.vehicle), journey.route), 1
-        ):
+        for number, (start, end, usages) in enumerate(journey.shifts, 1):
             row: Row = {"route": journey.id, "truck": journey.route.truck, "vehicle_type": journey.vehicle.id}
             row |= {"shift": number, "end_date": calendar.date(end), "end": time_of_day(end)}
             for measure, used, limit in usages:

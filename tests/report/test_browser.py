@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from pipeline.model.instance import Compartment, Driver, Place, VehicleType
-from pipeline.model.plan import Plan, Unserved
+from pipeline.model.plan import Plan, PlannedRoute, Step, Unserved
 from rollspace.report import report_files
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="the report's browser tests need playwright")
@@ -265,3 +265,22 @@ def test_nothing_is_cut_off_on_a_phone(open_report, instance, plan, fleet):
         assert page.evaluate(cut_off) == []
         page.select_option("#choice", index=1)
         assert 0 <= page.locator(".time").first.bounding_box()["y"] < 800
+
+
+def test_a_very_large_plan_has_markers_only_for_the_picked_truck(open_report, instance, plan):
+    size, order = 90, instance.orders[2]
+    orders = tuple(
+        replace(order, id=str(number), place=Place(lat=45 + number // size / 50, lon=4 + number % size / 50))
+        for number in range(size * size)
+    )
+    routes = []
+    for first in range(0, len(orders), size):
+        names = tuple(each.id for each in orders[first : first + size])
+        steps = tuple(Step("service", 20 * at, 20 * at + 20, order=name) for at, name in enumerate(names))
+        routes.append(PlannedRoute("tanker", names, steps, ()))
+    page = open_report(replace(instance, orders=orders), replace(plan, routes=tuple(routes), unserved=()))
+    before = page.locator("#map .point").count()
+    assert before < size
+    page.select_option("#choice", index=1)
+    assert page.locator("#map .point").count() >= size
+    assert page.locator(".line-service").count() == size
