@@ -218,7 +218,7 @@ def test_a_drivers_day_has_its_loadings_break_hours_and_tickets(open_report, fle
         "Load trip 1 at Mannheim Mon 4 Jan 2027, 06:00-06:30 11,000 of 12,000 l · 8,800 of 9,000 kg",
         "Load trip 2 at south Mon 4 Jan 2027, 11:15-11:35 5,000 of 12,000 l · 4,000 of 9,000 kg",
     ]
-    assert texts(page, ".compartment")[2:] == ["No. 1 0 of 7,000 l Empty", "No. 2 5,000 of 5,000 l diesel #3 c 5,000"]
+    assert texts(page, ".compartment")[2:] == ["No. 1 0 of 7,000 l Empty", "No. 2 5,000 of 5,000 l diesel #3 (c) 5,000"]
 
 
 def test_a_truck_and_a_day_narrow_the_sheets_and_the_print(open_report, fleet):

@@ -4,8 +4,6 @@ const SHEETS_AT_FIRST = 3;
 // Fits both A4 and Letter. Charts are redrawn for it because they do not follow the print layout.
 const PAPER_WIDTH = 700;
 
-const NARROW = matchMedia("(max-width: 1000px)");
-
 // Either is null where all are chosen.
 const chosen = { truck: null, day: null };
 // A choice of day is worth having only where a truck drives more than once.
@@ -128,6 +126,7 @@ function openReport() {
   const hasMap = orders.some(isPlaced);
   byId("overview").classList.toggle("no-map", !hasMap);
   byId("subtitle").textContent = subtitle(hasMap);
+  byId("overview").style.setProperty("--height", `${OVERVIEW_HEIGHT}px`);
   colourTrucks();
   showWeek();
   showSheets(false);

@@ -2,6 +2,7 @@
 
 const plan = JSON.parse(document.getElementById("plan").textContent);
 const DAY = 1440;
+const NARROW = matchMedia("(max-width: 1000px)");
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 11, color: "#5a6877" };
 
 const byId = (id) => document.getElementById(id);

@@ -34,7 +34,7 @@ function compartmentBox(trip, compartment, held) {
   const lines = held.map(([position, category, quantity]) => {
     const { number, place } = trip.stops[position];
     const what = category === null ? [] : [swatch(categoryColour(category)), `${categoryLabel(category)} `];
-    const whose = element("small", {}, `#${number}\u00a0${place.id}`);
+    const whose = element("small", {}, `#${number}\u00a0(${place.id})`);
     return element("li", {}, element("p", {}, element("span", {}, what, whose), element("span", {}, amount(quantity))));
   });
   const total = againstLimit(load, compartment.capacity, plan.units.load);

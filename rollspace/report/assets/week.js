@@ -1,6 +1,8 @@
 // The overview of the timetables: a row for each truck.
 
-const WEEK_HEIGHT = 470;
+// In pixels. A small fleet needs less, which brings the first sheet into view.
+const OVERVIEW_HEIGHT = trucks.length > 6 ? 560 : 430;
+const ROWS_HEIGHT = OVERVIEW_HEIGHT - 90;
 
 function windowUsed({ place, start }) {
   const slack = 0.001; // the data's times are rounded
@@ -50,7 +52,7 @@ function drawWeek(shown, onPick) {
   const counts = [...(hasSeveralTrips ? ["Trips"] : []), "Stops", plan.units.distance, "Load"];
   const headings = [heading("", "Truck"), ...counts.map((text) => heading("number", text)), axisHeading(axis)];
   list.replaceChildren(table(headings, rows));
-  list.style.setProperty("--row", `${Math.max(24, Math.min(52, Math.floor(WEEK_HEIGHT / rows.length)))}px`);
+  list.style.setProperty("--row", `${Math.max(24, Math.min(NARROW.matches ? 36 : 80, Math.floor(ROWS_HEIGHT / rows.length)))}px`);
   byId("week-key").replaceChildren(...activityKey(bars.flat()));
 }
 
