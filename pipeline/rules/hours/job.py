@@ -94,7 +94,7 @@ def _serve_in_slots(
         if latest_clock(law, duty) <= closes + TOLERANCE or (job.length == 0 and duty.elapsed == 0):
             break  # this slot serves every beginning
         useless = min(useless, opens + max(law.rest, law.break_length) + job.length)
-        time = closes + 2 * TOLERANCE
+        time = closes + max(2 * TOLERANCE, 1e-15 * abs(closes))  # on a far horizon the tolerance alone is lost
     return size, prompt_until
 
 
