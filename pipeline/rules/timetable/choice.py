@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pipeline.model.instance import Driver
 from pipeline.rules.hours import Course
-from pipeline.rules.hours.course import LENGTH, MINUTES
+from pipeline.rules.hours.course import DISTANCE, LENGTH, MINUTES
 from pipeline.rules.hours.law import DAY
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.activity import Activity
@@ -16,6 +16,7 @@ from pipeline.rules.timetable.tightening import largest
 
 IN_HAND, MORE_IN_HAND = 15, 60  # minutes: the first are worth a longer time away, the second are not
 WEEK = 7 * DAY
+MOST_DAYS = 100  # or shifts; each night of a route is tried by itself, so a longer one gets any legal timetable
 DEPARTURE_STEP = 5.0
 LATER_DEPARTURES = 8  # are tried, each at least LEAP after the one before
 LEAP = 180.0
@@ -23,7 +24,18 @@ LEAP = 180.0
 
 def kindest_activities(driver: Driver, course: Course, walker: Walker) -> list[Activity]:
     """The activities of a legal course. The walker is left with the constraints of the last attempt."""
+    work, distance = walker.table[:, [MINUTES, LENGTH]].sum(), walker.table[:, DISTANCE].sum()
+    if (
+        max(
+            work / min(driver.max_work, driver.max_drive, driver.max_drive_span, driver.max_span, DAY),
+            distance / driver.max_distance,
+        )
+        > MOST_DAYS
+    ):
+        return activities_of(driver, course, walker)
     _narrow_to_weeks(walker, _limit_roadside_stops(walker))
+    if walker.close - walker.start > MOST_DAYS * DAY:
+        return activities_of(driver, course, walker)
     nights = Nights(walker)
     refused = nights.close_whole(nights.all)
     first = _complete(driver, course, walker, nights, refused)
