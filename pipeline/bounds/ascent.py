@@ -17,6 +17,7 @@ from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 
 _CAPACITY = 200
+_WHOLE = 1e-4  # of a unit: it makes up for the tolerance in a share, and no route gathers a unit from it
 _NEAREST, _LEARNED = 12, 10  # arcs into a stop, during the steps
 _STEPS_A_CHECK = 40
 _MOST_CHECKS = 10
@@ -27,13 +28,14 @@ _MOMENTUM = 0.7
 class Shares(NamedTuple):
     bound: float
     by_place: np.ndarray  # valid duals; the depot's is earned by each route
+    driving: tuple[float, float]  # what the orders earn, and what each route earns beyond its fixed cost
 
 
 class Ascent:
     """Steps use a few arcs a stop. Only a check over all arcs gives a bound, and it shows which arcs were missed."""
 
     def __init__(self, problem: Problem, unserved: int, vehicles: int) -> None:
-        self._places, self._units, self._capacity = _whole_units(problem)
+        self._places, self._units, self._capacity = _taking_part(problem)
         fleet, self._orders = problem.fleet, problem.orders
         self._fixed = float(fleet.opening_costs[fleet.count > 0].min())
         self._unserved, self._vehicles = unserved, vehicles
@@ -111,7 +113,9 @@ class Ascent:
         shortfall[0] = self._vehicles - cover[0]
         if prize[0] >= self._most_for_a_route:
             shortfall[0] = min(shortfall[0], 0.0)
-        return Shares(float(served + by_place[0] * self._vehicles), by_place), shortfall
+        return Shares(
+            float(served + by_place[0] * self._vehicles), by_place, (float(served), float(prize[0]))
+        ), shortfall
 
     def _learn_arcs(self) -> None:
         for side, (walks, nearest) in enumerate(zip(self._walks, self._nearest, strict=True)):
@@ -128,15 +132,23 @@ def _among(arcs: Inbound, tails: np.ndarray) -> Inbound:
     return Inbound(arcs.from_depot, np.ascontiguousarray(tails, np.int32), np.take_along_axis(arcs.cost, tails, axis=1))
 
 
-def _whole_units(problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:
+def _taking_part(problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:
     """The places that take part, their loads rounded down, and a capacity that every real route keeps."""
-    shares = load_shares(problem)
-    units = np.floor(shares[np.argmax(shares[:, 1:].sum(axis=1))] * _CAPACITY + 1e-4).astype(np.int64)
+    units, capacity = whole_units(problem, _CAPACITY)
     light = np.flatnonzero(units[1:] == 0) + 1
-    units[0], places = 0, np.arange(len(units))
+    places = np.arange(len(units))
     if problem.roads.triangular:  # leaving a stop out makes no route longer
-        return np.delete(places, light), np.delete(units, light), _CAPACITY
+        return np.delete(places, light), np.delete(units, light), capacity
     if len(light) > _CAPACITY:
-        return places[:1], units[:1], _CAPACITY
+        return places[:1], units[:1], capacity
     units[light] = 1
-    return places, units, _CAPACITY + len(light)
+    return places, units, capacity + len(light)
+
+
+def whole_units(problem: Problem, most: int) -> tuple[np.ndarray, int]:
+    """By place, loads rounded down, and the capacity: the least of those up to `most` that lose least by rounding."""
+    shares = load_shares(problem)
+    tightest = np.append(0.0, shares[np.argmax(shares[:, 1:].sum(axis=1)), 1:])
+    kept = np.array([np.floor(tightest * capacity + _WHOLE).sum() / capacity for capacity in range(1, most + 1)])
+    capacity = 1 + int(np.argmax(kept >= kept.max() - 1e-9))
+    return np.floor(tightest * capacity + _WHOLE).astype(np.int64), capacity

@@ -1,5 +1,7 @@
-"""Bounds for plans that are too large to prove optimal."""
+"""Which relaxations bound a plan that is too large to prove optimal, and the task that works on them."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,23 +9,19 @@ import numpy as np
 
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.fleet import prove_fleet_bound
+from pipeline.bounds.ladder import price_relaxations
 from pipeline.bounds.simple import prove_quick_bounds
-from pipeline.master.generation import Generator, LocalSource
-from pipeline.master.master import Master
-from pipeline.master.node import Node, root_covers
-from pipeline.model.solution import Solution
-from pipeline.pricing import pricer as pricing
-from pipeline.pricing.graph import Relaxation
-from pipeline.pricing.paths import Paths
-from pipeline.pricing.pricer import Pricer, PricerMemory
+from pipeline.bounds.walk_bound import Aim, WalkBound, load_binds
+from pipeline.master.node import root_covers
+from pipeline.model.solution import DistanceBound, Solution
 from pipeline.rules.objective import Objective
-from pipeline.run.crew import InlineCrew, Worker
+from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 
-# Beyond these sizes a relaxation is not priced to the end in a small share of a run.
-_MOST_ORDERS_FOR_ASCENT, _MOST_ORDERS_FOR_LP = 1200, 250
-_FIRST_NEIGHBOURS = 4
-_LADDER = ((Relaxation(clock=False, shifts=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
+# Beyond these sizes a relaxation is not priced to the end in a share of a run.
+_MOST_ORDERS_FOR_WALKS, _MOST_ORDERS_FOR_LADDER = 1200, 250
+_ASCENT_BYTES_AN_ARC = 48
+_DEAR_VEHICLE = 0.5  # of a route's driving
 
 
 class Proven(NamedTuple):
@@ -32,64 +30,99 @@ class Proven(NamedTuple):
     unserved: int
     cost: float | None
     vehicles: int | None
+    distance: tuple[DistanceBound, ...]
     false_bounds: int
+    is_final: bool  # more time would add nothing for this plan
 
 
 @dataclass(frozen=True)
 class BoundTask:
-    """The best bound that one worker can prove in the time, for plans that serve as many orders as `best`."""
+    """The best bounds that one worker can prove in the time, for plans that serve as many orders as `best`.
+
+    After `pause` seconds it returns at its next chance. The next such task on that worker goes on from there.
+    """
 
     best: Solution
     seconds: float
+    pause: float = math.inf
 
     def run(self, worker: Worker) -> Proven:
-        run = Run(worker.problem, worker.settings, InlineCrew(worker), self.seconds)
+        kept: dict[int, _Prover] = worker.keep("prover", dict)
+        prover, pause = kept.get(self.best.unserved) or _Prover(worker), Deadline(self.pause)
+        run, refuted = prover.run, prover.run.stats.false_bounds
+        run.deadline = Deadline(self.seconds, lambda: run.is_proven)
         run.offer(self.best.routes)
-        prove_quick_bounds(run)
-        problem, best = run.problem, run.best
-        if best.routes and problem.orders <= _MOST_ORDERS_FOR_ASCENT and problem.allows("dual ascent"):
-            ascent = Ascent(problem, best.unserved, run.bounds.vehicles or 0)
-            shares = ascent.climb(best.cost, run.deadline)
-            if shares is not None:
-                run.prove(shares.bound, unserved=best.unserved)
-            if (
-                problem.orders <= _MOST_ORDERS_FOR_LP
-                and root_covers(problem, best)
-                and problem.allows("priced relaxation")
-            ):
-                _price_relaxations(run, None if shares is None or best.unserved else shares.by_place)
-        elif best.routes and problem.allows("fleet bound"):
-            prove_fleet_bound(run, run.deadline)
+        is_final = not any(pause.passed or run.deadline.passed for _ in prover.steps)
+        kept.clear()
+        if not is_final:
+            kept[self.best.unserved] = prover
         bounds = run.snapshot().bounds
-        return Proven(bounds.unserved, bounds.cost, bounds.vehicles, run.stats.false_bounds)
+        figures = bounds.unserved, bounds.cost, bounds.vehicles, bounds.distance
+        return Proven(*figures, run.stats.false_bounds - refuted, is_final)
 
 
-def _price_relaxations(run: Run, guess: np.ndarray | None) -> None:
-    """Ever tighter relaxations, each priced to its end if there is time. Every exact round gives a bound."""
-    problem, best = run.problem, run.best
-    pricer = Pricer(problem, run.settings, PricerMemory(problem.cargo, run.settings), _FIRST_NEIGHBOURS)
-    source, objective = LocalSource(pricer, run.stats), Objective(problem, best, penalises=False)
-    for relaxation, most_neighbours in _LADDER:
-        if relaxation != pricer.relaxation:
-            pricer.relaxation = relaxation
-            master = Master(run, objective, Node.root(problem, best), Paths.of(best.routes))
-            generator = Generator(
-                master, source, (pricing.RELAXED_QUICK, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT)
-            )
-            if guess is not None:
-                generator.start_near(guess, run.deadline)
-        while True:
-            outcome = generator.converge(run.deadline, centre=generator.centre)
-            if outcome.bound > 0:
-                # The root holds the best plan, and no cost lies between the cutoff and that plan's.
-                reached = objective.cutoff(best) <= outcome.bound <= best.cost
-                run.prove(best.cost if reached else outcome.bound, unserved=best.unserved)
-            if not outcome.proven or outcome.relaxed is None:
-                return
-            support, prices = outcome.relaxed.support, outcome.relaxed.prices
-            guess = None if guess is None else np.append(prices.vehicle.min(), prices.order[1:])
-            if not sum(
-                pricer.near.forbid_cycles(support.stops(k).tolist(), most_neighbours) for k in range(support.size)
-            ):
-                break
-            master.keep_only(pricer.near.permit)
+class _Prover:
+    def __init__(self, worker: Worker) -> None:
+        self.run = Run(worker.problem, worker.settings, InlineCrew(worker), 0.0)
+        self.steps = self._steps()
+        fleet = worker.problem.fleet
+        self._rates, self._fixed = fleet.rates[fleet.count > 0], np.sort(np.repeat(fleet.opening_costs, fleet.count))
+        self._distances = np.zeros(min(len(self._fixed), worker.problem.orders))  # the least, with 1, 2, ... routes
+
+    def _steps(self) -> Iterator[None]:
+        run, problem = self.run, self.run.problem
+        prove_quick_bounds(run)
+        if not run.best.routes:
+            return
+        yield
+        if not problem.allows("priced relaxation"):
+            if problem.allows("fleet bound"):
+                prove_fleet_bound(run, run.deadline)
+            return
+        guess = self._ascend()
+        yield
+        walks_suit = guess is not None and problem.orders <= _MOST_ORDERS_FOR_WALKS and problem.allows("priced walks")
+        ladder_suits = problem.orders <= _MOST_ORDERS_FOR_LADDER
+        walks_suit = walks_suit and (load_binds(run) or not ladder_suits)
+        has_one_price = np.ptp(self._rates) == 0 == np.ptp(self._fixed)
+        if ladder_suits and root_covers(problem, run.best) and not (walks_suit and has_one_price):
+            price_relaxations(run, guess)
+            yield
+        if walks_suit and guess is not None:
+            guess[0] -= self._fixed[0]
+            walks = WalkBound(run, self._aim(), guess / self._rates.min())
+            for lines in walks.climb():
+                self._prove(lines)
+                yield
+                walks.aim = self._aim()
+
+    def _aim(self) -> Aim:
+        """The plan's own number of vehicles, unless they are so cheap that only the cost is of interest."""
+        best, price = self.run.best, float(self._fixed[0] / self._rates.min())
+        is_dear = price > _DEAR_VEHICLE * best.distance / len(best.routes)
+        return Aim(len(best.routes) if is_dear else max(self.run.bounds.vehicles or 0, 1), price)
+
+    def _ascend(self) -> np.ndarray | None:
+        """Returns duals for the cost of plans that serve every order, if the best plan does."""
+        run, problem, rate = self.run, self.run.problem, float(self._rates.min())
+        fits = problem.roads.is_dense and problem.orders**2 * _ASCENT_BYTES_AN_ARC < run.settings.memory_limit * 1e6
+        if not (fits and rate > 0 and problem.allows("dual ascent")):
+            return None
+        shares = Ascent(problem, run.best.unserved, self._aim().routes).climb(run.best.cost, run.deadline)
+        if shares is None:
+            return None
+        self._prove([DistanceBound(shares.driving[0] / rate, shares.driving[1] / rate)])
+        return None if run.best.unserved else shares.by_place
+
+    def _prove(self, lines: list[DistanceBound]) -> None:
+        """With the cost that they imply: the least over every number of routes, on the cheapest vehicles."""
+        if not lines:
+            return
+        run, best, routes = self.run, self.run.best, np.arange(1, len(self._distances) + 1)
+        for base, per_vehicle in lines:
+            np.maximum(self._distances, base + per_vehicle * routes, out=self._distances)
+        costs = self._fixed[: len(routes)].cumsum() + self._rates.min() * self._distances
+        cost = float(costs[max(run.bounds.vehicles or 0, 1) - 1 :].min())
+        # No cost lies between the cutoff and the best plan's.
+        is_reached = Objective(run.problem, best, penalises=False).cutoff(best) <= cost <= best.cost
+        run.prove(best.cost if is_reached else cost, None, best.unserved, lines)

@@ -6,8 +6,10 @@ The radial bound is Haimovich and Rinnooy Kan's.
 import numpy as np
 
 from pipeline.model.distances import cell_of, for_kernels
+from pipeline.model.solution import DistanceBound
 from pipeline.native.jit import allocating
 from pipeline.rules import needs
+from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.run.state import Run
@@ -22,7 +24,8 @@ def prove_quick_bounds(run: Run) -> None:
     if Rule.PERIODS not in problem.rules:
         served = int(np.isinf(problem.prize[1:]).sum()) - best.unserved
         vehicles = max(vehicles, min(problem.fleet.min_routes, served))
-    run.prove(least_cost(problem, best.unserved, vehicles), vehicles, best.unserved)
+    cost = least_cost(problem, best.unserved, vehicles)
+    run.prove(cost, vehicles, best.unserved, _least_distance(problem, best.unserved, vehicles, cost))
 
 
 def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
@@ -30,19 +33,37 @@ def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
     fleet = problem.fleet
     if not fleet.count.any():
         return float(problem.prize[np.isfinite(problem.prize)].sum())
-    there, firsts = fleet.count > 0, fleet.first_kinds
-    routes = max(vehicles, needs.least_routes(problem, unserved)) if Rule.PERIODS in problem.rules else vehicles
+    routes = _least_routes(problem, unserved, vehicles)
+    rates = float(fleet.rates[fleet.count > 0].min()), float(fleet.time_rates[fleet.count > 0].min())
+    return _least_fixed(problem, vehicles, routes) + _least_driving(problem, unserved, routes, rates)
+
+
+def _least_distance(problem: Problem, unserved: int, vehicles: int, cost: float) -> list[DistanceBound]:
+    """`cost` is `least_cost`. With prizes a plan may leave out any order that is far, so nothing useful holds."""
+    fleet = problem.fleet
+    if Rule.PRIZES in problem.rules or not fleet.count.any():
+        return []
+    routes, rate = _least_routes(problem, unserved, vehicles), float(fleet.rates[fleet.count > 0].min())
+    fixed = _least_fixed(problem, vehicles, routes)
+    if rate > 0 and Rule.COST_OF_TIME not in problem.rules:  # it spares the passes over the matrix
+        return [DistanceBound((cost - rounding_error(cost) - fixed) / rate)]
+    return [DistanceBound(_least_driving(problem, unserved, routes, (1.0, 0.0)))]
+
+
+def _least_routes(problem: Problem, unserved: int, vehicles: int) -> int:
+    return max(vehicles, needs.least_routes(problem, unserved)) if Rule.PERIODS in problem.rules else vehicles
+
+
+def _least_fixed(problem: Problem, vehicles: int, routes: int) -> float:
+    fleet, firsts = problem.fleet, problem.fleet.first_kinds
     trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], fleet.count[firsts]))[:vehicles].sum()
+    cheapest_route = fleet.opening_costs[fleet.count > 0].min()
     paid = fleet.truck_costs @ fleet.trucks(fleet.taken)  # by the routes outside a part of the problem
-    trucks = max(trucks - paid, vehicles * fleet.opening_costs[there].min()) if paid else trucks
-    further_routes = (routes - vehicles) * fleet.opening_costs[there].min()
-    rates = float(fleet.rates[there].min()), float(fleet.time_rates[there].min())
-    return float(trucks + further_routes + _least_driving(problem, unserved, routes, rates, problem.prize[1:]))
+    trucks = max(trucks - paid, vehicles * cheapest_route) if paid else trucks
+    return float(trucks + (routes - vehicles) * cheapest_route)
 
 
-def _least_driving(
-    problem: Problem, unserved: int, routes: int, rates: tuple[float, float], prizes: np.ndarray
-) -> float:
+def _least_driving(problem: Problem, unserved: int, routes: int, rates: tuple[float, float]) -> float:
     """At a rate for distance and a rate for minutes of work, with the prizes of the orders left out."""
     roads, stops, per_minute = problem.roads, problem.stops, rates[1]
     trips, optional = max(routes, needs.least_trips(problem, unserved)), np.isfinite(problem.prize[1:])
@@ -60,7 +81,9 @@ def _least_driving(
     def total(by_stop: np.ndarray) -> float:
         """An order with a prize costs its part or its prize."""
         parts = by_stop + service
-        return float(needs.smallest_served(problem, parts, unserved).sum() + np.minimum(parts, prizes)[optional].sum())
+        return float(
+            needs.smallest_served(problem, parts, unserved).sum() + np.minimum(parts, problem.prize[1:])[optional].sum()
+        )
 
     # Every served order is left once, and a depot once a trip, each time for another order. Likewise backwards.
     bounds = [total(legs) + np.sort(ends)[:trips].sum() for legs, ends in ((exits, departures), (entries, returns))]

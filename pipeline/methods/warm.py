@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.walk_pricer import EXACT, WalkPricer
 from pipeline.master.cuts import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.model.settings import Settings
@@ -29,3 +30,6 @@ def compile_kernels(problem: Problem) -> None:
     select_columns(problem, paths, np.zeros(100, np.int64))
     if problem.allows("dual ascent"):
         Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))
+    if problem.allows("priced walks"):
+        walks = WalkPricer(problem, 1.0)
+        walks.price(walks.distance, prices.order, 0.0, EXACT, Deadline(math.inf))

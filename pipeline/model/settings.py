@@ -37,6 +37,7 @@ class Settings:
     cluster_size: int = 25
     cluster_overlap: float = 0.5  # the share of a cluster that the next one repeats
     memory_limit: float = 2000.0  # megabytes a process, for labels, open nodes and the pool
+    distance_gap: float = 0.0  # percent of the distance, at the plan's number of vehicles
 
     def __post_init__(self) -> None:
         _require_choice("method", self.method, METHODS)
@@ -47,6 +48,7 @@ class Settings:
         if self.iterations is not None:
             _require_number("iterations", self.iterations, Integral, 1, 2**62, "a whole number from 1")
         _require_number("gap", self.gap, Real, 0, 100, "a percentage from 0 to 100")
+        _require_number("distance gap", self.distance_gap, Real, 0, 100, "a percentage from 0 to 100")
         _require_number("seed", self.seed, Integral, 0, 2**63 - 1, "a whole number from 0")
         _require_number("workers", self.workers, Integral, 0, 10_000, "a whole number from 0 to 10000")
         _require_number("cluster size", self.cluster_size, Integral, 2, 10_000, "a whole number of orders from 2")

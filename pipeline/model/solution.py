@@ -61,6 +61,17 @@ class Solution(NamedTuple):
         return (*self.rank[:2], self.cost + margin) < other.rank
 
 
+class DistanceBound(NamedTuple):
+    """A line, so that it still holds when the best plan sheds a vehicle."""
+
+    base: float
+    per_vehicle: float = 0.0
+
+    def at(self, vehicles: int) -> float:
+        """No plan with exactly this many vehicles is shorter."""
+        return self.base + self.per_vehicle * vehicles
+
+
 class Bounds(NamedTuple):
     """What is proven of every plan that leaves at most `unserved` orders out."""
 
@@ -68,3 +79,7 @@ class Bounds(NamedTuple):
     cost: float | None = None
     vehicles: int | None = None
     optimal: bool = False  # the incumbent that came with these bounds cannot be beaten
+    distance: tuple[DistanceBound, ...] = ()
+
+    def distance_at(self, vehicles: int) -> float | None:
+        return max((line.at(vehicles) for line in self.distance), default=None)

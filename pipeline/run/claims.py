@@ -2,8 +2,12 @@
 
 import warnings
 
+import numpy as np
+
 from pipeline.model.solution import Bounds, Solution
 from pipeline.rules.objective import rounding_error
+from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 
 
 class FalseBoundWarning(RuntimeWarning):
@@ -26,10 +30,36 @@ def without_refuted(bounds: Bounds, plan: Solution) -> tuple[Bounds, list[str]]:
     if bounds.vehicles is not None and bounds.vehicles > plan.trucks:
         refuted.append(f"no plan was to use fewer than {bounds.vehicles} vehicles, but one uses {plan.trucks}")
         bounds = bounds._replace(vehicles=None)
+    if (least := bounds.distance_at(plan.trucks)) is not None and not least <= (most := _as_long(plan.distance)):
+        refuted.append(f"no plan was to be shorter than {least:.15g}, but one is {plan.distance:.15g} long")
+        bounds = bounds._replace(distance=tuple(line for line in bounds.distance if line.at(plan.trucks) <= most))
     if bounds.optimal and plan.unserved < bounds.unserved:
         refuted.append(f"no plan was to leave fewer than {bounds.unserved} orders out, but one leaves {plan.unserved}")
         bounds = bounds._replace(optimal=False)
     return bounds, refuted
+
+
+def _as_long(distance: float) -> float:
+    return distance + rounding_error(distance)
+
+
+def least_distance(problem: Problem, bounds: Bounds, vehicles: int) -> float | None:
+    """Of plans with exactly this many vehicles: what was proven of distance, or what the bound on cost implies."""
+    known = bounds.distance_at(vehicles), _implied_distance(problem, bounds.cost or 0.0, vehicles)
+    return max((bound for bound in known if bound is not None and bound > 0), default=None)
+
+
+def _implied_distance(problem: Problem, cost: float, vehicles: int) -> float | None:
+    """A plan pays at most for the dearest trucks, each driving in all its periods, and at most the dearest rate.
+
+    Prizes and the cost of time have no such cap, so with them the cost says nothing of the distance.
+    """
+    fleet, firsts = problem.fleet, problem.fleet.first_kinds
+    rate = float(fleet.rates[fleet.count > 0].max(initial=0.0))
+    if rate <= 0 or problem.rules & (Rule.PRIZES | Rule.COST_OF_TIME):
+        return None
+    prices = fleet.truck_costs + (fleet.opening_costs * fleet.vehicles["periods"])[firsts]
+    return float(cost - np.sort(np.repeat(prices, fleet.count[firsts]))[::-1][:vehicles].sum()) / rate
 
 
 def closes_gap(bound: float | None, cost: float) -> bool:

@@ -5,16 +5,19 @@ import threading
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from operator import methodcaller
 from typing import NamedTuple
 
 from pipeline.model.plan import Milestone
 from pipeline.model.settings import Settings
-from pipeline.model.solution import Bounds, Route, Solution
+from pipeline.model.solution import Bounds, DistanceBound, Route, Solution
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
-from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
+from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.crew import Crew, Deadline
 from pipeline.run.pool import ColumnPool
+
+_FLEET_DRIFT = 2  # vehicles that the best plan may yet shed or add
 
 
 @dataclass
@@ -64,6 +67,7 @@ class Run:
         self._began = time.monotonic() - earlier.seconds
         self._lock = threading.Lock()
         self._stop = threading.Event()
+        self._distance_verdict: tuple[Bounds | None, Solution | None, bool] = None, None, False
         self.deadline = Deadline(seconds, lambda: self._stop.is_set() or self.is_proven)
         if self._gap_is_closed() and not self.bounds.optimal:
             # Release 1 saved a bound that was too high as the plan's own cost, so this must be proven anew.
@@ -75,14 +79,19 @@ class Run:
 
     @property
     def is_proven(self) -> bool:
-        """Whether the best plan is optimal, or within the gap that the user asked for."""
-        bounds, wanted = self._valid_bounds(), self.settings.gap
+        """Whether the best plan is optimal, or within each gap that the user asked for."""
+        bounds, best, settings = self._valid_bounds(), self.best, self.settings
         if bounds.optimal:
             return True
-        # A gap in cost says nothing of orders that a better plan might serve.
-        if wanted == 0 or self.best.unserved or bounds.cost is None:
+        # A gap says nothing of orders that a better plan might serve.
+        if not (settings.gap or settings.distance_gap) or best.unserved or bounds.cost is None:
             return False
-        return bounds.cost >= self.best.cost * (1 - wanted / 100)
+        if settings.gap and bounds.cost < best.cost * (1 - settings.gap / 100):
+            return False
+        if self._distance_verdict[0] is not bounds or self._distance_verdict[1] is not best:  # every deadline asks
+            least = least_distance(self.problem, bounds, best.trucks) or 0.0
+            self._distance_verdict = bounds, best, least >= best.distance * (1 - settings.distance_gap / 100)
+        return not settings.distance_gap or self._distance_verdict[2]
 
     def stop(self) -> None:
         """Makes `deadline`, and every deadline derived from it, pass."""
@@ -104,16 +113,25 @@ class Run:
         self.report_false_bounds(refuted)
         return True
 
-    def prove(self, cost: float | None = None, vehicles: int | None = None, unserved: int = 0) -> None:
+    def prove(
+        self,
+        cost: float | None = None,
+        vehicles: int | None = None,
+        unserved: int = 0,
+        distance: Iterable[DistanceBound] = (),
+    ) -> None:
         """Records bounds that hold for every plan that leaves at most `unserved` orders out."""
         if unserved < self.best.unserved:
             return
         with self._lock:
             held = self._valid_bounds()
-            new, refuted = without_refuted(Bounds(unserved, cost, vehicles), self.best)
+            new, refuted = without_refuted(Bounds(unserved, cost, vehicles, False, tuple(distance)), self.best)
             costs = [bound for bound in (new.cost, held.cost) if bound is not None]
             counts = [bound for bound in (new.vehicles, held.vehicles) if bound is not None]
-            self.bounds = Bounds(self.best.unserved, max(costs, default=None), max(counts, default=None), held.optimal)
+            lines = _highest(held.distance + new.distance, self.best.trucks)
+            self.bounds = Bounds(
+                self.best.unserved, max(costs, default=None), max(counts, default=None), held.optimal, lines
+            )
             self._close_gap()
             if self.bounds.cost != held.cost:
                 self._record()
@@ -159,3 +177,9 @@ class Run:
             self._history.pop()
         bound = self._valid_bounds().cost
         self._history.append(Milestone(now, best.cost, best.trucks, best.distance, best.unserved, bound))
+
+
+def _highest(lines: tuple[DistanceBound, ...], vehicles: int) -> tuple[DistanceBound, ...]:
+    """Those that are the best at some number of vehicles near this one."""
+    near = range(max(vehicles - _FLEET_DRIFT, 1), vehicles + _FLEET_DRIFT + 1) if lines else ()
+    return tuple(dict.fromkeys(max(lines, key=methodcaller("at", count)) for count in near))

@@ -11,7 +11,7 @@ from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_
 
 _PASSED_ON = (
     *("method", "time_limit", "seed", "workers", "address", "lp", "without", "iterations", "gap", "cluster_size"),
-    *("cluster_overlap", "memory_limit", "resume", "overwrite", "start_from", "lock"),
+    *("cluster_overlap", "memory_limit", "resume", "overwrite", "start_from", "lock", "distance_gap"),
 )
 
 
@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="S", help="seconds of wall time (default: 10 to 300, by size)")
     add("--iterations", type=int, metavar="N", help="stop after N search steps; repeatable with --workers 0")
     add("--gap", type=float, default=0.0, metavar="PERCENT", help="stop once the cost is proven this near the best")
+    add("--distance-gap", type=float, default=0.0, metavar="PERCENT", help="the same for distance, with as many trucks")
 
     add = parser.add_argument_group("where to run").add_argument
     add("--workers", type=int, metavar="N", help="0 runs in one process without Ray (default: one a core)")

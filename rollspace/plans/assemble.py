@@ -2,22 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.model.errors import RollspaceError
 from pipeline.model.instance import Driver, Instance
 from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
-from pipeline.model.solution import Route
+from pipeline.model.solution import Bounds, Route
 from pipeline.rules.hours.course import Course, Job, Leg
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import course_of
-from pipeline.rules.scope import Rule
 from pipeline.rules.timetable import timetable
-from pipeline.run.claims import closes_gap, warn_of_false_bound, without_refuted
+from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
 from rollspace.plans.reasons import Reasons
 
@@ -56,18 +55,17 @@ class Assembler:
             status="optimal" if optimal else "feasible",
             lower_bound=lower_bound,
             least_vehicles=int(bounds.vehicles) if applies and bounds.vehicles is not None else None,
-            distance_bound=None if lower_bound is None else self._distance_bound(plan, lower_bound),
+            distance_bound=self._distance_bound(plan, bounds._replace(cost=lower_bound)) if applies else None,
             history=snapshot.history,
             stats={**vars(snapshot.stats), "seconds": snapshot.seconds},
         )
 
-    def _distance_bound(self, plan: Plan, cost_bound: float) -> float | None:
-        bound = least_distance(self._problem, cost_bound, plan.vehicles)
+    def _distance_bound(self, plan: Plan, bounds: Bounds) -> float | None:
+        bound = least_distance(self._problem, bounds, plan.vehicles)
         if bound is None or bound <= plan.distance:
             return bound
-        if (
-            least_distance(self._problem, cost_bound - rounding_error(cost_bound), plan.vehicles) or 0
-        ) <= plan.distance:
+        lower = bounds._replace(cost=bounds.cost and bounds.cost - rounding_error(bounds.cost), distance=())
+        if (least_distance(self._problem, lower, plan.vehicles) or 0) <= plan.distance:  # rounding alone
             return plan.distance
         warn_of_false_bound(f"no plan was to be shorter than {bound:.15g}, but one is {plan.distance:.15g} long")
         return None
@@ -135,27 +133,3 @@ def compile_timetables() -> None:
     """Before the solve begins, so that compiling takes none of its time."""
     legs = [Leg(100.0, 100.0)] * 2
     timetable(Driver(600.0, 120.0), Course((0.0, 2880.0), legs, [Job("service", "", 10.0, [(0.0, 2000.0)])]))
-
-
-def least_distance(problem: Problem, cost_bound: float, vehicles: int) -> float | None:
-    """A bound on the distance of plans with exactly this many vehicles, which all cost at least `cost_bound`.
-
-    Such a plan pays at most for the dearest trucks, each driving in all its periods, and at most the dearest rate for
-    its distance. Prizes and the cost of time have no such cap, so with them the cost says nothing of the distance.
-    """
-    fleet = problem.fleet
-    rate = float(fleet.rates[fleet.count > 0].max(initial=0.0))
-    if rate <= 0 or problem.rules & (Rule.PRIZES | Rule.COST_OF_TIME):
-        return None
-    firsts = fleet.first_kinds
-    prices = fleet.truck_costs + (fleet.opening_costs * fleet.vehicles["periods"])[firsts]
-    left = cost_bound - _dearest(zip(prices.tolist(), fleet.count[firsts].tolist(), strict=True), vehicles)
-    return left / rate if left > 0 else None
-
-
-def _dearest(prices_and_counts: Iterable[tuple[float, int]], wanted: int) -> float:
-    total = 0.0
-    for price, count in sorted(prices_and_counts, reverse=True):
-        taken = min(count, wanted)
-        total, wanted = total + taken * price, wanted - taken
-    return total

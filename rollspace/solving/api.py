@@ -35,6 +35,7 @@ def solve(
     start_from: Plan | str | os.PathLike[str] | None = None,
     lock: Iterable[str] = (),
     progress: bool = False,
+    distance_gap: float = 0.0,
 ) -> Plan:
     """Plans the routes, and returns the best plan found. It has passed `check`.
 
@@ -62,6 +63,7 @@ def solve(
         without=without,
         iterations=iterations,
         gap=gap,
+        distance_gap=distance_gap,
         cluster_size=cluster_size,
         cluster_overlap=cluster_overlap,
         memory_limit=memory_limit,

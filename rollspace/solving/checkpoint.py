@@ -13,7 +13,7 @@ import numpy as np
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Travel
 from pipeline.model.plan import Milestone
-from pipeline.model.solution import NO_LOAD, Bounds, Route
+from pipeline.model.solution import NO_LOAD, Bounds, DistanceBound, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool_files import refuse_newer_format
 from pipeline.run.state import Snapshot, Stats
@@ -78,6 +78,7 @@ class Checkpoint:
                     None if bounds["cost"] is None else float(bounds["cost"]),
                     None if bounds["vehicles"] is None else int(bounds["vehicles"]),
                     bounds["optimal"] is True,
+                    tuple(DistanceBound(float(base), float(each)) for base, each in bounds.get("distance", ())),
                 ),
                 stats=Stats(**{name: value for name, value in state["stats"].items() if name in known}),
                 history=tuple(Milestone(**milestone) for milestone in state["history"]),

@@ -7,6 +7,7 @@ from pipeline.model.plan import Plan, Unserved
 from rollspace.formats.wording import counted, listed
 
 _MOST_UNSERVED_SHOWN = 20
+_LOOSE_GAP = 25.0  # percent; a gap this wide tells of the bound, and not of the plan
 
 
 def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | None) -> str:
@@ -16,19 +17,20 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
         if plan.least_vehicles is not None:
             is_least = plan.least_vehicles >= plan.vehicles
             vehicles += " (the least possible)" if is_least else f" (at least {plan.least_vehicles:,} are needed)"
-        if plan.distance_gap_percent is not None:
-            distance += f" (gap {plan.distance_gap_percent:.2f}% with this many vehicles)"
-        has_bound = plan.gap_percent is not None
-        cost += f" (gap {plan.gap_percent:.2f}%; no plan costs under {plan.lower_bound:,.2f})" if has_bound else ""
+        if plan.distance_bound is not None:
+            shortest = f"no plan with this many vehicles is under {plan.distance_bound:,.2f} {unit}"
+            distance += _remark(plan.distance_gap_percent, shortest)
+        if plan.lower_bound is not None:
+            cost += _remark(plan.gap_percent, f"no plan costs under {plan.lower_bound:,.2f}")
     status = "optimal (proven)" if plan.status == "optimal" else plan.status
     if plan.lower_bound is None:
         status += " (no bound was proven)"
     rows = [
-        ("Status", [f"{status}, after {plan.stats['seconds']:.1f} s"]),
-        ("Served", [f"{orders - len(plan.unserved):,} of {orders:,} orders"]),
         ("Vehicles", [vehicles]),
         ("Distance", [distance]),
         ("Cost", [cost]),
+        ("Served", [f"{orders - len(plan.unserved):,} of {orders:,} orders"]),
+        ("Status", [f"{status}, after {plan.stats['seconds']:.1f} s"]),
         ("Change", savings.splitlines() if savings else []),
         ("Unserved", _unserved(failures(instance, plan))),
         ("Left out", _left_out(instance, plan)),
@@ -41,6 +43,12 @@ def failures(instance: Instance, plan: Plan) -> list[Unserved]:
     """The unserved orders that have no prize."""
     optional = {order.id for order in instance.orders if order.prize is not None}
     return [row for row in plan.unserved if row.order not in optional]
+
+
+def _remark(gap: float | None, proven: str) -> str:
+    if gap is None or gap > _LOOSE_GAP:
+        return " (the bound is too loose to judge this by)"
+    return f" (gap {gap:.2f}%; {proven})"
 
 
 def _unserved(rows: list[Unserved]) -> list[str]:

@@ -27,5 +27,6 @@ MEASURES = {
     "lp_seconds": Measure("Time in LPs and MIPs, s", 2),
     "waiting_seconds": Measure("Time waiting for workers, s", 2),
     "peak_megabytes": Measure("Peak memory, MB", 0),
+    "distance_gap_percent": Measure("Proven gap in distance, %", 2),
 }
 USUAL_MEASURES = ("vehicles", "distance", "seconds")

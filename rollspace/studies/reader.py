@@ -25,7 +25,8 @@ from rollspace.studies.study import STUDY_FORMAT, Study, Trial
 _TOP_KEYS = ("format", "title", "description", "instances", "seeds", "measures", "plot", "defaults", "settings")
 _BUDGET_KEYS = ("time_limit", "iterations", "iterations_per_order")
 _VARIANT_KEYS = ("compartments", "windows")
-_SOLVE_KEYS = ("method", "gap", "workers", "lp", "without", "cluster_size", "cluster_overlap", "memory_limit")
+_GAP_KEYS = ("gap", "distance_gap")
+_SOLVE_KEYS = ("method", *_GAP_KEYS, "workers", "lp", "without", "cluster_size", "cluster_overlap", "memory_limit")
 _SETTING_KEYS = _BUDGET_KEYS + _SOLVE_KEYS + _VARIANT_KEYS
 _FILE_KEYS = ("file", "first", "fleet", "rounding", "name", *_BUDGET_KEYS)
 _WEEK_KEYS = ("orders", "seed", "name", *_VARIANT_KEYS, *_BUDGET_KEYS)

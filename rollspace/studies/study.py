@@ -42,7 +42,9 @@ class Trial:
     @cached_property
     def key(self) -> str:
         """Changes with anything that could change the result, so that an edited study reuses no stale run."""
-        identity = [self.instance_name, self.setting_name, self.instance_digest, self.options]
+        # An option that release 1 lacked counts only where it is set, so that its studies resume.
+        options = {name: value for name, value in self.options.items() if name != "distance_gap" or value}
+        identity = [self.instance_name, self.setting_name, self.instance_digest, options]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
 

@@ -15,6 +15,7 @@ from rollspace.studies.measures import MEASURES
 
 RUNS_FORMAT = "rollspace-runs/1"
 Row = dict[str, Any]
+_LATER = ("distance_gap", "distance_gap_percent")  # columns that go after those of release 1
 
 SCHEMA = pa.schema(
     [
@@ -23,13 +24,18 @@ SCHEMA = pa.schema(
         ("status", pa.string()),  # optimal, feasible or failed
         ("error", pa.string()),
         ("current", pa.bool_()),  # false once the study file no longer asks for this run
-        *((name, pa.int64() if measure.whole else pa.float64()) for name, measure in MEASURES.items()),
+        *(
+            (name, pa.int64() if measure.whole else pa.float64())
+            for name, measure in MEASURES.items()
+            if name not in _LATER
+        ),
         *((name, pa.int64()) for name in ("orders", "compartments", "most_windows")),
         *((name, pa.string()) for name in ("method", "lp")),
         ("without", pa.list_(pa.string())),
         *((name, pa.int64()) for name in ("workers", "iterations", "cluster_size")),
         *((name, pa.float64()) for name in ("time_limit", "gap", "cluster_overlap", "memory_limit")),
         *((name, pa.string()) for name in ("versions", "hardware", "key")),
+        *((name, pa.float64()) for name in _LATER),
     ],
     metadata={"format": RUNS_FORMAT},
 )

@@ -56,5 +56,6 @@ def _measures(plan: Plan) -> Row:
         "unserved": len(plan.unserved),
         "lower_bound": plan.lower_bound,
         "gap_percent": plan.gap_percent,
+        "distance_gap_percent": plan.distance_gap_percent,
         "best_seconds": next((each.seconds for each in as_good), None),
     }

@@ -10,10 +10,11 @@ import pytest
 import rollspace
 from pipeline.bounds.simple import least_cost, round_trips
 from pipeline.model.instance import Compartment, Depot, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.solution import Bounds
 from pipeline.rules.needs import least_routes, least_trips, least_vehicles
 from pipeline.rules.problem import Problem
+from pipeline.run.claims import least_distance
 from pipeline.search.greedy import greedy_routes
-from rollspace.plans.assemble import least_distance
 from support import INSTANCES
 from support.fleets import random_fleet
 
@@ -58,9 +59,12 @@ def test_the_bound_is_the_optimum_where_every_load_is_full(traits, counts, cost)
 
 
 def test_a_cost_bounds_the_distance_only_where_the_other_costs_are_capped():
-    assert least_distance(_full_loads(max_trips=3, route_cost=7, periods=((0, 500), (1000, 1500))), 2268, 2) == 240
-    assert least_distance(_full_loads(cost_per_hour=60), 20_000, 12) is None
-    assert least_distance(_full_loads(prize=15), 180, 0) is None
+    assert (
+        least_distance(_full_loads(max_trips=3, route_cost=7, periods=((0, 500), (1000, 1500))), Bounds(0, 2268), 2)
+        == 240
+    )
+    assert least_distance(_full_loads(cost_per_hour=60), Bounds(0, 20_000), 12) is None
+    assert least_distance(_full_loads(prize=15), Bounds(0, 180), 0) is None
 
 
 def test_round_trips_take_every_shortcut():

@@ -38,6 +38,12 @@ class Oracle:
     def least_vehicles(self, unserved):
         return float(self._vehicles[self._unserved <= unserved].min())
 
+    def least_distance(self, unserved, less_a_route):
+        """Of the same plans: the least distance, after an amount has been taken off for each route."""
+        lengths = np.array([self._tours.get(mask, (np.inf,))[0] for mask in range(1 << self.orders)])
+        least = self._add_vehicles(np.where(np.isfinite(self.route_costs), lengths - less_a_route, np.inf))[-1][1]
+        return float(least[self._unserved <= unserved].min())
+
     def best_routes(self):
         """Each a vehicle type and its stops."""
         return self._routes(self._layers, self.route_costs)

@@ -12,6 +12,7 @@ import numpy as np
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.relaxation import BoundTask
 from pipeline.bounds.simple import least_cost
+from pipeline.bounds.walk_bound import Aim, WalkBound
 from pipeline.master import proving
 from pipeline.methods import exact
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
@@ -109,6 +110,7 @@ def run_trial(seed, seconds=2.0):
         warnings.simplefilter("always", FalseBoundWarning)
         faults = [*simple_faults(problem, oracle), *ascent_faults(problem, oracle, rival)]
         faults += priced_faults(problem, oracle, rival, lp, seconds)
+        faults += walk_faults(problem, oracle, rival, lp, seconds)
         start = rival.routes if rng.random() < 0.75 else ()
         proven, in_tree = tree_faults(problem, oracle, start, device, lp, seconds)
     faults += in_tree + [str(each.message) for each in heard if each.category is FalseBoundWarning]
@@ -136,7 +138,24 @@ def ascent_faults(problem, oracle, plan):
 
 def priced_faults(problem, oracle, plan, lp, seconds):
     proven = BoundTask(plan, seconds).run(Worker(problem, Settings(lp=lp)))
-    return list(_too_high("priced bound", proven.cost or 0.0, oracle.least_cost(proven.unserved)))
+    faults = list(_too_high("priced bound", proven.cost or 0.0, oracle.least_cost(proven.unserved)))
+    faults += _line_faults("distance", oracle, proven.distance, proven.unserved)
+    return faults + ["priced bound: a plan refuted it"] * proven.false_bounds
+
+
+def walk_faults(problem, oracle, plan, lp, seconds):
+    """Alone and from no guess, also where another relaxation would be chosen."""
+    run, lines = new_run(problem, seconds, plan.routes, lp=lp), []
+    if not plan.unserved:
+        for proven in WalkBound(run, Aim(len(plan.routes), 1e4), np.zeros(problem.orders + 1)).climb():
+            lines = proven or lines
+            if run.deadline.passed:
+                break
+    return _line_faults("priced walks", oracle, lines, 0)
+
+
+def _line_faults(name, oracle, lines, unserved):
+    return [fault for base, slope in lines for fault in _too_high(name, base, oracle.least_distance(unserved, slope))]
 
 
 def tree_faults(problem, oracle, start, device, lp, seconds):
@@ -146,9 +165,9 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
     run, faults = new_run(problem, seconds, start, without, lp=lp), []
     prove = run.prove
 
-    def watched(cost=None, vehicles=None, unserved=0):
+    def watched(cost=None, vehicles=None, unserved=0, distance=()):
         faults.extend(_too_high("tree", cost or 0.0, oracle.least_cost(unserved)))
-        prove(cost, vehicles, unserved)
+        prove(cost, vehicles, unserved, distance)
 
     run.prove = watched
     with ExitStack() as patches:

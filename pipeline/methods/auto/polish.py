@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pipeline.bounds.relaxation import BoundTask
+from pipeline.methods.auto.bounding import Bounding
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain, Lease
 from pipeline.methods.auto.stages import COLD, HOT, REGION_ORDERS, fewest_vehicles
@@ -21,8 +21,6 @@ from pipeline.search.regions import Region, absent_stops, whole_region
 from pipeline.search.tasks import AnnealTask, RefitTask, ServeTask, SqueezeTask
 
 WHOLE_ORDERS = 160  # up to here a chain covers the whole plan
-BOUND_SHARE = 0.12  # of one worker's time
-_BOUND_AT = 0.3
 _LONGEST_CHAIN = 2.0  # seconds
 _FIRST_CHAIN, _LAST_CHAIN, _CHAIN_GROWTH = 100, 1000, 1.3  # steps an order
 _REGION_ORDERS, _REGION_STEPS = (60, 160), 400
@@ -70,7 +68,7 @@ class Polisher:
             self._claims["region"] = _Claim(0.02)
             if run.problem.orders <= _RECOMBINED_ORDERS:
                 self._claims |= {"recombine": _Claim(0.12), "price": _Claim(0.03)}
-        self._bound_due = run.settings.uses("bound") and not search_only and not budget.iterations
+        self._bounding = Bounding(budget, is_wanted=not search_only)
 
     def polish(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
         budget, run = self._budget, self._run
@@ -109,11 +107,10 @@ class Polisher:
         seconds = math.inf if budget.iterations and math.isinf(left) else left
         if not budget.iterations:
             seconds = min(left, max(1.0, budget.total_seconds / 20))
-        kind, routes, lease = self._next_kind(), best.routes, None
+        kind, routes, lease = "bound" if self._bounding.is_due(worker) else self._next_kind(), best.routes, None
         task: Any
         if kind == "bound":
-            self._bound_due = False
-            task = BoundTask(best, min(left, BOUND_SHARE * budget.total_seconds))
+            task = self._bounding.task()
         elif kind in ("recombine", "price"):
             columns = to_batch(run.pool.routes()[-_RECOMBINED_COLUMNS:], "")
             task = RecombineTask(best, columns, seconds, kind == "price")
@@ -143,8 +140,6 @@ class Polisher:
 
     def _next_kind(self) -> str:
         budget, best = self._budget, self._run.best
-        if self._bound_due and (budget.spent > _BOUND_AT or self._run.settings.gap):
-            return "bound"
         is_polishing = self._long_chain.is_polishing
         for kind, claim in self._claims.items():
             is_due = best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost
@@ -208,14 +203,12 @@ class Polisher:
         if kind in _SEARCHES:
             searched = self._budget.collect(future)
             return searched.routes if searched else None
+        if kind == "bound":
+            self._bounding.take(future)
+            return None
         try:
             result = future.result()
         except WorkerLost:
-            self._bound_due |= kind == "bound"
-            return None
-        if kind == "bound":
-            stats.false_bounds += result.false_bounds
-            run.prove(result.cost, result.vehicles, result.unserved)
             return None
         run.pool.add(from_batch(result.fresh), "region" if kind == "region" else "pricing")
         stats.lp_seconds += result.lp_seconds

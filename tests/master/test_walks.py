@@ -1,0 +1,114 @@
+"""The priced walks against a list of all routes, their cuts, and the bound on distance on its way to the plan."""
+
+import itertools
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rollspace
+from pipeline.bounds.crossings import short_of_vehicles
+from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.walk_pricer import EXACT, WalkPricer
+from pipeline.model.settings import Settings
+from pipeline.model.solution import DistanceBound, Route
+from pipeline.pricing.paths import Paths
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.run.claims import FalseBoundWarning
+from pipeline.run.crew import Deadline, Worker
+from pipeline.search.greedy import greedy_routes
+from rollspace.solving.checkpoint import Checkpoint, state_of
+from rollspace.solving.summary import summary
+from support import INSTANCES
+from support.brute_force import new_run
+from support.cases import random_instance
+from support.one_road import along_a_road, order
+
+
+@pytest.mark.parametrize("keeps_time", [False, True])
+def test_an_exact_round_finds_the_cheapest_route(keeps_time):
+    """With six orders a walk remembers every stop, so it is a route in all but its loading."""
+    found = 0
+    for seed in range(30):
+        problem = Problem.of(random_instance(seed, 6, matrix=seed % 2 == 1, splittable=False))
+        pricer, rng = WalkPricer(problem, 10), np.random.default_rng(seed)
+        pricer.keeps_time, cost = keeps_time, pricer.distance + rng.uniform(0, 30, (7, 7))
+        prize = np.append(0, rng.uniform(0, 3, 6) * np.median(cost[np.isfinite(cost)]))
+        slow = min(
+            cost[[0, *stops], [*stops, 0]].sum() - prize[list(stops)].sum()
+            if pricer.units[list(stops)].sum() <= pricer.capacity
+            and (not keeps_time or can_drive(problem, problem.route(0, stops)))
+            else 0.0
+            for size in range(1, 7)
+            for stops in itertools.permutations(range(1, 7), size)
+        )
+        priced = pricer.price(cost, prize, 0.0, EXACT, Deadline(math.inf))
+        assert priced.least.min() == pytest.approx(min(slow, 0.0)), seed
+        values = priced.walks.sums(cost[priced.walks.tails, priced.walks.heads] - prize[priced.walks.heads])
+        assert values.min(initial=0.0) == pytest.approx(priced.least.min()), seed
+        found += slow < 0
+    assert found > 15
+
+
+def test_three_orders_that_need_two_vehicles_are_not_served_by_one_and_a_half():
+    walks = Paths.of([Route(0, stops, 0.0, 0.0) for stops in ((1, 2), (2, 3), (3, 1), (4,))])
+    shares, levels = np.array([[0, 0.4, 0.4, 0.4, 0.9]]), np.array([0.5, 0.5, 0.5, 1])
+    sets, needs = short_of_vehicles(shares, walks, levels, 5, np.random.default_rng(0))
+    assert (np.flatnonzero(sets[0]).tolist(), needs[0]) == ([1, 2, 3], 2)
+
+
+def test_a_paused_bound_goes_on_where_it_was():
+    problem = Problem.of(rollspace.read(INSTANCES / "M2.json"))
+    plan, worker = problem.solution(greedy_routes(problem)), Worker(problem, Settings())
+    steps = [BoundTask(plan, math.inf, pause=0.0).run(worker)]
+    while not steps[-1].is_final:
+        steps.append(BoundTask(plan, math.inf, pause=0.0).run(worker))
+    assert len(steps) > 5
+    assert steps[-1] == BoundTask(plan, math.inf).run(Worker(problem, Settings()))
+
+
+TWO = along_a_road(order("a", 10), order("b", 20))
+
+
+def _apart():
+    problem = Problem.of(TWO)
+    return problem, new_run(problem, routes=[problem.route(0, [1]), problem.route(0, [2])])
+
+
+def test_a_bound_on_distance_follows_the_number_of_vehicles_and_is_saved(tmp_path):
+    problem, run = _apart()
+    run.prove(1000.0, distance=[DistanceBound(20.0, 18.0), DistanceBound(39.0), DistanceBound(5.0)])
+    assert (run.bounds.distance_at(2), run.bounds.distance_at(1), len(run.bounds.distance)) == (56, 39, 2)
+    state = json.loads(json.dumps(state_of(run.snapshot())))
+    assert Checkpoint("", "", "", [], state).snapshot(problem, tmp_path).bounds == run.bounds
+    del state["bounds"]["distance"]
+    assert Checkpoint("", "", "", [], state).snapshot(problem, tmp_path).bounds == run.bounds._replace(distance=())
+
+
+def test_a_shorter_plan_refutes_a_bound_on_distance():
+    problem, run = _apart()
+    run.prove(distance=[DistanceBound(50.0)])
+    with pytest.warns(FalseBoundWarning, match="shorter"):
+        run.offer([problem.route(0, [1, 2])])
+    assert run.bounds.distance == ()
+
+
+@pytest.mark.parametrize(("gap", "distance_gap", "met"), [(0, 10, True), (0, 5, False), (1, 10, False), (60, 10, True)])
+def test_every_gap_that_is_asked_for_must_be_met(gap, distance_gap, met):
+    _, run = _apart()
+    run.settings = replace(run.settings, gap=gap, distance_gap=distance_gap)
+    run.prove(1000.0, distance=[DistanceBound(56.0)])
+    assert run.is_proven == met
+
+
+def test_a_run_stops_at_the_gap_in_distance_and_the_summary_leads_with_it():
+    instance = rollspace.read(INSTANCES / "L3.json")
+    plan = rollspace.solve(instance, workers=0, time_limit=200, distance_gap=20)
+    assert plan.distance_gap_percent <= 20 and plan.stats["seconds"] < 190
+    vehicles, distance = summary(instance, plan, [], None).splitlines()[:2]
+    assert vehicles.startswith("Vehicles") and f"gap {plan.distance_gap_percent:.2f}%" in distance
+    loose = summary(instance, replace(plan, distance_bound=plan.distance / 2), [], None).splitlines()[1]
+    assert "too loose" in loose and "%" not in loose
