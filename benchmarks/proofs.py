@@ -1,4 +1,4 @@
-"""Proof times of the exact method: python -m benchmarks.proofs [--public DIR] [--sets NAME...]."""
+"""Proof times and proven gaps: python -m benchmarks.proofs [--public DIR] [--sets NAME...]."""
 
 import argparse
 import csv
@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import rollspace
 from rollspace.studies.environment import hardware
@@ -17,6 +17,15 @@ ROOT = Path(__file__).parents[1]
 TINY = ("tiny", "tiny-fleet", "tiny-hours")
 BUNDLED = (*TINY, "weeks")
 PUBLIC = ("solomon-25", "solomon-50", "solomon-100", "solomon-hours", "cvrplib")
+# These run only when they are named: the weeks, each with its seconds, and the options.
+_LARGE = ("L1", "L2", "L3", "L4", "L5", "L6", "L7")
+_RUNS: dict[str, tuple[dict[str, int], dict[str, Any]]] = {
+    "large-weeks": ({"L1": 900, "L2": 900}, {}),
+    "gaps": (dict.fromkeys(_LARGE, 120) | {"X1": 300, "X2": 600}, {"method": "auto"}),
+    "gaps-asked": (dict.fromkeys(_LARGE[4:], 600), {"method": "auto", "distance_gap": 5.0}),
+    "rolling": ({f"M{k}": 30 for k in range(1, 8)} | dict.fromkeys(_LARGE, 120), {"method": "rolling"}),
+}
+_LONG_PUBLIC = ("solomon-long", "gaps-belgium")
 _TOLERANCE = 0.011  # references have two decimals or fewer
 
 
@@ -27,6 +36,8 @@ class Case(NamedTuple):
     reference: float  # a cost
     unserved: int = 0
     first: int | None = None
+    method: str = "exact"
+    distance_gap: float = 0.0
 
 
 class Row(NamedTuple):
@@ -41,6 +52,9 @@ class Row(NamedTuple):
     agrees: bool
     nodes: int | None
     false_claim: bool
+    vehicles: int
+    distance: float
+    distance_gap_percent: float | None
 
 
 def cases_of(name: str, public: Path) -> Iterator[Case]:
@@ -49,12 +63,18 @@ def cases_of(name: str, public: Path) -> Iterator[Case]:
         for row in _table(weeks / name / "optima.csv"):
             path = weeks / name / f"{row['instance']}.json"
             yield Case(row["instance"], path, 30, float(row["cost"]), int(row["unserved"]))
-    elif name == "weeks":
+    elif name == "weeks" or name in _RUNS:
         for row in _table(weeks / "best_known.csv"):
-            if (orders := int(row["orders"])) <= 40:
-                path = weeks / f"{row['instance']}.json"
+            week, orders = row["instance"], int(row["orders"])
+            limits, choices = _RUNS.get(name, ({week: 120 if orders <= 30 else 900} if orders <= 40 else {}, {}))
+            if week in limits:
+                path = weeks / f"{week}.json"
                 fixed = rollspace.read(path).vehicle_types[0].fixed_cost * int(row["vehicles"])
-                yield Case(row["instance"], path, 120 if orders <= 30 else 900, fixed + float(row["distance"]))
+                yield Case(week, path, limits[week], fixed + float(row["distance"]), **choices)
+    elif name == "gaps-belgium":
+        for city in ("Leuven1", "Ghent1"):
+            path = public / "belgium" / f"{city}.vrp"
+            yield Case(city, path, 300, float(path.with_suffix(".sol").read_text().split()[-1]), method="auto")
     elif name == "cvrplib":
         for row in _table(public / name / "reference.csv"):
             yield Case(row["instance"], public / name / f"{row['instance']}.vrp", 120, float(row["value"]))
@@ -62,10 +82,10 @@ def cases_of(name: str, public: Path) -> Iterator[Case]:
         for row in _table(public / name / "reference.csv"):
             yield Case(row["instance"], public / name / f"{row['instance']}.json", 60, float(row["value"]))
     else:
-        size = int(name.removeprefix("solomon-"))
+        size = 100 if name == "solomon-long" else int(name.removeprefix("solomon-"))
         for row in _table(public / "solomon" / "reference.csv"):
             has_short_routes = row["instance"][-3] == "1"
-            if int(row["customers"]) == size and (size == 25 or has_short_routes):
+            if int(row["customers"]) == size and (size == 25 or has_short_routes != (name == "solomon-long")):
                 path = public / "solomon" / f"{row['instance']}.txt"
                 yield Case(row["instance"], path, 60, float(row["value"]), first=size)
 
@@ -79,7 +99,14 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
         instance = rollspace.read(case.path, first=case.first)
     limit, began = case.seconds * options.time_scale, time.monotonic()
     workers = 0 if set_name in TINY else options.workers
-    plan = rollspace.solve(instance, method="exact", time_limit=limit, workers=workers, without=options.without)
+    plan = rollspace.solve(
+        instance,
+        method=case.method,
+        time_limit=limit,
+        workers=workers,
+        without=options.without,
+        distance_gap=case.distance_gap,
+    )
     seconds = round(time.monotonic() - began, 2)
     agrees = abs(plan.cost - case.reference) <= _TOLERANCE and len(plan.unserved) == case.unserved
     figures = (
@@ -88,7 +115,9 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
         plan.lower_bound and round(plan.lower_bound, 2),
         round(case.reference, 2),
     )
-    return Row(set_name, case.name, limit, seconds, *figures, agrees, plan.stats.get("nodes"), is_refuted(plan, case))
+    verdict = agrees, plan.stats.get("nodes"), is_refuted(plan, case)
+    distance = round(plan.distance, 2), plan.distance_gap_percent and round(plan.distance_gap_percent, 2)
+    return Row(set_name, case.name, limit, seconds, *figures, *verdict, plan.vehicles, *distance)
 
 
 def is_refuted(plan: rollspace.Plan, case: Case) -> bool:
@@ -123,7 +152,9 @@ def page(rows: list[Row], options: argparse.Namespace) -> str:
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description="Times the exact method's proofs.")
     parser.add_argument("--public", type=Path, metavar="DIR", help="the folder with solomon/, solomon-hours/, cvrplib/")
-    parser.add_argument("--sets", nargs="+", choices=BUNDLED + PUBLIC, help="default: all that are at hand")
+    parser.add_argument(
+        "--sets", nargs="+", choices=(*BUNDLED, *PUBLIC, *_RUNS, *_LONG_PUBLIC), help="default: the quick proofs"
+    )
     parser.add_argument("--instances", nargs="+", metavar="NAME", help="only these")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--without", action="append", default=[], metavar="NAME", help="as for `rollspace solve`")
@@ -131,7 +162,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--out", type=Path, default=ROOT / "results" / "proofs", metavar="DIR")
     options = parser.parse_args(arguments)
     sets = options.sets or BUNDLED + (PUBLIC if options.public else ())
-    if not options.public and set(sets) & set(PUBLIC):
+    if not options.public and set(sets) & {*PUBLIC, *_LONG_PUBLIC}:
         parser.error("the public sets are not shipped; give the folder that holds them as --public DIR")
     try:
         cases = [(name, case) for name in sets for case in cases_of(name, options.public)]

@@ -95,8 +95,7 @@ class WalkBound:
             self._promise = optimum.value
             if optimum.value - self._value < _NEAR * self._run.best.distance and next_cuts <= done < _LAST_CUTS:
                 self._is_cutting, next_cuts = self._strengthen(optimum), done + _ROUNDS_BETWEEN_CUTS
-                if self._is_cutting:
-                    continue
+                continue  # the rows may have changed
             if optimum.value - self._value < _CLOSE * self._run.best.distance and not self._is_cutting:
                 return
             duals = _SMOOTHING * self._centre + (1 - _SMOOTHING) * optimum.duals
