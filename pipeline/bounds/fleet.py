@@ -49,5 +49,9 @@ def prove_fleet_bound(run: Run, deadline: Deadline) -> None:
 
 
 def _bound_at(master: Master, source: LocalSource, duals: np.ndarray, deadline: Deadline) -> float:
-    priced = source.price(master.prices(duals), master.node.restrictions, pricing.RELAXED_EXACT, deadline)
-    return master.lagrangian(duals, priced.least) if priced.proven else -math.inf
+    """Only the least reduced cost counts, so the exact round looks for nothing but what beats a heuristic's."""
+    prices, restrictions = master.prices(duals), master.node.restrictions
+    found = source.price(prices, restrictions, _HEURISTICS[0], deadline).least
+    prices = prices._replace(vehicle=prices.vehicle + found)
+    priced = source.price(prices, restrictions, pricing.RELAXED_EXACT, deadline)
+    return master.lagrangian(duals, found + priced.least) if priced.proven else -math.inf

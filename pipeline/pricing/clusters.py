@@ -7,9 +7,12 @@ import numpy as np
 
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
+from pipeline.rules.trip_state import servable
 
 Cluster = tuple[int, ...]  # stops, ascending
 _ORDERS_A_QUERY = 1000
+_MOST_IN_A_PERIOD = 250
 
 
 def cluster_of(stops: Iterable[int]) -> Cluster:
@@ -17,11 +20,28 @@ def cluster_of(stops: Iterable[int]) -> Cluster:
 
 
 def fixed_clusters(problem: Problem, size: int, overlap: float, seed: int) -> list[Cluster]:
-    """The clusters that depend on the map alone. Every order is in at least one."""
+    """The clusters that depend on the map alone. Every order that can be served is in at least one."""
     if problem.orders <= size:
         return [cluster_of(range(1, problem.orders + 1))]
+    if by_period := period_clusters(problem):
+        return by_period
     clusters = sweep_clusters(problem, size, overlap) + neighbourhood_clusters(problem, size, overlap, seed)
     return list(dict.fromkeys(clusters))
+
+
+def period_clusters(problem: Problem) -> list[Cluster]:
+    """The orders that can be served in each period, where routes make trips; none if some period has too many.
+
+    A route's trips go to all sides of its depots, so no part of the map holds it. Short trips keep pricing quick.
+    """
+    if not problem.has_trips:
+        return []
+    by_period: dict[tuple[float, float], np.ndarray] = {}
+    for kind, vehicle in enumerate(problem.fleet.vehicles):
+        span = vehicle["opens"], vehicle["closes"]
+        by_period[span] = by_period.get(span, False) | servable(problem, kind)[1:]
+    clusters = {cluster_of(np.flatnonzero(stops) + 1) for stops in by_period.values() if stops.any()}
+    return sorted(clusters) if max(map(len, clusters), default=0) <= _MOST_IN_A_PERIOD else []
 
 
 def sweep_clusters(problem: Problem, size: int, overlap: float) -> list[Cluster]:
@@ -88,7 +108,11 @@ def nearest_routes(problem: Problem, routes: Sequence[Route], stops: Sequence[in
     others = np.array([stop for route in routes for stop in route.stops])
     starts = np.cumsum([0, *(len(route.stops) for route in routes)])[:-1]
     apart = np.minimum(problem.roads.distance[np.ix_(np.array(stops), others)], 1e30)
-    return np.argsort(np.sqrt(np.minimum.reduceat(apart, starts, axis=1)).mean(axis=0), kind="stable")
+    apart = np.sqrt(np.minimum.reduceat(apart, starts, axis=1))
+    if Rule.PERIODS in problem.rules:  # a route is no neighbour of a stop that is closed on its day
+        is_barred = np.isinf(problem.cargo.demand[:, list(stops), 0])[[route.kind for route in routes]].T
+        apart += is_barred * np.median(apart)
+    return np.argsort(apart.mean(axis=0), kind="stable")
 
 
 def neighbouring_routes(problem: Problem, routes: Sequence[Route], count: int) -> list[list[int]]:
@@ -99,6 +123,8 @@ def neighbouring_routes(problem: Problem, routes: Sequence[Route], count: int) -
 
 def rolling_clusters(problem: Problem, routes: Sequence[Route], size: int) -> list[Cluster]:
     """Each route with its nearest routes, or with the nearest orders around it. They move as the plan does."""
+    if by_period := period_clusters(problem):
+        return by_period
     clusters = []
     for route, neighbours in zip(routes, neighbouring_routes(problem, routes, 2), strict=True):
         together = list(route.stops)

@@ -21,6 +21,7 @@ from pipeline.rules.driver import slack_of
 from pipeline.rules.loading.loader import remember
 from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 from pipeline.rules.trip_state import loading_depots, servable
 from pipeline.run.crew import Deadline
 
@@ -77,13 +78,13 @@ class Pricer:
         self._loading = Loading(
             Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), memory.packer
         )
-        self.near = Neighbourhoods.nearest(
-            problem.roads.distance[: problem.orders + 1, : problem.orders + 1], neighbours
-        )
+        self.near = Neighbourhoods.nearest(_apart(problem), neighbours)
         self.relaxation = Relaxation()
         self._kinds = [
             kind for kind in np.flatnonzero(problem.fleet.count).tolist() if servable(problem, kind)[1:].any()
         ]
+        own = np.arange(problem.orders + 1)
+        self._places = {kind: np.append(own, loading_depots(problem, kind)) for kind in self._kinds}
         self._networks: dict[tuple[int, Relaxation], PricingGraph] = {}
 
     def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
@@ -93,9 +94,9 @@ class Pricer:
         proven = effort.proves and (remembers_all or not effort.elementary)
         for kind, search in self._searches(prices, is_open, effort, deadline):
             heads, least[kind] = search.best_paths(self._stage(kind, effort))
-            found.append(self._paths(kind, heads))
+            found.append((kind, heads))
             proven, labels = proven and search.complete, labels + search.labels
-        return Priced(Paths.joined(found), least, proven, labels)
+        return Priced(self._paths(found), least, proven, labels)
 
     def narrow(
         self, prices: Prices, is_open: np.ndarray, gap: float, most_labels: int, deadline: Deadline
@@ -109,19 +110,21 @@ class Pricer:
                 promising[kind] = used
             if search.complete and most_labels:
                 heads = search.paths_within(gap, most_labels)
-                listed.append(self._paths(kind, heads))
+                listed.append((kind, heads))
             most_labels, labels = most_labels if search.complete else 0, labels + search.labels
-        return promising, Paths.joined(listed).cheapest_by_set(self.problem) if most_labels else None, labels
+        return promising, self._paths(listed).cheapest_by_set(self.problem) if most_labels else None, labels
 
     def refuse(self, kind: int, stops: Sequence[int]) -> None:
         """Tells the labels of a trip that does not load, which their own packer could not decide."""
         cargo = self.problem.cargo
         remember(self._memory.packer, cargo.layout[kind], np.bitwise_xor.reduce(cargo.set_key[list(stops)]), NO_FIT)
 
-    def _paths(self, kind: int, heads: np.ndarray) -> Paths:
-        if self.problem.has_trips:
-            heads = np.append(np.arange(self.problem.orders + 1), loading_depots(self.problem, kind))[heads]
-        return Paths.costed(self.problem, np.full(np.count_nonzero(heads == 0), kind), heads)
+    def _paths(self, found: list[tuple[int, np.ndarray]]) -> Paths:
+        """From each kind's paths through its own graph."""
+        if not found:
+            return Paths.of([])
+        kinds = np.repeat([kind for kind, _ in found], [np.count_nonzero(heads == 0) for _, heads in found])
+        return Paths.costed(self.problem, kinds, np.concatenate([self._places[kind][heads] for kind, heads in found]))
 
     def _network(self, kind: int, effort: Effort) -> PricingGraph:
         key = kind, Relaxation() if effort.elementary else self.relaxation
@@ -147,13 +150,13 @@ class Pricer:
         fleet = self.problem.fleet
         for kind in self._kinds:
             network = self._network(kind, effort)
+            start_cost = float(fleet.opening_costs[kind] - prices.vehicle[kind])
             usable, cost = self._open_arcs(network, is_open[kind], prices, effort)
             is_one_way = effort.elementary or (network.trips is not None and not effort.proves)
             directions = (FORWARD,) if is_one_way else (FORWARD, BACKWARD)
             arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
             rules = LabelRules(network.graph, self.near, prices.subset_rows)
             layout = Layout(self._memory.store, effort.cells, effort.most_labels)
-            start_cost = float(fleet.opening_costs[kind] - prices.vehicle[kind])
             parts = (rules, self._loading, arcs, start_cost, layout, deadline)
             if network.trips is None:
                 yield kind, Labeling(*parts)
@@ -178,6 +181,15 @@ class Pricer:
         if self._filters_arcs and effort.successors < np.count_nonzero(network.is_served) - 1:
             usable[inner] &= _cheapest_arcs(np.where(usable, cost, np.inf)[inner], prices.order, effort.successors)
         return usable, cost
+
+
+def _apart(problem: Problem) -> np.ndarray:
+    """Distances between stops, and infinity where no kind of route serves both, so that no memory is spent on them."""
+    distance = problem.roads.distance[: problem.orders + 1, : problem.orders + 1]
+    if Rule.PERIODS not in problem.rules:
+        return distance
+    served = np.array([servable(problem, kind) for kind in range(problem.kinds)], np.float32)
+    return np.where(served.T @ served > 0, distance, np.inf)
 
 
 def _cheapest_arcs(cost: np.ndarray, prize: np.ndarray, count: int) -> np.ndarray:
