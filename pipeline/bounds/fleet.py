@@ -17,7 +17,7 @@ from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
 
 MOST_ORDERS = 600  # beyond this, no exact round ends in a small share of a run
-_HEURISTICS = (pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL)
+_HEURISTICS = (pricing.RELAXED_QUICK,)
 _FIRST_SHARE = 0.5  # of the time, before the first exact round
 
 

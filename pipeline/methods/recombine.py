@@ -15,11 +15,12 @@ from pipeline.master.master import Master
 from pipeline.master.node import Node
 from pipeline.methods.exact import solve_exact
 from pipeline.model.solution import Route, Solution, renumbered
-from pipeline.pricing.clusters import rolling_clusters
+from pipeline.pricing.clusters import nearest_routes, rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer
 from pipeline.pricing.task import pricer_memory_of
 from pipeline.rules.objective import Objective
+from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 
@@ -28,6 +29,8 @@ _MIP_COLUMNS = 2000
 _MIP_NODES = 100
 _FRESH_AN_ORDER = 5
 _EXACT_LABELS = 40_000_000
+_PAIRS_A_SECOND = 2500  # of orders: a wide region's time grows with its square
+_WIDE_ORDERS, _SHORTEST_WIDE = 100, 3.0
 
 
 class Depth(IntEnum):
@@ -36,11 +39,13 @@ class Depth(IntEnum):
     QUICK = 0
     CAREFUL = 1
     EXACT = 2
+    WIDE = 3  # many routes that make trips: little pricing at each step of a dive that goes back and forth
 
 
 _ALLOWANCES = {
     Depth.QUICK: Allowance(1, root_rounds=16, node_rounds=4, detours=0, nodes=0, mip_columns=500, mip_nodes=20),
     Depth.CAREFUL: Allowance(2, root_rounds=60, node_rounds=10, detours=1, nodes=3, mip_columns=500, mip_nodes=20),
+    Depth.WIDE: Allowance(1, root_rounds=36, node_rounds=2, detours=2, nodes=0, mip_columns=2000, mip_nodes=50),
 }
 
 
@@ -116,6 +121,23 @@ class RegionTask:
         fresh = found.renumbered(places).to_batch(whole, "region")
         stats = run.stats
         return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
+
+
+def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, seconds: float) -> RegionTask:
+    """The whole plan if the time allows, or else the routes around one of them. It is given the time that it needs.
+
+    Where routes make trips, pricing fits them into days far more tightly than insertion does.
+    """
+    spare, left_out = problem.spare_vehicles(routes), set(range(1, problem.orders + 1))
+    left_out -= {stop for route in routes for stop in route.stops}
+    if problem.orders > _WIDE_ORDERS and problem.orders**2 > _PAIRS_A_SECOND * seconds:
+        nearest = [routes[index] for index in nearest_routes(problem, routes, routes[anchor].stops)]
+        sizes = np.cumsum([len(route.stops) for route in nearest])
+        routes = tuple(nearest[: max(1, np.count_nonzero(sizes <= _WIDE_ORDERS))])
+        left_out &= set(problem.nearest_stops(nearest[0].stops[0], _WIDE_ORDERS).tolist())
+    orders = len(left_out) + sum(len(route.stops) for route in routes)
+    needed = max(_SHORTEST_WIDE, orders**2 / _PAIRS_A_SECOND)
+    return RegionTask(routes, spare, min(seconds, needed), tuple(sorted(left_out)), Depth.WIDE)
 
 
 def promising_columns(master: Master, given: Paths) -> Paths:

@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import numpy as np
 
-from pipeline.methods.recombine import Depth, Recombined, RegionTask
+from pipeline.methods.recombine import Depth, Recombined, RegionTask, wide_region
 from pipeline.model.solution import Route
 from pipeline.pricing.clusters import nearest_routes
 from pipeline.run.crew import Deadline, WorkerLost
@@ -33,7 +33,7 @@ _STEPS = (
     (6, 5, Depth.CAREFUL),
 )
 _MOST_ORDERS, _MOST_EXACT = 120, 45
-_LONGEST_TASK, _GRACE = 15.0, 0.15  # seconds
+_LONGEST_TASK, _LONGEST_WIDE_TASK, _GRACE = 15.0, 60.0, 0.15  # seconds
 _MOST_UNSERVED = 15
 
 
@@ -71,6 +71,15 @@ class Regions:
 
     def _next_task(self, deadline: Deadline) -> RegionTask | None:
         busy = {stop for _, task in self._running.values() for stop in _stops(task.routes, task.unserved)}
+        problem, plan = self._run.problem, self._run.best.routes
+        for anchor in (
+            self._random.permutation(len(plan)).tolist() if problem.has_trips and deadline.left < np.inf else ()
+        ):
+            task = wide_region(problem, plan, anchor, min(0.7 * deadline.left, _LONGEST_WIDE_TASK))
+            key = frozenset(task.routes), task.unserved, task.depth
+            if key not in self._tried and busy.isdisjoint(_stops(task.routes, task.unserved)):
+                self._tried.add(key)
+                return task
         for routes, unserved, depth in self._candidates():
             key = frozenset(routes), unserved, depth
             if key not in self._tried and busy.isdisjoint(_stops(routes, unserved)):
