@@ -123,6 +123,10 @@ class RegionTask:
         return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
 
 
+def is_one_wide_region(problem: Problem, seconds: float) -> bool:
+    return problem.orders <= _WIDE_ORDERS or problem.orders**2 <= _PAIRS_A_SECOND * seconds
+
+
 def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, seconds: float) -> RegionTask:
     """The whole plan if the time allows, or else the routes around one of them. It is given the time that it needs.
 
@@ -130,7 +134,7 @@ def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, second
     """
     spare, left_out = problem.spare_vehicles(routes), set(range(1, problem.orders + 1))
     left_out -= {stop for route in routes for stop in route.stops}
-    if problem.orders > _WIDE_ORDERS and problem.orders**2 > _PAIRS_A_SECOND * seconds:
+    if not is_one_wide_region(problem, seconds):
         nearest = [routes[index] for index in nearest_routes(problem, routes, routes[anchor].stops)]
         sizes = np.cumsum([len(route.stops) for route in nearest])
         routes = tuple(nearest[: max(1, np.count_nonzero(sizes <= _WIDE_ORDERS))])

@@ -9,13 +9,15 @@ import pytest
 
 import rollspace
 from pipeline.methods.exact import solve_exact
-from pipeline.methods.recombine import Depth, RecombineTask, RegionTask
+from pipeline.methods.recombine import Depth, RecombineTask, RegionTask, wide_region
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
+from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
 from pipeline.rules.scope import Rule
 from pipeline.run.crew import Deadline, Worker
 from pipeline.run.pool import from_batch, to_batch
@@ -92,6 +94,20 @@ def test_the_masters_tasks_reach_the_optimum_from_the_worst_plan_that_serves_as_
     plans = [problem.solution(each) for each in choices if is_a_plan(problem, each)]
     found = problem.solution([*kept, *region.run(worker).routes])
     assert found.rank == pytest.approx(min(plan.rank for plan in plans))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wide_region_grows_one_lone_route_into_a_sound_plan(seed):
+    problem = Problem.of(random_fleet(seed, 14, trips=True))
+    start = problem.solution([next(r for s in range(1, 15) for r in problem.routes_alone(s) if is_usable(problem, r))])
+    task = wide_region(problem, start.routes, 0, 60.0)
+    routes = task.run(Worker(problem, Settings())).routes
+    assert_sound(problem, routes)
+    assert problem.solution(routes).beats(start)
+
+
+def is_usable(problem, route):
+    return problem.fleet.count[route.kind] and can_drive(problem, route) and Loader(problem.cargo).carries(route)
 
 
 def is_a_plan(problem, routes):

@@ -13,7 +13,7 @@ from pipeline.methods.auto.bounding import Bounding
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain, Lease
 from pipeline.methods.auto.stages import COLD, HOT, REGION_ORDERS, fewest_vehicles
-from pipeline.methods.recombine import RecombineTask, RegionTask
+from pipeline.methods.recombine import RecombineTask, RegionTask, is_one_wide_region, wide_region
 from pipeline.model.solution import Route
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch, to_batch
@@ -28,6 +28,7 @@ _RECOMBINED_COLUMNS = 15_000
 _RECOMBINED_ORDERS = 1500
 _LEAST_SHARE, _MOST_SHARE = 0.01, 0.25
 _SEARCHES = ("hot", "warm", "squeeze", "serve", "lease")
+_WIDE_SHARE = 1 / 3  # of the run, for one wide region
 _REFUSALS, _REFIT_CHANCE = 4, 0.5
 _GRACE = 0.3  # seconds past the deadline for the last results
 
@@ -65,6 +66,8 @@ class Polisher:
         self._claims = {"squeeze": _Claim(0.05)} if self._whole else {}
         self._claims["serve"] = _Claim(0.1)
         if run.settings.uses("master") and not search_only and run.problem.allows("pricing"):
+            if run.problem.has_trips and not budget.iterations:
+                self._claims["wide"] = _Claim(_MOST_SHARE, credit=1.0)
             self._claims["region"] = _Claim(0.02)
             if run.problem.orders <= _RECOMBINED_ORDERS:
                 self._claims |= {"recombine": _Claim(0.12), "price": _Claim(0.03)}
@@ -118,6 +121,10 @@ class Polisher:
             region = budget.leases(routes).lease(2)
             routes = region.routes if region else routes[:2]
             task = RegionTask(routes, run.problem.spare_vehicles(best.routes), seconds)
+        elif kind == "wide":
+            anchor = int(budget.rng.integers(len(routes)))
+            task = wide_region(run.problem, routes, anchor, min(left, _WIDE_SHARE * budget.total_seconds))
+            routes = task.routes
         elif kind == "squeeze":
             effort = budget.slice(_LONGEST_CHAIN, 300 * run.problem.orders)
             task = SqueezeTask(whole_region(run.problem, routes), effort, budget.leg, len(routes) - 1)
@@ -143,7 +150,9 @@ class Polisher:
         is_polishing = self._long_chain.is_polishing
         for kind, claim in self._claims.items():
             is_due = best.routes and not claim.busy and claim.credit > 0.5 * claim.last_cost
-            if is_due and (is_polishing or kind == "serve") and self._has_aim(kind):
+            # A whole new plan does not clash with the long chain's work.
+            is_apart = kind == "wide" and is_one_wide_region(budget.problem, _WIDE_SHARE * budget.total_seconds)
+            if is_due and (is_polishing or kind == "serve" or is_apart) and self._has_aim(kind):
                 return kind
         if not (self._whole and is_polishing):
             return "lease"
@@ -210,11 +219,11 @@ class Polisher:
             result = future.result()
         except WorkerLost:
             return None
-        run.pool.add(from_batch(result.fresh), "region" if kind == "region" else "pricing")
+        run.pool.add(from_batch(result.fresh), "region" if kind in ("region", "wide") else "pricing")
         stats.lp_seconds += result.lp_seconds
         stats.pricing_seconds += result.pricing_seconds
         stats.labels += result.labels
-        if kind != "region" and result.lp_value is not None:
+        if kind not in ("region", "wide") and result.lp_value is not None:
             stats.lp_value = result.lp_value
         return tuple(result.routes)
 
