@@ -30,7 +30,8 @@ _MIP_NODES = 100
 _FRESH_AN_ORDER = 5
 _EXACT_LABELS = 40_000_000
 _PAIRS_A_SECOND = 2500  # of orders: a wide region's time grows with its square
-_WIDE_ORDERS, _SHORTEST_WIDE = 100, 3.0
+_WIDE_ORDERS = 100
+_LABELS_A_PAIR, _LEAST_WIDE_LABELS = 280, 3_000_000  # its dive could go back and forth for ever
 
 
 class Depth(IntEnum):
@@ -115,7 +116,9 @@ class RegionTask:
         else:
             source = LocalSource(Pricer(problem, settings, pricer_memory_of(worker)), run.stats)
             given = Paths.of(run.best.routes)
-            master = branch_and_price(run, source, Paths.of([]), _ALLOWANCES[self.depth], run.deadline)
+            most = max(_LEAST_WIDE_LABELS, _LABELS_A_PAIR * problem.orders**2) if self.depth == Depth.WIDE else np.inf
+            deadline = Deadline(self.seconds, lambda: run.deadline.passed or run.stats.labels > most)
+            master = branch_and_price(run, source, Paths.of([]), _ALLOWANCES[self.depth], deadline)
             found = promising_columns(master, given)
         routes = tuple(renumbered(run.best.routes, places.tolist()))
         fresh = found.renumbered(places).to_batch(whole, "region")
@@ -128,7 +131,7 @@ def is_one_wide_region(problem: Problem, seconds: float) -> bool:
 
 
 def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, seconds: float) -> RegionTask:
-    """The whole plan if the time allows, or else the routes around one of them. It is given the time that it needs.
+    """The whole plan if the time allows, or else the routes around one of them.
 
     Where routes make trips, pricing fits them into days far more tightly than insertion does.
     """
@@ -139,9 +142,7 @@ def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, second
         sizes = np.cumsum([len(route.stops) for route in nearest])
         routes = tuple(nearest[: max(1, np.count_nonzero(sizes <= _WIDE_ORDERS))])
         left_out &= set(problem.nearest_stops(nearest[0].stops[0], _WIDE_ORDERS).tolist())
-    orders = len(left_out) + sum(len(route.stops) for route in routes)
-    needed = max(_SHORTEST_WIDE, orders**2 / _PAIRS_A_SECOND)
-    return RegionTask(routes, spare, min(seconds, needed), tuple(sorted(left_out)), Depth.WIDE)
+    return RegionTask(routes, spare, seconds, tuple(sorted(left_out)), Depth.WIDE)
 
 
 def promising_columns(master: Master, given: Paths) -> Paths:
