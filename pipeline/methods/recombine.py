@@ -140,7 +140,7 @@ def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, second
     if not is_one_wide_region(problem, seconds):
         nearest = [routes[index] for index in nearest_routes(problem, routes, routes[anchor].stops)]
         sizes = np.cumsum([len(route.stops) for route in nearest])
-        routes = tuple(nearest[: max(1, np.count_nonzero(sizes <= _WIDE_ORDERS))])
+        routes = tuple(nearest[: max(1, int(np.count_nonzero(sizes <= _WIDE_ORDERS)))])
         left_out &= set(problem.nearest_stops(nearest[0].stops[0], _WIDE_ORDERS).tolist())
     return RegionTask(routes, spare, seconds, tuple(sorted(left_out)), Depth.WIDE)
 
