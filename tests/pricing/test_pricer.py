@@ -1,5 +1,6 @@
 """The pricer against a list of every route."""
 
+import dataclasses
 import itertools
 import math
 
@@ -103,7 +104,7 @@ def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
         roomy = problem.cargo._replace(
             demand=problem.cargo.demand[:, :, :1].copy(), limit=problem.cargo.limit[:, :1].copy()
         )
-        problem = Problem(problem.roads, problem.timing, roomy, problem.fleet, None)
+        problem = dataclasses.replace(problem, cargo=roomy)
         sequences = [s for size in range(1, 7) for s in itertools.permutations(range(1, 7), size)]
         routes = [
             problem.route(kind, stops)
