@@ -7,6 +7,7 @@ import pytest
 
 import rollspace
 from pipeline.master import proving, subtrees
+from pipeline.master.node import root_covers
 from pipeline.methods import exact
 from pipeline.methods.exact import solve_exact
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
@@ -116,7 +117,7 @@ def test_a_least_number_of_routes_is_kept():
         problem, routes, free = solved_case(seed)
         problem = replace(problem, fleet=problem.fleet._replace(min_routes=len(free.routes) + 1))
         optimum = best_plan(problem, routes)
-        if optimum.missing_routes:
+        if not root_covers(problem, optimum):  # it serves fewer orders than the routes that are asked for
             run = new_run(problem)
             solve_exact(run, run.deadline)
             assert not run.bounds.optimal
