@@ -8,7 +8,8 @@ run: .venv/.runs
 	$(BIN)/rollspace solve instances/L1.json --time-limit 20 --out out/L1 --overwrite
 
 test: .venv/.installed
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -P tests/support/compile.py
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rollspace.formats import from_dict, read, to_dict
     from rollspace.solving.api import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Instance",
