@@ -6,7 +6,7 @@ from support.cases import random_instance
 
 def plan_with_trucks(count):
     whole = Problem.of(random_instance(0, 6))
-    problem = whole.among(range(1, 7), whole.fleet._replace(count=np.full(whole.vehicle_types, count)))
+    problem = whole.among(range(1, 7), whole.fleet._replace(count=np.full(whole.kinds, count)))
     return problem, lambda *sequences: [problem.route(0, stops) for stops in sequences]
 
 

@@ -15,7 +15,9 @@ from support.solving import assert_columns_valid, assert_solution_valid
 
 
 def annealed(problem, routes, steps, whole_chain=True, seed=0):
-    task = AnnealTask(whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, 3.0, 0.1, whole_chain)
+    task = AnnealTask(
+        whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, 3.0, 0.1, whole_chain, keeps_mix=False
+    )
     return task.run(Worker(problem, Settings()))
 
 
