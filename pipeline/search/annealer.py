@@ -44,6 +44,8 @@ class Annealer:
 
     def run(self, parameters: SearchParameters, temperature: float, steps: int, log_within: float = -np.inf) -> int:
         """Logs the tours of solutions that cost at most `log_within` more than the best. Returns the steps taken."""
+        if not self.state.orders:  # a step needs a seed
+            return steps
         self._finds.marks["slack"] = log_within
         return anneal(self._data, self.state, self.scratch, self._finds, parameters, float(temperature), int(steps))
 
