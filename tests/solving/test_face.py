@@ -33,7 +33,18 @@ def python(code, **options):
 
 
 def test_the_public_names():
-    names = {"read", "solve", "check", "Instance", "Plan", "InputError", "RollspaceError", "__version__"}
+    names = {
+        "read",
+        "solve",
+        "check",
+        "Instance",
+        "Plan",
+        "InputError",
+        "RollspaceError",
+        "__version__",
+        "from_dict",
+        "to_dict",
+    }
     assert set(rollspace.__all__) == names
     assert all(hasattr(rollspace, name) for name in names)
 
