@@ -4,6 +4,7 @@ Rounds are priced between the LP's duals and the best so far (Wentges, 1997). Ne
 round at the best duals turns them into a bound.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,22 +17,23 @@ from pipeline.bounds.walk_pricer import EXACT, Effort, WalkPricer
 from pipeline.master.selection import select_columns
 from pipeline.model.solution import DistanceBound
 from pipeline.pricing.paths import Paths
+from pipeline.rules.driver import takes_rests
 from pipeline.rules.needs import load_shares
 from pipeline.rules.schedule import time_can_bind
 from pipeline.run.state import Run
 
-_BY_LOAD = (Effort(3),)
-_BY_TIME = (Effort(4, 0.03), Effort(12, 0.01))
+_BY_LOAD = (Effort(4), Effort(6))
+_BY_TIME = (Effort(2, 0.03), Effort(6, 0.01), Effort(12, 0.005))
 _SMOOTHING = 0.6
 _BOX = 0.1  # of the mean dual, each way
 _ROUNDS = 40  # the most between two exact ones
 _ROUNDS_ON_THE_SAME_ARCS = 6
 _ROUNDS_BETWEEN_CUTS, _LAST_CUTS = 5, 28  # the rounds after the last cuts let the duals settle
 _NEAR = 1e-2  # of the distance: between the LP's value and the best duals', for cuts
-_QUICK_MISSES = 5e-3  # of the distance: if an exact round costs the duals this much, quick rounds try harder
+_TURN_TO_SPARE = 0.75  # of the time before a turn: if so much is left after it, there is time for a longer one
 _PATIENCE = 3  # exact rounds
 _CLOSE = 5e-4  # of the distance: between the LP's value and the best duals', for an exact round
-_ENOUGH, _ENOUGH_BEFORE_TIME = 2.5e-3, 6e-3  # of the distance: a stage ends once the LP promises no more than this
+_ENOUGH, _ENOUGH_FOR_NOW = 2.5e-3, 8e-3  # of the distance: a stage ends once the LP promises no more than this
 _MOST_NEIGHBOURS = 10
 _COLUMNS_AN_ORDER = 4
 _RETREATS = 3
@@ -61,28 +63,33 @@ class WalkBound:
         longest_legs = np.nan_to_num(problem.roads.duration, posinf=0.0).max(axis=1) * problem.roads.pace
         work = longest_legs.sum() + problem.timing.service.sum()
         has_clock = time_can_bind(problem.timing, problem.fleet.vehicles[0], work)
-        if not has_clock or load_binds(self._run):
-            yield from self._tighten(_BY_LOAD, _ENOUGH_BEFORE_TIME if has_clock else _ENOUGH)
-        if has_clock:
-            pricer.keeps_time = True
+        rests = [False, *[True] * bool(takes_rests(problem.fleet.vehicles[0]))] if has_clock else []
+        if not rests or load_binds(self._run):
+            yield from self._tighten(_BY_LOAD, is_last=not rests)
+        for with_rests in rests:
+            pricer.keep_time(with_rests)
             self._master.keep(np.zeros(self._master.walks.size, bool))
-            yield from self._tighten(_BY_TIME, _ENOUGH)
+            yield from self._tighten(_BY_TIME, is_last=with_rests == rests[-1])
 
-    def _tighten(self, efforts: tuple[Effort, ...], enough: float) -> Iterator[list[DistanceBound]]:
-        proven = [-math.inf] * _PATIENCE
-        self._master.add(self._pricer.as_walks(Paths.of(self._run.best.routes).heads))
-        while True:
-            for _ in self._converge(efforts[0]):
+    def _tighten(self, efforts: tuple[Effort, ...], is_last: bool) -> Iterator[list[DistanceBound]]:
+        """Quick rounds and an exact one by turns, each time with the next of the efforts."""
+        run, proven = self._run, [-math.inf] * _PATIENCE
+        self._master.add(self._pricer.as_walks(Paths.of(run.best.routes).heads))
+        for turn in itertools.count():
+            left, scale = run.deadline.left, run.best.distance
+            for _ in self._converge(efforts[min(turn, len(efforts) - 1)]):
                 yield []
-            seeming = self._value
+            # With time an exact round costs as much as all those quick ones, and the first would show little.
+            if not turn and self._pricer.keeps_time and run.deadline.left > _TURN_TO_SPARE * left:
+                self._value -= _NEAR * scale  # a harder effort finds what this one missed
+                continue
             yield (lines := self._certify())
-            scale = self._run.best.distance
-            if self._value < seeming - _QUICK_MISSES * scale and len(efforts) > 1:
-                efforts = efforts[1:]
             proven.append(max(proven[-1], self._value))
             has_stalled = proven[-1] - proven[-1 - _PATIENCE] <= _CLOSE * scale / 4
-            is_done = self._promise - self._value <= enough * scale and not (self._is_cutting and enough == _ENOUGH)
-            if not self._run.deadline.passed and (not lines or has_stalled or is_done):
+            is_done = self._promise - self._value <= (_ENOUGH if is_last else _ENOUGH_FOR_NOW) * scale
+            if not run.deadline.passed and (
+                not lines or has_stalled or (is_done and not (is_last and self._is_cutting))
+            ):
                 return
 
     def _converge(self, effort: Effort) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """Pricing walks over all orders at once: quickly on a few arcs, or exactly on all.
 
 Passes go to and fro, each pruned by the one before. With coarse loads: q-routes, ng-routes, and where time counts,
-ng-routes with a short memory and no rests. Last come the walks themselves.
+ng-routes with windows but no rests. Last come the walks themselves.
 """
 
 import math
@@ -20,8 +20,8 @@ from pipeline.rules.driver import NO_SLACK, setting_out, slack_of, store_driver,
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 
-_NEIGHBOURS, _FEW_NEIGHBOURS = 7, 4
-_FINE, _COARSE = 800, 130  # units in a vehicle
+_NEIGHBOURS = 7
+_FINE, _COARSE = 800, 160  # units in a vehicle
 _ARCS, _NEAREST = 24, 10  # into each stop, in a quick round
 _FAVOUR = 5  # an arc of a walk counts as that of so many q-routes
 _LOADS_A_CALL = 8
@@ -42,7 +42,7 @@ class Found(NamedTuple):
 
 
 class WalkPricer:
-    """A walk keeps the tightest sum of the load, rounded down, and if `keeps_time` every rule of time."""
+    """A walk keeps the tightest sum of the load, rounded down, and after `keep_time` the rules of time."""
 
     def __init__(self, problem: Problem, megabytes: float) -> None:
         self._problem, self.keeps_time, self.labels = problem, False, 0
@@ -59,7 +59,6 @@ class WalkPricer:
         self._fine = Network(FORWARD, self.units, self.distance, minutes, timing, vehicle, self.near)
         self._coarse = self._fine._replace(units=coarse)
         self._mirrored = Network(BACKWARD, coarse, *mirrored, timing, without_limits(vehicle), self.near)
-        self._forgetful = self._mirrored._replace(near=Neighbourhoods.nearest(problem.roads.distance, _FEW_NEIGHBOURS))
         self._q_routes = Walks.empty(self._coarse_capacity, places)
         self._labels = np.zeros(min(_MOST_LABELS, int(megabytes * 1e6 / WALK.itemsize)), WALK)
         self._fronts = np.empty(places * FRONT, WALK)
@@ -67,6 +66,12 @@ class WalkPricer:
         # With the near tails first, most labels that come from afar are beaten at a glance.
         self._all = [np.ascontiguousarray(np.argsort(each), np.int32) for each in (self.distance.T, self.distance)]
         self._few = self._all.copy()
+
+    def keep_time(self, with_rests: bool) -> None:
+        """Windows alone give most of what time adds to the bound, with far fewer labels."""
+        vehicle = self._problem.fleet.vehicles[0].copy()
+        self._fine = self._fine._replace(vehicle=vehicle if with_rests else without_limits(vehicle, keeps_total=True))
+        self.keeps_time = True
 
     def choose_arcs(self, cost: np.ndarray, prize: np.ndarray, walks: Paths) -> None:
         """For quick rounds: the cheapest arcs, those of these walks, and those that q-routes take at these prices."""
@@ -96,7 +101,7 @@ class WalkPricer:
         ]
         slack = slack_of(self._fine.vehicle, effort.slack) if effort.slack else NO_SLACK
         rows = np.arange(self._coarse_capacity + 1)
-        by_time = [(self._coarse, rows, False), (self._forgetful, rows, True), (self._fine, self._coarse_rows, True)]
+        by_time = [(self._coarse, rows, False), (self._mirrored, rows, True), (self._fine, self._coarse_rows, True)]
         passes = by_time if self.keeps_time else [(self._mirrored, rows, False), (self._fine, self._coarse_rows, False)]
         fill_walks(arcs[1 - passes[0][0].direction], self._coarse.units, prize, (1, len(rows)), self._q_routes)
         least = self._q_routes.cost[..., :1]
@@ -104,7 +109,8 @@ class WalkPricer:
             behind = np.minimum.accumulate(least)
             np.minimum.accumulate(behind[..., ::-1], axis=2, out=behind[..., ::-1])
             ways = arcs[network.direction], arcs[1 - network.direction].from_depot
-            sweep = Sweep(*ways, prize, behind, rows, below, keeps_time, slack, effort.most_in_a_cell)
+            most = effort.most_in_a_cell // (2 if network is self._fine else 1)  # its cells are far more
+            sweep = Sweep(*ways, prize, behind, rows, below, keeps_time, slack, most)
             if (cells := self._sweep(network, sweep, deadline)) is None:
                 return None
             least = cells.by_moment if cells.by_moment.size else cells.cheapest[..., None]

@@ -35,7 +35,9 @@ def test_an_exact_round_finds_the_cheapest_route(keeps_time):
     for seed in range(30):
         problem = Problem.of(random_instance(seed, 6, matrix=seed % 2 == 1, splittable=False))
         pricer, rng = WalkPricer(problem, 10), np.random.default_rng(seed)
-        pricer.keeps_time, cost = keeps_time, pricer.distance + rng.uniform(0, 30, (7, 7))
+        if keeps_time:
+            pricer.keep_time(with_rests=True)
+        cost = pricer.distance + rng.uniform(0, 30, (7, 7))
         prize = np.append(0, rng.uniform(0, 3, 6) * np.median(cost[np.isfinite(cost)]))
         slow = min(
             cost[[0, *stops], [*stops, 0]].sum() - prize[list(stops)].sum()
