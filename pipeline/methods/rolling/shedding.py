@@ -98,7 +98,7 @@ class Shedding:
 
     def _trade(self, deadline: Deadline) -> None:
         """A region for each worker. They share no route, but may compete for an order that is left out."""
-        run, free, tasks = self._run, list(self._routes), []
+        run, free, tasks = self._run, list(self._routes), list[TradeTask]()
         while free and len(tasks) < run.crew.size:
             tasks.append(self._next_task(free, deadline))
         for task, future in [(task, run.crew.submit(worker, task)) for worker, task in enumerate(tasks)]:
