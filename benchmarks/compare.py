@@ -69,10 +69,11 @@ def _run_missing(arguments: argparse.Namespace) -> None:
         not in done
     ]
     print(f"runs to do: {len(pending)}, with {sum(key.limit for _, key in pending) / 60:.1f} minutes of solver time")
-    if any(key.solver not in PEERS for _, key in pending):
-        compile_kernels(Settings())  # a first-time compile is no part of a run
     for number, (case, key) in enumerate(pending, 1):
-        result = contest(key.solver, case, rollspace.read(case.path), key.limit, key.cores, arguments.out)
+        instance = rollspace.read(case.path)
+        if key.solver not in PEERS:
+            compile_kernels(Settings(), instance)  # a first-time compile is no part of a run
+        result = contest(key.solver, case, instance, key.limit, key.cores, arguments.out)
         append_result(ledger, result)
         outcome = result.trouble if result.gap is None else f"gap {percent(result.gap)}, vehicles {result.vehicles}"
         print(f"{number}/{len(pending)} {case.name} {key.solver}: {outcome}, {result.seconds:.1f} s", flush=True)
