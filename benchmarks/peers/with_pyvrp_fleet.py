@@ -67,7 +67,8 @@ def _tour(model: FleetModel, route: pyvrp.Route) -> Tour:
             trips.append((visit.idx, []))
         else:
             trips[-1][1].append(model.order_of[visit.idx])
-    return Tour(*model.kinds[route.vehicle_type()], [trip for trip in trips if trip[1]])
+    vehicle, period = model.kinds[route.vehicle_type()]
+    return Tour(vehicle, period, [trip for trip in trips if trip[1]])
 
 
 def build_model(instance: Instance) -> FleetModel:
