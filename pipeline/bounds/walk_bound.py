@@ -23,7 +23,7 @@ from pipeline.rules.schedule import time_can_bind
 from pipeline.run.state import Run
 
 _BY_LOAD = (Effort(4), Effort(6))
-_BY_TIME = (Effort(2, 0.03), Effort(6, 0.01), Effort(12, 0.005))
+_BY_TIME = (Effort(8, 0.01), Effort(24, 0.005))
 _SMOOTHING = 0.6
 _BOX = 0.1  # of the mean dual, each way
 _ROUNDS = 40  # the most between two exact ones
@@ -81,7 +81,7 @@ class WalkBound:
                 yield []
             # With time an exact round costs as much as all those quick ones, and the first would show little.
             if not turn and self._pricer.keeps_time and run.deadline.left > _TURN_TO_SPARE * left:
-                self._value -= _NEAR * scale  # a harder effort finds what this one missed
+                self._value = -math.inf  # a harder effort finds what this one missed
                 continue
             yield (lines := self._certify())
             proven.append(max(proven[-1], self._value))
