@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from pipeline.model.instance import Instance
 
+LOOSE_GAP = 25.0  # percent; a wider gap tells of the bound and not of the plan, so it is put in words
+
 
 def moment(instance: Instance, minutes: float) -> str:
     day, minute = divmod(round(minutes), 1440)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from rollspace.formats.wording import counted, listed
+from rollspace.formats.wording import LOOSE_GAP, counted, listed
 from rollspace.report.costs import cost_parts, left_out
 
 
@@ -50,6 +50,8 @@ def _distance(instance: Instance, plan: Plan) -> Figure:
         note = f"in {counted(len(plan.routes), 'route')}, {counted(trips, 'trip')}"
     elif gap is None:
         note = "no proven minimum"
+    elif gap > LOOSE_GAP:
+        note = "the bound is too loose to judge it by"
     elif _percent(gap) == _percent(0):
         note = f"proven shortest with {fleet}"
     else:
@@ -75,7 +77,9 @@ def _gap(instance: Instance, plan: Plan) -> Figure:
         return Figure("Proven cost gap", "No bound", "a cheaper plan may exist")
     least = rounded(math.floor(plan.lower_bound * 10) / 10)
     note = f"serving as many costs at least {least}" if unserved else f"no full plan costs under {least}"
-    return Figure("Proven cost gap", _percent(plan.gap_percent), note)
+    return Figure(
+        "Proven cost gap", "Loose bound" if plan.gap_percent > LOOSE_GAP else _percent(plan.gap_percent), note
+    )
 
 
 def rounded(value: float) -> str:

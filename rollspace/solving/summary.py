@@ -4,10 +4,9 @@ from pathlib import Path
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, Unserved
-from rollspace.formats.wording import counted, listed
+from rollspace.formats.wording import LOOSE_GAP, counted, listed
 
 _MOST_UNSERVED_SHOWN = 20
-_LOOSE_GAP = 25.0  # percent; a gap this wide tells of the bound, and not of the plan
 
 
 def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | None) -> str:
@@ -46,7 +45,7 @@ def failures(instance: Instance, plan: Plan) -> list[Unserved]:
 
 
 def _remark(gap: float | None, proven: str) -> str:
-    if gap is None or gap > _LOOSE_GAP:
+    if gap is None or gap > LOOSE_GAP:
         return " (the bound is too loose to judge this by)"
     return f" (gap {gap:.2f}%; {proven})"
 

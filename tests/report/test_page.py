@@ -18,6 +18,7 @@ from rollspace.report.outlines import outlines_around
         ({}, "Proven cost gap", "2.18%", "serving as many costs at least 900"),
         ({"lower_bound": 919.99}, "Proven cost gap", "0.01%", "serving as many costs at least 919.9"),
         ({"unserved": ()}, "Proven cost gap", "2.18%", "no full plan costs under 900"),
+        ({"lower_bound": 500.0}, "Proven cost gap", "Loose bound", "serving as many costs at least 500"),
         ({"lower_bound": None}, "Proven cost gap", "No bound", "a cheaper plan may exist"),
         ({"status": "optimal"}, "Proven cost gap", "Optimal", "no plan serves more or costs less"),
         ({}, "Trucks", "2", "no proven minimum"),
