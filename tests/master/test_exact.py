@@ -34,9 +34,9 @@ def watched(run, optimum):
     """Fails at the moment a bound is too high, since a later plan could hide that."""
     prove = run.prove
 
-    def checked(cost=None, vehicles=None, unserved=0):
+    def checked(cost=None, vehicles=None, unserved=0, distance=()):
         assert unserved < optimum.unserved or cost is None or cost <= optimum.cost + 1e-4
-        prove(cost, vehicles, unserved)
+        prove(cost, vehicles, unserved, distance)
 
     run.prove = checked
     return run

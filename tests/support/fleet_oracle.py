@@ -29,6 +29,10 @@ class FleetOracle:
     def least_cost(self, unserved):
         return min((plan.cost for plan in self.plans if plan.unserved <= unserved), default=math.inf)
 
+    def least_distance(self, unserved, less_a_truck):
+        rivals = [plan for plan in self.plans if plan.unserved <= unserved]
+        return min((plan.distance - less_a_truck * plan.trucks for plan in rivals), default=math.inf)
+
 
 def cheapest_of_each_set(instance, problem):
     fits = functools.cache(Loader(problem.cargo).fits)

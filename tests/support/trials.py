@@ -167,6 +167,7 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
 
     def watched(cost=None, vehicles=None, unserved=0, distance=()):
         faults.extend(_too_high("tree", cost or 0.0, oracle.least_cost(unserved)))
+        faults.extend(_line_faults("tree's distance", oracle, distance, unserved))
         prove(cost, vehicles, unserved, distance)
 
     run.prove = watched
