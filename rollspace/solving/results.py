@@ -46,7 +46,7 @@ class Results:
         self._folder = None
         if request.out is not None:
             self._folder = RunFolder(request.out, instance, self.instance, request, self.pool_capacity, say)
-        self._next_save = 0.0
+        self._next_save = self._next_plan = 0.0
         self._saved: object = None
 
     def prepare(self) -> None:
@@ -84,18 +84,22 @@ class Results:
         return 0.1 + orders / 6000 + (0.1 + orders / 5000 if self._folder and self._request.report else 0.0)
 
     def save_if_due(self, facts: Facts, seconds_left: float) -> None:
-        began = time.thread_time()
+        """Timetables cost far more than a checkpoint, so the plan's files keep a pace of their own."""
+        began, now = time.thread_time(), time.monotonic()
+        with_plan = now >= self._next_plan
         # A save begun just before the end would hold up the last one.
-        if time.monotonic() >= self._next_save and seconds_left > self.seconds_to_finish and self.save(facts):
-            took = time.thread_time() - began
-            self._next_save = time.monotonic() + max(_SECONDS_BETWEEN_SAVES, min(60.0, took / _SHARE_SPENT_SAVING))
+        if now >= self._next_save and seconds_left > self.seconds_to_finish and self.save(facts, with_plan):
+            pause = max(_SECONDS_BETWEEN_SAVES, min(60.0, (time.thread_time() - began) / _SHARE_SPENT_SAVING))
+            self._next_save = time.monotonic() + (_SECONDS_BETWEEN_SAVES if with_plan else pause)
+            if with_plan:
+                self._next_plan = now + pause
 
-    def save(self, facts: Facts) -> bool:
+    def save(self, facts: Facts, with_plan: bool = True) -> bool:
         """Saves the run, if there is a folder and a plan yet."""
         best = self.snapshot.best
         if self._folder is None or not best.routes:
             return False
-        state = (best, self.snapshot.bounds)
+        state = (best, self.snapshot.bounds) if with_plan else self._saved
         self._folder.save(self.snapshot, {} if state == self._saved else self._plan_files(self._plan(facts)))
         self._saved = state
         return True
