@@ -108,8 +108,8 @@ class Polisher:
         left, began = run.deadline.left, run.seconds
         # The master's tasks count nodes and rounds when given no clock.
         seconds = math.inf if budget.iterations and math.isinf(left) else left
-        if not budget.iterations:
-            seconds = min(left, max(1.0, budget.total_seconds / 20))
+        if not budget.iterations:  # short at first, or a long run would stand still in its early rounds
+            seconds = min(left, max(1.0, min(budget.total_seconds, 2 * began) / 20))
         kind, routes, lease = "bound" if self._bounding.is_due(worker) else self._next_kind(), best.routes, None
         task: Any
         if kind == "bound":
