@@ -9,7 +9,7 @@ run: .venv/.runs
 
 test: .venv/.installed
 	$(BIN)/python -P tests/support/compile.py
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed
 	$(BIN)/ruff check .
