@@ -81,7 +81,7 @@ class Results:
     def seconds_to_finish(self) -> float:
         """An estimate of what `finish` takes."""
         orders = len(self._whole.orders)
-        return 0.1 + orders / 6000 + (0.1 + orders / 5000 if self._folder and self._request.report else 0.0)
+        return 0.1 + orders / 4500 + (0.1 + orders / 3500 if self._folder and self._request.report else 0.0)
 
     def save_if_due(self, facts: Facts, seconds_left: float) -> None:
         """Timetables cost far more than a checkpoint, so the plan's files keep a pace of their own."""
