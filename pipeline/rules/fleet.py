@@ -52,6 +52,12 @@ class Fleet(NamedTuple):
         """(kinds,): what a route costs before it drives."""
         return self.vehicles["opening_cost"]
 
+    def paid_for(self) -> "Fleet":
+        """The same vehicles, with nothing to pay before they drive."""
+        vehicles = self.vehicles.copy()
+        vehicles["opening_cost"] = 0.0
+        return self._replace(vehicles=vehicles)
+
     @property
     def rates(self) -> np.ndarray:
         """(kinds,): what a route costs for each unit of distance."""

@@ -37,9 +37,7 @@ class TradeTask:
     seconds: float
 
     def run(self, worker: Worker) -> Recombined:
-        whole, vehicles = worker.problem, worker.problem.fleet.vehicles.copy()
-        vehicles["opening_cost"] = 0.0  # these trucks are paid for
-        fleet = whole.fleet._replace(vehicles=vehicles)
+        whole, fleet = worker.problem, worker.problem.fleet.paid_for()
         trader = Worker(
             replace(whole, fleet=fleet, prize=self.prizes, rules=whole.rules | Rule.PRIZES), worker.settings
         )
