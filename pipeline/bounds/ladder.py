@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.master.generation import Generator, LocalSource
+from pipeline.master.generation import Generator, LocalSource, Start
 from pipeline.master.master import Master
 from pipeline.master.node import Node
 from pipeline.pricing import pricer as pricing
@@ -29,7 +29,7 @@ def price_relaxations(run: Run, guess: np.ndarray | None) -> None:
                 master, source, (pricing.RELAXED_QUICK, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT)
             )
             if guess is not None:
-                generator.start_near(guess, run.deadline)
+                generator.start_near(Start(guess), run.deadline)
         while True:
             outcome = generator.converge(run.deadline, centre=generator.centre)
             if outcome.bound > 0:

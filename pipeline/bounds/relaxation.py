@@ -8,18 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
+from pipeline.bounds.branching import climb_tree
 from pipeline.bounds.fleet import prove_fleet_bound
 from pipeline.bounds.ladder import price_relaxations
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.bounds.walk_bound import Aim, WalkBound, load_binds
-from pipeline.master.node import root_covers
-from pipeline.model.solution import DistanceBound, Solution
-from pipeline.rules.objective import Objective
+from pipeline.master.generation import Start
+from pipeline.master.node import ROUTES, Node, root_covers
+from pipeline.model.solution import DistanceBound, Route, Solution
+from pipeline.rules.objective import Objective, rounding_error
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 
 # Beyond these sizes a relaxation is not priced to the end in a share of a run.
-_MOST_ORDERS_FOR_WALKS, _MOST_ORDERS_FOR_LADDER = 1200, 250
+_MOST_ORDERS_FOR_WALKS, _MOST_ORDERS_FOR_TREE, _MOST_ORDERS_FOR_LADDER = 1200, 150, 250
 _ASCENT_BYTES_AN_ARC = 48
 _DEAR_VEHICLE = 0.5  # of a route's driving
 
@@ -33,6 +35,7 @@ class Proven(NamedTuple):
     distance: tuple[DistanceBound, ...]
     false_bounds: int
     is_final: bool  # more time would add nothing for this plan
+    routes: tuple[Route, ...]  # the best plan, which the tree may have improved
 
 
 @dataclass(frozen=True)
@@ -52,13 +55,13 @@ class BoundTask:
         run, refuted = prover.run, prover.run.stats.false_bounds
         run.deadline = Deadline(self.seconds, lambda: run.is_proven)
         run.offer(self.best.routes)
-        is_final = not any(pause.passed or run.deadline.passed for _ in prover.steps)
+        is_final = not any(pause.passed or run.deadline.passed for _ in prover.steps) or run.bounds.optimal
         kept.clear()
         if not is_final:
             kept[self.best.unserved] = prover
         bounds = run.snapshot().bounds
         figures = bounds.unserved, bounds.cost, bounds.vehicles, bounds.distance
-        return Proven(*figures, run.stats.false_bounds - refuted, is_final)
+        return Proven(*figures, run.stats.false_bounds - refuted, is_final, run.best.routes)
 
 
 class _Prover:
@@ -75,26 +78,49 @@ class _Prover:
         if not run.best.routes:
             return
         yield
-        if not problem.allows("priced relaxation"):
-            if problem.allows("fleet bound"):
-                prove_fleet_bound(run, run.deadline)
-            return
         guess = self._ascend()
         yield
-        walks_suit = guess is not None and problem.orders <= _MOST_ORDERS_FOR_WALKS and problem.allows("priced walks")
         ladder_suits = problem.orders <= _MOST_ORDERS_FOR_LADDER
+        walks_suit = guess is not None and problem.orders <= _MOST_ORDERS_FOR_WALKS and problem.allows("priced walks")
         walks_suit = walks_suit and (load_binds(run) or not ladder_suits)
         has_one_price = np.ptp(self._rates) == 0 == np.ptp(self._fixed)
-        if ladder_suits and root_covers(problem, run.best) and not (walks_suit and has_one_price):
-            price_relaxations(run, guess)
+        if not (walks_suit and has_one_price):
+            if not problem.allows("priced relaxation"):
+                if problem.allows("fleet bound"):
+                    prove_fleet_bound(run, run.deadline)
+            elif ladder_suits and root_covers(problem, run.best):
+                price_relaxations(run, guess)
             yield
         if walks_suit and guess is not None:
             guess[0] -= self._fixed[0]
+            tree_suits = has_one_price and problem.orders <= _MOST_ORDERS_FOR_TREE and root_covers(problem, run.best)
             walks = WalkBound(run, self._aim(), guess / self._rates.min())
-            for lines in walks.climb():
+            for lines in walks.climb(is_last=not tree_suits):
                 self._prove(lines)
                 yield
                 walks.aim = self._aim()
+            while tree_suits:
+                aim = self._aim()
+                for _ in self._branch(walks.start(), aim):
+                    yield
+                    if self._aim() != aim:
+                        break
+                tree_suits = self._aim() != aim
+
+    def _branch(self, start: Start, aim: Aim) -> Iterator[None]:
+        """Among plans with the best one's vehicles, if the aim is that; an LP with fewer says little of distance."""
+        run, rate, fixed = self.run, float(self._rates[0]), float(self._fixed[0])
+        start = start._replace(by_place=start.by_place * rate, by_cut=start.by_cut * rate)
+        start.by_place[0] += fixed
+        root, routes = Node.root(run.problem, run.best), aim.routes
+        if root.counts[ROUTES, 0] < routes == len(run.best.routes):
+
+            def prove_distance(cost: float) -> None:
+                # Rounding in a large fixed cost must not pass for distance.
+                self._prove([DistanceBound((cost - rounding_error(cost) / 2 - fixed * routes) / rate, 0.0, routes)])
+
+            return climb_tree(run, root.counting(ROUTES, routes, routes), start, prove_distance)
+        return climb_tree(run, root, start, run.prove)
 
     def _aim(self) -> Aim:
         """The plan's own number of vehicles, unless they are so cheap that only the cost is of interest."""
@@ -119,8 +145,8 @@ class _Prover:
         if not lines:
             return
         run, best, routes = self.run, self.run.best, np.arange(1, len(self._distances) + 1)
-        for base, per_vehicle in lines:
-            np.maximum(self._distances, base + per_vehicle * routes, out=self._distances)
+        for line in lines:
+            np.maximum(self._distances, [line.at(count) for count in routes.tolist()], out=self._distances)
         costs = self._fixed[: len(routes)].cumsum() + self._rates.min() * self._distances
         cost = float(costs[max(run.bounds.vehicles or 0, 1) - 1 :].min())
         # No cost lies between the cutoff and the best plan's.

@@ -13,24 +13,33 @@ import numpy as np
 
 from pipeline.bounds.crossings import short_of_vehicles
 from pipeline.bounds.walk_master import Optimum, WalkMaster
-from pipeline.bounds.walk_pricer import EXACT, Effort, WalkPricer
+from pipeline.bounds.walk_pricer import EXACT, WalkPricer
+from pipeline.master.cuts import Cut
+from pipeline.master.generation import Start
 from pipeline.master.selection import select_columns
 from pipeline.model.solution import DistanceBound
 from pipeline.pricing.paths import Paths
-from pipeline.rules.driver import takes_rests
+from pipeline.rules.driver import without_limits
 from pipeline.rules.needs import load_shares
 from pipeline.rules.schedule import time_can_bind
 from pipeline.run.state import Run
 
-_BY_LOAD = (Effort(4), Effort(6))
-_BY_TIME = (Effort(8, 0.01), Effort(24, 0.005))
+
+class _Turn(NamedTuple):
+    """The quick rounds before an exact one."""
+
+    labels: int  # for each load and stop
+    rounds: int
+
+
+# The first turn and the later ones. With windows, quick rounds miss much, and exact ones show them the arcs.
+_BY_LOAD, _BY_TIME = (_Turn(4, 40), _Turn(6, 40)), (_Turn(8, 20), _Turn(24, 10))
 _SMOOTHING = 0.6
 _BOX = 0.1  # of the mean dual, each way
-_ROUNDS = 40  # the most between two exact ones
 _ROUNDS_ON_THE_SAME_ARCS = 6
-_ROUNDS_BETWEEN_CUTS, _LAST_CUTS = 5, 28  # the rounds after the last cuts let the duals settle
+_ROUNDS_BETWEEN_CUTS = 5
+_CUTTING = 0.7  # of a turn's rounds; the others let the duals settle
 _NEAR = 1e-2  # of the distance: between the LP's value and the best duals', for cuts
-_TURN_TO_SPARE = 0.75  # of the time before a turn: if so much is left after it, there is time for a longer one
 _PATIENCE = 3  # exact rounds
 _CLOSE = 5e-4  # of the distance: between the LP's value and the best duals', for an exact round
 _ENOUGH, _ENOUGH_FOR_NOW = 2.5e-3, 8e-3  # of the distance: a stage ends once the LP promises no more than this
@@ -57,50 +66,52 @@ class WalkBound:
         self._promise, self._is_cutting = math.inf, True  # the LP's value, and whether the last search for cuts paid
         self._rng, self._shares = np.random.default_rng(run.settings.seed), load_shares(run.problem)
 
-    def climb(self) -> Iterator[list[DistanceBound]]:
-        """Yields after every round, with what it proved, and ends when more rounds would gain little."""
-        problem, pricer = self._run.problem, self._pricer
+    def climb(self, is_last: bool = True) -> Iterator[list[DistanceBound]]:
+        """Yields after every round, with what it proved. It ends sooner where a tighter relaxation is to follow."""
+        problem = self._run.problem
         longest_legs = np.nan_to_num(problem.roads.duration, posinf=0.0).max(axis=1) * problem.roads.pace
         work = longest_legs.sum() + problem.timing.service.sum()
-        has_clock = time_can_bind(problem.timing, problem.fleet.vehicles[0], work)
-        rests = [False, *[True] * bool(takes_rests(problem.fleet.vehicles[0]))] if has_clock else []
-        if not rests or load_binds(self._run):
-            yield from self._tighten(_BY_LOAD, is_last=not rests)
-        for with_rests in rests:
-            pricer.keep_time(with_rests)
+        has_clock = time_can_bind(problem.timing, without_limits(problem.fleet.vehicles[0], keeps_total=True), work)
+        if not has_clock or load_binds(self._run):
+            yield from self._tighten(_BY_LOAD, is_last and not has_clock)
+        if has_clock:
+            self._pricer.keeps_time = True
             self._master.keep(np.zeros(self._master.walks.size, bool))
-            yield from self._tighten(_BY_TIME, is_last=with_rests == rests[-1])
+            yield from self._tighten(_BY_TIME, is_last)
 
-    def _tighten(self, efforts: tuple[Effort, ...], is_last: bool) -> Iterator[list[DistanceBound]]:
-        """Quick rounds and an exact one by turns, each time with the next of the efforts."""
+    def _tighten(self, turns: tuple[_Turn, _Turn], is_last: bool) -> Iterator[list[DistanceBound]]:
+        """Quick rounds and an exact one by turns, until more would gain little."""
         run, proven = self._run, [-math.inf] * _PATIENCE
         self._master.add(self._pricer.as_walks(Paths.of(run.best.routes).heads))
         for turn in itertools.count():
-            left, scale = run.deadline.left, run.best.distance
-            for _ in self._converge(efforts[min(turn, len(efforts) - 1)]):
+            for _ in self._converge(*turns[turn > 0]):
                 yield []
-            # With time an exact round costs as much as all those quick ones, and the first would show little.
-            if not turn and self._pricer.keeps_time and run.deadline.left > _TURN_TO_SPARE * left:
-                self._value = -math.inf  # a harder effort finds what this one missed
-                continue
             yield (lines := self._certify())
             proven.append(max(proven[-1], self._value))
-            has_stalled = proven[-1] - proven[-1 - _PATIENCE] <= _CLOSE * scale / 4
-            is_done = self._promise - self._value <= (_ENOUGH if is_last else _ENOUGH_FOR_NOW) * scale
+            has_stalled = proven[-1] - proven[-1 - _PATIENCE] <= _CLOSE * run.best.distance / 4
+            is_done = self._promise - self._value <= (_ENOUGH if is_last else _ENOUGH_FOR_NOW) * run.best.distance
             if not run.deadline.passed and (
                 not lines or has_stalled or (is_done and not (is_last and self._is_cutting))
             ):
                 return
 
-    def _converge(self, effort: Effort) -> Iterator[None]:
+    def start(self) -> Start:
+        """For a master over routes, whose cuts count the arcs inside a set and not those into it."""
+        master, paid = self._master, self._centre[self._places :]
+        by_place = self._centre[: self._places] + paid @ master.sets
+        sets, needs = master.sets[paid > 0], master.needs[paid > 0]
+        cuts = [Cut(members, int(members.sum() - need)) for members, need in zip(sets, needs, strict=True)]
+        return Start(by_place, cuts, -paid[paid > 0], self._pricer.near, master.walks)
+
+    def _converge(self, most_labels: int, rounds: int) -> Iterator[None]:
         """Quick rounds, with cuts and fewer cycles whenever the LP comes near the best duals."""
         master, next_cuts, next_choice = self._master, 0, 0
-        for done in range(_ROUNDS):
+        for done in range(rounds):
             optimum = master.solve(self.aim.routes, *self._box())
             if optimum is None:
                 return
             self._promise = optimum.value
-            if optimum.value - self._value < _NEAR * self._run.best.distance and next_cuts <= done < _LAST_CUTS:
+            if optimum.value - self._value < _NEAR * self._run.best.distance and next_cuts <= done < _CUTTING * rounds:
                 self._is_cutting, next_cuts = self._strengthen(optimum), done + _ROUNDS_BETWEEN_CUTS
                 continue  # the rows may have changed
             if optimum.value - self._value < _CLOSE * self._run.best.distance and not self._is_cutting:
@@ -110,13 +121,13 @@ class WalkBound:
             if done >= next_choice:
                 self._pricer.choose_arcs(*prices, master.walks)
                 next_choice = done + _ROUNDS_ON_THE_SAME_ARCS
-            found = self._pricer.price(*prices, float(duals[0]), effort, self._run.deadline)
+            found = self._pricer.price(*prices, float(duals[0]), most_labels, self._run.deadline)
             if found is None:
                 return
             feasible = max(self._repaired(duals, found.least), key=self._worth)
-            if self._worth(feasible) > self._value:
+            # With nothing new for the LP, the next round would be this one again unless the best duals move.
+            if not self._admit(found.walks, optimum) or self._worth(feasible) > self._value:
                 self._centre, self._value = feasible, self._worth(feasible)
-            self._admit(found.walks, optimum)
             yield
 
     def _certify(self) -> list[DistanceBound]:
@@ -158,7 +169,7 @@ class WalkBound:
         bottom[0] = max(bottom[0], -self.aim.route_price)
         return bottom, np.maximum(centre + width, bottom)
 
-    def _admit(self, walks: Paths, optimum: Optimum) -> None:
+    def _admit(self, walks: Paths, optimum: Optimum) -> bool:
         master, problem = self._master, self._run.problem
         most = _COLUMNS_AN_ORDER * problem.orders + 100
         if master.walks.size > 1.5 * most:
@@ -169,6 +180,7 @@ class WalkBound:
         ranked = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < -1e-6)]
         if len(ranked):
             master.add(walks.take(select_columns(problem, walks, ranked)))
+        return len(ranked) > 0
 
     def _strengthen(self, optimum: Optimum) -> bool:
         """Cuts off this optimum if it can. The best duals stay feasible, since walks only get fewer."""

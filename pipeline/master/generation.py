@@ -7,8 +7,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from pipeline.master.cuts import Cut
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.model.settings import Settings
+from pipeline.pricing.neighbourhoods import Neighbourhoods
+from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import AGGRESSIVE, CAREFUL, QUICK, STRICT, Effort, Priced, Pricer
 from pipeline.pricing.prices import Prices
 from pipeline.pricing.restrictions import Restrictions
@@ -54,6 +57,16 @@ def route_efforts(settings: Settings) -> tuple[Effort, ...]:
     return QUICK, CAREFUL, AGGRESSIVE
 
 
+class Start(NamedTuple):
+    """Duals that are thought to be near the LP's last ones."""
+
+    by_place: np.ndarray  # an order's, and at the depot a route's
+    cuts: Sequence[Cut] = ()
+    by_cut: np.ndarray = np.zeros(0)
+    near: Neighbourhoods | None = None
+    walks: Paths = Paths.of([])  # of any kind, and with any cost
+
+
 class Outcome(NamedTuple):
     relaxed: Relaxed | None  # the last optimum; None if there was no time for one
     bound: float  # proven for the node, or minus infinity
@@ -91,14 +104,17 @@ class Generator:
                 return Outcome(relaxed, bound if proven else best_bound, True, proven)
         return Outcome(relaxed, best_bound, False, False)
 
-    def start_near(self, guess: np.ndarray, deadline: Deadline, rounds: float = math.inf) -> None:
+    def start_near(self, start: Start, deadline: Deadline, rounds: float = math.inf) -> None:
         """Gathers columns while the duals are held below a guess by place, and then below ever looser caps.
 
         With few columns and long routes the LP is so degenerate that its own duals say nothing for many rounds.
         """
         master, orders = self.master, self.master.problem.orders
         quick = Generator(master, self.source, self.efforts[:1])
-        quick.centre, usual = master.duals_of(guess), np.abs(guess[1:]).mean()
+        master.add_cuts(start.cuts)
+        guess, usual = start.by_place, np.abs(start.by_place[1:]).mean()
+        quick.centre = master.duals_of(guess)
+        quick.centre[len(quick.centre) - len(start.cuts) :] = start.by_cut
         for share in _CAP_SHARES:
             margin = np.full(orders + 1, share * usual)
             margin[0] *= orders / max(len(master.run.best.routes), 1) / 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.master.diving import dive, dive_on_arcs, recombine
-from pipeline.master.generation import Generator, Outcome, Source, route_efforts
+from pipeline.master.generation import Generator, Outcome, Source, Start, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
 from pipeline.master.tree import Tree
@@ -83,7 +83,7 @@ def branch_and_price(run: Run, source: Source, columns: Paths, allowance: Allowa
         and not run.best.unserved
         and run.problem.allows("guessed duals")
     ):
-        generator.start_near(guess_duals(run.problem, run.best.routes), at_root, allowance.node_rounds)
+        generator.start_near(Start(guess_duals(run.problem, run.best.routes)), at_root, allowance.node_rounds)
     relaxed = generator.converge(at_root, allowance.root_rounds, generator.centre).relaxed
     if relaxed is None or relaxed.value >= master.objective.cutoff(run.best):
         return master

@@ -13,6 +13,7 @@ from pipeline.master.generation import Generator, LocalSource, Outcome, route_ef
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
 from pipeline.master.separation import Packer, capacity_cuts, loading_cut, subset_row_cuts
+from pipeline.master.tightening import Tightener, drivable
 from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS
@@ -20,10 +21,10 @@ from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import GAVE_UP, NO_FIT, Undecided
 from pipeline.run.crew import Deadline
 
-_MOST_NEIGHBOURS = 16
 _LARGEST_MIP = 600
 _LISTING_LABELS = (400_000, 5_000_000)  # between these, a listing may cost a few exact rounds
 _WIDEST_GAP = 0.04
+_MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 50_000, 0.01  # completion bounds cost far more for each step of the gap
 _SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
 _LEAST_PROGRESS = 0.02  # of the gap, for a round of cuts
@@ -60,6 +61,9 @@ class Proving:
     def _accept(self, paths: Paths) -> bool:
         problem = self._run.problem
         routes = paths.routes(problem)
+        if not drivable(problem, paths).all():
+            self._take_rests()
+            return False
         verdicts = {
             (route.kind, stops): self._loader.verdict(route.kind, stops) for route in routes for _, stops in route.trips
         }
@@ -70,6 +74,10 @@ class Proving:
             raise Undecided
         self._run.offer(routes)
         return True
+
+    def _take_rests(self) -> None:
+        """A list holds only the cheapest sequence of each set, so it may lack the one that can be driven."""
+        raise Undecided
 
     def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
         """Cuts off these kinds' sets of stops, which do not load."""
@@ -140,7 +148,7 @@ class ProvingByPricing(Proving):
         super().__init__(generator, report)
         self._source, self._pricer = source, source.pricer
         self._listing_gap = math.inf  # listing is not tried again at a gap above this
-        self._next_dive = first_dive
+        self._next_dive, self._tightener = first_dive, Tightener(self._master, self._pricer, self._packer)
 
     def relax(self, node: Node, deadline: Deadline) -> Outcome:
         """Does all that heuristic pricing allows before it pays for an exact round."""
@@ -157,7 +165,7 @@ class ProvingByPricing(Proving):
     def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
         if not self._run.problem.has_trips:
             return super()._refuse(trips)
-        self._pack_trips()
+        self._tightener.pack_trips()
         for kind, stops in trips:
             self._pricer.refuse(kind, stops)
         refused = {(kind, frozenset(stops)) for kind, stops in trips}
@@ -168,9 +176,11 @@ class ProvingByPricing(Proving):
 
         return self._master.keep_only(is_clear)
 
-    def _pack_trips(self) -> None:
-        self._pricer.relaxation = self._pricer.relaxation._replace(packing=True)
-        self._master.keep_only(self._packer.may_load)
+    def _take_rests(self) -> None:
+        if self._tightener.takes_rests:
+            raise Undecided
+        self._tightener.take_rests()
+        self._listing_gap = math.inf
 
     def _unless_refuted(self, node: Node, outcome: Outcome) -> Outcome:
         """A node's bound may pass the best plan's value, but not if that plan is in the node."""
@@ -185,17 +195,25 @@ class ProvingByPricing(Proving):
         relaxed, run = outcome.relaxed, self._run
         if relaxed is None:
             return False
-        run.pool.add(relaxed.support.take(self._packer.sound(relaxed.support)).routes(run.problem), "exact")
+        run.pool.add(relaxed.support.take(self._tightener.sound(relaxed.support)).routes(run.problem), "exact")
         exact_labels, gap = self._source.last_labels, self._gap(outcome)
         # With a wide gap nearly every arc would stay, and finding that out costs many rounds of pricing.
         is_narrow = gap < _WIDEST_GAP * self._driving_cost(relaxed)
         if not is_narrow and self._look_for_plans(relaxed, deadline):
             return True
+        is_narrow &= self._pricer.last_walks < _MANY_WALKS or gap < _WIDEST_GAP_FOR_WALKS * self._driving_cost(relaxed)
         if outcome.proven and is_narrow and gap < _NARROWING_STEP * node.narrowed_gap:
-            self._narrow(node, relaxed, gap, exact_labels, deadline)
+            is_listed = self._narrow(node, relaxed, gap, exact_labels, deadline)
             if node.bound >= self._master.objective.cutoff(run.best) or deadline.passed:
                 return True
+            if is_listed and not self._tightener.takes_rests:  # the list's best plan could not be driven
+                node.narrowed_gap = math.inf
+                self._take_rests()
+                return True
         if self._tighten(relaxed):
+            return True
+        if self._tightener.needs_rests(relaxed):
+            self._take_rests()
             return True
         if outcome.proven and exact_labels < _SLOW_PRICING and self._cuts_pay(node, gap):
             room = MOST_LABEL_CUTS - len(relaxed.prices.subset_rows.penalty)
@@ -214,38 +232,19 @@ class ProvingByPricing(Proving):
             return False
         self._next_dive = 3 * self._visits + 3
         generator = Generator(self._master, self._source, route_efforts(self._run.settings)[:1])
-        dive(generator, deadline, detours=1, rounds=10, sound=self._packer.sound)
+        dive(generator, deadline, detours=1, rounds=10, sound=self._tightener.sound)
         return True
 
     def _tighten(self, relaxed: Relaxed) -> bool:
         """Takes back a part of the relaxation that the optimum exploits, and adds capacity cuts."""
-        pricer, support, master = self._pricer, relaxed.support, self._master
-        changed = self._add_cuts(self._capacity_cuts(relaxed), relaxed)
-        if not pricer.relaxation.load and not self._within_capacity(support).all():
-            pricer.relaxation, changed = pricer.relaxation._replace(load=True), True
-            master.keep_only(self._within_capacity)
-        problem = self._run.problem
-        ignores_packing = problem.has_trips and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
-        if ignores_packing and not self._packer.may_load(support).all():
-            self._pack_trips()
-            changed = True
-        if self._run.settings.uses("ng-growth"):
-            most_used = np.argsort(-relaxed.levels)
-            if sum(pricer.near.forbid_cycles(support.stops(k).tolist(), _MOST_NEIGHBOURS) for k in most_used):
-                master.keep_only(pricer.near.permit)
-                changed = True
-        return changed
+        return self._add_cuts(self._capacity_cuts(relaxed), relaxed) | self._tightener.tighten(relaxed)
 
-    def _within_capacity(self, paths: Paths) -> np.ndarray:
-        cargo = self._run.problem.cargo
-        return paths.sums(cargo.demand[paths.by_arc(paths.kinds), paths.heads, 0]) <= cargo.limit[paths.kinds, 0] + 1e-6
-
-    def _narrow(self, node: Node, relaxed: Relaxed, gap: float, exact_labels: int, deadline: Deadline) -> None:
-        """Closes the arcs that no better plan uses and, if few routes are left, finishes the node on their list."""
+    def _narrow(self, node: Node, relaxed: Relaxed, gap: float, exact_labels: int, deadline: Deadline) -> bool:
+        """Closes the arcs that no better plan uses. Returns whether it went on by a list of the routes left."""
         settings, stats = self._run.settings, self._run.stats
         lists = settings.uses("enumeration") and gap < self._listing_gap
         if not (lists or settings.uses("arc-fixing")):
-            return
+            return False
         began, is_open = time.perf_counter(), self._source.open_arcs(node.restrictions)
         most = int(np.clip(5 * exact_labels, *_LISTING_LABELS)) * lists
         promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, most, deadline)
@@ -259,6 +258,7 @@ class ProvingByPricing(Proving):
             self._finish_on_list(node, listed, deadline)
         elif lists:
             self._listing_gap = gap * _NARROWING_STEP
+        return listed is not None
 
     def _finish_on_list(self, node: Node, listed: Paths, deadline: Deadline) -> None:
         root = replace(node, depth=0)

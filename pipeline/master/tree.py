@@ -70,14 +70,21 @@ class Tree:
         return self.bound >= self._cutoff
 
     @property
+    def can_go_on(self) -> bool:
+        return bool(self._open and self._open[0][0] < self._cutoff and self._has_room())
+
+    @property
     def _cutoff(self) -> float:
         return self._master.objective.cutoff(self._run.best)
 
     def unfinished(self) -> list[Node]:
         return [entry[2] for entry in self._open] + ([self._given_up] if self._given_up else [])
 
-    def explore(self, deadline: Deadline, nodes: float = math.inf) -> None:
-        """Goes on until no node is left, or the time, the nodes or the memory run out. It may be called again."""
+    def explore(self, deadline: Deadline, nodes: float = math.inf, rounds: float = math.inf) -> None:
+        """Goes on until no node is left, or the time, the nodes or the memory run out. It may be called again.
+
+        A node that is not done after so many `rounds` of strengthening goes back among the open ones.
+        """
         elsewhere = self._elsewhere
         while nodes > 0 and not deadline.passed:
             node = self._take()
@@ -91,7 +98,7 @@ class Tree:
                 self._run.stats.nodes += 1
                 nodes -= 1
                 try:
-                    children = self._visit(node, deadline)
+                    children = self._visit(node, deadline, rounds)
                 except Undecided:  # its best plan may or may not load, so the node keeps its bound and stays unclosed
                     self._give_up(node)
             for child in children + (elsewhere.collect(0.0 if node else _PATIENCE) if elsewhere else []):
@@ -99,7 +106,7 @@ class Tree:
             self._tactics.report(self.bound)
 
     def _take(self) -> Node | None:
-        while self._open and self._open[0][0] < self._cutoff and self._has_room():
+        while self.can_go_on:
             node = heapq.heappop(self._open)[2]
             if not node.is_stuck:
                 return node
@@ -114,11 +121,13 @@ class Tree:
         size = 2000 + 2 * rules.successor.nbytes + (0 if rules.promising is None else rules.promising.nbytes)
         return len(self._open) * size < self._run.settings.memory_limit * 1e6 / 4
 
-    def _visit(self, node: Node, deadline: Deadline) -> list[Node]:
+    def _visit(self, node: Node, deadline: Deadline, rounds: float) -> list[Node]:
         tactics = self._tactics
         tactics.bound_elsewhere = self.bound
         self._master.enter(node)
         while node.bound < self._cutoff:
+            if (rounds := rounds - 1) < 0:
+                return [node]
             outcome = tactics.relax(node, deadline)
             relaxed = outcome.relaxed
             estimate = relaxed.value if relaxed is not None and outcome.settled else -math.inf

@@ -11,9 +11,9 @@ from pipeline.master.master import Master
 from pipeline.master.node import Node, root_covers
 from pipeline.master.proving import ProvingByPricing
 from pipeline.master.subtrees import Subtrees
+from pipeline.master.tightening import first_relaxation, relaxed_efforts
 from pipeline.master.tree import Tree
 from pipeline.pricing import pricer as pricing
-from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
@@ -49,8 +49,10 @@ def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None
     if run.best.unserved and run.settings.uses("diving"):
         # A plan that serves every order spares the tree its huge penalties.
         dive(Generator(_new_master(run), source, route_efforts(run.settings)[:1]), deadline, rounds=200)
+    if not small:
+        pricer.relaxation = first_relaxation(problem)
     if _has_spare_capacity(run):
-        pricer.relaxation = Relaxation(load=False)
+        pricer.relaxation = pricer.relaxation._replace(load=False)
     master = _new_master(run)
     generator = Generator(master, source, _efforts(run, small))
     tactics = ProvingByPricing(generator, source, lambda bound: _report_bound(run, master.objective, bound))
@@ -106,7 +108,7 @@ def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
         return *quick, pricing.ELEMENTARY_EXACT
     if not run.settings.uses("aggressive-dominance"):
         return (pricing.RELAXED_EXACT,)
-    return pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT
+    return relaxed_efforts(run.problem)
 
 
 def _has_spare_capacity(run: Run) -> bool:

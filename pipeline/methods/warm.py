@@ -32,4 +32,5 @@ def compile_kernels(problem: Problem) -> None:
         Ascent(problem, 0, least_vehicles(problem, 0)).climb(0.0, Deadline(math.inf))
     if problem.allows("priced walks"):
         walks = WalkPricer(problem, 1.0)
+        walks.keeps_time = True
         walks.price(walks.distance, prices.order, 0.0, EXACT, Deadline(math.inf))

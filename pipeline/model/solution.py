@@ -66,10 +66,11 @@ class DistanceBound(NamedTuple):
 
     base: float
     per_vehicle: float = 0.0
+    only_for: int = 0  # if not 0, it says nothing of plans with another number of vehicles
 
     def at(self, vehicles: int) -> float:
         """No plan with exactly this many vehicles is shorter."""
-        return self.base + self.per_vehicle * vehicles
+        return self.base + self.per_vehicle * vehicles if self.only_for in (0, vehicles) else 0.0
 
 
 class Bounds(NamedTuple):

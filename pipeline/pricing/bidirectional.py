@@ -71,7 +71,7 @@ class Labeling:
         """After `bound_completions`: (places, places) bool, the arcs of all paths cheaper than `below`."""
         self._restart_forward(self._layout.most_labels)
         self._finish(FORWARD, EXACT._replace(below=below), math.inf)
-        first, rows, _ = self._arcs[FORWARD]
+        first, rows = self._arcs[FORWARD].first, self._arcs[FORWARD].rows
         used = np.zeros((len(first) - 1,) * 2, bool)
         used[np.repeat(np.arange(len(used)), np.diff(first)), rows["head"]] = rows["used"]
         return used

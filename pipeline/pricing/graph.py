@@ -11,7 +11,7 @@ import numpy as np
 
 from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
-from pipeline.rules.driver import TOLERANCE, has_law, without_limits
+from pipeline.rules.driver import TOLERANCE, has_law, takes_rests, without_limits
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
@@ -42,6 +42,9 @@ class Relaxation(NamedTuple):
     law: bool = True
     packing: bool = False  # of each trip, where there are trips
 
+    def with_rests(self, kept: bool) -> "Relaxation":
+        return self._replace(shifts=kept, law=kept)
+
 
 class Graph(NamedTuple):
     """Labels are settled in the order of their clocks. Where time cannot bind, the clock counts load instead."""
@@ -55,18 +58,33 @@ class Graph(NamedTuple):
     kind: int
 
 
+class Completions(NamedTuple):
+    """What the rest of a path costs at the least, as one direction sees it."""
+
+    least: np.ndarray  # (rows of load left, places, moments of the start of service), with the stop's own prize
+    rows_a_load: float
+    spare_rows: float  # for stops too light to have a unit
+    first_moment: float
+    between_moments: float
+    below: float  # a label that cannot end below this is dropped
+
+
+NO_COMPLETIONS = Completions(np.zeros((0, 0, 0)), 0.0, 0.0, 0.0, 1.0, math.inf)
+
+
 class Arcs(NamedTuple):
     """The open arcs as one direction sees them, and what its labels earn."""
 
     first: np.ndarray  # (places + 1,) int64: a tail's rows
     rows: np.ndarray  # (arcs,) ARC
     prize: np.ndarray  # (places,)
+    completions: Completions = NO_COMPLETIONS
 
 
 class PricingGraph:
     def __init__(self, problem: Problem, kind: int, relaxation: Relaxation, filters_arcs: bool) -> None:
         cargo, fleet, vehicle = problem.cargo, problem.fleet, problem.fleet.vehicles[kind].copy()
-        self.depots = loading_depots(problem, kind)
+        self.depots, self.has_rests = loading_depots(problem, kind), takes_rests(vehicle) or has_law(vehicle)
         places = np.append(np.arange(problem.orders + 1), self.depots)
         timing, fits = problem.timing.among(places), servable(problem, kind)
         self.is_served = fits

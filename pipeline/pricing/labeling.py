@@ -61,13 +61,14 @@ def grow(
             continue
         for row in range(arcs.first[label["stop"]], arcs.first[label["stop"] + 1]):
             arc = arcs.rows[row]
+            soonest = clock(driver_in(label)) + arc["minutes"]
+            if _is_hopeless(rules.graph, arcs, label, widened(arc["head"]), label["cost"] + arc["cost"], soonest):
+                continue
             is_reached, arrival = _arrive(rules, stage, side, index, arc)
             if not is_reached or not _can_complete(rules, stage, other, label, arrival, arc, budget):
                 continue
             head, parent = arrival.stop, (index, depth)
-            if head != NO_STOP and not _branch_out(
-                rules, loading, stage, side, parent, arrival, arcs.prize[head], budget
-            ):
+            if head != NO_STOP and not _branch_out(rules, loading, stage, side, parent, arrival, arcs, budget):
                 return False
     return True
 
@@ -83,8 +84,19 @@ def _settle_unless_needless(rules: LabelRules, loading: Loading, stage: Stage, s
         is_unpacked = stage.elementary and label["load"] <= rules.graph.pack_above < math.inf
         if is_unpacked and not _loads(rules.graph, loading, stage, side, label, depth):
             return NONE
-        _settle(rules.graph, stage, side, index)
+        settle(stage, side, index, _cell(rules.graph, side, label))
     return depth
+
+
+@inner
+def _is_hopeless(graph: Graph, arcs: Arcs, label: Label, head: int, cost: float, begins: float) -> bool:
+    """Whether the completion bounds rule out a next stop, reached at this cost and served no sooner than `begins`."""
+    table = arcs.completions
+    if head == NO_STOP or table.below == math.inf:
+        return False
+    left = (graph.capacity + 2 * LOAD_TOLERANCE - label["load"]) * table.rows_a_load + table.spare_rows
+    moment = min(max((begins - table.first_moment) / table.between_moments, 0.0), table.least.shape[2] - 1.0)
+    return cost + table.least[min(int(left), len(table.least) - 1), head, int(moment)] >= table.below
 
 
 @inner
@@ -128,7 +140,7 @@ def _branch_out(
     side: Side,
     parent: tuple[int, int],
     arrival: Arrival,
-    prize: float,
+    arcs: Arcs,
     budget: LabelBudget,
 ) -> bool:
     """Queues a label for each way to serve the stop. `parent` is an index and a depth. False if there is no room."""
@@ -136,6 +148,8 @@ def _branch_out(
     for served in serve(graph.timing, side.direction, head, arrival.driver, graph.vehicle):
         begins = clock(served) - graph.timing.service[head]
         if clock(served) > graph.latest[side.direction, head]:
+            continue
+        if _is_hopeless(graph, arcs, side.labels[index], head, arrival.cost, begins):
             continue
         if stage.below == -math.inf and begins + budget.other_frontier > DROPPED_BEYOND:
             tally["first_dropped"] = min(tally["first_dropped"], begins)
@@ -146,7 +160,7 @@ def _branch_out(
         child = side.labels[slot]
         store_driver(child, served)
         child["parent"], child["set_key"] = index, side.labels[index]["set_key"] ^ loading.cargo.set_key[head]
-        visit(rules, side.labels[index], arrival, prize, child)
+        visit(rules, side.labels[index], arrival, arcs.prize[head], child)
         tally["made"] += 1
         if _is_needless(rules, stage, side, child) or _is_outbid(rules, stage, side, slot):
             continue
@@ -210,7 +224,7 @@ def enqueue(side: Side, slot: int, begins: float) -> None:
 
 
 @inner
-def _settle(graph: Graph, stage: Stage, side: Side, index: int) -> None:
+def settle(stage: Stage, side: Side, index: int, cell: tuple[int, int]) -> None:
     label = side.labels[index]
     label["settled"] = True
     side.tally[0]["settled"] += 1
@@ -218,8 +232,7 @@ def _settle(graph: Graph, stage: Stage, side: Side, index: int) -> None:
         bucket = set_bucket(side, label)
         label["next"], side.buckets[bucket] = side.buckets[bucket], index
     else:
-        row, column = _cell(graph, side, label)
-        shelve(side, index, row, column)
+        shelve(side, index, cell[0], cell[1])
 
 
 @inner

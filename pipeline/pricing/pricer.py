@@ -9,6 +9,7 @@ from pipeline.model.cargo import Cargo
 from pipeline.model.settings import Settings
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.bidirectional import Labeling, Layout
+from pipeline.pricing.completing import Completer, needs_completions
 from pipeline.pricing.dominance import ONE_A_BUCKET, Dominance
 from pipeline.pricing.graph import PricingGraph, Relaxation
 from pipeline.pricing.joining import LabelRules
@@ -17,6 +18,7 @@ from pipeline.pricing.labels import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
+from pipeline.pricing.walker import Walker
 from pipeline.rules.driver import slack_of
 from pipeline.rules.loading.loader import remember
 from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
@@ -38,6 +40,7 @@ class Effort(NamedTuple):
     successors: int = _ALL  # the cheapest arcs kept at each stop
     cells: tuple[int, int] = (32, 16)
     most_labels: int = _ALL
+    follows_up: bool = False  # it prunes by the last exact round's completion bounds, and needs those
 
 
 _ONE_A_BUCKET = Dominance(ONE_A_BUCKET, compares_memory=False)
@@ -51,6 +54,7 @@ STRICT = Effort(elementary=True, most_labels=200_000)
 RELAXED_QUICK = Effort(_ONE_A_BUCKET, successors=10, cells=(24, 12))
 RELAXED_CAREFUL = Effort(_FORGETFUL, slack=0.01, successors=24)
 RELAXED_AGGRESSIVE = Effort(slack=0.03, successors=16)
+RELAXED_FOLLOW_UP = Effort(follows_up=True)
 RELAXED_EXACT = Effort(proves=True)
 # Exact under every rule, but only where each stop's neighbourhood holds all the others.
 ELEMENTARY_EXACT = Effort(elementary=True, proves=True)
@@ -85,25 +89,38 @@ class Pricer:
         ]
         own = np.arange(problem.orders + 1)
         self._places = {kind: np.append(own, loading_depots(problem, kind)) for kind in self._kinds}
+        self._walker: Walker | None = None
+        self._completers: dict[PricingGraph, Completer] = {}
+        self._missed: np.ndarray | None = None  # (places, places) bool: the arcs of what exact rounds found
+        self._megabytes = settings.memory_limit
         self._networks: dict[tuple[int, Relaxation], PricingGraph] = {}
+
+    @property
+    def last_walks(self) -> int:
+        """The labels that the last completion bounds took."""
+        return sum(completer.labels for completer in self._completers.values())
 
     def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
         """`is_open` is (types, places, places) bool."""
         least, found, labels = np.zeros(len(is_open)), [], 0
         remembers_all = self.near.sizes[1:].min(initial=MOST_NEIGHBOURS) >= self.problem.orders
         proven = effort.proves and (remembers_all or not effort.elementary)
-        for kind, search in self._searches(prices, is_open, effort, deadline):
+        for kind, search in self._searches(prices, is_open, effort, 0.0, deadline):
             heads, least[kind] = search.best_paths(self._stage(kind, effort))
             found.append((kind, heads))
             proven, labels = proven and search.complete, labels + search.labels
-        return Priced(self._paths(found), least, proven, labels)
+        paths = self._paths(found)
+        if effort.proves:
+            self._missed = np.zeros(is_open.shape[1:], bool) if self._missed is None else self._missed
+            self._missed[paths.tails, paths.heads] = True
+        return Priced(paths, least, proven, labels)
 
     def narrow(
         self, prices: Prices, is_open: np.ndarray, gap: float, most_labels: int, deadline: Deadline
     ) -> tuple[np.ndarray, Paths | None, int]:
         """The arcs of routes whose reduced cost is below `gap`; those routes, if few enough; and the labels made."""
         promising, listed, labels = is_open.copy(), [], 0
-        for kind, search in self._searches(prices, is_open, RELAXED_EXACT, deadline):
+        for kind, search in self._searches(prices, is_open, RELAXED_EXACT, gap, deadline):
             search.bound_completions(gap)
             used = search.arcs_within(gap)
             if search.complete:
@@ -142,9 +159,9 @@ class Pricer:
         return Stage(dominance, effort.elementary, effort.proves)
 
     def _searches(
-        self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline
+        self, prices: Prices, is_open: np.ndarray, effort: Effort, below: float, deadline: Deadline
     ) -> Iterator[tuple[int, Labeling]]:
-        """One at a time, since they share the store."""
+        """For paths cheaper than `below`. One at a time, since they share the store."""
         if len(prices.subset_rows.penalty) > MOST_LABEL_CUTS:
             raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
         fleet = self.problem.fleet
@@ -155,6 +172,14 @@ class Pricer:
             is_one_way = effort.elementary or (network.trips is not None and not effort.proves)
             directions = (FORWARD,) if is_one_way else (FORWARD, BACKWARD)
             arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
+            if effort.proves and not effort.elementary and needs_completions(network):
+                completer = self._completer(network)
+                completer.sweep(self.near, np.where(usable, cost, np.inf), prices.order, below - start_cost, deadline)
+                arcs = completer.pruned(arcs, below, start_cost)
+            elif effort.follows_up:
+                if network not in self._completers or not self._completers[network].has_tables:
+                    continue
+                arcs = self._completers[network].pruned(arcs, below, start_cost)
             rules = LabelRules(network.graph, self.near, prices.subset_rows)
             layout = Layout(self._memory.store, effort.cells, effort.most_labels)
             parts = (rules, self._loading, arcs, start_cost, layout, deadline)
@@ -170,6 +195,10 @@ class Pricer:
                 TripLabeling(*parts, Terms(network.trips, follows, packs, network.laws), self._stage(kind, effort)),
             )
 
+    def _completer(self, network: PricingGraph) -> Completer:
+        self._walker = self._walker or Walker(len(network.cost), self._megabytes / 4)
+        return self._completers.setdefault(network, Completer(network, self._walker))
+
     def _open_arcs(
         self, network: PricingGraph, is_open: np.ndarray, prices: Prices, effort: Effort
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -179,7 +208,8 @@ class Pricer:
         if len(prices.tolls):
             cost = cost + prices.tolls[network.graph.kind]
         if self._filters_arcs and effort.successors < np.count_nonzero(network.is_served) - 1:
-            usable[inner] &= _cheapest_arcs(np.where(usable, cost, np.inf)[inner], prices.order, effort.successors)
+            kept = _cheapest_arcs(np.where(usable, cost, np.inf)[inner], prices.order, effort.successors)
+            usable[inner] &= kept if self._missed is None else kept | self._missed
         return usable, cost
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel, outlined
-from pipeline.pricing.dominance import ONE_A_BUCKET, SAME_SET, set_bucket
+from pipeline.pricing.dominance import ONE_A_BUCKET
 from pipeline.pricing.joining import CROSSED, Arrival, cheapest_completion
-from pipeline.pricing.labeling import LabelBudget, Stage, enqueue, visit, visited_neighbours
-from pipeline.pricing.labels import NONE, Side, cell_index, cell_of, pop, shelve
+from pipeline.pricing.labeling import LabelBudget, Stage, enqueue, settle, visit, visited_neighbours
+from pipeline.pricing.labels import NONE, Side, cell_index, cell_of, pop
 from pipeline.pricing.neighbourhoods import carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.trip_labels import KEPT_IN_DOUBT, LOST_A_WAY, Walk, is_aboard, is_needless, is_stop
@@ -53,14 +53,7 @@ def grow_trips(walk: Walk, hours: Hours | None, stage: Stage, sides: tuple[Side,
 def _settle(walk: Walk, stage: Stage, side: Side, index: int) -> None:
     if index == 0:
         return
-    label, step = side.labels[index], walk.steps[index]
-    label["settled"] = True
-    side.tally[0]["settled"] += 1
-    if stage.dominance.rule == SAME_SET:
-        bucket = set_bucket(side, label)
-        label["next"], side.buckets[bucket] = side.buckets[bucket], index
-    else:
-        shelve(side, index, widened(step["row"]), widened(step["column"]))
+    settle(stage, side, index, (widened(walk.steps[index]["row"]), widened(walk.steps[index]["column"])))
     ancestor = index if stage.elementary else 0
     while ancestor > 0:  # a settled label keeps its slot, so old marks mislead nobody
         side.visited[walk.steps[ancestor]["place"]] = index

@@ -30,8 +30,8 @@ _VERSION_2 = _VERSION_1 | Rule.OTHER_ENDS | Rule.TRIPS | Rule.PERIODS | Rule.PRI
 
 HOLDS_UNDER = {
     "simple bounds": _VERSION_2,
-    "dual ascent": _VERSION_1,
-    "priced walks": _VERSION_1,
+    "dual ascent": _VERSION_1 | Rule.LAW,
+    "priced walks": _VERSION_1 | Rule.LAW,
     "priced relaxation": _VERSION_1,
     "fleet bound": _VERSION_2,
     "capacity cuts": _VERSION_2 & ~Rule.TRIPS,  # an arc between two stops may pass a loading

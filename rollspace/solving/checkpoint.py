@@ -78,7 +78,10 @@ class Checkpoint:
                     None if bounds["cost"] is None else float(bounds["cost"]),
                     None if bounds["vehicles"] is None else int(bounds["vehicles"]),
                     bounds["optimal"] is True,
-                    tuple(DistanceBound(float(base), float(each)) for base, each in bounds.get("distance", ())),
+                    tuple(
+                        DistanceBound(float(base), float(each), *map(int, only_for))
+                        for base, each, *only_for in bounds.get("distance", ())
+                    ),
                 ),
                 stats=Stats(**{name: value for name, value in state["stats"].items() if name in known}),
                 history=tuple(Milestone(**milestone) for milestone in state["history"]),

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import rollspace
+from pipeline.bounds import relaxation
 from pipeline.bounds.crossings import short_of_vehicles
 from pipeline.bounds.relaxation import BoundTask
 from pipeline.bounds.walk_pricer import EXACT, WalkPricer
+from pipeline.model.instance import Driver
 from pipeline.model.settings import Settings
 from pipeline.model.solution import DistanceBound, Route
 from pipeline.pricing.paths import Paths
@@ -26,6 +28,8 @@ from support import INSTANCES
 from support.brute_force import new_run
 from support.cases import random_instance
 from support.one_road import along_a_road, order
+from support.oracle import Oracle
+from support.trials import oracle_case
 
 
 @pytest.mark.parametrize("keeps_time", [False, True])
@@ -33,10 +37,10 @@ def test_an_exact_round_finds_the_cheapest_route(keeps_time):
     """With six orders a walk remembers every stop, so it is a route in all but its loading."""
     found = 0
     for seed in range(30):
-        problem = Problem.of(random_instance(seed, 6, matrix=seed % 2 == 1, splittable=False))
+        instance = random_instance(seed, 6, matrix=seed % 2 == 1, splittable=False)
+        problem = Problem.of(replace(instance, driver=Driver(max_total_work=instance.driver.max_total_work)))
         pricer, rng = WalkPricer(problem, 10), np.random.default_rng(seed)
-        if keeps_time:
-            pricer.keep_time(with_rests=True)
+        pricer.keeps_time = keeps_time
         cost = pricer.distance + rng.uniform(0, 30, (7, 7))
         prize = np.append(0, rng.uniform(0, 3, 6) * np.median(cost[np.isfinite(cost)]))
         slow = min(
@@ -88,6 +92,33 @@ def test_a_bound_on_distance_follows_the_number_of_vehicles_and_is_saved(tmp_pat
     assert Checkpoint("", "", "", [], state).snapshot(problem, tmp_path).bounds == run.bounds
     del state["bounds"]["distance"]
     assert Checkpoint("", "", "", [], state).snapshot(problem, tmp_path).bounds == run.bounds._replace(distance=())
+
+
+def test_a_bound_for_one_number_of_vehicles_says_nothing_of_another(tmp_path):
+    problem, run = _apart()
+    run.prove(distance=[DistanceBound(59.0, 0.0, only_for=2), DistanceBound(39.0)])
+    state = json.loads(json.dumps(state_of(run.snapshot())))
+    assert Checkpoint("", "", "", [], state).snapshot(problem, tmp_path).bounds == run.bounds
+    assert run.offer([problem.route(0, [1, 2])])
+    assert (run.bounds.distance_at(2), run.bounds.distance_at(1), run.stats.false_bounds) == (59, 39, 0)
+
+
+def test_the_tree_bounds_the_distance_of_a_plan_with_a_truck_to_spare(monkeypatch):
+    monkeypatch.setattr(relaxation, "load_binds", lambda run: True)
+    tight = 0
+    for seed in range(3, 50, 5):
+        instance = oracle_case(seed)
+        vehicle = replace(instance.vehicle_types[0], count=None, fixed_cost=[1e4, 1e9][seed % 2])
+        instance = replace(instance, vehicle_types=(vehicle,), orders=instance.orders[:10])
+        problem, oracle = Problem.of(instance), Oracle(instance)
+        (_, stops), *others = sorted(oracle.best_routes(), key=lambda route: -len(route[1]))
+        plan = problem.solution(problem.route(*route) for route in [(0, stops[:1]), (0, stops[1:]), *others])
+        if not plan.unserved:
+            for line in BoundTask(plan, 20).run(Worker(problem, Settings())).distance:
+                truth = oracle.least_distance(0, line.per_vehicle, line.only_for)
+                assert line.base <= truth + 1e-4, seed
+                tight += bool(line.only_for) and line.base > 0.99 * truth
+    assert tight >= 3
 
 
 def test_a_shorter_plan_refutes_a_bound_on_distance():

@@ -22,6 +22,7 @@ from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Deadline
 from support.brute_force import Countdown, assert_sound, cheapest_routes, solved_case
+from support.cases import random_instance
 
 FOR_EVER = Deadline(math.inf)
 SEEDS = range(40)
@@ -121,7 +122,10 @@ def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
         assert min(found, default=0.0) == pytest.approx(priced.least.min())
 
 
-@pytest.mark.parametrize("relaxation", [Relaxation(), Relaxation(load=False), Relaxation(clock=False, shifts=False)])
+@pytest.mark.parametrize(
+    "relaxation",
+    [Relaxation(), Relaxation(load=False), Relaxation(shifts=False), Relaxation(clock=False, shifts=False)],
+)
 def test_no_relaxation_prices_above_the_best_route(relaxation):
     proofs = 0
     for seed in SEEDS:
@@ -133,6 +137,30 @@ def test_no_relaxation_prices_above_the_best_route(relaxation):
         proofs += priced.proven
         assert not priced.proven or (priced.least <= slow_least(problem, routes, prices, drawn) + 1e-6).all(), seed
     assert proofs > 30
+
+
+@pytest.mark.parametrize("relaxation", [Relaxation(), Relaxation(shifts=False)])
+def test_completion_bounds_save_labels_and_lose_no_path(relaxation, monkeypatch):
+    def exact_rounds():
+        for seed in range(60):
+            problem = Problem.of(random_instance(seed, 9))
+            prices, pricer = random_prices(problem, seed, seed % 4)[0], new_pricer(problem, neighbours=4)
+            pricer.relaxation = relaxation
+            priced = pricer.price(prices, all_open(problem), pricing.RELAXED_EXACT, FOR_EVER)
+            yield (
+                priced,
+                pricer.narrow(prices, all_open(problem), priced.least.min() + 40 * 10 ** (seed % 3), 10**6, FOR_EVER)[
+                    1
+                ],
+            )
+
+    pruned = list(exact_rounds())
+    monkeypatch.setattr(pricing, "needs_completions", lambda network: False)
+    plain = list(exact_rounds())
+    for (fast, fast_list), (slow, slow_list) in zip(pruned, plain, strict=True):
+        assert fast.proven == slow.proven and fast.least == pytest.approx(slow.least)
+        assert slow_list is None or sorted(fast_list.cost) == pytest.approx(sorted(slow_list.cost))
+    assert sum(fast.labels for fast, _ in pruned) < sum(slow.labels for slow, _ in plain)
 
 
 def test_load_serves_as_the_clock_where_time_cannot_bind():

@@ -29,8 +29,8 @@ class FleetOracle:
     def least_cost(self, unserved):
         return min((plan.cost for plan in self.plans if plan.unserved <= unserved), default=math.inf)
 
-    def least_distance(self, unserved, less_a_truck):
-        rivals = [plan for plan in self.plans if plan.unserved <= unserved]
+    def least_distance(self, unserved, less_a_truck, trucks=0):
+        rivals = [plan for plan in self.plans if plan.unserved <= unserved and trucks in (0, plan.trucks)]
         return min((plan.distance - less_a_truck * plan.trucks for plan in rivals), default=math.inf)
 
 

@@ -38,11 +38,24 @@ class Oracle:
     def least_vehicles(self, unserved):
         return float(self._vehicles[self._unserved <= unserved].min())
 
-    def least_distance(self, unserved, less_a_route):
-        """Of the same plans: the least distance, after an amount has been taken off for each route."""
+    def least_distance(self, unserved, less_a_route, routes=0):
+        """Of the same plans, or those with so many routes: the least distance, less an amount for each route."""
         lengths = np.array([self._tours.get(mask, (np.inf,))[0] for mask in range(1 << self.orders)])
-        least = self._add_vehicles(np.where(np.isfinite(self.route_costs), lengths - less_a_route, np.inf))[-1][1]
+        costs = np.where(np.isfinite(self.route_costs), lengths - less_a_route, np.inf)
+        least = self._with_exactly(routes, costs) if routes else self._add_vehicles(costs)[-1][1]
         return float(least[self._unserved <= unserved].min())
+
+    def _with_exactly(self, routes, route_costs):
+        least = np.full((routes + 1, 1 << self.orders), np.inf)
+        least[0, 0] = 0.0
+        for vehicle, costs in zip(self._types, route_costs, strict=True):
+            served, route = _disjoint_pairs(self.orders)
+            usable = np.isfinite(costs)[route] & (route > 0)
+            served, route = served[usable], route[usable]
+            for _ in range(min(vehicle.count or routes, routes)):
+                for used in range(routes, 0, -1):
+                    np.minimum.at(least[used], served | route, least[used - 1, served] + costs[route])
+        return least[routes]
 
     def best_routes(self):
         """Each a vehicle type and its stops."""

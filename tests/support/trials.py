@@ -155,7 +155,8 @@ def walk_faults(problem, oracle, plan, lp, seconds):
 
 
 def _line_faults(name, oracle, lines, unserved):
-    return [fault for base, slope in lines for fault in _too_high(name, base, oracle.least_distance(unserved, slope))]
+    truths = [oracle.least_distance(unserved, line.per_vehicle, line.only_for) for line in lines]
+    return [fault for line, truth in zip(lines, truths, strict=True) for fault in _too_high(name, line.base, truth)]
 
 
 def tree_faults(problem, oracle, start, device, lp, seconds):

@@ -51,6 +51,7 @@ class Bounding:
         except WorkerLost:
             return
         run.stats.false_bounds += proven.false_bounds
+        run.offer(proven.routes)
         run.prove(proven.cost, proven.vehicles, proven.unserved, proven.distance)
         if proven.is_final:
             self._done_for = self._aimed_at

@@ -1,4 +1,4 @@
-"""The labeling kernel of the priced walks: ng-routes, built up by whole units of load.
+"""The labeling kernel of walks: ng-routes that take no rests, built up by whole units of load.
 
 A label is made only if a looser pass from the other end shows that it can still end below a limit. Those completion
 bounds are Martinelli, Pecin and Poggi's (2014).
@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.timing import BACKWARD, Timing
+from pipeline.model.timing import Timing
 from pipeline.native.bundles import bundle
-from pipeline.native.jit import inner, kernel
+from pipeline.native.jit import inlined, inner, kernel
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.q_routes import Inbound
 from pipeline.rules.driver import (
     DRIVER_FIELDS,
-    Slack,
+    NO_SLACK,
     can_end,
     clock,
     dominates,
@@ -42,10 +42,11 @@ WALK = np.dtype(
 )
 AT_DEPOT = 0  # the label that every walk starts from
 MOMENTS = 64  # in the horizon
+LOADS_A_ROW = 5  # of a table by moment
 FRONT = 64  # the most labels at a stop, the cheapest, against which heavier ones are held
 _SHORT_FRONT = 8
 NO_ROOM = -1
-_EARLY = 1e-3  # minutes: above what the tolerances of two schedules add up to
+EARLY = 1e-3  # minutes: above what the tolerances of two schedules add up to
 
 
 @bundle
@@ -54,16 +55,15 @@ class Network(NamedTuple):
 
     direction: int
     units: np.ndarray  # (places,): at least 1 at every stop
-    distance: np.ndarray  # (places, places)
-    minutes: np.ndarray
+    minutes: np.ndarray  # (places, places)
     timing: Timing
-    vehicle: Vehicle
+    vehicle: Vehicle  # with no shifts
     near: Neighbourhoods
 
 
 @bundle
 class Sweep(NamedTuple):
-    """One pass over the loads. It loses no walk below the limit if it has all arcs and no tolerance of any kind."""
+    """One pass over the loads. It loses no walk below the limit if it has all arcs and no cell is full."""
 
     inbound: Inbound
     homeward: np.ndarray  # (places,): costs
@@ -73,7 +73,6 @@ class Sweep(NamedTuple):
     rows: np.ndarray  # (capacity + 1,): the row of `behind` for each load that is left
     below: float
     keeps_time: bool
-    slack: Slack
     most_in_a_cell: int
 
 
@@ -86,9 +85,10 @@ class Cells(NamedTuple):
     cheapest: np.ndarray  # (capacity + 1, places)
     fronts: np.ndarray  # (places * FRONT,) WALK
     front_sizes: np.ndarray  # (places,)
-    # (places, MOMENTS): the least cost of a label that remembers no other stop and is as good as rested by then
+    # (places, MOMENTS): the least cost of a label that remembers no other stop and is no worse than a fresh one then
     unbeaten: np.ndarray
-    by_moment: np.ndarray  # (capacity + 1, places, MOMENTS): least costs by the latest start; filled only backward
+    # (rows, places, MOMENTS): least costs by when the other side must start. If empty, whole walks are kept.
+    by_moment: np.ndarray
     least: np.ndarray  # (capacity + 1,): of whole walks with each load
     best_costs: np.ndarray  # (2, places): of the whole walks that start, and that end, at each stop
     best_labels: np.ndarray  # (2, places)
@@ -109,6 +109,23 @@ def fill_cells(network: Network, sweep: Sweep, loads: tuple[int, int], cells: Ce
             for index in range(first, first + size):
                 _settle(network, sweep, load, index, cells)
     return True
+
+
+def as_behind(cells: Cells) -> np.ndarray:
+    """For the next pass in the other direction: the least over every smaller load, and every later moment."""
+    table = cells.by_moment if cells.by_moment.size else cells.cheapest[..., None].copy()
+    _spread_least(table)
+    return table
+
+
+@kernel
+def _spread_least(table: np.ndarray) -> None:
+    for load in range(len(table)):
+        for stop in range(table.shape[1]):
+            least = math.inf
+            for moment in range(table.shape[2] - 1, -1, -1):
+                least = min(least, table[load, stop, moment])
+                table[load, stop, moment] = min(least, table[max(load - 1, 0), stop, moment])
 
 
 @inner
@@ -145,30 +162,29 @@ def _extend(
     """Takes a label to a stop, whose cell has this first label and size. Returns the cell's new size."""
     (parent, head, row), (first, size) = step, cell
     label, child, vehicle = cells.labels[parent], cells.labels[len(cells.labels) - 1], network.vehicle
-    tail, ways = label["stop"], (driver_in(label), driver_in(label))
+    tail, driver = label["stop"], driver_in(label)
     if sweep.keeps_time:
-        earliest = clock(ways[0]) + network.minutes[tail, head] + network.timing.service[head]
+        earliest = clock(driver) + network.minutes[tail, head] + network.timing.service[head]
         if _is_hopeless(network, sweep, (head, row), (cost, earliest), cells):
             return size
     if remembers(network.near, label["memory"], tail, head):
         return size
     if sweep.keeps_time:
-        arrival = drive(ways[0], network.distance[tail, head], network.minutes[tail, head], vehicle)
-        ways = serve(network.timing, network.direction, head, arrival, vehicle)
+        arrival = drive(driver, 0.0, network.minutes[tail, head], vehicle)
+        driver = serve(network.timing, network.direction, head, arrival, vehicle)[0]
+        if _is_hopeless(network, sweep, (head, row), (cost, clock(driver)), cells):
+            return size
     child["cost"], child["parent"], child["stop"] = cost, parent, head
     child["first"] = head if parent == AT_DEPOT else label["first"]
-    for way in range(1 + sweep.keeps_time):
-        if sweep.keeps_time and _is_hopeless(network, sweep, (head, row), (cost, clock(ways[way])), cells):
-            continue
-        store_driver(child, ways[way])
-        child["memory"] = carried(network.near, label["memory"], tail, head) | 1
-        if _is_dominated(sweep, vehicle, cells.labels, (first, size), child):
-            continue
-        if not _is_dominated(sweep, vehicle, cells.fronts, (head * FRONT, cells.front_sizes[head]), child):
-            size = _insert(sweep, vehicle, cells.labels, (first, size, sweep.most_in_a_cell), child)
-            if child["memory"] == 1:
-                _raise_the_bar(network, sweep, child, cells.unbeaten)
-    return size
+    child["memory"] = carried(network.near, label["memory"], tail, head) | 1
+    store_driver(child, driver)
+    if _is_dominated(sweep, vehicle, cells.labels, (first, size), child) or _is_dominated(
+        sweep, vehicle, cells.fronts, (head * FRONT, cells.front_sizes[head]), child
+    ):
+        return size
+    if child["memory"] == 1:
+        _raise_the_bar(network, sweep, child, cells.unbeaten)
+    return _insert(sweep, vehicle, cells.labels, (first, size, sweep.most_in_a_cell), child)
 
 
 @inner
@@ -177,7 +193,7 @@ def _is_hopeless(network: Network, sweep: Sweep, at: tuple[int, int], label: tup
     (stop, row), (cost, time), vehicle = at, label, network.vehicle
     if time == math.inf or cost >= cells.unbeaten[stop, _moment(vehicle, time - _first_moment(network))]:
         return True
-    starts = _moment(vehicle, time - network.timing.service[stop] - _EARLY - vehicle["opens"])
+    starts = _moment(vehicle, time - network.timing.service[stop] - EARLY - _first_moment(network))
     return cost + sweep.prize[stop] + sweep.behind[row, stop, min(starts, sweep.behind.shape[2] - 1)] >= sweep.below
 
 
@@ -188,11 +204,11 @@ def _first_moment(network: Network) -> float:
 
 @inner
 def _moment(vehicle: Vehicle, minutes_in: float) -> int:
-    return int(min(max(minutes_in, 0.0) / _between_moments(vehicle), MOMENTS - 1))
+    return int(min(max(minutes_in, 0.0) / between_moments(vehicle), MOMENTS - 1))
 
 
-@inner
-def _between_moments(vehicle: Vehicle) -> float:
+@inlined
+def between_moments(vehicle: Vehicle) -> float:
     return (vehicle["closes"] - vehicle["opens"] + 1) / MOMENTS
 
 
@@ -203,8 +219,8 @@ def _raise_the_bar(network: Network, sweep: Sweep, label: np.void, unbeaten: np.
     for moment in range(_moment(vehicle, clock(driver_in(label)) - begins), MOMENTS if sweep.keeps_time else 1):
         if unbeaten[label["stop"], moment] <= label["cost"]:
             break
-        fresh = rested(begins + moment * _between_moments(vehicle))
-        if not sweep.keeps_time or dominates(driver_in(label), fresh, vehicle, sweep.slack):
+        fresh = rested(begins + moment * between_moments(vehicle))
+        if not sweep.keeps_time or dominates(driver_in(label), fresh, vehicle, NO_SLACK):
             unbeaten[label["stop"], moment] = label["cost"]
 
 
@@ -218,17 +234,15 @@ def _settle(network: Network, sweep: Sweep, load: int, index: int, cells: Cells)
         min(FRONT, 4 * sweep.most_in_a_cell) if sweep.keeps_time else _SHORT_FRONT,
     )
     cells.front_sizes[stop] = _insert(sweep, vehicle, cells.fronts, front, label)
-    if network.direction == BACKWARD:
-        if sweep.keeps_time:
-            cell = load, stop, _moment(vehicle, -clock(driver_in(label)) - vehicle["opens"])
-            cells.by_moment[cell] = min(cells.by_moment[cell], label["cost"])
+    if len(cells.by_moment):
+        latest = -clock(driver_in(label)) - clock(setting_out(vehicle, 1 - network.direction))
+        cell = load // LOADS_A_ROW, stop, _moment(vehicle, latest)
+        cells.by_moment[cell] = min(cells.by_moment[cell], label["cost"])
         return
     cost = label["cost"] + sweep.homeward[stop]
     if cost >= sweep.below:
         return
-    if sweep.keeps_time and not can_end(
-        drive(driver_in(label), network.distance[stop, 0], network.minutes[stop, 0], vehicle), vehicle
-    ):
+    if sweep.keeps_time and not can_end(drive(driver_in(label), 0.0, network.minutes[stop, 0], vehicle), vehicle):
         return
     cells.least[load] = min(cells.least[load], cost)
     for side, end in enumerate((label["first"], stop)):
@@ -241,7 +255,7 @@ def _outdoes(sweep: Sweep, vehicle: Vehicle, first: np.void, second: np.void) ->
     """For two labels at one stop, of which the first is no dearer and no heavier."""
     if first["memory"] & ~second["memory"]:
         return False
-    return not sweep.keeps_time or dominates(driver_in(first), driver_in(second), vehicle, sweep.slack)
+    return not sweep.keeps_time or dominates(driver_in(first), driver_in(second), vehicle, NO_SLACK)
 
 
 @inner

@@ -1,0 +1,88 @@
+"""The exact pricer starts with rules left out, and takes each back once the LP leans on its absence."""
+
+from functools import partial
+
+import numpy as np
+
+from pipeline.master.master import Master, Relaxed
+from pipeline.master.separation import Packer
+from pipeline.pricing import pricer as pricing
+from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.paths import Paths
+from pipeline.pricing.pricer import Effort, Pricer
+from pipeline.rules.problem import Problem
+from pipeline.rules.schedule import can_drive
+from pipeline.rules.scope import Rule
+
+_RESTS = Rule.SHIFTS | Rule.LAW
+_MOST_NEIGHBOURS = 16
+_MOST_TOO_LONG = 0.5  # of the LP's routes; if more of them cannot be driven, labels take rests
+
+
+def first_relaxation(problem: Problem) -> Relaxation:
+    """With rests few labels dominate, yet rests seldom decide a route."""
+    return Relaxation().with_rests(not problem.rules & _RESTS)
+
+
+def relaxed_efforts(problem: Problem) -> tuple[Effort, ...]:
+    """Where there are completion bounds, the last ones prune more than an aggressive dominance does."""
+    has_completions = problem.rules & _RESTS and not problem.has_trips
+    third = pricing.RELAXED_FOLLOW_UP if has_completions else pricing.RELAXED_AGGRESSIVE
+    return pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL, third, pricing.RELAXED_EXACT
+
+
+def within_capacity(problem: Problem, paths: Paths) -> np.ndarray:
+    cargo = problem.cargo
+    return paths.sums(cargo.demand[paths.by_arc(paths.kinds), paths.heads, 0]) <= cargo.limit[paths.kinds, 0] + 1e-6
+
+
+def drivable(problem: Problem, paths: Paths) -> np.ndarray:
+    return np.array([can_drive(problem, route) for route in paths.routes(problem)], bool)
+
+
+class Tightener:
+    """Each step also takes from the master the paths that it rules out."""
+
+    def __init__(self, master: Master, pricer: Pricer, packer: Packer) -> None:
+        self._master, self._pricer, self._packer, self._problem = master, pricer, packer, master.problem
+
+    @property
+    def takes_rests(self) -> bool:
+        return self._pricer.relaxation.shifts
+
+    def tighten(self, relaxed: Relaxed) -> bool:
+        """Load, packing and cycles. Returns whether the optimum leant on any of them."""
+        problem, pricer, support, changed = self._problem, self._pricer, relaxed.support, False
+        if not pricer.relaxation.load and not within_capacity(problem, support).all():
+            pricer.relaxation, changed = pricer.relaxation._replace(load=True), True
+            self._master.keep_only(partial(within_capacity, problem))
+        ignores_packing = problem.has_trips and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
+        if ignores_packing and not self._packer.may_load(support).all():
+            self.pack_trips()
+            changed = True
+        if self._master.run.settings.uses("ng-growth"):
+            most_used = np.argsort(-relaxed.levels)
+            if sum(pricer.near.forbid_cycles(support.stops(k).tolist(), _MOST_NEIGHBOURS) for k in most_used):
+                self._master.keep_only(pricer.near.permit)
+                changed = True
+        return changed
+
+    def needs_rests(self, relaxed: Relaxed) -> bool:
+        if self.takes_rests:
+            return False
+        return bool(relaxed.levels @ ~drivable(self._problem, relaxed.support) > _MOST_TOO_LONG * relaxed.levels.sum())
+
+    def take_rests(self) -> None:
+        self._pricer.relaxation = self._pricer.relaxation.with_rests(True)
+        self._master.keep_only(partial(drivable, self._problem))
+
+    def pack_trips(self) -> None:
+        self._pricer.relaxation = self._pricer.relaxation._replace(packing=True)
+        self._master.keep_only(self._packer.may_load)
+
+    def sound(self, paths: Paths) -> np.ndarray:
+        """The paths that are routes under every rule."""
+        is_sound = self._packer.sound(paths)
+        if not self.takes_rests:
+            is_sound[is_sound] = drivable(self._problem, paths.take(is_sound))
+        return is_sound

@@ -1,0 +1,86 @@
+"""Completion bounds for exact rounds in which both the load and the driver's rests bind.
+
+Labels there differ in so many ways that few dominate. Walks that take no rests are far fewer, and show which labels can
+still be part of a cheap path. Their passes go to and fro, each pruned by the one before.
+"""
+
+import numpy as np
+
+from pipeline.model.timing import BACKWARD, FORWARD
+from pipeline.pricing.graph import Arcs, Completions, PricingGraph
+from pipeline.pricing.neighbourhoods import Neighbourhoods
+from pipeline.pricing.q_routes import Inbound
+from pipeline.pricing.walker import Walker, behind_q_routes, with_no_light_stops
+from pipeline.pricing.walks import EARLY, LOADS_A_ROW, Network, Sweep, as_behind, between_moments
+from pipeline.rules.driver import clock, setting_out, without_limits
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.run.crew import Deadline
+
+_UNITS = 400  # in a vehicle
+_ROUNDING = 1e-6  # of a cost: walks and labels add the same terms in different orders
+_ALL = 2**31
+
+
+def needs_completions(network: PricingGraph) -> bool:
+    return bool(network.trips is None and network.graph.capacity > 0 and network.has_rests)
+
+
+class Completer:
+    def __init__(self, network: PricingGraph, walker: Walker) -> None:
+        self._network, self._walker, graph = network, walker, network.graph
+        self._scale = _UNITS / (graph.capacity + LOAD_TOLERANCE)
+        units = np.where(network.is_served, graph.demand * self._scale, _UNITS).astype(np.int64)
+        self._units, self._capacity = with_no_light_stops(units, _UNITS)
+        self._vehicle = without_limits(graph.vehicle, keeps_total=True)
+        self._tables: dict[int, np.ndarray] = {}  # by the direction that reads them
+        self.labels = 0  # of the last sweep
+
+    @property
+    def has_tables(self) -> bool:
+        return len(self._tables) == len((FORWARD, BACKWARD))
+
+    def sweep(
+        self, near: Neighbourhoods, cost: np.ndarray, prize: np.ndarray, below: float, deadline: Deadline
+    ) -> None:
+        """Makes the tables for walks cheaper than `below`, if time and room allow. A closed arc's cost is infinite.
+
+        Subset-row cuts are left out, which can only make a completion cheaper.
+        """
+        network, loads = self._network, np.arange(self._capacity + 1)
+        arcs, rows, self._tables, self.labels = [_inbound(cost.T), _inbound(cost)], loads, {}, 0
+        behind = behind_q_routes(arcs[FORWARD], self._units, prize, self._capacity)
+        for direction, keeps_time in ((BACKWARD, False), (FORWARD, True), (BACKWARD, True)):
+            minutes = np.ascontiguousarray(network.minutes.T if direction == BACKWARD else network.minutes)
+            walks = Network(direction, self._units, minutes, network.graph.timing, self._vehicle, near)
+            ways = arcs[direction], arcs[1 - direction].from_depot
+            sweep = Sweep(*ways, prize, behind, rows, below + _ROUNDING, keeps_time, _ALL)
+            if (cells := self._walker.sweep(walks, sweep, deadline)) is None:
+                return
+            behind, self.labels = as_behind(cells), self.labels + int(cells.starts[-1])
+            if keeps_time:
+                self._tables[1 - direction], rows = behind, loads // LOADS_A_ROW
+
+    def pruned(self, arcs: list[Arcs], below: float, start_cost: float) -> list[Arcs]:
+        """Both directions' arcs with the last tables. At other prices than theirs, those prune by guesswork."""
+        if not self.has_tables:
+            return arcs
+        return [
+            arcs[direction]._replace(
+                completions=Completions(
+                    self._tables[direction],
+                    self._scale / LOADS_A_ROW,
+                    (self._capacity - _UNITS) / LOADS_A_ROW,
+                    clock(setting_out(self._vehicle, direction)) + EARLY,
+                    between_moments(self._vehicle),
+                    below + _ROUNDING - start_cost * (direction == BACKWARD),  # forward labels have paid it
+                )
+            )
+            for direction in (FORWARD, BACKWARD)
+        ]
+
+
+def _inbound(into: np.ndarray) -> Inbound:
+    """With the near tails first, most labels that come from afar are beaten at a glance."""
+    most = max(1, int(np.isfinite(into[1:]).sum(axis=1).max(initial=0)))
+    tails = np.ascontiguousarray(np.argsort(into)[:, :most], np.int32)
+    return Inbound(into[:, 0].copy(), tails, np.ascontiguousarray(np.take_along_axis(into, tails, axis=1)))

@@ -1,0 +1,47 @@
+"""Runs passes of the walks' kernel, in memory that it keeps between them."""
+
+import math
+
+import numpy as np
+
+from pipeline.pricing.q_routes import Inbound, Walks, fill_walks
+from pipeline.pricing.walks import AT_DEPOT, FRONT, LOADS_A_ROW, MOMENTS, WALK, Cells, Network, Sweep, fill_cells
+from pipeline.rules.driver import setting_out, store_driver
+from pipeline.run.crew import Deadline
+
+_LOADS_A_CALL = 8
+_MOST_LABELS = 4_000_000
+
+
+class Walker:
+    def __init__(self, places: int, megabytes: float) -> None:
+        self.labels = np.zeros(max(16, min(_MOST_LABELS, int(megabytes * 1e6 / WALK.itemsize))), WALK)
+        self._places, self._fronts = places, np.empty(places * FRONT, WALK)
+
+    def sweep(self, network: Network, sweep: Sweep, deadline: Deadline, is_last: bool = False) -> Cells | None:
+        """None if time or room ran out. The last pass gives whole walks, and the others a table for the next."""
+        loads, places = len(sweep.rows), self._places
+        store_driver(self.labels[AT_DEPOT], setting_out(network.vehicle, network.direction))
+        starts, cheapest = np.ones(loads * places + 1, np.int64), np.full((loads, places), math.inf)
+        starts[0], cheapest[0, 0] = AT_DEPOT, 0.0
+        fronts = self._fronts, np.zeros(places, np.int64), np.full((places, MOMENTS), math.inf)
+        rows = (loads - 1) // LOADS_A_ROW + 1 if sweep.keeps_time and not is_last else 0
+        by_moment = np.full((rows, places, MOMENTS), math.inf)
+        best = np.full(loads, sweep.below), np.full((2, places), math.inf), np.full((2, places), AT_DEPOT)
+        cells = Cells(self.labels, starts, cheapest, *fronts, by_moment, *best)
+        for load in range(1, loads, _LOADS_A_CALL):
+            if deadline.passed or not fill_cells(network, sweep, (load, min(load + _LOADS_A_CALL, loads)), cells):
+                return None
+        return cells
+
+
+def behind_q_routes(inbound: Inbound, units: np.ndarray, prize: np.ndarray, capacity: int) -> np.ndarray:
+    """The loosest table for `Sweep.behind`, from the other direction's arcs."""
+    walks = Walks.empty(capacity, len(units))
+    fill_walks(inbound, units, prize, (1, capacity + 1), walks)
+    return np.minimum.accumulate(walks.cost[..., :1])
+
+
+def with_no_light_stops(units: np.ndarray, capacity: int) -> tuple[np.ndarray, int]:
+    """A stop with no load could be circled for ever, so each gets a unit, and the vehicle room for all of those."""
+    return np.append(0, np.maximum(units[1:], 1)), capacity + int(np.count_nonzero(units[1:] == 0))
