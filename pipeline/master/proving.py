@@ -24,9 +24,10 @@ from pipeline.run.crew import Deadline
 _LARGEST_MIP = 600
 _LISTING_LABELS = (400_000, 5_000_000)  # between these, a listing may cost a few exact rounds
 _WIDEST_GAP = 0.04
-_MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 50_000, 0.01  # completion bounds cost far more for each step of the gap
+_MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 250_000, 0.01  # completion bounds cost far more for each step of the gap
 _SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
+_TRIAL_GAPS, _MOST_ORDERS_FOR_TRIALS, _TRIAL_NODES = (0.012, 0.025), 50, 30
 _LEAST_PROGRESS = 0.02  # of the gap, for a round of cuts
 
 
@@ -148,6 +149,7 @@ class ProvingByPricing(Proving):
         super().__init__(generator, report)
         self._source, self._pricer = source, source.pricer
         self._listing_gap = math.inf  # listing is not tried again at a gap above this
+        self._has_tried_lists = first_dive == math.inf
         self._next_dive, self._tightener = first_dive, Tightener(self._master, self._pricer, self._packer)
 
     def relax(self, node: Node, deadline: Deadline) -> Outcome:
@@ -199,6 +201,8 @@ class ProvingByPricing(Proving):
         exact_labels, gap = self._source.last_labels, self._gap(outcome)
         # With a wide gap nearly every arc would stay, and finding that out costs many rounds of pricing.
         is_narrow = gap < _WIDEST_GAP * self._driving_cost(relaxed)
+        if not is_narrow and outcome.proven and self._try_lists(node, relaxed, deadline):
+            return True
         if not is_narrow and self._look_for_plans(relaxed, deadline):
             return True
         is_narrow &= self._pricer.last_walks < _MANY_WALKS or gap < _WIDEST_GAP_FOR_WALKS * self._driving_cost(relaxed)
@@ -226,6 +230,29 @@ class ProvingByPricing(Proving):
         driving = relaxed.levels @ (relaxed.support.cost - self._run.problem.fleet.opening_costs[relaxed.support.kinds])
         return float(driving * 10 / max(relaxed.levels.sum(), 10))
 
+    def _try_lists(self, node: Node, relaxed: Relaxed, deadline: Deadline) -> bool:
+        """Once, lists the routes as if the gap were narrow. Returns whether that gave a better plan.
+
+        Where few plans load, dives end in routes that do not, and a list holds only those that do.
+        """
+        run, before = self._run, self._run.best
+        if (
+            self._has_tried_lists
+            or not run.settings.uses("enumeration")
+            or run.problem.orders > _MOST_ORDERS_FOR_TRIALS
+        ):
+            return False
+        self._has_tried_lists, is_open = True, self._source.open_arcs(node.restrictions)
+        for share in _TRIAL_GAPS:
+            listed = self._listed(relaxed, is_open, share * self._driving_cost(relaxed), _LISTING_LABELS[0], deadline)[
+                1
+            ]
+            if listed is not None:
+                self._tree_on_list(node, listed, lambda bound: None).explore(deadline, _TRIAL_NODES)
+            if listed is None or run.best is not before:
+                break
+        return run.best is not before
+
     def _look_for_plans(self, relaxed: Relaxed, deadline: Deadline) -> bool:
         """Dives, at ever rarer nodes. Returns whether it did, which leaves `relaxed` out of date."""
         if self._visits < self._next_dive or not self._run.settings.uses("diving"):
@@ -241,32 +268,37 @@ class ProvingByPricing(Proving):
 
     def _narrow(self, node: Node, relaxed: Relaxed, gap: float, exact_labels: int, deadline: Deadline) -> bool:
         """Closes the arcs that no better plan uses. Returns whether it went on by a list of the routes left."""
-        settings, stats = self._run.settings, self._run.stats
+        settings = self._run.settings
         lists = settings.uses("enumeration") and gap < self._listing_gap
         if not (lists or settings.uses("arc-fixing")):
             return False
-        began, is_open = time.perf_counter(), self._source.open_arcs(node.restrictions)
         most = int(np.clip(5 * exact_labels, *_LISTING_LABELS)) * lists
-        promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, most, deadline)
-        stats.pricing_seconds += time.perf_counter() - began
-        stats.labels += labels
+        promising, listed = self._listed(relaxed, self._source.open_arcs(node.restrictions), gap, most, deadline)
         node.narrowed_gap = gap
         if settings.uses("arc-fixing"):
             node.restrictions = replace(node.restrictions, promising=promising)
             self._master.enter(node)
         if listed is not None:
-            self._finish_on_list(node, listed, deadline)
+            tree = self._tree_on_list(node, listed, lambda bound: self._report(min(bound, self.bound_elsewhere)))
+            tree.explore(deadline)
+            node.bound = max(node.bound, tree.bound)
         elif lists:
             self._listing_gap = gap * _NARROWING_STEP
         return listed is not None
 
-    def _finish_on_list(self, node: Node, listed: Paths, deadline: Deadline) -> None:
+    def _listed(
+        self, relaxed: Relaxed, is_open: np.ndarray, gap: float, most_labels: int, deadline: Deadline
+    ) -> tuple[np.ndarray, Paths | None]:
+        began, stats = time.perf_counter(), self._run.stats
+        promising, listed, labels = self._pricer.narrow(relaxed.prices, is_open, gap, most_labels, deadline)
+        stats.pricing_seconds += time.perf_counter() - began
+        stats.labels += labels
+        return promising, listed
+
+    def _tree_on_list(self, node: Node, listed: Paths, report: Callable[[float], None]) -> Tree:
         root = replace(node, depth=0)
         master = Master(self._run, self._master.objective, root, listed)
         everywhere = np.arange(self._run.problem.orders + 1) > 0
         master.add_cuts([cut if cut.memory is None else cut._replace(memory=everywhere) for cut in self._master.cuts])
         generator = Generator(master, None, ())
-        tactics = ProvingByList(generator, lambda bound: self._report(min(bound, self.bound_elsewhere)))
-        tree = Tree(generator, tactics, root)
-        tree.explore(deadline)
-        node.bound = max(node.bound, tree.bound)
+        return Tree(generator, ProvingByList(generator, report), root)

@@ -177,7 +177,10 @@ class Pricer:
                 completer.sweep(self.near, np.where(usable, cost, np.inf), prices.order, below - start_cost, deadline)
                 arcs = completer.pruned(arcs, below, start_cost)
             elif effort.follows_up:
-                if network not in self._completers or not self._completers[network].has_tables:
+                # Subset-row cuts move the orders' duals too far for old tables to prune.
+                if len(prices.subset_rows.penalty) or not (
+                    network in self._completers and self._completers[network].has_tables
+                ):
                     continue
                 arcs = self._completers[network].pruned(arcs, below, start_cost)
             rules = LabelRules(network.graph, self.near, prices.subset_rows)

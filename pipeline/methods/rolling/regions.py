@@ -19,20 +19,21 @@ from pipeline.run.state import Run
 # and how hard it is worked.
 _STEPS = (
     (2, 2, Depth.QUICK),
-    (3, 2, Depth.QUICK),
     (2, 4, Depth.QUICK),
-    (4, 3, Depth.QUICK),
-    (2, 2, Depth.CAREFUL),
-    (3, 2, Depth.CAREFUL),
     (1, 0, Depth.EXACT),
-    (2, 4, Depth.CAREFUL),
+    (2, 2, Depth.CAREFUL),
     (2, 2, Depth.EXACT),
+    (3, 2, Depth.QUICK),
+    (4, 3, Depth.QUICK),
+    (2, 4, Depth.CAREFUL),
+    (3, 2, Depth.CAREFUL),
+    (3, 2, Depth.EXACT),
     (4, 3, Depth.CAREFUL),
     (3, 4, Depth.CAREFUL),
-    (3, 2, Depth.EXACT),
     (6, 5, Depth.CAREFUL),
 )
-_MOST_ORDERS, _MOST_EXACT = 120, 45
+_CHEAP_STEPS = 3
+_MOST_ORDERS, MOST_EXACT = 120, 45
 _LONGEST_TASK, _LONGEST_WIDE_TASK, _GRACE = 15.0, 60.0, 0.15  # seconds
 _MOST_UNSERVED = 15
 
@@ -40,13 +41,15 @@ _MOST_UNSERVED = 15
 class Regions:
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._steps: tuple[tuple[int, int, Depth], ...] = _STEPS
         self._tried: set[tuple[frozenset[Route], tuple[int, ...], Depth]] = set()
         self._running: dict[Future[Recombined], tuple[int, RegionTask]] = {}
         self._random = np.random.default_rng(run.settings.seed)
         self._neighbours: tuple[tuple[Route, ...], dict[int, list[int]]] = (), {}
 
-    def improve(self, deadline: Deadline, pause: Deadline) -> bool:
-        """Starts no task after `pause`. Returns whether every region of the best plan has been tried."""
+    def improve(self, deadline: Deadline, pause: Deadline, cheaply: bool = False) -> bool:
+        """Starts no task after `pause`. Returns whether every such region of the best plan has been tried."""
+        self._steps = _STEPS[:_CHEAP_STEPS] if cheaply else _STEPS
         while True:
             exhausted = False
             for worker in sorted(set(range(self._run.crew.size)) - {each for each, _ in self._running.values()}):
@@ -98,11 +101,11 @@ class Regions:
             around = nearest_routes(problem, routes, [stop])[:2] if routes else ()
             yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist())), Depth.CAREFUL
         anchors = self._random.permutation(len(routes)).tolist()
-        for (size, reach, depth), anchor in itertools.product(_STEPS, anchors):
+        for (size, reach, depth), anchor in itertools.product(self._steps, anchors):
             neighbours = self._neighbours_of(routes, anchor)[:reach]
             for others in itertools.combinations(neighbours, min(size - 1, len(neighbours))):
                 region = tuple(routes[index] for index in (anchor, *others))
-                if len(_stops(region, ())) <= (_MOST_EXACT if depth == Depth.EXACT else _MOST_ORDERS) or size == 1:
+                if len(_stops(region, ())) <= (MOST_EXACT if depth == Depth.EXACT else _MOST_ORDERS) or size == 1:
                     yield region, (), depth
 
     def _neighbours_of(self, routes: tuple[Route, ...], anchor: int) -> list[int]:
