@@ -24,7 +24,7 @@ from pipeline.run.crew import Deadline
 _LARGEST_MIP = 600
 _LISTING_LABELS = (400_000, 5_000_000)  # between these, a listing may cost a few exact rounds
 _WIDEST_GAP = 0.04
-_MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 250_000, 0.01  # completion bounds cost far more for each step of the gap
+_MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 250_000, 0.013  # completion bounds cost far more for each step of the gap
 _SLOW_PRICING = 12_000_000  # labels in an exact round, beyond which more subset-row cuts cost more than branching
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
 _TRIAL_GAPS, _MOST_ORDERS_FOR_TRIALS, _TRIAL_NODES = (0.012, 0.025), 50, 30

@@ -25,10 +25,11 @@ def first_relaxation(problem: Problem) -> Relaxation:
 
 
 def relaxed_efforts(problem: Problem) -> tuple[Effort, ...]:
-    """Where there are completion bounds, the last ones prune more than an aggressive dominance does."""
-    has_completions = problem.rules & _RESTS and not problem.has_trips
-    third = pricing.RELAXED_FOLLOW_UP if has_completions else pricing.RELAXED_AGGRESSIVE
-    return pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL, third, pricing.RELAXED_EXACT
+    """Weeks with rests have so many labels that heuristics must prune harder there."""
+    first = pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL
+    if problem.rules & _RESTS and not problem.has_trips:
+        return *first, pricing.RELAXED_FOLLOW_UP, pricing.RELAXED_BOLD, pricing.RELAXED_EXACT
+    return *first, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT
 
 
 def within_capacity(problem: Problem, paths: Paths) -> np.ndarray:

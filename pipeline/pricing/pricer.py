@@ -54,6 +54,7 @@ STRICT = Effort(elementary=True, most_labels=200_000)
 RELAXED_QUICK = Effort(_ONE_A_BUCKET, successors=10, cells=(24, 12))
 RELAXED_CAREFUL = Effort(_FORGETFUL, slack=0.01, successors=24)
 RELAXED_AGGRESSIVE = Effort(slack=0.03, successors=16)
+RELAXED_BOLD = Effort(slack=0.1, successors=10)
 RELAXED_FOLLOW_UP = Effort(follows_up=True)
 RELAXED_EXACT = Effort(proves=True)
 # Exact under every rule, but only where each stop's neighbourhood holds all the others.
