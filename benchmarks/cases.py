@@ -33,9 +33,9 @@ SETS = {
     "solomon": BenchmarkSet(20, folder="solomon", customers=100, every=3),
     "belhaiza": BenchmarkSet(30, folder="belhaiza"),
     "abdulkader": BenchmarkSet(30, folder="abdulkader"),
-    "homberger-400": BenchmarkSet(60, folder="homberger", customers=400),
-    "ortec": BenchmarkSet(60, folder="ortec"),
-    "homberger-1000": BenchmarkSet(120, folder="homberger", customers=1000),
+    "homberger-400": BenchmarkSet(10, folder="homberger", customers=400),
+    "ortec": BenchmarkSet(10, folder="ortec"),
+    "homberger-1000": BenchmarkSet(60, folder="homberger", customers=1000),
     "x": BenchmarkSet(60, folder="x", suffix=".vrp"),
     "belgium": BenchmarkSet(120, folder="belgium", suffix=".vrp"),
     **{

@@ -56,7 +56,7 @@ def run_method(run: Run) -> None:
 
         solve_rolling(run, run.deadline)
         prove_quick_bounds(run)
-    if _searches(run.settings) and run.best.routes:
+    if _searches(run.settings) and run.best.routes and run.bounds.optimal:
         from pipeline.methods.auto.method import break_tie
 
         break_tie(run)

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 
 ROUNDINGS = ("none", "trunc1", "nearest")
+_LARGE, _THREADS = 2000, 2  # from so many places on, a matrix holds up the first plan
 
 
 @bundle
@@ -48,7 +50,12 @@ class Distances:
 
     def among(self, places: np.ndarray) -> np.ndarray:
         matrix = np.empty((len(places), len(places)))
-        _fill_matrix(self.metric, self._places(places), matrix)
+        fill = functools.partial(_fill_matrix, self.metric, self._places(places), matrix)
+        if len(places) < _LARGE:
+            fill(0, 1)
+        else:
+            with ThreadPoolExecutor(_THREADS) as threads:
+                list(threads.map(fill, range(_THREADS), [_THREADS] * _THREADS))
         return matrix
 
     def nearest(self, places: np.ndarray | int, count: int) -> np.ndarray:
@@ -106,9 +113,9 @@ def _fill_pairs(metric: Metric, rows: np.ndarray, columns: np.ndarray, lengths: 
 
 
 @kernel
-def _fill_matrix(metric: Metric, places: np.ndarray, matrix: np.ndarray) -> None:
+def _fill_matrix(metric: Metric, places: np.ndarray, matrix: np.ndarray, part: int, parts: int) -> None:
     """Tile by tile, so that the mirrored half is written within the cache."""
-    for top in range(0, len(places), 64):
+    for top in range(64 * part, len(places), 64 * parts):
         for left in range(0, top + 1, 64):
             for row in range(top, min(top + 64, len(places))):
                 for column in range(left, min(left + 64, row + 1)):

@@ -2,8 +2,10 @@ import math
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from pipeline.model.distances import Distances, Metric
 from pipeline.model.instance import Place, Travel
 from pipeline.model.roads import build_roads
 from support.cases import random_instance
@@ -35,3 +37,10 @@ def test_matrix_agrees_with_the_plain_formula(travel, plain):
     for row, a in enumerate(places):
         assert roads.distance[row].tolist() == pytest.approx([plain(a, b) for b in places], abs=1e-3)
     assert roads.duration * roads.pace == pytest.approx(roads.distance * 60 / 50)
+
+
+def test_a_matrix_that_threads_fill_has_every_cell():
+    rng = np.random.default_rng(0)
+    points = np.column_stack([rng.uniform(0, 99, (2100, 2)), np.zeros(2100)])
+    matrix = Distances(Metric(points, 0.0, 1.0, 0, len(points))).among(np.arange(len(points)))
+    assert np.allclose(matrix, np.hypot(*(points[:, axis, None] - points[:, axis] for axis in range(2))))
