@@ -11,6 +11,7 @@ from typing import cast
 import rollspace
 from benchmarks.cases import Case
 from benchmarks.ledger import Point, Result
+from benchmarks.memory import watching
 from benchmarks.peers.calibration import fill_share
 from benchmarks.peers.fleet_plan import plan_of
 from benchmarks.peers.judge import Judge
@@ -73,15 +74,18 @@ def _run_ours(result: Result, instance: Instance, path: Path) -> Plan | None:
         options = ["--out", str(folder), "--time-limit", str(result.limit), "--workers", str(result.cores)]
         command = [sys.executable, "-m", "rollspace", "solve", str(path), *options]
         began = time.monotonic()
-        ended = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, check=False)
-        result.seconds = time.monotonic() - began
+        ended = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        with ended, watching(ended.pid) as peak:
+            _, messages = ended.communicate()
+        result.seconds, result.gigabytes = time.monotonic() - began, round(peak.gigabytes, 2)
         if ended.returncode not in (0, 3):
             result.trouble = f"failed with status {ended.returncode}"
-            print(ended.stderr, file=sys.stderr)
+            print(messages, file=sys.stderr)
             return None
         plan = read_plan(folder / "plan.json")
     if plan.stats.get("false_bounds"):
-        raise RuntimeError(f"a false bound was dropped on {path}:\n{ended.stderr}")
+        raise RuntimeError(f"a false bound was dropped on {path}:\n{messages}")
+    result.proven_gap, result.proven_distance_gap = plan.gap_percent, plan.distance_gap_percent
     optional = sum(order.prize is not None for order in instance.orders)
     result.history = [Point(each.seconds, each.cost) for each in plan.history if each.unserved <= optional]
     return plan

@@ -45,6 +45,9 @@ class Result:
     trouble: str = ""
     fill_share: float = 1.0
     moved: int = 0  # orders taken off a peer's trucks that did not load
+    proven_gap: float | None = None  # percent, in cost
+    proven_distance_gap: float | None = None
+    gigabytes: float | None = None  # at the peak, of all of Rollspace's processes
     history: list[Point] = field(default_factory=list)
 
     @property

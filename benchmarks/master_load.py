@@ -1,13 +1,10 @@
 """How busy the master is, and an estimate for more workers: python -m benchmarks.master_load [INSTANCE]."""
 
 import argparse
-import contextlib
-import threading
 from pathlib import Path
 
-import psutil
-
 import rollspace
+from benchmarks.memory import watching
 from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
 
@@ -15,30 +12,13 @@ ROOT = Path(__file__).parents[1]
 WORKERS = 2
 
 
-def solve_and_watch(instance: rollspace.Instance, seconds: float) -> tuple[rollspace.Plan, float]:
-    """The plan, and the peak resident bytes of all the solve's processes together."""
-    done, peak = threading.Event(), [0]
-
-    def watch() -> None:
-        while not done.wait(0.5):
-            with contextlib.suppress(psutil.Error):
-                family = [psutil.Process(), *psutil.Process().children(recursive=True)]
-                peak[0] = max(peak[0], sum(process.memory_info().rss for process in family))
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return rollspace.solve(instance, time_limit=seconds, workers=WORKERS), peak[0]
-    finally:
-        done.set()
-
-
-def page(plan: rollspace.Plan, peak_bytes: float) -> str:
+def page(plan: rollspace.Plan, gigabytes: float) -> str:
     stats = plan.stats
     tasks, seconds = stats["tasks"], stats["master_seconds"]
     busy, traffic = stats["master_cpu_seconds"] / seconds, (stats["bytes_sent"] + stats["bytes_received"]) / seconds
     measured = [
         ["Plan", f"{plan.vehicles} vehicles, distance {plan.distance:,.0f}, bound on cost {plan.lower_bound:,.0f}"],
-        ["Peak memory, all processes", f"{peak_bytes / 1e9:.1f} GB"],
+        ["Peak memory, all processes", f"{gigabytes:.1f} GB"],
         ["Tasks", f"{tasks} in {seconds:.0f} s"],
         ["Master's CPU time a task", f"{1000 * stats['master_cpu_seconds'] / tasks:.1f} ms"],
         ["Sent a task", f"{stats['bytes_sent'] / tasks / 1000:.1f} kB"],
@@ -67,11 +47,12 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=300.0, metavar="S")
     parser.add_argument("--out", type=Path, default=ROOT / "results" / "master-load", metavar="DIR")
     options = parser.parse_args()
-    plan, peak_bytes = solve_and_watch(rollspace.read(options.instance), options.time_limit)
+    with watching() as peak:
+        plan = rollspace.solve(rollspace.read(options.instance), time_limit=options.time_limit, workers=WORKERS)
     if "tasks" not in plan.stats:
         parser.error("the run ended before Ray's actors took over; give a larger instance or more time")
     options.out.mkdir(parents=True, exist_ok=True)
-    (options.out / "README.md").write_text(text := page(plan, peak_bytes))
+    (options.out / "README.md").write_text(text := page(plan, peak.gigabytes))
     print(text)
 
 

@@ -13,7 +13,8 @@ PLOT_FILE = "gap_against_time.png"
 _LEGEND = """Made by `python -m benchmarks.compare`; `benchmarks/README.md` has the method.
 A gap is the percentage over the reference: in distance on the M, L and X weeks, elsewhere in cost. Vehicles come
 first on those weeks, so there the summary also gives the vehicles over the reference in all, and the mean gap in cost
-with each vehicle's fixed cost. Every plan that has a gap passed `rollspace check`."""
+with each vehicle's fixed cost. Every plan that has a gap passed `rollspace check`. The proven gaps and the peak memory
+are Rollspace's."""
 
 
 class Round(NamedTuple):
@@ -84,14 +85,23 @@ def _details(results: Round, solvers: list[str]) -> str:
     header = ["Instance", "Reference"]
     for solver in solvers:
         header += [NAMES[solver], "Gap", "Vehicles", "Wall s"]
+    ours = {result.instance: result for result in results.of("rollspace")}
+    header += ["Proven gap in cost", "In distance", "Peak GB"] * bool(ours)
     rows = []
     for name, sample in {result.instance: result for result in results.results}.items():
         fleet = "" if sample.reference_vehicles is None else f" with {sample.reference_vehicles}"
         row = [name, f"{sample.reference:,.1f}{fleet}"]
         for solver in solvers:
             row += _cells(next((result for result in results.of(solver) if result.instance == name), None))
-        rows.append(row)
+        rows.append(row + _own_cells(ours.get(name)) * bool(ours))
     return markdown_table(header, rows)
+
+
+def _own_cells(result: Result | None) -> list[str]:
+    if result is None:
+        return ["", "", ""]
+    gaps = ["" if gap is None else percent(gap) for gap in (result.proven_gap, result.proven_distance_gap)]
+    return [*gaps, f"{result.gigabytes:.1f}" if result.gigabytes else ""]
 
 
 def _cells(result: Result | None) -> list[str]:

@@ -20,7 +20,7 @@ from rollspace.solving.clock import Clock
 from rollspace.solving.first_compile import load_kernels
 from rollspace.solving.interrupts import Interrupts
 from rollspace.solving.progress import Progress
-from rollspace.solving.request import SHORTEST_LIMIT_FOR_RAY, Request
+from rollspace.solving.request import Request
 from rollspace.solving.results import Results
 from rollspace.solving.stages import RayStage, Stage, ThreadStage
 
@@ -88,7 +88,7 @@ class Driver:
         if request.uses_ray:
             where = "on the Ray cluster" if request.fills_cluster else f"{settings.workers} workers on Ray"
         elif request.has_tasks:
-            where = f"{self._threads} threads (under {SHORTEST_LIMIT_FOR_RAY:g} s, Ray's start would not pay)"
+            where = f"{self._threads} threads (under {request.shortest_limit_for_ray:g} s, Ray's start would not pay)"
         else:
             where = "in one process"
         limit = f"up to {settings.time_limit:g} s" if math.isfinite(settings.time_limit) else "no time limit"

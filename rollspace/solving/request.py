@@ -13,7 +13,8 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.settings import Settings
 
-SHORTEST_LIMIT_FOR_RAY = 8.0  # seconds; in less, threads get more done than Ray would after its start
+# In fewer seconds, threads get more done than Ray would after its start, or its actors where it runs already.
+_SHORTEST_LIMIT_FOR_RAY, _SHORTEST_LIMIT_FOR_ACTORS = 15.0, 8.0
 _METHODS_WITHOUT_TASKS = ("greedy", "compact")
 
 
@@ -29,6 +30,7 @@ class Request:
     lock: tuple[str, ...]
     progress: bool
     report: bool
+    shortest_limit_for_ray: float
 
     @classmethod
     def of(
@@ -73,7 +75,10 @@ class Request:
         address = chosen_address(address) if settings.workers else None
         fills_cluster = workers is None and (address is not None or has_session())
         folder = None if out is None else Path(out)
-        return cls(settings, address, fills_cluster, folder, resume, overwrite, start_from, lock, progress, report)
+        shortest = _SHORTEST_LIMIT_FOR_ACTORS if has_session() else _SHORTEST_LIMIT_FOR_RAY
+        return cls(
+            settings, address, fills_cluster, folder, resume, overwrite, start_from, lock, progress, report, shortest
+        )
 
     @property
     def has_tasks(self) -> bool:
@@ -82,7 +87,7 @@ class Request:
 
     @property
     def uses_ray(self) -> bool:
-        return self.has_tasks and (self.address is not None or self.settings.time_limit >= SHORTEST_LIMIT_FOR_RAY)
+        return self.has_tasks and (self.address is not None or self.settings.time_limit >= self.shortest_limit_for_ray)
 
 
 def default_time_limit(instance: Instance, method: str) -> float:

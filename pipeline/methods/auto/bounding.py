@@ -7,9 +7,10 @@ from pipeline.methods.auto.budget import Budget
 from pipeline.run.crew import WorkerLost
 
 _BEGINS_AT = 0.25  # of the run, by when the number of vehicles has mostly settled
-_SHARE = 0.25  # of all the workers' time
+_LEAST_SHARE, _SHARE = 0.04, 0.25  # of all the workers' time
+_AMPLE_STEPS = 15_000  # an order; a search with fewer needs the time more, and the bound's share shrinks with them
 _PRESSING_SHARE = 0.5  # of a lone worker's time, where the bound is asked for or the search has stalled
-_STALLED_AFTER = 0.25  # of the run without a better plan
+_STALLED_AFTER = 0.25  # of the run, spent polishing without a better plan
 _PAUSE = 2.0  # seconds between reports
 _SHORTEST = 0.05  # seconds
 
@@ -25,9 +26,9 @@ class Bounding:
         self._aimed_at = self._done_for = (-1, -1)  # the best plan's unserved orders and trucks
         self._best, self._improved_at = budget.run.best, 0.0
 
-    def is_due(self, worker: int) -> bool:
+    def is_due(self, worker: int, is_polishing: bool) -> bool:
         budget, best = self._budget, self._run.best
-        if best is not self._best:
+        if best is not self._best or not is_polishing:  # a hot chain finds no better plan, but has not stalled
             self._best, self._improved_at = best, budget.spent
         if not self._is_wanted or worker != 0 or self._began is not None:
             return False
@@ -64,5 +65,6 @@ class Bounding:
         """The seconds that the bound may still take."""
         budget, workers = self._budget, self._run.crew.size
         is_pressing = self._is_asked_for or budget.spent - self._improved_at > _STALLED_AFTER
-        share = (_PRESSING_SHARE if is_pressing else _SHARE) * workers
+        usual = max(_LEAST_SHARE, _SHARE * min(1.0, budget.steps_an_order() / _AMPLE_STEPS))
+        share = (_PRESSING_SHARE if is_pressing else usual) * workers
         return min(share * budget.total_seconds - self._seconds, self._run.deadline.left)

@@ -17,6 +17,7 @@ from pipeline.search.regions import Region, absent_stops, whole_region
 from pipeline.search.tasks import Searched, Slice
 
 _NO_STEP_LIMIT = 2**60
+_USUAL_STEPS = 30_000  # a worker takes in a second; a guess, so that what rests on it does not move during a run
 _LEAST_ROUTES_A_REGION = 5
 _LEG_HOLDS, _ROUTES_FOR_A_LEG = 1.1, 300  # it is measured again after a tenth more of the run, on a sample
 
@@ -56,6 +57,11 @@ class Budget:
             legs = np.concatenate(costs) if costs else np.ones(1)
             self._leg, self._leg_at = float(max(legs.mean() + np.median(legs), 1e-9) / 2), self.spent if costs else -1.0
         return self._leg
+
+    def steps_an_order(self, share: float = 1.0) -> float:
+        """About how many a share of the budget buys."""
+        steps = self.iterations or self.total_seconds * max(self.run.settings.workers, 1) * _USUAL_STEPS
+        return share * steps / self.problem.orders
 
     def slice(self, seconds: float, steps: int | None = None, until: float = 1.0) -> Slice:
         """With an iteration limit `seconds` does not count, and the slice ends by the share `until` of the steps."""

@@ -19,7 +19,6 @@ from pipeline.search.tasks import AnnealTask, RefitTask, ShedTask, SqueezeTask
 
 _GROWTH = 3
 _SHORTEST_ROUND, _FEWEST_STEPS = 6.0, 100  # seconds, and steps an order
-_USUAL_STEPS = 30_000  # a worker takes in a second; a guess, so that the rounds do not move during a run
 _STEPS_FOR_FULL_HEAT = 1500  # an order; a shorter round could not mend what full heat breaks
 _SQUEEZED_BY, _COOLED_BY = 0.25, 0.85  # shares of a round
 _SQUEEZING_STEPS, _COOLING_STEPS = 100, 25  # an order of the region, in one task
@@ -27,6 +26,10 @@ _SWEEPS, _SLICES = 60, (0.15, 1.0)  # how often a round should pass over the pla
 _PRIZES_TRUE_BY = 0.6  # of the cooling; before that they count for up to twice their worth
 _REFIT_ROUTES, _REFIT_STEPS = (3, 10), 120
 _REMOVED = (9, 17)  # stops a step
+_ROUTE_REMOVED, _MOST_REMOVED = (
+    0.75,
+    35,
+)  # of long routes, up to this share of one: short strings never change its course
 _FEW_WORKERS, _SQUEEZED_ROUTES = 4, 10
 _SHARE_SPENT_OFFERING = 0.02
 
@@ -196,28 +199,26 @@ class Chain:
         region = leases.lease(max(2, min(size, -(-len(leases) // parts))), max(1, workers - self._out))
         if region is None:
             return None
-        steps = _steps_an_order(budget, self._span[1] - self._span[0])
+        steps = budget.steps_an_order(self._span[1] - self._span[0])
         hot = max(HOT * min(1.0, math.sqrt(steps / _STEPS_FOR_FULL_HEAT)), 2 * COLD)
         cooled = (self._progress - self._cooling_from) / (_COOLED_BY - self._cooling_from)
         heat = hot * (COLD / hot) ** min(max(cooled, 0.0), 1.0)
         prize_factor = 1 + max(0.0, 1 - max(cooled, 0.0) / _PRIZES_TRUE_BY) ** 2
         seconds = float(np.clip(self._seconds * min(1.0, workers * REGION_ORDERS / orders) / _SWEEPS, *_SLICES))
         effort = budget.slice(seconds, _COOLING_STEPS * len(region.stops) if budget.iterations else None)
-        return Lease(
-            AnnealTask(region, effort, budget.leg, heat, heat, False, budget.rng.uniform(*_REMOVED), prize_factor),
-            leases,
+        most = np.clip(
+            _ROUTE_REMOVED * (len(region.stops) - len(region.absent)) / max(len(region.routes), 1),
+            _REMOVED[1],
+            _MOST_REMOVED,
         )
-
-
-def _steps_an_order(budget: Budget, share: float) -> float:
-    steps = budget.iterations or budget.total_seconds * budget.run.settings.workers * _USUAL_STEPS
-    return share * (steps or budget.total_seconds * _USUAL_STEPS) / budget.problem.orders
+        removed = budget.rng.uniform(_REMOVED[0], most)
+        return Lease(AnnealTask(region, effort, budget.leg, heat, heat, False, removed, prize_factor), leases)
 
 
 def _ends_of_rounds(budget: Budget) -> list[float]:
     """As shares of the budget."""
     ends = [1.0]
-    while _steps_an_order(budget, ends[0] / _GROWTH) >= _FEWEST_STEPS and (
+    while budget.steps_an_order(ends[0] / _GROWTH) >= _FEWEST_STEPS and (
         budget.iterations or ends[0] / _GROWTH * budget.total_seconds >= _SHORTEST_ROUND
     ):
         ends.insert(0, ends[0] / _GROWTH)

@@ -110,7 +110,8 @@ class Polisher:
         seconds = math.inf if budget.iterations and math.isinf(left) else left
         if not budget.iterations:  # short at first, or a long run would stand still in its early rounds
             seconds = min(left, max(1.0, min(budget.total_seconds, 2 * began) / 20))
-        kind, routes, lease = "bound" if self._bounding.is_due(worker) else self._next_kind(), best.routes, None
+        kind = "bound" if self._bounding.is_due(worker, self._long_chain.is_polishing) else self._next_kind()
+        routes, lease = best.routes, None
         task: Any
         if kind == "bound":
             task = self._bounding.task()
