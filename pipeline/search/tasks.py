@@ -90,6 +90,7 @@ class AnnealTask:
     removed: float = 10.0  # stops a step, on average
     prize_factor: float = 1.0  # above 1, routes are opened that may come to pay
     keeps_mix: bool = True
+    logs: bool = True  # False where nothing would recombine the tours
 
     def run(self, worker: Worker) -> Searched:
         part = _Subproblem(worker, self.region, self.effort)
@@ -106,7 +107,7 @@ class AnnealTask:
             temperature = self.leg * self.hot * (self.cold / self.hot) ** spent
             if self.whole_chain and spent > 0.95:  # a quench, so that the chain ends in a local optimum
                 temperature /= 5
-            log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and spent > 0.4 else -math.inf
+            log_within = _LOGGED_WITHIN * self.leg if self.whole_chain and self.logs and spent > 0.4 else -math.inf
             part.steps += annealer.run(parameters, temperature, steps, log_within)
 
 

@@ -183,9 +183,9 @@ class Polisher:
         heat = HOT * 2 ** (rng.uniform(0, 1) if kind == "hot" else rng.uniform(-2.5, 0))
         effort = budget.slice(_LONGEST_CHAIN, round(steps_an_order * len(region.stops)))
         refits = budget.has_mix_to_choose and kind == "warm" and region.routes and rng.random() < _REFIT_CHANCE
-        return (RefitTask if refits else AnnealTask)(
-            region, effort, budget.leg, heat, 2 * COLD, True, rng.uniform(9, 18), keeps_mix=rng.random() < 0.5
-        )
+        removed, keeps_mix, logs = rng.uniform(9, 18), rng.random() < 0.5, budget.problem.orders <= _RECOMBINED_ORDERS
+        task = RefitTask if refits else AnnealTask
+        return task(region, effort, budget.leg, heat, 2 * COLD, True, removed, keeps_mix=keeps_mix, logs=logs)
 
     def _finish(self, done: set[Future[Any]]) -> None:
         run = self._run
