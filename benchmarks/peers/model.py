@@ -64,6 +64,8 @@ class PeerModel:
 
 
 def build_model(instance: Instance, problem: Problem) -> PeerModel:
+    if not problem.roads.is_dense:  # both peers take whole matrices
+        problem = replace(problem, roads=problem.roads.among(np.arange(len(problem.roads.distance))))
     _refuse_other_rules(instance, problem)
     vehicle = instance.vehicle_types[0]
     cost = problem.roads.distance * vehicle.cost_per_distance

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.peers.judge import Judge
 from benchmarks.peers.model import CannotModelError, build_model
 from benchmarks.peers.shifts import DailyShifts
+from pipeline.model import roads
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -72,6 +73,16 @@ def test_lowering_capacity_spares_the_largest_order_and_the_count_of_bulky_items
     model = build_model(instance, Problem.of(instance))
     assert model.demand[1:].tolist() == [[9, 1], [6, 1], [2, 0]]
     assert [model.filled_to(share).capacity.tolist() for share in (1, 0.8, 0.1)] == [[20, 2], [16, 2], [9, 2]]
+
+
+def test_a_week_too_large_for_a_matrix_gives_the_peers_the_same_model(monkeypatch):
+    week = generate_week(20)
+    dense = build_model(week, Problem.of(week))
+    monkeypatch.setattr(roads, "MOST_DENSE_PLACES", 5)
+    model = build_model(week, Problem.of(week))
+    assert np.array_equal(model.cost, dense.cost)
+    assert np.array_equal(model.duration, dense.duration)
+    assert model.windows == dense.windows
 
 
 def test_what_cannot_be_modelled_is_named():
