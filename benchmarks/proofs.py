@@ -5,7 +5,7 @@ import csv
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -108,21 +108,27 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
         distance_gap=case.distance_gap,
     )
     seconds = round(time.monotonic() - began, 2)
-    agrees = abs(plan.cost - case.reference) <= _TOLERANCE and len(plan.unserved) == case.unserved
+    optional = {order.id for order in instance.orders if order.prize is not None}
+    agrees = abs(plan.cost - case.reference) <= _TOLERANCE and _missed(plan, optional) == case.unserved
     figures = (
         plan.status,
         round(plan.cost, 2),
         plan.lower_bound and round(plan.lower_bound, 2),
         round(case.reference, 2),
     )
-    verdict = agrees, plan.stats.get("nodes"), is_refuted(plan, case)
+    verdict = agrees, plan.stats.get("nodes"), is_refuted(plan, case, optional)
     distance = round(plan.distance, 2), plan.distance_gap_percent and round(plan.distance_gap_percent, 2)
     return Row(set_name, case.name, limit, seconds, *figures, *verdict, plan.vehicles, *distance)
 
 
-def is_refuted(plan: rollspace.Plan, case: Case) -> bool:
+def _missed(plan: rollspace.Plan, optional: Container[str]) -> int:
+    """An order left out for its prize is in the cost already."""
+    return sum(row.order not in optional for row in plan.unserved)
+
+
+def is_refuted(plan: rollspace.Plan, case: Case, optional: Container[str] = ()) -> bool:
     """A reference is a plan, so it refutes a bound above its cost, whatever the status, unless it serves fewer."""
-    unserved = len(plan.unserved)
+    unserved = _missed(plan, optional)
     too_high = unserved >= case.unserved and (plan.lower_bound or 0) > case.reference + _TOLERANCE
     serves_fewer = plan.status == "optimal" and unserved > case.unserved
     return too_high or serves_fewer or bool(plan.stats.get("false_bounds"))
