@@ -5,11 +5,12 @@ import csv
 import sys
 import time
 import warnings
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import rollspace
+from rollspace.report.costs import left_out
 from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
 
@@ -108,27 +109,22 @@ def prove(set_name: str, case: Case, options: argparse.Namespace) -> Row:
         distance_gap=case.distance_gap,
     )
     seconds = round(time.monotonic() - began, 2)
-    optional = {order.id for order in instance.orders if order.prize is not None}
-    agrees = abs(plan.cost - case.reference) <= _TOLERANCE and _missed(plan, optional) == case.unserved
+    missed, for_prize = left_out(instance, plan)
+    agrees = abs(plan.cost - case.reference) <= _TOLERANCE and len(missed) == case.unserved
     figures = (
         plan.status,
         round(plan.cost, 2),
         plan.lower_bound and round(plan.lower_bound, 2),
         round(case.reference, 2),
     )
-    verdict = agrees, plan.stats.get("nodes"), is_refuted(plan, case, optional)
+    verdict = agrees, plan.stats.get("nodes"), is_refuted(plan, case, len(for_prize))
     distance = round(plan.distance, 2), plan.distance_gap_percent and round(plan.distance_gap_percent, 2)
     return Row(set_name, case.name, limit, seconds, *figures, *verdict, plan.vehicles, *distance)
 
 
-def _missed(plan: rollspace.Plan, optional: Container[str]) -> int:
-    """An order left out for its prize is in the cost already."""
-    return sum(row.order not in optional for row in plan.unserved)
-
-
-def is_refuted(plan: rollspace.Plan, case: Case, optional: Container[str] = ()) -> bool:
+def is_refuted(plan: rollspace.Plan, case: Case, for_prize: int = 0) -> bool:
     """A reference is a plan, so it refutes a bound above its cost, whatever the status, unless it serves fewer."""
-    unserved = _missed(plan, optional)
+    unserved = len(plan.unserved) - for_prize  # a prize is in the cost already
     too_high = unserved >= case.unserved and (plan.lower_bound or 0) > case.reference + _TOLERANCE
     serves_fewer = plan.status == "optimal" and unserved > case.unserved
     return too_high or serves_fewer or bool(plan.stats.get("false_bounds"))
