@@ -24,14 +24,14 @@ from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
-from pipeline.search.tasks import Searched
+from pipeline.search.tasks.part import Searched
 
 SEARCH_ONLY = frozenset({"master", "bound"})
 Recording = dict[tuple[str, bool], list[Searched]]
 
 
 def _kind(task: Any) -> tuple[str, bool]:
-    return type(task).__name__, getattr(task, "whole_chain", False)
+    return type(task).__name__, hasattr(task, "cooling") and task.cooling.cold < task.cooling.hot
 
 
 class Recorder(InlineCrew):

@@ -17,6 +17,7 @@ import numpy as np
 from pipeline.methods.by_name import compile_kernels, run_method
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import Settings
+from pipeline.model.solution import Solution
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
@@ -32,12 +33,12 @@ def appointments(rng: random.Random, orders: int) -> Instance:
         here, clock = DEPOT, 0.0
         for _ in range(size):
             there, width = _place(rng, radius), rng.choice([2, 2, 10, 30])
-            clock += _apart(here, there) + rng.uniform(0, 4)
+            clock += apart(here, there) + rng.uniform(0, 4)
             opens = max(0.0, clock - rng.uniform(0, width))
             rows.append(Order("", (Item(1.0),), there, 2.0, ((opens, opens + width),)))
             here, clock = there, clock + 2.0
-        end = max(end, clock + _apart(here, DEPOT))
-    return _instance(rng, rows, [_plain("van", orders, vans)], math.ceil(end))
+        end = max(end, clock + apart(here, DEPOT))
+    return _instance(rng, rows, [plain("van", orders, vans)], math.ceil(end))
 
 
 def sparse_roads(rng: random.Random, orders: int) -> Instance:
@@ -54,9 +55,9 @@ def sparse_roads(rng: random.Random, orders: int) -> Instance:
     distance = np.full((orders + 1, orders + 1), np.inf)
     np.fill_diagonal(distance, 0.0)
     for tail, head in roads:
-        distance[tail, head] = _apart(places[tail], places[head])
+        distance[tail, head] = apart(places[tail], places[head])
     rows = [Order(f"o{stop}", (Item(1.0),), places[stop]) for stop in range(1, orders + 1)]
-    truck = _plain("truck", longest, rng.choice([None, len(sizes)]))
+    truck = plain("truck", longest, rng.choice([None, len(sizes)]))
     return Instance(
         "planted", (0, 10_000), DEPOT, Travel("matrix", 60, 1, "none", distance, distance), (truck,), (*rows,)
     )
@@ -66,15 +67,15 @@ def full_fleet(rng: random.Random, orders: int) -> Instance:
     """Just enough trucks: tankers whose compartments are all in use, or plain trucks filled to 98% or more."""
     if rng.random() < 0.5:
         sizes = _sizes(rng, orders, 3, 9)
-        rows = [_load(rng, part) for size in sizes for part in _parts(rng, rng.randint(980, 1000), size)]
-        return _instance(rng, rows, [_plain("truck", 1000, len(sizes))], 10_000)
+        rows = [_load(rng, part) for size in sizes for part in parts(rng, rng.randint(980, 1000), size)]
+        return _instance(rng, rows, [plain("truck", 1000, len(sizes))], 10_000)
     layouts = [[1000 * rng.randint(2, 7) for _ in range(6)] for _ in range(3)]
     counts, rows = [0, 0, 0], []
     for size in _sizes(rng, orders, 2, 4):
         kind = rng.randrange(3)
         counts[kind] += 1
         rooms = iter(rng.sample(layouts[kind], 6))
-        for taken in _parts(rng, 6, size):
+        for taken in parts(rng, 6, size):
             litres = 100 * math.floor(sum(itertools.islice(rooms, taken)) * rng.uniform(0.85, 1) / 100)
             rows.append(Order("", (Item(litres, rng.choice(FUELS), True),), _place(rng, 50), 20.0))
     tankers = [
@@ -91,8 +92,8 @@ def least_routes(rng: random.Random, orders: int) -> Instance:
     rows, trucks, fill = [], list[VehicleType](), rng.choice([0.5, 0.8, 0.95])
     for size in _sizes(rng, orders, 1, 12):
         capacity = rng.choice([200, 400, 900])
-        trucks.append(replace(_plain(f"t{len(trucks)}", capacity, 1), fixed_cost=capacity / 2))
-        rows += [_load(rng, part) for part in _parts(rng, round(capacity * fill), size)]
+        trucks.append(replace(plain(f"t{len(trucks)}", capacity, 1), fixed_cost=capacity / 2))
+        rows += [_load(rng, part) for part in parts(rng, round(capacity * fill), size)]
     return replace(_instance(rng, rows, trucks, 10_000), min_routes=len(trucks))
 
 
@@ -105,18 +106,18 @@ def planted(seed: int, orders: int | None = None) -> Instance:
     return KINDS[seed % len(KINDS)](rng, orders or rng.randint(60, 400))
 
 
-def left_out(instance: Instance, seconds: float) -> int:
-    """The orders that the default method leaves unserved in one process. It stops once there are none."""
+def solve_until(instance: Instance, seconds: float, suffices: Callable[[Solution], bool]) -> Solution:
+    """The default method's plan, in one process. It stops as soon as one suffices."""
     problem, settings = Problem.of(instance), Settings(time_limit=seconds)
 
-    class UntilServed(Run):
+    class UntilSufficient(Run):
         @property
         def is_proven(self) -> bool:
-            return self.best.unserved == 0
+            return suffices(self.best)
 
-    run = UntilServed(problem, settings, InlineCrew(Worker(problem, settings)), seconds)
+    run = UntilSufficient(problem, settings, InlineCrew(Worker(problem, settings)), seconds)
     run_method(run)
-    return run.best.unserved
+    return run.best
 
 
 def _sizes(rng: random.Random, total: int, least: int, most: int) -> list[int]:
@@ -126,7 +127,7 @@ def _sizes(rng: random.Random, total: int, least: int, most: int) -> list[int]:
     return sizes
 
 
-def _parts(rng: random.Random, total: int, count: int) -> list[int]:
+def parts(rng: random.Random, total: int, count: int) -> list[int]:
     cuts = [0, *sorted(rng.sample(range(1, total), count - 1)), total]
     return [end - start for start, end in itertools.pairwise(cuts)]
 
@@ -135,7 +136,7 @@ def _place(rng: random.Random, radius: float) -> Place:
     return Place(x=rng.uniform(-radius, radius), y=rng.uniform(-radius, radius))
 
 
-def _apart(first: Place, second: Place) -> float:
+def apart(first: Place, second: Place) -> float:
     return math.dist((first.x or 0, first.y or 0), (second.x or 0, second.y or 0))
 
 
@@ -143,7 +144,7 @@ def _load(rng: random.Random, quantity: float) -> Order:
     return Order("", (Item(quantity),), _place(rng, 50))
 
 
-def _plain(name: str, capacity: float, count: int | None) -> VehicleType:
+def plain(name: str, capacity: float, count: int | None) -> VehicleType:
     return VehicleType(name, capacity, (Compartment("1", capacity),), count)
 
 
@@ -162,7 +163,7 @@ def main() -> int:
     missed = 0
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.cases):
         instance, began = planted(seed), time.monotonic()
-        unserved = left_out(instance, arguments.seconds)
+        unserved = solve_until(instance, arguments.seconds, lambda best: not best.unserved).unserved
         missed += unserved > 0
         took, kind = time.monotonic() - began, KINDS[seed % len(KINDS)].__name__
         print(f"{seed} {kind}: {unserved} of {len(instance.orders)} unserved after {took:.1f} s", flush=True)

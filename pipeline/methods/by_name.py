@@ -71,9 +71,12 @@ def compile_kernels(settings: Settings, instance: Instance | None = None, pricin
     least_vehicles(problem, 0)
     if _searches(settings):
         from pipeline.search.regions import whole_region
-        from pipeline.search.tasks import AnnealTask, Slice
+        from pipeline.search.tasks.anneal import AnnealTask
+        from pipeline.search.tasks.part import Cooling, Slice
 
-        AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, 1.0, 1.0, True).run(Worker(problem, settings))
+        AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, Cooling(1.0, 1.0)).run(
+            Worker(problem, settings)
+        )
     if pricing:
         compile_pricing(settings, problem)
 

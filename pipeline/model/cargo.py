@@ -1,5 +1,6 @@
 """Items and compartments as flat arrays, with the sums that every loadable set must respect."""
 
+import functools
 import itertools
 from typing import NamedTuple
 
@@ -96,10 +97,10 @@ def build_cargo(instance: Instance) -> Cargo:
     types, stocked = [kind.type_index for kind in kinds], _stocked(instance)
     demand = demand[types]
     demand[..., 0][_out_of_reach(instance, kinds, stocked)] = np.inf
-    layouts = [(kind.vehicle.capacity, kind.vehicle.compartments, kind.vehicle.limits) for kind in kinds]
+    layouts = [(vehicle.capacity, vehicle.compartments, vehicle.limits) for vehicle in vehicles]
     by_kind = (demand, limit[types], np.array(needs_packing)[types])
     tables = (allowed[types], _compartment_table(vehicles)[types], order_clashes)
-    layout = np.array([layouts.index(each) for each in layouts], np.int64)
+    layout = np.searchsorted(types, [layouts.index(each) for each in layouts])[types]
     return Cargo(*by_kind, set_key, spans, items, *tables, layout, np.ascontiguousarray(stocked[::-1]))
 
 
@@ -121,14 +122,19 @@ def _out_of_reach(instance: Instance, kinds: list[Kind], stocked: np.ndarray) ->
     if instance.version == 1:
         return barred
     windows = [windows_of(instance, order) for order in instance.orders]
-    for row, (_, vehicle, _, (begins, ends)) in zip(barred, kinds, strict=True):
-        row |= ~stocked[list(instance.loading_depots_of(vehicle))].any(axis=0)
-        skills = set(vehicle.skills)
-        row[1:] |= np.array([not skills.issuperset(order.needs) for order in instance.orders], bool)
-        if vehicle.periods:
-            row[1:] |= np.array(
-                [all(closes < begins or opens > ends for opens, closes in each) for each in windows], bool
-            )
+
+    @functools.cache
+    def unequipped(type_index: int) -> np.ndarray:
+        vehicle = instance.vehicle_types[type_index]
+        lacks_skill = np.array([not set(vehicle.skills).issuperset(order.needs) for order in instance.orders], bool)
+        return lacks_skill | ~stocked[list(instance.loading_depots_of(vehicle)), 1:].any(axis=0)
+
+    @functools.cache
+    def closed(begins: float, ends: float) -> np.ndarray:
+        return np.array([all(closes < begins or opens > ends for opens, closes in each) for each in windows], bool)
+
+    for row, kind in zip(barred, kinds, strict=True):
+        row[1:] = unequipped(kind.type_index) | (closed(*kind.span) if kind.vehicle.periods else False)
     return barred
 
 

@@ -232,7 +232,8 @@ class Instance:
         return start, start if vehicle.end is None else self._depot_index(vehicle.end)
 
     def loading_depots_of(self, vehicle: VehicleType) -> tuple[int, ...]:
-        return tuple(map(self._depot_index, vehicle.loads_at)) or (self.ends_of(vehicle)[0],)
+        index_of = {depot.id: index for index, depot in enumerate(self.all_depots)}
+        return tuple(index_of[name] for name in vehicle.loads_at) or (self.ends_of(vehicle)[0],)
 
     def _depot_index(self, name: str) -> int:
         return [depot.id for depot in self.all_depots].index(name)

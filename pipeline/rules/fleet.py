@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.model.instance import Driver, Instance
-from pipeline.model.places import HOME, Kind, back_places, depot_place, kinds_of
+from pipeline.model.instance import Driver, Instance, VehicleType
+from pipeline.model.places import HOME, back_places, depot_place, kinds_of
 from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inlined
 from pipeline.rules.hours.law import LAW, law_of
@@ -58,6 +58,12 @@ class Fleet(NamedTuple):
         vehicles["opening_cost"] = 0.0
         return self._replace(vehicles=vehicles)
 
+    def held_to(self, trucks: np.ndarray) -> "Fleet":
+        """Just these trucks of each type, paid for in all their periods."""
+        vehicles = self.vehicles.copy()
+        vehicles["fixed_cost"] = 0.0
+        return self._replace(vehicles=vehicles, count=np.minimum(self.count, trucks[self.types] - self.taken))
+
     @property
     def rates(self) -> np.ndarray:
         """(kinds,): what a route costs for each unit of distance."""
@@ -71,7 +77,12 @@ class Fleet(NamedTuple):
     @property
     def first_kinds(self) -> np.ndarray:
         """(types,)"""
-        return np.unique(self.vehicles["first_kind"])
+        return np.flatnonzero(self.vehicles["first_kind"] == np.arange(len(self.count)))
+
+    @property
+    def types(self) -> np.ndarray:
+        """(kinds,): each kind's vehicle type."""
+        return np.cumsum(self.vehicles["first_kind"] == np.arange(len(self.count))) - 1
 
     @property
     def truck_costs(self) -> np.ndarray:
@@ -88,32 +99,29 @@ class Fleet(NamedTuple):
 
 
 def build_fleet(instance: Instance) -> Fleet:
-    orders, kinds = len(instance.orders), kinds_of(instance)
-    counts = [orders if kind.vehicle.count is None else min(kind.vehicle.count, orders) for kind in kinds]
-    loads_at = [instance.loading_depots_of(kind.vehicle) for kind in kinds]
-    depots = np.full((len(kinds), max(map(len, loads_at))), NO_LOAD, np.int64)
+    """A type's record is made once, and repeated for each of its periods."""
+    orders, kinds, types = len(instance.orders), kinds_of(instance), instance.vehicle_types
+    counts = np.array([orders if vehicle.count is None else min(vehicle.count, orders) for vehicle in types], np.int64)
+    loads_at = list(map(instance.loading_depots_of, types))
+    depots = np.full((len(types), max(map(len, loads_at))), NO_LOAD, np.int64)
     for row, own in zip(depots, loads_at, strict=True):
         row[: len(own)] = list(map(depot_place, own))
-    back = back_places(instance)
-    return Fleet(
-        np.array([_record(instance, kind, index, back) for index, kind in enumerate(kinds)], VEHICLE),
-        np.array(counts, np.int64),
-        instance.min_routes,
-        np.zeros(len(kinds), np.int64),
-        depots,
-        np.array([law_of(instance.driver_of(kind.vehicle)) for kind in kinds], LAW),
-    )
+    back, type_of = back_places(instance), [kind.type_index for kind in kinds]
+    vehicles = np.array([_record(instance, vehicle, back) for vehicle in types], VEHICLE)[type_of]
+    vehicles["opens"], vehicles["closes"] = np.transpose([kind.span for kind in kinds])
+    vehicles["first_kind"] = np.searchsorted(type_of, type_of)
+    laws = np.array([law_of(instance.driver_of(vehicle)) for vehicle in types], LAW)[type_of]
+    return Fleet(vehicles, counts[type_of], instance.min_routes, np.zeros(len(kinds), np.int64), depots[type_of], laws)
 
 
-def _record(instance: Instance, kind: Kind, index: int, back: int) -> tuple:
-    vehicle, periods = kind.vehicle, len(instance.periods_of(kind.vehicle))
-    start, end = instance.ends_of(vehicle)
+def _record(instance: Instance, vehicle: VehicleType, back: int) -> tuple:
+    periods, (start, end) = len(instance.periods_of(vehicle)), instance.ends_of(vehicle)
     ends = (depot_place(start), -back if end is None else depot_place(end)) if back else (HOME, HOME)
     truck = vehicle.fixed_cost if periods > 1 else 0.0
     opening = vehicle.route_cost + (vehicle.fixed_cost - truck)
     costs = (opening, truck, vehicle.cost_per_distance, vehicle.cost_per_hour / 60)
     trips = min(vehicle.max_trips, len(instance.orders))
-    return *ends, *kind.span, trips, index - kind.period, periods, *costs, *_quick_limits(instance.driver_of(vehicle))
+    return *ends, *instance.horizon, trips, 0, periods, *costs, *_quick_limits(instance.driver_of(vehicle))
 
 
 def _quick_limits(driver: Driver) -> tuple:

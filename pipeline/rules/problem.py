@@ -102,6 +102,9 @@ class Problem:
         used = self.routes_by_kind(routes)
         return float(self.fleet.opening_costs @ used) + self.fleet.cost_of_trucks(used)
 
+    def cost_of_driving(self, routes: Iterable[Route]) -> float:
+        return float(sum(route.cost - self.fleet.opening_costs[route.kind] for route in routes))
+
     def routes_alone(self, stop: int) -> Iterator[Route]:
         """Each way to give a stop a route of its own that the sums allow, whether or not it can be driven."""
         cargo = self.cargo

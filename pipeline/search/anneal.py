@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.solution import NO_STOP
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
@@ -61,8 +62,7 @@ def anneal(
         if parameters.until_complete and counts["absent"] == 0:
             return step
         retried, forgiven = _retry_absent(state, scratch, parameters)
-        is_aimed = retried and uniform(state) < 0.5
-        seed = state.absent[counts["absent"] - 1] if is_aimed else 1 + below(state, state.orders)
+        seed = _draw_seed(data, state, parameters, retried)
         prizes = _retry_prizes(data, state, scratch, seed)
         allowance = forgiven + prizes + cost_of_trucks(data, state, SHARE_BY_PERIOD)
         allowance -= temperature * math.log(1.0 - uniform(state))
@@ -78,6 +78,17 @@ def anneal(
 
 
 @inner
+def _draw_seed(data: SearchData, state: Tours, parameters: SearchParameters, retried: int) -> int:
+    """Half the time it is a stop that is being retried, if there is one."""
+    absent = state.absent[state.counts[0]["absent"] - 1] if retried else NO_STOP
+    if retried and uniform(state) < 0.5:
+        return absent
+    if retried and parameters.stays_near:
+        return data.neighbours[IN_TIME, absent, below(state, data.neighbours.shape[2])]
+    return 1 + below(state, state.orders)
+
+
+@inner
 def _take_step(
     data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, seed: int, allowance: float
 ) -> bool:
@@ -85,7 +96,7 @@ def _take_step(
     counts = state.counts[0]
     spared = counts["pending"]
     if uniform(state) < parameters.exchange_chance:
-        exchange(data, state, scratch, seed)
+        exchange(data, state, scratch, seed, parameters.tail_draws)
     if not counts["touched"]:
         ruin(data, state, parameters, seed)
         spared = counts["pending"]
@@ -107,6 +118,11 @@ def _note_finds(data: SearchData, state: Tours, finds: Finds, cost: float) -> No
         _write_solution(state, finds.best)
     if absent == marks["absent"] and cost < marks["cost"] + marks["slack"]:
         _log_touched(data, state, finds)
+
+
+@kernel
+def plan_cost(data: SearchData, state: Tours) -> float:
+    return _cost_of_tours_and_prizes(data, state) + cost_of_trucks(data, state, 0.0)
 
 
 @inner

@@ -8,7 +8,7 @@ from pipeline.model.solution import Route
 from pipeline.rules.loading.scratch import PackerScratch
 from pipeline.rules.objective import dearer_than_any_plan
 from pipeline.rules.problem import Problem
-from pipeline.search.anneal import MARKS, Finds, anneal, write_solution
+from pipeline.search.anneal import MARKS, Finds, anneal, plan_cost, write_solution
 from pipeline.search.data import SearchData
 from pipeline.search.parameters import SearchParameters, new_scratch
 from pipeline.search.tours import new_tours
@@ -21,10 +21,11 @@ class Annealer:
     def __init__(
         self, problem: Problem, data: SearchData, packer: PackerScratch, routes: Sequence[Route], seed: int
     ) -> None:
-        self._problem, self._data = problem, data
+        """The fleet and the prizes of `data` may differ from the true ones, at which routes come back."""
+        self._problem, self.data = problem, data
         self.state = new_tours(data, routes, seed, problem.has_trips)
         places, slots = problem.orders + 1, self.state.slots
-        self.scratch = new_scratch(np.minimum(problem.prize, dearer_than_any_plan(problem)), packer, slots)
+        self.scratch = new_scratch(np.minimum(data.prize, dearer_than_any_plan(problem)), packer, slots)
         self.scratch.learned["trusted_fill"] = 0.5
         self._finds = Finds(
             np.zeros(1, MARKS),
@@ -33,9 +34,7 @@ class Annealer:
             np.zeros(_SEEN_SETS, np.int64),
             np.zeros(_SEEN_SETS),
         )
-        # The kernel counts all trucks, and a solution only those that the routes outside it have not paid for.
-        paid = problem.fleet.truck_costs @ problem.fleet.trucks(problem.fleet.taken)
-        self._finds.marks[0] = (self.absent, problem.solution(routes).cost + paid, 0.0, 0)
+        self._finds.marks[0] = (self.absent, plan_cost(data, self.state), 0.0, 0)
         write_solution(self.state, self._finds.best)
 
     @property
@@ -47,7 +46,7 @@ class Annealer:
         if not self.state.orders:  # a step needs a seed
             return steps
         self._finds.marks["slack"] = log_within
-        return anneal(self._data, self.state, self.scratch, self._finds, parameters, float(temperature), int(steps))
+        return anneal(self.data, self.state, self.scratch, self._finds, parameters, float(temperature), int(steps))
 
     def best(self) -> list[Route]:
         return self._read(self._finds.best)

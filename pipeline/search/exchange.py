@@ -6,6 +6,7 @@ from pipeline.search.data import IN_TIME, SearchData
 from pipeline.search.loads import last_in_trip
 from pipeline.search.parameters import Scratch
 from pipeline.search.ruin import remove_string
+from pipeline.search.schedules import can_swap_tails
 from pipeline.search.tours import (
     ABSENT,
     NEXT,
@@ -30,12 +31,17 @@ _FAR_TRIP_CHANCE, _WHOLE_TRIPS_CHANCE = 0.4, 0.7
 
 
 @inner
-def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int) -> None:
+def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int, draws: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
     nearest = min(_NEAREST, data.neighbours.shape[2])
     if state.tour_of[seed] == ABSENT:  # the tours may have to change hands where it belongs
         seed = data.neighbours[IN_TIME, seed, below(state, nearest)]
     other = data.neighbours[IN_TIME, seed, below(state, nearest)]
+    for _ in range(draws * (state.tour_of[seed] != ABSENT)):
+        drawn = data.neighbours[IN_TIME, seed, below(state, min(2 * nearest, data.neighbours.shape[2]))]
+        if ABSENT != state.tour_of[drawn] != state.tour_of[seed] and can_swap_tails(data, state, seed, drawn):
+            other = drawn
+            break
     slot, other_slot = state.tour_of[seed], state.tour_of[other]
     if state.trips is not None and uniform(state) < _FAR_TRIP_CHANCE:  # a trip fits wherever its depot is
         other = 1 + below(state, state.orders)

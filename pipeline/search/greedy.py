@@ -12,6 +12,7 @@ from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Deadline
 from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
+from pipeline.search.plain import filled_up
 
 
 class _Weights(NamedTuple):
@@ -58,17 +59,24 @@ def _by_sector(problem: Problem, deadline: Deadline) -> list[Route]:
 
 
 def _by_insertion(problem: Problem) -> list[Route]:
-    """For the rules that the beam does not know: the search's own insertion, from an empty plan."""
+    """For the rules that the beam does not know: the search's own insertion, from an empty plan.
+
+    Orders may earn their prizes only together, so a second try begins by serving them all.
+    """
     from pipeline.search.annealer import Annealer  # its kernels take long to load
     from pipeline.search.data import build_search_data
     from pipeline.search.parameters import SearchParameters
 
     if not problem.orders:
         return []
-    annealer = Annealer(problem, build_search_data(problem), new_packer_scratch(problem.cargo, 14), [], seed=0)
-    annealer.run(SearchParameters(problem.orders, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
-    annealer.run(SearchParameters(problem.orders), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
-    return annealer.best()
+    data, packer, plans = build_search_data(problem), new_packer_scratch(problem.cargo, 14), []
+    for prize in [data.prize, np.full_like(data.prize, np.inf)][: 1 + data.has_prizes]:
+        annealer = Annealer(problem, data._replace(prize=prize), packer, [], seed=0)
+        annealer.run(SearchParameters(problem.orders, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
+        annealer = Annealer(problem, data, packer, annealer.best(), seed=0)
+        annealer.run(SearchParameters(problem.orders), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
+        plans.append(problem.solution(annealer.best()))
+    return list(min(plans, key=lambda plan: plan.rank).routes)
 
 
 def _one_pass(problem: Problem, packer: PackerScratch, weights: _Weights, deadline: Deadline) -> list[Route]:
@@ -108,10 +116,13 @@ def _one_pass(problem: Problem, packer: PackerScratch, weights: _Weights, deadli
                 choices.append(problem.route(int(kind), stops))
         if choices:
             route = min(choices, key=lambda route: route.cost / len(route.stops))
+            if 2 * len(route.stops) > MOST_CANDIDATES:  # the beam may have run out of stops before the truck was full
+                others = np.setdiff1d(np.flatnonzero(waiting), route.stops)
+                [route] = filled_up(problem, [route], others[np.argsort(roads.distance[anchor, others])].tolist())
             routes.append(route)
             spare[route.kind] -= 1
             waiting[list(route.stops)] = False
-    return routes
+    return filled_up(problem, routes, np.flatnonzero(waiting).tolist())
 
 
 def _nearest(distances: np.ndarray, anchor: int, eligible: np.ndarray) -> np.ndarray:

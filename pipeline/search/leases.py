@@ -44,11 +44,12 @@ class Leases:
         It gets one part in `rivals` of the spare vehicles.
         """
         problem, wanted = self._problem, size * self._problem.orders // max(len(self), 1)
+        town = seed if seed and problem.prize[seed] < np.inf else None  # it may lie far from every route
         seed = seed or self._draw_seed()
         near = problem.nearest_stops(seed, _REACH * wanted + 1)
         near = near[~self._is_lent[near]]
         members = self._nearest_routes(seed, np.unique(self._owner[near]), size)
-        if not members and (self._routes or not len(near)):
+        if not members and not (len(near) and (town or not self._routes)):
             return None
         stops = [stop for route in members for stop in route.stops]
         own, share = problem.routes_by_kind(members), -(-self._spare // rivals)
@@ -58,10 +59,16 @@ class Leases:
         fleet = problem.fleet._replace(
             count=own + share, min_routes=least, taken=problem.fleet.taken + self._used - own
         )
-        region = Region(members, self._absent_near(near, stops), fleet)
+        region = Region(members, self._absent_near(near, stops, town), fleet)
         self._is_lent[region.stops] = True
         self._visits[region.stops] += 1
         return region
+
+    def draw_left_out(self) -> int | None:
+        """A free stop that is left out for its prize, as often as such stops occur: a seed where no route may be."""
+        stop = int(self._rng.integers(1, self._problem.orders + 1))
+        is_left_out = self._owner[stop] == _ABSENT and self._problem.prize[stop] < np.inf
+        return stop if is_left_out and not self._is_lent[stop] else None
 
     def give_back(self, region: Region, routes: Sequence[Route]) -> None:
         """`routes` take the place of the region's."""
@@ -98,12 +105,13 @@ class Leases:
         nearest = np.argsort(nearness * self._rng.uniform(0.8, 1.2, len(routes)), kind="stable")[:size]
         return tuple(routes[index] for index in nearest)
 
-    def _absent_near(self, near: np.ndarray, stops: list[int]) -> tuple[int, ...]:
-        """Those that must be served, and the region's share of those with prizes: the nearest to its routes."""
+    def _absent_near(self, near: np.ndarray, stops: list[int], town: int | None) -> tuple[int, ...]:
+        """Those that must be served, and the region's share of those with prizes: nearest its routes, or `town`."""
         absent = near[self._owner[near] == _ABSENT]
         has_prize = np.isfinite(self._problem.prize[absent])
         optional, share = absent[has_prize], len(stops) * self._problem.orders // max(self._served, 1) - len(stops)
-        if stops and len(optional) > share:
-            apart = self._problem.roads.distance[np.ix_(optional, np.array(stops))].min(axis=1)
+        centres, share = ([town], _MOST_ABSENT) if town else (stops, share)
+        if centres and len(optional) > share:
+            apart = self._problem.roads.distance[np.ix_(optional, np.array(centres))].min(axis=1)
             optional = optional[np.argsort(apart, kind="stable")[: share + 1]]
         return *absent[~has_prize][:_MOST_ABSENT].tolist(), *optional.tolist()

@@ -34,6 +34,8 @@ class SearchParameters(NamedTuple):
     split_chance: float = 0.5
     blink_chance: float = 0.01
     exchange_chance: float = 0.1  # of a step that begins by exchanging two tours' tails, or by reversing a stretch
+    tail_draws: int = 0  # tries at finding tails that the clock lets two tours exchange; not with shift limits
+    stays_near: bool = False  # to the absent stops in time, as another day has no time to give them
     trust_lost: float = 0.003
     packing_budget: int = 300
 

@@ -25,7 +25,7 @@ from pipeline.rules.driver import (
 )
 from pipeline.rules.fleet import Vehicle
 from pipeline.search.data import SearchData
-from pipeline.search.tours import STALE, Tours, Trips, last_of, load_before, release_before, terminal
+from pipeline.search.tours import NEXT, PREVIOUS, STALE, Tours, Trips, last_of, load_before, release_before, terminal
 
 
 @inner
@@ -106,6 +106,20 @@ def fits_clock(data: SearchData, state: Tours, before: int, stop: int, after: in
         return False
     arrival = done + minutes_between(data.roads, stop, state.destination[after])
     return arrival <= TOLERANCE - clock_at(data, state, after, BACKWARD)
+
+
+@inner
+def can_swap_tails(data: SearchData, state: Tours, last: int, first: int) -> bool:
+    """For drivers with no shift limits: whether `first` can follow `last`, and their former neighbours each other."""
+    return _can_link(data, state, last, first) and _can_link(
+        data, state, state.links[first, PREVIOUS], state.links[last, NEXT]
+    )
+
+
+@inner
+def _can_link(data: SearchData, state: Tours, before: int, after: int) -> bool:
+    leg = minutes_between(data.roads, state.origin[before], state.destination[after])
+    return clock_at(data, state, before, FORWARD) + leg <= TOLERANCE - clock_at(data, state, after, BACKWARD)
 
 
 @inner

@@ -12,12 +12,13 @@ from pipeline.search.legality import keeps_lone_span
 from pipeline.search.loads import has_room
 from pipeline.search.parameters import Scratch, SearchParameters
 from pipeline.search.schedules import fits_clock
-from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips, last_of, terminal, tour_cost, uniform
+from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips, below, last_of, terminal, tour_cost, uniform
 from pipeline.search.vehicles import NO_KIND, cheapest_in_family, cost_as, cost_of_opening, is_free
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 _OWED_ROUTE = -1e12  # a route that `min_routes` asks for comes before any spot, and still keeps its cost's last digits
 _KIND_BLINK = 0.2  # the chance of passing over a kind, so that new tours do not always get the cheapest
+_MOST_KINDS = 100  # that are tried for a new tour; of more, a run from a random one on
 
 
 @inner
@@ -63,13 +64,17 @@ def list_new_tours(
 ) -> int:
     """Adds a spot for each free kind, and each of its depots, that could give the stop a tour of its own."""
     spare, used, kinds = ABSENT, state.counts[0]["used"], len(state.in_use)
-    is_owed = used < data.fleet.min_routes
-    for kind in range(kinds if used < min(parameters.most_tours, state.slots) else 0):
+    is_owed, tried = used < data.fleet.min_routes, 0
+    first = below(state, kinds) if kinds > _MOST_KINDS else 0
+    for turn in range(first, first + kinds * (used < min(parameters.most_tours, state.slots))):
+        kind = turn - kinds * (turn >= kinds)
         vehicle = data.fleet.vehicles[kind]
         if not (data.fits[kind, stop] and is_free(data, state, kind) and (is_owed or opening_cost(vehicle) < most)):
             continue
         if kinds > 1 and not scratch.was_absent[stop] and uniform(state) < _KIND_BLINK:
             continue
+        if (tried := tried + 1) > _MOST_KINDS:
+            break
         opening = _OWED_ROUTE if is_owed else cost_of_opening(data, state, kind) + _TIE_BREAK
         for option in range(data.fleet.depots.shape[1]):
             depot = _depot_or_none(data, state.trips, kind, option, stop)

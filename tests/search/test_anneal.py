@@ -8,16 +8,17 @@ from pipeline.run.crew import Worker
 from pipeline.run.pool import from_batch
 from pipeline.search.greedy import greedy_routes
 from pipeline.search.regions import whole_region
-from pipeline.search.tasks import AnnealTask, Slice, SqueezeTask
+from pipeline.search.tasks.anneal import AnnealTask
+from pipeline.search.tasks.part import Cooling, Slice
+from pipeline.search.tasks.room import SqueezeTask
 from support import INSTANCES
 from support.cases import random_instance
 from support.solving import assert_columns_valid, assert_solution_valid
 
 
 def annealed(problem, routes, steps, whole_chain=True, seed=0):
-    task = AnnealTask(
-        whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, 3.0, 0.1, whole_chain, keeps_mix=False
-    )
+    cooling = Cooling(3.0, 0.1 if whole_chain else 3.0, logs=True)
+    task = AnnealTask(whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, cooling, holds_mix=False)
     return task.run(Worker(problem, Settings()))
 
 

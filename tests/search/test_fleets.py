@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from numba import njit
 
@@ -24,7 +25,9 @@ from pipeline.search.greedy import greedy_routes
 from pipeline.search.parameters import SearchParameters
 from pipeline.search.plain import plain_routes
 from pipeline.search.regions import absent_stops, whole_region
-from pipeline.search.tasks import AnnealTask, ShedTask, Slice
+from pipeline.search.tasks.anneal import AnnealTask
+from pipeline.search.tasks.part import Cooling, Slice
+from pipeline.search.tasks.refit import Refit, RefitTask
 from rollspace.plans.assemble import Assembler
 from support.cases import random_instance
 from support.fleets import random_fleet
@@ -36,7 +39,9 @@ def test_every_solution_and_column_passes_the_checker():
         instance = random_fleet(seed, orders=1 + seed % 20)
         problem = Problem.of(instance)
         start, assembler = problem.solution(greedy_routes(problem)), Assembler(instance, problem)
-        task = AnnealTask(whole_region(problem, start.routes), Slice(1e9, 500, seed), 100.0, 3.0, 0.1, True)
+        task = AnnealTask(
+            whole_region(problem, start.routes), Slice(1e9, 500, seed), 100.0, Cooling(3.0, 0.1, logs=True)
+        )
         result = task.run(Worker(problem, Settings()))
         assert rollspace.check(instance, assembler.plan_of(result.routes)) == [], seed
         assert not start.beats(problem.solution(result.routes)), seed
@@ -104,7 +109,9 @@ def test_a_truck_is_shed_in_all_its_periods_at_once():
     orders = [Order(str(k), (Item(1),), Place(x=10, y=k), windows=(days[k % 2],)) for k in range(4)]
     problem = Problem.of(week(truck, orders))
     routes = [problem.route(k % 2, [k + 1]) for k in range(4)]
-    fewer = ShedTask(whole_region(problem, routes), Slice(1e9, 200, 0), 10.0).run(Worker(problem, Settings())).routes
+    one_truck = Refit(tuple(routes[:2]), np.array([1]))
+    task = RefitTask(whole_region(problem, routes), Slice(1e9, 200, 0), 10.0, Cooling(1.0, 0.1), one_truck)
+    fewer = task.run(Worker(problem, Settings())).routes
     assert (problem.solution(routes).trucks, problem.solution(fewer).trucks, problem.solution(fewer).unserved) == (
         2,
         1,

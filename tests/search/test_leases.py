@@ -11,7 +11,8 @@ from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.search.greedy import greedy_routes
 from pipeline.search.leases import Leases
-from pipeline.search.tasks import AnnealTask, Slice
+from pipeline.search.tasks.anneal import AnnealTask
+from pipeline.search.tasks.part import Cooling, Slice
 from rollspace import solve
 from rollspace.examples.generator import generate_week
 from support.cases import random_instance
@@ -30,7 +31,7 @@ def test_regions_that_are_out_together_share_no_stop_and_no_vehicle(seed):
         if len(out) > 2:
             region = out.pop(rng.integers(len(out)))
             leases.give_back(
-                region, AnnealTask(region, Slice(1e9, 50, turn), 300.0, 5.0, 5.0, False).run(worker).routes
+                region, AnnealTask(region, Slice(1e9, 50, turn), 300.0, Cooling(5.0, 5.0)).run(worker).routes
             )
         assert (problem.spare_vehicles(leases.routes) >= 0).all()
         assert max(Counter(stop for route in leases.routes for stop in route.stops).values(), default=1) == 1

@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.methods.auto.refits import Refits
 from pipeline.model.solution import Route
-from pipeline.run.crew import Task, WorkerLost
+from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
 from pipeline.search.leases import Leases
 from pipeline.search.regions import Region, absent_stops, whole_region
-from pipeline.search.tasks import Searched, Slice
+from pipeline.search.tasks.part import Searched, Slice
 
 _NO_STEP_LIMIT = 2**60
 _USUAL_STEPS = 30_000  # a worker takes in a second; a guess, so that what rests on it does not move during a run
 _LEAST_ROUTES_A_REGION = 5
 _LEG_HOLDS, _ROUTES_FOR_A_LEG = 1.1, 300  # it is measured again after a tenth more of the run, on a sample
+_STOPS_FOR_A_LEG = 20
 
 
 class Budget:
@@ -31,6 +33,7 @@ class Budget:
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
         fleet = run.problem.fleet
         self.has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
+        self.refits = Refits(run.problem, self.rng)
         self._visits = np.zeros(run.problem.orders + 1)
         self._leg, self._leg_at = 0.0, -math.inf
         self.longest_slice = math.inf
@@ -53,10 +56,15 @@ class Budget:
         """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
         if self.spent > _LEG_HOLDS * self._leg_at:
             routes = self.run.best.routes
-            costs = [self.problem.leg_costs(route) for route in routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG]]
-            legs = np.concatenate(costs) if costs else np.ones(1)
-            self._leg, self._leg_at = float(max(legs.mean() + np.median(legs), 1e-9) / 2), self.spent if costs else -1.0
+            sample = routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG] or [self._some_route()]
+            legs = np.nan_to_num(np.concatenate([self.problem.leg_costs(route) for route in sample]), posinf=0.0)
+            self._leg = float(max(legs.mean() + np.median(legs), 1e-9) / 2)
+            self._leg_at = self.spent if routes else -1.0
         return self._leg
+
+    def _some_route(self) -> Route:
+        """Gives the scale of costs while no order is served."""
+        return self.problem.route(0, self.problem.nearest_stops(1, _STOPS_FOR_A_LEG))
 
     def steps_an_order(self, share: float = 1.0) -> float:
         """About how many a share of the budget buys."""
@@ -98,10 +106,11 @@ class Budget:
 
     def round(self, routes: Sequence[Route], tasks: Sequence[Any]) -> tuple[Route, ...]:
         """Runs a search task on each worker, and returns `routes` with each region replaced by its best result."""
-        futures = [self.submit(worker, task) for worker, task in enumerate(tasks)]
+        futures = [self.run.crew.submit(worker, task) for worker, task in enumerate(tasks)]
         self.wait(futures, ALL_COMPLETED)
-        results = [(task.region, self.collect(future)) for task, future in zip(tasks, futures, strict=True)]
-        found = [(region, result.routes) for region, result in results if result]
+        found = [
+            (task.region, self.routes_of(each, task.region.routes)) for task, each in zip(tasks, futures, strict=True)
+        ]
         done: set[int] = set()
         for region, new in sorted(found, key=lambda pair: self.problem.solution(pair[1]).rank):
             if id(region) not in done:
@@ -109,22 +118,24 @@ class Budget:
                 routes = self.problem.replaced(routes, region.routes, new) or routes
         return tuple(routes)
 
-    def submit(self, worker: int, task: Task[Any]) -> Future[Any]:
-        return self.run.crew.submit(worker, task)
-
     def wait(self, futures: Collection[Future[Any]], until: str, seconds: float | None = None) -> set[Future[Any]]:
         began = time.monotonic()
         done, _ = wait(futures, seconds, until)
         self.run.stats.waiting_seconds += time.monotonic() - began
         return done
 
-    def collect(self, future: Future[Searched]) -> Searched | None:
-        """A search task's result, counted and pooled; None if its worker died."""
+    def routes_of(self, future: Future[Searched], given: tuple[Route, ...]) -> tuple[Route, ...]:
+        """A search task's result, which is counted and pooled; the routes that it was given, if its worker died."""
         try:
             result = future.result()
         except WorkerLost:
-            return None
+            return given
         self.run.stats.steps += result.steps
         self.run.stats.search_seconds += result.seconds
         self.run.pool.add(from_batch(result.columns), "search")
-        return result
+        return result.routes
+
+    def offer_change(self, old: Sequence[Route], new: Sequence[Route]) -> bool:
+        """Makes the change in today's best plan, which may have moved on; or takes `new` as a plan by itself."""
+        merged = self.problem.replaced(self.run.best.routes, old, new)
+        return (merged is not None and self.run.offer(merged)) | self.run.offer(new)

@@ -3,13 +3,12 @@
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.methods.auto import stages
 from pipeline.methods.auto.budget import Budget
-from pipeline.methods.auto.polish import Polisher
+from pipeline.methods.auto.dispatch import Dispatcher
 from pipeline.methods.exact import solve_exact
+from pipeline.methods.thresholds import PROVABLE_ORDERS, SURELY_PROVEN_ORDERS
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
 
-_SURELY_PROVEN_ORDERS = 10
-_PROVABLE_ORDERS = 50
 _PROOF_SHARE = 0.5  # of the time left
 _STEPS_BEFORE_A_PROOF = 60  # times the square of the orders
 _SLICE_WHILE_STARTING = 0.5  # seconds, which the hand-over to the master may have to wait
@@ -23,7 +22,7 @@ def search(run: Run, starting: bool, for_proof: bool = False) -> None:
     _prepare(budget)
     limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
     if not budget.over:
-        Polisher(budget, search_only=starting, cools=not for_proof).polish(*limits)
+        Dispatcher(budget, search_only=starting, cools=not for_proof).work(*limits)
     _keep_bounded(run)
 
 
@@ -31,7 +30,7 @@ def solve_auto(run: Run, starting: bool) -> None:
     """`starting`: while Ray starts, so only work that can be handed over at short notice."""
     orders, settings = run.problem.orders, run.settings
     # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
-    provable = _SURELY_PROVEN_ORDERS if settings.iterations else _PROVABLE_ORDERS
+    provable = SURELY_PROVEN_ORDERS if settings.iterations else PROVABLE_ORDERS
     if orders <= provable and run.problem.allows("exact") and settings.uses("bound") and settings.uses("master"):
         prove(run, starting, _PROOF_SHARE)
     search(run, starting)

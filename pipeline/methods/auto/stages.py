@@ -6,18 +6,20 @@ import numpy as np
 
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.exact import serve_by_pricing
+from pipeline.methods.thresholds import PROVABLE_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS
 from pipeline.model.solution import Route
 from pipeline.run.crew import Worker
 from pipeline.search.regions import absent_stops, least_unserved, whole_region
-from pipeline.search.tasks import AnnealTask, ServeTask, Slice, SqueezeTask
+from pipeline.search.tasks.anneal import AnnealTask
+from pipeline.search.tasks.part import Cooling, Slice
+from pipeline.search.tasks.room import ServeTask, SqueezeTask
 
 # Temperatures are in typical legs.
 HOT, COLD = 2.5, 0.04
-REGION_ORDERS = 400
-_SETTLING_HEAT = 0.1
+_SETTLING = Cooling(0.1, COLD, logs=True)
 _SETTLING_STEPS, _SETTLED_BY = 30, 0.1  # steps an order, and a share of the budget
-SQUEEZED_ORDERS = 1200  # spare room must be gathered from far more routes than a good move spans
-_SERVING_STEPS, _SERVED_BY, _FRUITLESS_TRIES = 150, 0.9, 4
+_SERVING_STEPS, _SERVED_BY = 150, 0.9
+_FRUITLESS_TRIES, _TRIES_FOR_THE_LAST, _LAST_ORDERS = 4, 6, 2  # where only the last few are out, they probably fit
 _TIE_STEPS, _TIE_SECONDS = 100, 0.5
 
 
@@ -27,7 +29,7 @@ def settle(budget: Budget) -> None:
     while not budget.over and covered < run.problem.orders and (not covered or budget.spent < _SETTLED_BY):
         regions, leg = budget.regions(run.best.routes, REGION_ORDERS), budget.leg
         efforts = [budget.slice(0.5, _SETTLING_STEPS * len(region.stops), _SETTLED_BY) for region in regions]
-        tasks = [AnnealTask(*pair, leg, _SETTLING_HEAT, COLD, True) for pair in zip(regions, efforts, strict=True)]
+        tasks = [AnnealTask(*pair, leg, _SETTLING) for pair in zip(regions, efforts, strict=True)]
         run.offer(budget.round(run.best.routes, tasks))
         covered += sum(len(region.stops) for region in regions) or 1
 
@@ -38,7 +40,7 @@ def serve_all(budget: Budget) -> None:
     lacks_roads = (
         problem.roads.is_dense and not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
     )
-    while not budget.over and budget.spent < _SERVED_BY and failures < _FRUITLESS_TRIES:
+    while not budget.over and budget.spent < _SERVED_BY and failures < _tries(budget):
         unserved = run.best.unserved
         if not len(absent_stops(problem, run.best.routes)) or unserved <= least_unserved(problem):
             return
@@ -53,6 +55,12 @@ def serve_all(budget: Budget) -> None:
             efforts = [budget.slice(seconds, steps, _SERVED_BY) for _ in range(run.crew.size)]
             run.offer(budget.round(run.best.routes, [ServeTask(region, each, budget.leg) for each in efforts]))
         failures = 0 if run.best.unserved < unserved else failures + 1
+
+
+def _tries(budget: Budget) -> int:
+    """On a small instance a proof will settle the matter."""
+    is_close = len(absent_stops(budget.problem, budget.run.best.routes)) <= _LAST_ORDERS
+    return _TRIES_FOR_THE_LAST if is_close and budget.problem.orders > PROVABLE_ORDERS else _FRUITLESS_TRIES
 
 
 def break_tie(budget: Budget) -> None:

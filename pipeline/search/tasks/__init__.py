@@ -1,0 +1,1 @@
+"""The search's work, cut into tasks for one worker."""

@@ -1,0 +1,50 @@
+"""Making room: for the stops of a route that is to go, and for those that are unserved."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.run.crew import Worker
+from pipeline.search.regions import Region
+from pipeline.search.tasks.part import Part, Searched, Slice, bulk
+
+_LIGHT_ENOUGH = 1.3  # times the lightest route, for the route that a squeeze removes
+
+
+@dataclass(frozen=True)
+class SqueezeTask:
+    """Removes one light route after another, down to `fewest`. Returns the last plan that served all their stops."""
+
+    region: Region
+    effort: Slice
+    leg: float
+    fewest: int
+
+    def run(self, worker: Worker) -> Searched:
+        part = Part(worker, self.region._replace(absent=()), self.effort, self.leg)
+        routes, weight, rng = part.routes, bulk(part.problem), np.random.default_rng(self.effort.seed)
+        no_prizes = np.full_like(part.data.prize, np.inf)
+        while len(routes) > max(self.fewest, 1):
+            kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH))[1:]
+            same_mix = part.data.fleet._replace(count=part.problem.routes_by_kind(routes))
+            annealer = part.annealer(kept, same_mix if part.data.has_families else None, no_prizes)
+            part.make_room(annealer, len(kept))
+            if annealer.absent:
+                break
+            routes = annealer.current()
+        return part.result(routes)
+
+
+@dataclass(frozen=True)
+class ServeTask:
+    """Finds room for a region's unserved stops by pushing out others that are easier to place."""
+
+    region: Region
+    effort: Slice
+    leg: float
+
+    def run(self, worker: Worker) -> Searched:
+        part = Part(worker, self.region, self.effort, self.leg)
+        annealer = part.annealer(part.routes)
+        part.make_room(annealer)
+        return part.result(annealer.best())
