@@ -25,6 +25,7 @@ UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<
 FORMULA = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)<v>([^<]*)</v>')
 RECALCULATE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 HIDDEN = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"[^>]*>')
+ESCAPE = re.compile(r"_x000[Dd]_(?=\n)|_x([0-9A-Fa-f]{4})_")  # a line break of Windows is one "\n", as in CSV files
 PADDING = re.compile(r'(?:[-0 ]|"[^"]*"|\\.)+')
 
 
@@ -54,7 +55,7 @@ class _Reader(ExcelReader):
     def read_worksheets(self) -> None:
         for entry, part in self.parser.find_sheets():
             if "chartsheet" not in part.Type:
-                sheet = _UnsizedSheet(self.wb, entry.name, part.target, self.shared_strings)
+                sheet = _UnsizedSheet(self.wb, _unescaped(entry.name), part.target, self.shared_strings)
                 sheet.sheet_state = entry.state
                 self.wb._sheets.append(sheet)
 
@@ -122,12 +123,20 @@ def _rows(sheet: Any) -> Iterator[Row]:
 def _value(cell: Any, epoch: datetime.datetime) -> Cell:
     value = cell.value
     if value is None or isinstance(value, str):
-        return tidy((value or "").replace("_x000D_", ""))
+        return tidy(_unescaped(value or ""))
     if isinstance(value, datetime.datetime):
         return _moment(value, re.sub(r'"[^"]*"|\[\$[^]]*\]', "", cell.number_format.lower()), epoch)
     if type(value) in (int, float) and value >= 0 and value % 1 == 0 and cell.has_style:
         return _padded(value, cell.number_format.partition(";")[0])
     return value
+
+
+def _unescaped(text: str) -> str:
+    """ECMA-376 writes a UTF-16 unit that XML cannot hold as _xHHHH_, and the "_" of a literal _xHHHH_ as _x005F_."""
+    if "_x" not in text:
+        return text
+    units = ESCAPE.sub(lambda match: chr(int(match[1], 16)) if match[1] else "", text)
+    return units.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def _moment(value: datetime.datetime, shape: str, epoch: datetime.datetime) -> Cell:

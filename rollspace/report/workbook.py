@@ -30,8 +30,9 @@ _STYLES = (
     '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
 )
 _DAY_ZERO = datetime.date(1899, 12, 30)
-_LONGEST_TEXT = 32_767
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LONGEST_TEXT = 32_767  # UTF-16 units
+_NOT_IN_XML = r"\x00-\x08\x0b-\x1f\ufffe\uffff"  # with the carriage return, which XML reads as a line feed
+_ESCAPED = re.compile(rf"[{_NOT_IN_XML}]|_(?=x[0-9A-Fa-f]{{4}}[_{_NOT_IN_XML}])")
 
 
 def workbook(sheets: Mapping[str, Sheet]) -> bytes:
@@ -41,7 +42,7 @@ def workbook(sheets: Mapping[str, Sheet]) -> bytes:
     overrides = (
         f'<Override PartName="/xl/{part}" ContentType="{_CONTENT}.{kind}+xml"/>' for part, kind in kinds.items()
     )
-    listed = (f'<sheet name="{name}" sheetId="{number}" r:id="rId{number}"/>' for number, name in numbered)
+    listed = (f'<sheet name="{_text(name)}" sheetId="{number}" r:id="rId{number}"/>' for number, name in numbered)
     links = [("worksheet", f"worksheets/sheet{number}.xml") for number, _ in numbered]
     parts = {
         "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types">'
@@ -107,5 +108,10 @@ def _cell(value: Value, style: int) -> str:
         return f' s="{_TIME}"><v>{(int(value[:2]) * 60 + int(value[3:])) / 1440}</v></c>'
     if style == _DATE and value[0].isdigit():  # not "day 3"
         return f' s="{_DATE}"><v>{(datetime.date.fromisoformat(value) - _DAY_ZERO).days}</v></c>'
-    text = escape(_NOT_IN_XML.sub(" ", value[:_LONGEST_TEXT]), quote=False)
-    return f' s="{style * (style == _HEADING)}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    return f' s="{style * (style == _HEADING)}" t="inlineStr"><is><t xml:space="preserve">{_text(value)}</t></is></c>'
+
+
+def _text(text: str) -> str:
+    """Cut to what a cell holds, never within a character, and with ECMA-376's _xHHHH_ for what XML cannot carry."""
+    text = text.encode("utf-16-le", "replace")[: 2 * _LONGEST_TEXT].decode("utf-16-le", "ignore")
+    return escape(_ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text))

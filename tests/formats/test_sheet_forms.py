@@ -223,6 +223,22 @@ def test_two_worksheets_of_orders_need_a_choice(sheet):
     assert sheet(data, 'worksheet = "next"').orders == M3.orders[:1]
 
 
+@pytest.mark.parametrize("saved", [lambda data: data, with_shared_strings], ids=["inline", "shared"])
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [
+        ("a_x000D_\nb", "a\nb"),
+        ("a_x000D_b_x0009_c_x000a_d", "a\rb\tc\nd"),
+        ("a_x005F_x000D_\nb", "a_x000D_\nb"),
+        ("M_x00FC_ller _xD83D__xDE9A_ _xD83D_", "Müller \U0001f69a \ufffd"),
+        ("box_x12_x00zz_", "box_x12_x00zz_"),
+    ],
+)
+def test_escapes_in_a_workbook_are_decoded(sheet, saved, stored, text):
+    data = as_xlsx([HEADER, ["a", stored, *BODY[0][2:]]], lambda book: setattr(book.active, "title", "W_x0020_1"))
+    assert sheet(saved(data), 'worksheet = "W 1"').orders[0].place.name == text
+
+
 def test_a_formula_without_a_value_is_not_an_empty_cell(sheet):
     with pytest.raises(InputError, match="cell G2: the formula has never been calculated"):
         sheet(as_xlsx([HEADER, [*BODY[0][:6], "=30+29", *BODY[0][7:]]]))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from rollspace.formats.table import read_rows
 from rollspace.report import report_files
 
 
@@ -39,10 +40,35 @@ def test_a_sheet_holds_what_its_csv_file_does(instance, plan, name):
     assert [list(map(text, row)) for row in opened(instance, plan)[name].values] == list(rows)
 
 
-@pytest.mark.parametrize(("text", "kept"), [("=1+1", "=1+1"), ("007", "007"), ("<&>\n", "<&>\n"), ("\x07", " ")])
-def test_text_stays_text(renamed, text, kept):
+@pytest.mark.parametrize("text", ["=1+1", "007", "<&>\"'\n", "_x00zz_"])
+def test_text_stays_text(renamed, text):
     cell = opened(*renamed(text))["stops"]["C3"]
-    assert (cell.value, cell.data_type) == (f"{kept}a", "s")
+    assert (cell.value, cell.data_type) == (f"{text}a", "s")
+
+
+def with_note(instance, plan, text):
+    orders = tuple(replace(order, notes={"remark": text}) for order in instance.orders)
+    return replace(instance, orders=orders), plan
+
+
+@pytest.mark.parametrize(
+    ("text", "stored"),
+    [
+        ("a\x07\rb", "a_x0007__x000D_b"),
+        ("_x000D_", "_x005F_x000D_"),
+        ("_x005f_x0041_", "_x005F_x005f_x005F_x0041_"),
+        ("_x0041\x00b", "_x005F_x0041_x0000_b"),
+    ],
+)
+def test_text_is_escaped_and_reads_back(instance, plan, tmp_path, text, stored):
+    assert records(opened(*with_note(instance, plan, text))["stops"])[1]["remark"] == stored
+    (tmp_path / "plan.xlsx").write_bytes(report_files(*with_note(instance, plan, text))["plan.xlsx"])
+    assert read_rows(tmp_path / "plan.xlsx")[2][-1] == text
+
+
+def test_a_long_text_is_cut_by_utf16_units_between_characters(instance, plan):
+    stop = records(opened(*with_note(instance, plan, "\U0001f69a" * 20_000))["stops"])[1]
+    assert stop["remark"] == "\U0001f69a" * 16_383
 
 
 def test_numbered_days_and_notes_headed_like_times_stay_text(instance, plan):
