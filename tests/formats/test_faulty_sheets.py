@@ -10,7 +10,7 @@ from rollspace.cli import main
 from rollspace.formats import InputWarning, read
 
 FILES = Path(__file__).parent / "faulty_sheets"
-TUE, WED, THU = 1440, 2880, 4320
+TUE, WED, THU, FRI = 1440, 2880, 4320, 5760
 
 
 def instance_in(name, fleet="fleet.toml"):
@@ -21,6 +21,7 @@ def instance_in(name, fleet="fleet.toml"):
     ("name", "fact", "values"),
     [
         ("date-plus-hours.csv", "windows", [((WED + 480, WED + 720),)]),
+        ("days-and-hours.csv", "windows", [((THU + 600, THU + 1020), (FRI + 600, FRI + 1020))] * 2),
         ("unload-time.csv", "service", [45]),
         ("german-days.csv", "windows", [((360, 840),), ((THU + 360, THU + 840),)]),
         ("german-times.csv", "windows", [((360, 840), (TUE + 420, TUE + 960))]),
@@ -46,6 +47,8 @@ def test_it_is_read(name, fact, values):
         ("formula-uncached.xlsx", "fleet.toml", "cell E2: .* never been calculated; open .* and save it"),
         ("pandas-duration.xlsx", "fleet.toml", "could be 45 minutes held as a share of a day"),
         ("unload-time.csv", "fleet-thousands.toml", r"line 14: capacity = 36\.000 is read as 36.*write 36000"),
+        ("pickup-column.csv", "fleet.toml", 'row 2 .*"30000" in column "pickup" means goods to be collected'),
+        ("type-column.csv", "fleet.toml", 'row 3 .*"pickup" in column "type" means goods to be collected'),
         ("orders.ods", "fleet.toml", r"OpenDocument spreadsheet \(\.ods\)"),
         ("range-became-date.xlsx", "fleet.toml", r"\(cell E2\) is a date, .* a range such as 8-12"),
     ],

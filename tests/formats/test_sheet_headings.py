@@ -69,6 +69,8 @@ def test_each_language_gives_the_same_order(sheet, headings, hours):
         ("delivery date,windows", "2027-01-06,mon 08:00 - fri 12:00", at(WED, opens=0, closes=1440)),
         ("delivery date,wed open,wed close,thu open,thu close", "2027-01-06,8,12,8,12", at(WED)),
         ("delivery date,wed", "2027-01-13,8-12", at(WED + 7 * 1440, opens=0, closes=1440)),
+        ("tue,windows", "8-12,7-17", at(TUE)),
+        ("tue,Time slot", "8-12,7-17", at(TUE)),
         ("date,windows", "2026-12-30,tue-wed 8-12", at(TUE, WED)),
     ],
 )
@@ -85,11 +87,6 @@ def test_an_order_needs_its_date_and_its_hours_on_one_row_only(sheet):
 def test_the_day_on_which_an_order_came_in_narrows_nothing(sheet):
     with pytest.warns(InputWarning, match='"date" is only carried along'):
         assert sheet(one_order("date,tue,wed", "2026-12-30,8-12,8-12")).orders[0].windows == at(TUE, WED)
-
-
-def test_hours_that_add_up_are_warned_of(sheet):
-    with pytest.warns(InputWarning, match='under "tue" and "windows" are added up'):
-        sheet(one_order("tue,windows", "8-12,9-10"))
 
 
 @pytest.mark.parametrize(
@@ -187,11 +184,6 @@ def test_an_unread_column_is_warned_of_and_both_cures_work(sheet, heading, cell,
 def test_a_time_of_day_is_not_taken_for_a_duration(sheet):
     with pytest.warns(InputWarning, match='"Unload Time" .* looks like times'):
         assert sheet(one_order("Unload Time", "08:00")).orders[0].service == 0
-
-
-def test_a_likely_heading_does_not_widen_the_weekdays(sheet):
-    with pytest.warns(InputWarning, match='"Time slot" .* looks like opening hours'):
-        assert sheet(one_order("tue,Time slot", "8-12,7-17")).orders[0].windows == at(TUE)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from functools import partial
 from rollspace.formats.cells import Cell, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary, folded
-from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
+from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
@@ -24,7 +24,7 @@ def name_extra_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mis
     if fleet.version == 1:
         return
     for name in NEWER_COLUMNS:
-        found = _column(name, [partial(_is_heading_of, name)], header, vocabulary, mistakes)
+        found = _column(name, [partial(is_heading_of, name)], header, vocabulary, mistakes)
         header.columns |= {} if found is None else {name: found}
     for name in fleet.measures:
         found = _column(name, _signs_of(name, fleet), header, vocabulary, mistakes)
@@ -35,7 +35,7 @@ def name_extra_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mis
             mistakes.warn(header.where, f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
 
 
-def _is_heading_of(name: str, heading: str) -> bool:
+def is_heading_of(name: str, heading: str) -> bool:
     return key_of(heading) in _KEYS[name]
 
 
@@ -69,16 +69,6 @@ def _column(
         mistakes.add(header.where, f'columns {listed} could each be "{name}"; {cure}')
     vocabulary.notes.update(folded(header.headings[column]) for column in found)
     return found[0] if found else None
-
-
-def warn_of_newer_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
-    for column in header.notes if fleet.version == 1 else ():
-        heading = header.headings[column]
-        is_newer = any(_is_heading_of(name, heading) for name in NEWER_COLUMNS)
-        if is_newer and header.samples[column] and not vocabulary.is_settled(heading):
-            cure = f'to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
-            mistakes.warn(header.where, f"column {shown(heading)} is only carried along as a note; {cure}")
-            vocabulary.notes.add(folded(heading))
 
 
 def read_needs(cell: Cell, fleet: Fleet) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ class WindowColumns:
     first: int
     second: int | None = None
     lone_end: str = ""  # "from" or "to", where the fleet file names one end only
+    series: str = ""  # the windows of one series add up, and each series must hold
 
 
 @dataclass
@@ -24,7 +25,6 @@ class Header:
     columns: dict[str, int] = field(default_factory=dict)
     measures: dict[str, int] = field(default_factory=dict)  # further ones, such as kg
     windows: list[WindowColumns] = field(default_factory=list)
-    date_narrows: bool = False  # whether the date picks among the days of the window columns
 
     @property
     def where(self) -> str:

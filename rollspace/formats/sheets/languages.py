@@ -28,6 +28,11 @@ def key_of(heading: str) -> str:
     return re.sub(r"[(\[].*|[\W_]", "", fold(heading[:100]), flags=re.DOTALL)
 
 
+def word_list(heading: str) -> list[str]:
+    """Without capitals and accents. "pickupQty" is two words."""
+    return re.findall("[a-z0-9]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100])))
+
+
 def members(entry: str) -> list[str]:
     return [fold(member.strip()) for member in entry.split(",") if member.strip()]
 

@@ -14,8 +14,10 @@ from rollspace.formats.sheets.extras import name_extra_columns
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import is_remark
 from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.languages import key_of, words
 from rollspace.formats.sheets.load_column import load_column
-from rollspace.formats.sheets.window_headings import joined_headings, window_columns
+from rollspace.formats.sheets.unplanned import is_collection
+from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
 
 _SAMPLED = 300  # filled cells of a column
 
@@ -32,6 +34,9 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mista
     headings, number = joined_headings(rows, index, vocabulary)
     body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
     header = Header(number, headings, [_sample(body, column) for column in range(len(headings))])
+    vocabulary.notes.update(
+        folded(heading) for heading in headings if is_collection(heading) and not vocabulary.is_settled(heading)
+    )  # lest "Pickup (kg)" be taken for a load
     name_extra_columns(header, vocabulary, fleet, mistakes)
     _name_columns(header, vocabulary, fleet, mistakes)
     header.windows = window_columns(header, vocabulary, mistakes)
@@ -65,12 +70,22 @@ def _name_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes
             is_ruled = name == "category" and not ruled.isdisjoint(map(folded, header.samples[index]))
             if meaning.is_sure or (fits and (column.is_rule or is_ruled or name in needed or not is_sure)):
                 believed[index] = meaning
+        if name == "date":
+            believed = _without_order_date(header, believed)
         best = [index for index, meaning in believed.items() if meaning == min(believed.values())]
         if best:
             header.columns[name] = best[0]
         if len(best) > 1:
             listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in best)
             mistakes.add(header.where, f'columns {listed} could each be "{name}"; rename all but one')
+
+
+def _without_order_date(header: Header, columns: dict[int, Meaning]) -> dict[int, Meaning]:
+    """Beside a "delivery date" with other dates, a bare "date" is the day on which the order came in."""
+    bare = [header.samples[each] for each in columns if key_of(header.headings[each]) in words("any_date")]
+    others = {each: meaning for each, meaning in columns.items() if header.samples[each] not in bare}
+    is_dated = [looks.mostly(looks.date, cells) for cells in (*bare, *(header.samples[each] for each in others))]
+    return others if others and all(is_dated) else columns
 
 
 def _needed(fleet: Fleet) -> list[str]:

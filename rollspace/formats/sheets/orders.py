@@ -15,12 +15,13 @@ from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mis
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.amounts import Amounts, read_truth
 from rollspace.formats.sheets.columns import Vocabulary
-from rollspace.formats.sheets.extras import read_needs, warn_of_newer_columns
+from rollspace.formats.sheets.extras import read_needs
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.grid import SheetRow, body_rows
 from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.layout import find_header
 from rollspace.formats.sheets.row_windows import RowWindows
+from rollspace.formats.sheets.unplanned import refuse_unplanned
 from rollspace.formats.sheets.unread import warn_of_unread_columns
 from rollspace.formats.sheets.windows import Window
 from rollspace.formats.table import Table, open_table
@@ -75,9 +76,9 @@ def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Ord
         mistakes.stop("", f"there are no orders below the header in row {header.number}; add one row an item")
     _check_workbook(table, body, header, mistakes)
     windows = RowWindows(body, header, vocabulary, fleet, table.marks.day_zero, mistakes)
+    refuse_unplanned(body, header, fleet)
     if not mistakes.found:  # or a misspelt heading would be named twice
-        warn_of_newer_columns(header, vocabulary, fleet, mistakes)
-        warn_of_unread_columns(header, vocabulary, fleet.instance.load_unit, mistakes)
+        warn_of_unread_columns(body, header, fleet, mistakes)
     amounts = Amounts(body, header, fleet.instance.load_unit, settings.decimal, table.delimiter)
     amounts.check_heading_unit(mistakes)
     book = _OrderBook(header, fleet, amounts, windows, table.marks.merged_into)
@@ -116,7 +117,7 @@ class _Draft:
     facts: dict[str, tuple[Any, SheetRow]] = field(default_factory=dict)  # each with the row that first gave it
     items: list[Item] = field(default_factory=list)
     needs: list[str] = field(default_factory=list)
-    releases: list[float] = field(default_factory=list)
+    releases: list[tuple[float, SheetRow]] = field(default_factory=list)
     further_windows: list[Window] = field(default_factory=list)
 
     def fact(self, name: str, default: Any = None) -> Any:
@@ -144,7 +145,7 @@ class _OrderBook:
         facts["prize"] = row.read("prize", self.amounts.prize)
         draft.needs += row.read("needs", partial(read_needs, fleet=self.fleet)) or ()
         release = row.read("ready_from", partial(self.windows.release, windows or draft.fact("windows", ())))
-        draft.releases += [] if release is None else [release]
+        draft.releases += [] if release is None else [(release, row)]
         if self._shares_load(row, draft):
             draft.further_windows += windows or ()
         elif draft.rows and windows and not row.text("quantity") and not row.text("category"):
@@ -209,16 +210,21 @@ class _OrderBook:
             for key in pair if given or metric == self.fleet.metric else ():
                 if key not in given:
                     draft.rows[0].fault(key, f"is empty; give the order's {pair[0]} and {pair[1]}")
+        windows = tuple(sorted({*draft.fact("windows", ()), *draft.further_windows}))
+        release, row = max(draft.releases, key=lambda each: each[0], default=(-math.inf, draft.rows[0]))
+        if windows and release > max(closes for _, closes in windows):
+            cause = f"it is ready from {row.text('ready_from')}, after its last window has closed"
+            row.mistakes.warn(row.where, f"{cause}; correct one of them, or it stays unserved")
         return Order(
             id=name,
             items=tuple(draft.items),
             place=Place(*map(draft.fact, ("name", "lat", "lon", "x", "y"))),
             service=draft.fact("service", self.fleet.settings.service),
-            windows=tuple(sorted({*draft.fact("windows", ()), *draft.further_windows})),
+            windows=windows,
             notes=self._notes(draft.rows),
             needs=tuple(dict.fromkeys(draft.needs)),
             prize=draft.fact("prize"),
-            release=max(draft.releases, default=-math.inf),
+            release=release,
         )
 
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:

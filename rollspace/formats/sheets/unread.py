@@ -2,14 +2,19 @@
 
 import json
 import re
+from collections.abc import Sequence
 
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import Vocabulary
+from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary
 from rollspace.formats.sheets.dates import WEEKDAYS
+from rollspace.formats.sheets.extras import is_heading_of
+from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
+from rollspace.formats.sheets.grid import SheetRow
 from rollspace.formats.sheets.header import Header
-from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, words
+from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
+from rollspace.formats.sheets.unplanned import as_note, is_collection, unheeded_rule
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 
@@ -24,7 +29,7 @@ def further_measure_cure(heading: str) -> str:
 
 
 def _hints_at(kind: str, heading: str) -> bool:
-    text = " ".join(re.findall("[a-z]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100]))))
+    text = re.sub(r"\d", " ", " ".join(word_list(heading)))
     return any(
         f" {hint} " in f" {text} " or (len(hint) >= _WHOLE_WORD_BELOW and hint in text)
         for hint in words(f"hint_{kind}")
@@ -36,26 +41,28 @@ def is_weight(header: Header, column: int) -> bool:
     return looks.mostly(look, header.samples[column])
 
 
-def warn_of_unread_columns(header: Header, vocabulary: Vocabulary, unit: str, mistakes: Mistakes) -> None:
+def warn_of_unread_columns(body: Sequence[SheetRow], header: Header, fleet: Fleet, mistakes: Mistakes) -> None:
+    vocabulary = Vocabulary(fleet.settings.columns, fleet.settings.notes)
     for column in header.notes:
         heading = header.headings[column]
         if vocabulary.is_settled(heading) or not header.samples[column]:
             continue
-        found = _resemblance(header, column, vocabulary)
-        if found is None or found[1] in {"quantity"} & set(vocabulary.renamed.values()):
-            continue
-        what, name = found
-        if heading:
-            cure = (
-                f"to have it read, write {setting_line(name, heading)} under [sheet.columns] in the fleet file; "
-                f"if it is a note, write notes = [{json.dumps(heading, ensure_ascii=False)}] under [sheet]"
-            )
-        else:
+        complaint = f"column {shown(header.heading(column))} is only carried along as a note"
+        if fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
+            cure = f'to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
+            mistakes.warn(header.where, f"{complaint}; {cure}")
+        elif rule := unheeded_rule(heading, {row.text(column) for row in body}):
+            mistakes.warn(header.where, f"{complaint}, but {rule}; if it is a note, {as_note(heading)}")
+        elif not is_collection(heading) and (found := _resemblance(header, column, vocabulary)):
+            what, name = found
             cure = f'to have it read, head it "{name}"'
-        complaint = f"column {shown(header.heading(column))} is only carried along as a note, but looks like {what}"
-        if what == "weights" and measure_of(unit) != "weight":
-            cure = f"{further_measure_cure(heading)}; or {cure}"
-        mistakes.warn(header.where, f"{complaint}; {cure}")
+            if heading:
+                cure = f"to have it read, write {setting_line(name, heading)} under [sheet.columns] in the fleet file"
+                cure += f"; if it is a note, {as_note(heading)}"
+            if what == "weights" and measure_of(fleet.instance.load_unit) != "weight":
+                cure = f"{further_measure_cure(heading)}; or {cure}"
+            if name != "quantity" or name not in vocabulary.renamed.values():
+                mistakes.warn(header.where, f"{complaint}, but looks like {what}; {cure}")
 
 
 def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[str, str] | None:
@@ -66,7 +73,9 @@ def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[s
     is_numeric = looks.mostly(looks.number, cells)
     if is_weight(header, column):
         return "weights", "quantity"
-    if named == "quantity" and is_numeric and meaning is not None and meaning.is_sure:
+    # A count of pallets or pieces is of the goods that the load already measures.
+    load = vocabulary.meaning(re.sub(r"[ _]?\d+$", "", heading)) or meaning
+    if is_numeric and load and load.name == "quantity" and measure_of(split_heading(heading)[0]) != "pieces":
         return "a load", "quantity"
     if looks.mostly(looks.hours, cells) and not looks.mostly(looks.address, cells):
         return "opening hours", _weekday(heading) or "windows"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rollspace.formats.cells import Row, cell_text
@@ -10,7 +11,7 @@ from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import Vocabulary, folded
 from rollspace.formats.sheets.dates import DATE, WEEKDAY
 from rollspace.formats.sheets.header import Header, WindowColumns
-from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words
+from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, words
 
 WINDOW_HEADING = re.compile(
     rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"
@@ -19,6 +20,7 @@ WINDOW_HEADING = re.compile(
 )
 _ANY_WEEKDAY = rf"(?<![a-z])(?:{'|'.join(WEEKDAY_WORDS)})(?![a-z])\.?"
 _ANY_DAYS = re.compile(rf"(?:{_ANY_WEEKDAY},? )?{DATE}|{_ANY_WEEKDAY}(?: ?(?:[-\u2013/,&+]|to|t/m) ?{_ANY_WEEKDAY})*")
+_HALF_DAY = re.compile(rf"\b(?:{'|'.join(words('half_day'))})\b")
 _FULL_WEEKDAY = 5  # letters; "So" and "Mar" can mean much else
 
 
@@ -66,24 +68,35 @@ def window_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -
             column: role for column, role in roles.items() if role.end and (role.day, role.ordinal) == (day, ordinal)
         }
         found += _paired(day, ends, header, vocabulary, mistakes)
-    # Windows add up, so hours for every day would undo the other columns. A heading that is only likely may not.
-    sure = {column for column, role in roles.items() if role.is_sure}
-    doubtful = [each for each in found if not each.day and not {each.first, each.second} & sure]
-    if len(doubtful) < len(found) or len({roles[each.first].ordinal for each in doubtful}) < len(doubtful):
-        return [each for each in found if each not in doubtful]
-    return found
+    series = {each: _series(each, vocabulary.spelling(header.headings[each.first])) for each in found}
+    further = [each for each in found if not each.day and roles[each.first].ordinal not in ("", "1")]
+    firsts = [each for each in found if not each.day and each not in further]
+    for source in further:  # "from 2" continues the nearest column, if there is no "from"
+        if firsts and series[source] not in map(series.get, firsts):
+            series[source] = series[min(firsts, key=lambda each: abs(each.first - source.first))]
+    return [replace(each, series=series[each]) for each in found]
+
+
+def _series(source: WindowColumns, spelling: str) -> str:
+    """The same for columns whose windows are alternatives: headings that differ in a day, a number or a half day."""
+    if source.day:
+        return "by date" if any(map(str.isdigit, source.day)) else "by weekday"
+    return "".join(re.findall("[a-z]", _HALF_DAY.sub("", fold(spelling)))).removesuffix("s")
+
+
+def _pairs(day: str, ends: dict[int, _Role]) -> list[WindowColumns]:
+    opening, closing = ([column for column in ends if ends[column].end == end] for end in ("from", "to"))
+    return [WindowColumns(day, *pair) for pair in zip(opening, closing, strict=False) if len(opening) == len(closing)]
 
 
 def _paired(
     day: str, ends: dict[int, _Role], header: Header, vocabulary: Vocabulary, mistakes: Mistakes
 ) -> list[WindowColumns]:
     sure = {column: role for column, role in ends.items() if role.is_sure}
-    for group in filter(None, (sure, ends)):
-        opening, closing = ([column for column in group if group[column].end == end] for end in ("from", "to"))
-        if len(opening) == len(closing):
-            return [WindowColumns(day, *pair) for pair in zip(opening, closing, strict=True)]
-    if not sure:
-        return []
+    if pairs := _pairs(day, sure):
+        return pairs + _pairs(day, {column: role for column, role in ends.items() if not role.is_sure})
+    if (pairs := _pairs(day, ends)) or not sure:
+        return pairs
     column = max(([each for each in sure if sure[each].end == end] for end in ("from", "to")), key=len)[-1]
     if len(sure) == 1 and folded(header.headings[column]) in vocabulary.renamed:
         return [WindowColumns(day, column, lone_end=sure[column].end)]

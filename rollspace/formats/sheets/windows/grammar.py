@@ -1,17 +1,18 @@
-"""Turns a cell such as `08:00-12:00, 22:00-02:00` or `2027-01-05 8am-5pm` into windows in minutes from day 0."""
+"""The grammar of days and hours, such as `08:00-12:00, 22:00-02:00`, `mon-fri 8am-5pm` or `2027-01-05 10:00`."""
 
 import datetime
+import functools
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, TIME, read_range, time_of_day
 from rollspace.formats.sheets.dates import DATE, MONTHS, WEEKDAY, WEEKDAYS, read_date, weekday_number
 from rollspace.formats.sheets.languages import Translator
+from rollspace.formats.sheets.windows.times import WHOLE_DAY, Slot, Times, Window
 
-Window = tuple[float, float]
 Value = TypeVar("Value")
 
 BECAME_A_DATE = (
@@ -19,18 +20,20 @@ BECAME_A_DATE = (
     "type the range as 08:00-12:00, or the date with its year"
 )
 CLOSED = ("closed", "-", "\u2013", "\u2014", "no", "none")
-# A cell becomes a string of these letters, which ENTRY then parses.
+# A cell becomes a string of these letters, which the patterns below it parse.
 TOKEN = re.compile(
     rf"(?P<D>(?:{WEEKDAY},? )?{DATE})(?:t(?=\d))?|(?P<W>{WEEKDAY}):?"
     r"|(?P<A>all[- ]day|any(?: ?time)?|open|24 ?h(?:ours|rs)?(?!\d)|24/7)"
     rf"|(?P<T>{TIME})|(?P<r>--?|[\u2010-\u2015\u2212~]|\.\.|to|until|till)"
-    r"|(?P<c>[,&+]|and|or)|(?P<s>[;|\n])|(?P<b>/)|[ \t]+"
+    r"|(?P<c>[,&+]|and|or)|(?P<s>[;|\r\n])|(?P<b>/)|[ \t]+"
 )
-ENTRY = re.compile(r"(?P<span>DT[rb]DT|WTrWT)|(?P<days>(?:DrD|WrW|[DW])(?:[cb](?:DrD|WrW|[DW]))*)?c?(?P<hours>TrT|A)?")
+DAYS = r"(?P<days>(?:DrD|WrW|[DW])(?:[cb](?:DrD|WrW|[DW]))*)?"
+ENTRY = re.compile(rf"(?P<span>DT[rb]DT|WTrWT)|{DAYS}(?:[csb]?(?P<hours>TrT)|c?(?P<whole>A))?")
+MOMENT = re.compile(rf"{DAYS}c?(?P<time>T)?")
 
 
 class Calendar:
-    """The week being planned, against which dates and weekdays are read."""
+    """The week being planned, against which dates and weekdays are read. Days count from `start`."""
 
     def __init__(
         self,
@@ -42,43 +45,41 @@ class Calendar:
     ) -> None:
         self.start, self.day_first, self.is_24_hours = start, day_first, is_24_hours
         self.days = range(math.ceil(horizon[1] / DAY))
-        self._translator = translator
-        self._known_windows: dict[tuple[str, str, str], list[Window]] = {}
-        self._known_days: dict[str, list[int]] = {}
+        self.translator = translator
+        self.times = self._in_any_language(self._times)
+        self.days_in = self._in_any_language(self._days_in)
+        self.moment = self._in_any_language(self._moment)
 
-    def windows(self, text: str, day: str = "", only: str = "") -> list[Window]:
-        """`day` is the weekday or date that the column or the row gives to times that have none.
+    def windows(self, text: str, day: str = "") -> list[Window]:
+        """Times that have no day are on `day`, or else on every day."""
+        return list(self.times(text).windows(self.days_in(day) if day else self.days))
 
-        `only` is a delivery date, which picks among the days of the column and the weekdays of the cell.
-        """
-        if (text, day, only) not in self._known_windows:
-            own = self.days_in(day) if day else list(self.days)
-            chosen = self.days_in(only) if only else None
-            found = self._in_any_language(text, lambda english: list(self._read(english, own, bool(day), chosen)))
-            self._known_windows[text, day, only] = found
-        return self._known_windows[text, day, only]
+    def _in_any_language(self, read: Callable[[str], Value]) -> Callable[[str], Value]:
+        @functools.cache
+        def reader(text: str) -> Value:
+            try:
+                return read(text)
+            except BadCell:
+                return read(self.translator.english(text))
 
-    def days_in(self, text: str) -> list[int]:
-        if text not in self._known_days:
-            self._known_days[text] = self._in_any_language(text, self._read_days)
-        return self._known_days[text]
+        return reader
 
-    def _in_any_language(self, text: str, read: Callable[[str], list[Value]]) -> list[Value]:
-        try:
-            return read(text)
-        except BadCell:
-            return read(self._translator.english(text))
-
-    def _read_days(self, text: str) -> list[int]:
+    def _days_in(self, text: str) -> list[int]:
         kinds, words = _tokens(text)
-        match = ENTRY.fullmatch(kinds)
-        if match is None or not match["days"] or match["hours"]:
+        if not kinds.strip("c") or "T" in kinds or not MOMENT.fullmatch(kinds):
             raise BadCell("is not a date or a weekday; write it as 2027-01-05 or tue")
         return self._listed_days(kinds, words)
 
-    def _read(self, text: str, days: list[int], has_day: bool, only: list[int] | None) -> Iterator[Window]:
+    def _moment(self, text: str) -> tuple[list[int], float]:
+        """The days, which are none for a time alone, and the minutes into them."""
+        kinds, words = _tokens(text)
+        if not kinds.strip("c") or not MOMENT.fullmatch(kinds):
+            raise BadCell("is not a day or a time; write it like tue 10:00 or 2027-01-05 10:00")
+        return self._listed_days(kinds, words), time_of_day(words[-1]) if "T" in kinds else 0.0
+
+    def _times(self, text: str) -> Times:
         if text.casefold() in CLOSED:
-            return
+            return Times(())
         kinds, words = _tokens(text)
         if kinds == "T":
             raise BadCell("is one time, not a range; write 08:00-17:00, or 08:00-08:00 for an appointment")
@@ -86,35 +87,31 @@ class Calendar:
             raise BadCell(BECAME_A_DATE)
         if not kinds.strip("csb"):
             raise BadCell(NOT_A_RANGE)
-        days = days if only is None else [day for day in days if day in only]
+        dates = [self._days(word)[0] for kind, word in zip(kinds, words, strict=False) if kind == "D"]
+        return Times(list(self._slots(kinds, words)), dates)
+
+    def _slots(self, kinds: str, words: list[str]) -> Iterator[Slot]:
+        days: list[int] = []
         previous = 0.0  # when the day's last range opened
         for entry in _entries(kinds):
-            narrowed = None if "D" in entry[0] else only  # a date in the cell itself stands
+            own = words[entry.start() : entry.end()]
             if entry["span"]:
-                spans = list(self._spans(*words[entry.start() : entry.end()]))
-                yield from spans if narrowed is None else overlaps(spans, whole_days(narrowed))
+                yield self._span(*own)
                 continue
             if entry["days"]:
-                if has_day and not entry["hours"]:  # as when Excel takes 8-12 for a date
-                    raise BadCell(f"is a date, which {NOT_A_RANGE}")
-                days, previous = self._listed_days(entry["days"], words[entry.start() : entry.end("days")]), 0.0
-                days = days if narrowed is None else [day for day in days if day in narrowed]
-            opens, closes = 0.0, DAY
-            if entry["hours"] == "TrT":
-                opens, closes = read_range(words[entry.end() - 3], words[entry.end() - 1], previous, self.is_24_hours)
-            previous = opens
-            yield from ((day * DAY + opens, day * DAY + closes) for day in days)
+                days, previous = self._listed_days(entry["days"], own), 0.0
+            hours = read_range(own[-3], own[-1], previous, self.is_24_hours) if entry["hours"] else WHOLE_DAY
+            previous = hours[0]
+            yield Slot(days, hours)
 
-    def _spans(self, first_day: str, opening: str, _dash: str, last_day: str, closing: str) -> Iterator[Window]:
+    def _span(self, first_day: str, opening: str, _dash: str, last_day: str, closing: str) -> Slot:
         """From a time on one day to a time on another."""
-        is_dated = any(map(str.isdigit, first_day))
-        for day in self._days(first_day):
-            later = (weekday_number(last_day) - weekday_number(first_day)) % 7 if not is_dated else 0
-            end_day = self._days(last_day)[0] if is_dated else day + later
-            opens, closes = day * DAY + time_of_day(opening), end_day * DAY + time_of_day(closing)
-            if closes < opens:
-                raise BadCell("ends before it starts; correct the days or the times")
-            yield opens, closes
+        days, is_dated = self._days(first_day), any(map(str.isdigit, first_day))
+        later = self._days(last_day)[0] - days[0]
+        opens, closes = time_of_day(opening), DAY * (later if is_dated else later % 7) + time_of_day(closing)
+        if closes < opens:
+            raise BadCell("ends before it starts; correct the days or the times")
+        return Slot(days, (opens, closes), is_stretch=not is_dated or closes - opens > DAY)
 
     def _listed_days(self, kinds: str, words: list[str]) -> list[int]:
         days: list[int] = []
@@ -146,15 +143,6 @@ class Calendar:
         return [(date - self.start).days]
 
 
-def whole_days(days: Iterable[int]) -> list[Window]:
-    return [(day * DAY, (day + 1) * DAY) for day in days]
-
-
-def overlaps(first: Iterable[Window], second: Sequence[Window]) -> list[Window]:
-    pairs = ((max(one[0], other[0]), min(one[1], other[1])) for one in first for other in second)
-    return [(opens, closes) for opens, closes in pairs if opens <= closes]
-
-
 def _entries(kinds: str) -> Iterator[re.Match[str]]:
     at = 0
     while at < len(kinds):
@@ -164,9 +152,9 @@ def _entries(kinds: str) -> Iterator[re.Match[str]]:
         entry = ENTRY.match(kinds, at)
         if entry is None or entry.end() == at:
             raise BadCell(NOT_A_RANGE)
-        # In "8-12 mon" or "open 8-12" nobody means a whole day besides the range.
+        # In "8-12, mon" or "open 8-12" nobody means a whole day besides the range.
         neighbours = kinds[max(0, at - 1) : at] + kinds[entry.end() : entry.end() + 1]
-        if "T" not in entry[0] and "T" in neighbours:
+        if "T" not in entry[0] and ("T" in neighbours or (entry["days"] and kinds.startswith("T"))):
             raise BadCell(f"{NOT_A_RANGE}, with any day before the times")
         yield entry
         at = entry.end()
