@@ -9,8 +9,8 @@ from rollspace.formats.coherence import check_references, ordered_categories, wa
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.sheets.account import meanings
 from rollspace.formats.sheets.fleet import read_fleet
-from rollspace.formats.sheets.mismatches import check_thousands, warn_of_stray_categories
 from rollspace.formats.sheets.orders import read_orders
+from rollspace.formats.sheets.orders.mismatches import check_thousands, warn_of_stray_categories
 from rollspace.formats.sheets.roads import read_roads
 
 

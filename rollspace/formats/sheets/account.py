@@ -3,8 +3,8 @@
 from pipeline.model.instance import Instance
 from rollspace.formats.sheets.columns import COLUMNS, NEWER_COLUMNS
 from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold
+from rollspace.formats.sheets.layout.header import Header
 from rollspace.formats.sheets.units import MINUTES_IN
 from rollspace.formats.wording import amount, counted
 

@@ -14,9 +14,9 @@ from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, read_range, shows_2
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.dates import DATE, day_first_in
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.grid import SheetRow
-from rollspace.formats.sheets.header import Header, WindowColumns
 from rollspace.formats.sheets.languages import Translator, fold, key_of, plain_words, words
+from rollspace.formats.sheets.layout.grid import SheetRow
+from rollspace.formats.sheets.layout.header import Header, WindowColumns
 from rollspace.formats.sheets.windows.combining import Lender, Statement, combined, doubts
 from rollspace.formats.sheets.windows.grammar import BECAME_A_DATE, Calendar
 from rollspace.formats.sheets.windows.times import Times, Window, whole_days

@@ -10,8 +10,8 @@ from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import Vocabulary, folded
 from rollspace.formats.sheets.dates import DATE, WEEKDAY
-from rollspace.formats.sheets.header import Header, WindowColumns
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, words
+from rollspace.formats.sheets.layout.header import Header, WindowColumns
 
 WINDOW_HEADING = re.compile(
     rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"

@@ -11,9 +11,9 @@ from rollspace.formats.numbers import readings
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.grid import SheetRow
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, headings, key_of, word_list, words
+from rollspace.formats.sheets.layout.grid import SheetRow
+from rollspace.formats.sheets.layout.header import Header
 from rollspace.formats.sheets.units import split_unit
 from rollspace.formats.wording import counted
 

@@ -8,13 +8,13 @@ from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary
 from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.extras import is_heading_of
 from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
-from rollspace.formats.sheets.grid import SheetRow
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
+from rollspace.formats.sheets.layout.extras import is_heading_of
+from rollspace.formats.sheets.layout.grid import SheetRow
+from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.unplanned import as_note, is_collection, unheeded_rule
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
-from rollspace.formats.sheets.unplanned import as_note, is_collection, unheeded_rule
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 

@@ -7,9 +7,9 @@ from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import SURE, Meaning, Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.header import Header
+from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.unread import further_measure_cure, is_weight, setting_line
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
-from rollspace.formats.sheets.unread import further_measure_cure, is_weight, setting_line
 
 
 def load_column(

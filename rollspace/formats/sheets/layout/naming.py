@@ -10,13 +10,13 @@ from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
 from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.extras import name_extra_columns
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.grid import is_remark
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import key_of, words
-from rollspace.formats.sheets.load_column import load_column
-from rollspace.formats.sheets.unplanned import is_collection
+from rollspace.formats.sheets.layout.extras import name_extra_columns
+from rollspace.formats.sheets.layout.grid import is_remark
+from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.load_column import load_column
+from rollspace.formats.sheets.layout.unplanned import is_collection
 from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
 
 _SAMPLED = 300  # filled cells of a column

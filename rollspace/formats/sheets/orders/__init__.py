@@ -13,16 +13,16 @@ from rollspace.formats.cells import HEADER_WITHIN, Cell, PaddedNumber, Position,
 from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes, shown
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets.amounts import Amounts, read_truth
 from rollspace.formats.sheets.columns import Vocabulary
-from rollspace.formats.sheets.extras import read_needs
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.grid import SheetRow, body_rows
-from rollspace.formats.sheets.header import Header
-from rollspace.formats.sheets.layout import find_header
+from rollspace.formats.sheets.layout.extras import read_needs
+from rollspace.formats.sheets.layout.grid import SheetRow, body_rows
+from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.naming import find_header
+from rollspace.formats.sheets.layout.unplanned import refuse_unplanned
+from rollspace.formats.sheets.layout.unread import warn_of_unread_columns
+from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
 from rollspace.formats.sheets.row_windows import RowWindows
-from rollspace.formats.sheets.unplanned import refuse_unplanned
-from rollspace.formats.sheets.unread import warn_of_unread_columns
 from rollspace.formats.sheets.windows import Window
 from rollspace.formats.table import Table, open_table
 from rollspace.formats.wording import listed

@@ -12,8 +12,8 @@ from rollspace.formats.cells import Cell, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary, folded
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
+from rollspace.formats.sheets.layout.header import Header
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _KEYS = {name: {key for keys in headings("newer_columns", name) for key in keys} for name in NEWER_COLUMNS}

@@ -8,8 +8,8 @@ from typing import TypeVar
 from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, words
+from rollspace.formats.sheets.layout.header import Header
 
 Value = TypeVar("Value")
 

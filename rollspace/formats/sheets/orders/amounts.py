@@ -9,9 +9,9 @@ from rollspace.formats.cells import Cell, cell_text, minutes_in
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
 from rollspace.formats.sections import degrees_cure
-from rollspace.formats.sheets.grid import SheetRow
-from rollspace.formats.sheets.header import Header
 from rollspace.formats.sheets.languages import fold, words
+from rollspace.formats.sheets.layout.grid import SheetRow
+from rollspace.formats.sheets.layout.header import Header
 from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_heading, split_unit
 
 NUMERIC = ("quantity", "service", "x", "y")

@@ -10,8 +10,8 @@ from rollspace.formats.fields import Fields
 from rollspace.formats.json_matrix import matrix_travel
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.sections import refuse_unused
-from rollspace.formats.sheets.matrix_sheet import read_matrix_sheet
-from rollspace.formats.sheets.osrm import read_osrm
+from rollspace.formats.sheets.roads.matrix_sheet import read_matrix_sheet
+from rollspace.formats.sheets.roads.osrm import read_osrm
 from rollspace.formats.sheets.settings import SheetSettings
 
 ROAD_KEYS = ("osrm", "distance", "duration", "distance_unit", "duration_unit")

@@ -1,0 +1,1 @@
+"""What each column of a sheet of orders means, and which rows hold orders."""
