@@ -73,3 +73,18 @@ def minutes_in(cell: datetime.time | datetime.timedelta) -> float:
 def column_letter(index: int) -> str:
     """A spreadsheet's name for the column at this index from 0."""
     return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def moment_text(cell: Cell, day_zero: datetime.date) -> str:
+    """Excel keeps dates and times as counts of days, which show when a cell has lost its format."""
+    if isinstance(cell, float) and 0 < cell < 1:
+        return cell_text(datetime.timedelta(days=cell))
+    if isinstance(cell, float) and 40_000 <= cell < 70_000 and cell % 1:
+        midnight = datetime.datetime.combine(day_zero, datetime.time())
+        return cell_text(midnight + datetime.timedelta(minutes=round(cell * 1440)))
+    return cell_text(cell)
+
+
+def date_text(cell: Cell, day_zero: datetime.date) -> str:
+    text = cell_text(cell).removesuffix(" 00:00").removesuffix(" 00:00:00")
+    return str(day_zero + datetime.timedelta(days=int(text))) if re.fullmatch(r"[4-6]\d{4}", text) else text

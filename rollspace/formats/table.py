@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import itertools
-import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, Row, cell_text, 
 from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes
 from rollspace.formats.text import TextFile, first_bytes, open_text
 
-__all__ = ["Cell", "Row", "Table", "cell_text", "is_workbook", "open_table", "read_rows"]
+__all__ = ["Cell", "Row", "Table", "cell_text", "is_workbook", "open_table"]
 
 DELIMITERS = "\t;|,"  # in a tie the comma loses, since it also occurs in names and numbers
 OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0")
@@ -39,13 +38,6 @@ class Table:
         for row, column in self.marks.uncalculated:
             if is_read(row, column):
                 Mistakes(self.path).stop(f"cell {column_letter(column)}{row}", NEVER_CALCULATED)
-
-
-def read_rows(path: str | os.PathLike[str], *, is_header: Callable[[Row], int] | None = None) -> list[Row]:
-    """Every row; the sheet's row n is at index n - 1. Text is trimmed, and an empty cell is ""."""
-    table = open_table(Path(path), is_header=is_header)
-    table.require_calculated()
-    return list(table.rows())
 
 
 def is_workbook(path: Path) -> bool:

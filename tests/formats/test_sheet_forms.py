@@ -13,7 +13,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from pipeline.model.errors import InputError
 from rollspace.formats import InputWarning, read
-from rollspace.formats.table import read_rows
+from rollspace.formats.table import open_table
 from support import INSTANCES
 
 CLEAN = (INSTANCES / "planner" / "orders.csv").read_text()
@@ -245,5 +245,6 @@ def test_a_formula_without_a_value_is_not_an_empty_cell(sheet):
 
 
 def test_rows_keep_their_positions(write):
-    assert read_rows(write("a.csv", 'route; order\n\n1;="007"\n')) == [["route", "order"], [], ["1", "007"]]
-    assert read_rows(write("a.xlsx", as_xlsx([["route", " order"], [], [1]]))) == [["route", "order"], [], [1, ""]]
+    text, book = write("a.csv", 'route; order\n\n1;="007"\n'), write("a.xlsx", as_xlsx([["route", " order"], [], [1]]))
+    assert list(open_table(text).rows()) == [["route", "order"], [], ["1", "007"]]
+    assert list(open_table(book).rows()) == [["route", "order"], [], [1, ""]]

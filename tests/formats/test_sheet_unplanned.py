@@ -27,6 +27,8 @@ def notes_of(instance, heading):
         *((heading, "|4") for heading in ("Cantidad a recoger", "Devoluciones", "Envases vacíos")),
         *((heading, "|4") for heading in ("Ophalen", "Retour aantal", "Emballage", "Op te halen")),
         ("Is pickup", "no|yes"),
+        ("Pickup?", "n/a|\u2713"),
+        ("type", "delivery|Pickup from supplier"),
         ("Empties", "none|3 crates"),
         ("Pickup address", "Depot|4 Mill Lane"),
         ("pickup_lat", "35.0456|36.2"),
@@ -99,6 +101,7 @@ def test_a_cancelled_order_stops_the_reading(sheet, heading, cells):
         ("Active", "yes|no", "whatever its status"),
         ("Pickup ref,Collection,Pickup location", "Depot|Depot", "may speak of goods to be collected"),
         ("Pickup date,Pickup", "2027-01-05|2027-01-06", "may speak of goods to be collected"),
+        ("type", "shop|pickup point", "may speak of goods to be collected"),
         ("Remark", "|pickup", "may speak of goods to be collected"),
     ],
 )

@@ -63,6 +63,7 @@ def test_both_hold(sheet, pair):
         ("windows,from 2,to 2", "tue 8-12,fri 08:00,fri 12:00", at(TUE, FRI)),
         ("window 1,window 2", "tue,fri 8-12", at(TUE, opens=0, closes=24) + at(FRI)),
         ("Start date,End date,Start time,End time", "2027-01-07,2027-01-08,08:00,12:00", at(THU, FRI)),
+        ("StartDate,EndDate,StartTime,EndTime", "2027-01-07,2027-01-08,08:00,12:00", at(THU, FRI)),
         ("Datum von,Datum bis,Zeit von,Zeit bis", "07.01.2027,08.01.2027,8,12", at(THU, FRI)),
         ("Date de début,Date de fin,Horaires", "jeudi,vendredi,8h-12h", at(THU, FRI)),
         ("Fecha desde,Fecha hasta,Horario", "jueves,viernes,de 8 a 12", at(THU, FRI)),

@@ -8,7 +8,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from rollspace.formats.table import read_rows
+from rollspace.formats.table import open_table
 from rollspace.report import report_files
 
 
@@ -63,7 +63,7 @@ def with_note(instance, plan, text):
 def test_text_is_escaped_and_reads_back(instance, plan, tmp_path, text, stored):
     assert records(opened(*with_note(instance, plan, text))["stops"])[1]["remark"] == stored
     (tmp_path / "plan.xlsx").write_bytes(report_files(*with_note(instance, plan, text))["plan.xlsx"])
-    assert read_rows(tmp_path / "plan.xlsx")[2][-1] == text
+    assert list(open_table(tmp_path / "plan.xlsx").rows())[2][-1] == text
 
 
 def test_a_long_text_is_cut_by_utf16_units_between_characters(instance, plan):

@@ -8,6 +8,8 @@ from rollspace.formats.numbers import BadCell
 DAY = 1440.0
 NOON = 720.0
 TIME = r"(?:noon|midnight|(?:\d\d?(?:[:.h]\d\d(?::\d\d(?:\.0+)?)?)?|\d{4})(?!\d)(?: ?[ap](?:\.? ?m\.?)?(?![a-z]))?)"
+DASH = r"(?:--?|[\u2010-\u2015\u2212~]|\.\.|to|until|till)"  # between the ends of a range
+DURATION = re.compile(r"(?:0 days )?(\d{1,3})(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?min| ?m)?", re.IGNORECASE)
 NOT_A_RANGE = "is not a time range; write it as 08:00-17:00"
 
 

@@ -1,6 +1,6 @@
 """The columns of a sheet of orders, and the headings that name them.
 
-A new column needs an entry in COLUMNS, its headings in languages.toml, and a line in orders.py that reads its cells.
+A new column needs an entry in COLUMNS, headings in languages.toml, and a line in orders/book.py that reads it.
 """
 
 import re
@@ -34,13 +34,8 @@ COLUMNS = {
     "splittable": Column("splittable", looks.truth, is_rule=True),
     "date": Column("delivery date", looks.day_or_serial, is_rule=True),
 }
-NEWER_COLUMNS = {
-    "needs": "skills needed",
-    "prize": "cost of leaving it unserved",
-    "ready_from": "earliest loading",
-}  # extras.py finds them
-SHORT_WEEKDAYS = tuple(day[:3] for day in WEEKDAYS)
-NAMEABLE = (*COLUMNS, *SHORT_WEEKDAYS, "windows", "from", "to")
+NEWER_COLUMNS = {"needs": "skills needed", "prize": "cost of leaving it unserved", "ready_from": "earliest loading"}
+NAMEABLE = (*COLUMNS, *(day[:3] for day in WEEKDAYS), "windows", "from", "to")
 _FIRST_LIKELY_RANK = 100
 
 
@@ -101,13 +96,17 @@ class Vocabulary:
     def __init__(self, columns: Mapping[str, str] | None = None, notes: Collection[str] = ()) -> None:
         self.renamed = {folded(theirs): ours for ours, theirs in (columns or {}).items()}
         self.notes = set(map(folded, notes))
+        self.reserved: set[str] = set()  # headings that were found to mean something outside COLUMNS
 
     def is_settled(self, heading: str) -> bool:
         """Whether the fleet file says what the column is."""
         return folded(heading) in self.notes or folded(heading) in self.renamed
 
+    def is_free(self, heading: str) -> bool:
+        return not self.is_settled(heading) and folded(heading) not in self.reserved
+
     def spelling(self, heading: str) -> str:
-        if folded(heading) in self.notes:
+        if folded(heading) in self.notes or folded(heading) in self.reserved:
             return ""
         if folded(heading) in self.renamed:
             return self.renamed[folded(heading)]

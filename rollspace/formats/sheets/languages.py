@@ -28,9 +28,13 @@ def key_of(heading: str) -> str:
     return re.sub(r"[(\[].*|[\W_]", "", fold(heading[:100]), flags=re.DOTALL)
 
 
+def spaced(heading: str) -> str:
+    """So that "pickupQty" is two words."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100])
+
+
 def word_list(heading: str) -> list[str]:
-    """Without capitals and accents. "pickupQty" is two words."""
-    return re.findall("[a-z0-9]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading[:100])))
+    return re.findall("[a-z0-9]+", fold(spaced(heading)))
 
 
 def members(entry: str) -> list[str]:
@@ -110,8 +114,8 @@ class Translator:
         self._votes = Counter({code: len(seen & _own_words(code)) for code in LANGUAGES})
         self._language = language
 
-    def english(self, text: str, place: str = "cell") -> str:
-        return _WEEKDAY_WORD.sub(self._weekday, plain_words(text, place))
+    def english(self, text: str) -> str:
+        return _WEEKDAY_WORD.sub(self._weekday, plain_words(text))
 
     def _weekday(self, match: re.Match[str]) -> str:
         if not match["word"]:  # a date, whose "mar" is March

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from rollspace.formats.numbers import readings
-from rollspace.formats.sheets.clock import TIME
+from rollspace.formats.sheets.clock import DASH, DURATION, TIME
 from rollspace.formats.sheets.dates import DATE
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, words
 from rollspace.formats.sheets.units import MINUTES_IN, measure_of, split_unit
@@ -12,7 +12,7 @@ from rollspace.formats.sheets.units import MINUTES_IN, measure_of, split_unit
 Look = Callable[[str], bool]
 
 _CLOCK = r"(?<![\d.])\d\d?(?:[:h]\d\d| ?[ap]\.?m\b)"
-_RANGE = re.compile(rf"(?<![\d./-])(?P<opens>{TIME}) ?(?:[-\u2010-\u2015]|to|until|till) ?(?P<closes>{TIME})(?![-/\d])")
+_RANGE = re.compile(rf"(?<![\d./-])(?P<opens>{TIME}) ?{DASH} ?(?P<closes>{TIME})(?![-/\d])")
 _WORDS_AMONG_HOURS = {*WEEKDAY_WORDS, "closed", "noon", "midnight", "until", "till", "open", "only", "daily"}
 _LONGEST_STOP_HOURS = 4  # under a heading like "unload time", 08:00 is a time of day
 
@@ -42,7 +42,7 @@ def duration_with_unit(text: str) -> bool:
 
 
 def duration(text: str) -> bool:
-    if clock := re.fullmatch(r"(?:0 days )?(\d\d?)(?::| ?h ?)\d\d(?::\d\d| ?min| ?m)?", text):
+    if clock := DURATION.fullmatch(text):
         return int(clock[1]) < _LONGEST_STOP_HOURS
     return number(text) and fold(split_unit(text)[1]) in ("", *MINUTES_IN)
 

@@ -3,36 +3,32 @@
 They are read only beside a fleet file of version 2. With an older one they stay the notes that they have always been.
 """
 
-import json
-import re
 from collections.abc import Callable
 from functools import partial
 
-from rollspace.formats.cells import Cell, cell_text, column_letter
-from rollspace.formats.mistakes import Mistakes, shown
-from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary, folded
+from rollspace.formats.mistakes import shown
+from rollspace.formats.sheets.columns import NEWER_COLUMNS, folded
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.header import Header, as_column
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _KEYS = {name: {key for keys in headings("newer_columns", name) for key in keys} for name in NEWER_COLUMNS}
 
 
-def name_extra_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
+def name_extra_columns(header: Header, fleet: Fleet) -> None:
     """Before the other columns, so that `kg` is no rival of the load, nor `ready from` one end of a window."""
     if fleet.version == 1:
         return
     for name in NEWER_COLUMNS:
-        found = _column(name, [partial(is_heading_of, name)], header, vocabulary, mistakes)
-        header.columns |= {} if found is None else {name: found}
+        if (found := _column(name, [partial(is_heading_of, name)], header)) is not None:
+            header.columns[name] = found
     for name in fleet.measures:
-        found = _column(name, _signs_of(name, fleet), header, vocabulary, mistakes)
-        if found is not None:
+        if (found := _column(name, _signs_of(name, fleet), header)) is not None:
             header.measures[name] = found
-        elif name not in vocabulary.renamed.values():
-            cure = f'add a column "{name}", or write {json.dumps(name)} = "your heading" under [sheet.columns]'
-            mistakes.warn(header.where, f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
+        elif name not in header.vocabulary.renamed.values():
+            cure = f'add a column "{name}", or write {as_column(name, "your heading")}'
+            header.warn(f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
 
 
 def is_heading_of(name: str, heading: str) -> bool:
@@ -52,28 +48,15 @@ def _signs_of(measure: str, fleet: Fleet) -> list[Callable[[str], bool]]:
     ]
 
 
-def _column(
-    name: str, signs: list[Callable[[str], bool]], header: Header, vocabulary: Vocabulary, mistakes: Mistakes
-) -> int | None:
+def _column(name: str, signs: list[Callable[[str], bool]], header: Header) -> int | None:
+    vocabulary = header.vocabulary
     if name in vocabulary.renamed.values():
         found = [k for k, heading in enumerate(header.headings) if vocabulary.renamed.get(folded(heading)) == name]
     else:
-        free = {k: heading for k, heading in enumerate(header.headings) if not vocabulary.is_settled(heading)}
-        matches = ([column for column, heading in free.items() if heading and sign(heading)] for sign in signs)
+        free = {k: heading for k, heading in enumerate(header.headings) if heading and vocabulary.is_free(heading)}
+        matches = ([column for column, heading in free.items() if sign(heading)] for sign in signs)
         found = next(filter(None, matches), [])
     if len(found) > 1:
-        listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in found)
-        cure = (
-            f'write {json.dumps(name)} = "your heading" under [sheet.columns] in the fleet file, or rename all but one'
-        )
-        mistakes.add(header.where, f'columns {listed} could each be "{name}"; {cure}')
-    vocabulary.notes.update(folded(header.headings[column]) for column in found)
+        header.ask_which(name, found)
+    vocabulary.reserved.update(folded(header.headings[column]) for column in found)
     return found[0] if found else None
-
-
-def read_needs(cell: Cell, fleet: Fleet) -> tuple[str, ...]:
-    """Skills with commas between them, in the fleet file's spelling."""
-    skills = {folded(name): name for vehicle in fleet.instance.vehicle_types for name in vehicle.skills}
-    text = cell_text(cell)
-    names = [text] if folded(text) in skills else [name.strip() for name in re.split(r"[,;+|/\n]", text)]
-    return tuple(skills.get(folded(name), name) for name in names if name not in ("", "-"))

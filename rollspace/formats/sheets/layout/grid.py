@@ -38,9 +38,14 @@ class SheetRow:
         return f"row {self.number} (order {shown(order)[1:-1]})" if order else f"row {self.number}"
 
     def fault(self, column: str | int, complaint: str) -> None:
-        heading = self.header.heading(self.header.columns[column] if isinstance(column, str) else column)
         subject = f"{shown(self.text(column))} in column" if self.text(column) else "column"
-        self.mistakes.add(self.where, f"{subject} {shown(heading)} {complaint}")
+        self.refuse(f"{subject} {self.header.shown(column)} {complaint}")
+
+    def refuse(self, message: str) -> None:
+        self.mistakes.add(self.where, message)
+
+    def warn(self, message: str) -> None:
+        self.mistakes.warn(self.where, message)
 
     def read(self, column: str | int, reader: Callable[[Cell], Value]) -> Value | None:
         """None for an empty cell, and after a mistake."""
@@ -60,45 +65,41 @@ def is_remark(row: Row) -> bool:
     return isinstance(first, str) and REMARK.match(first) is not None
 
 
-def body_rows(rows: Sequence[Row], header: Header, is_csv: bool, mistakes: Mistakes) -> list[SheetRow]:
+def body_rows(rows: Sequence[Row], header: Header, is_csv: bool) -> list[SheetRow]:
     """Without empty rows, comments, totals and repeats of the header."""
-    body = list(_filled(rows, header, mistakes))
-    width = len(header.headings)
+    body, width = list(_filled(rows, header)), len(header.headings)
     if not is_csv:
         return body
     lengths = [len(row.cells) for row in body]
     if len(body) > 2 and lengths[-1] < min(width, *lengths[:-1]):
-        mistakes.warn(body[-1].where, "the last row is shorter than all others; check that the whole file was saved")
+        body[-1].warn("the last row is shorter than all others; check that the whole file was saved")
     kept = []
     for row in body:
         if len(row.cells) > width and any(row.cells[width:]):
-            mistakes.add(
-                row.where,
+            row.refuse(
                 f"it has cells up to column {column_letter(len(row.cells) - 1)}, but the header ends at "
                 f"{column_letter(width - 1)}; put quotes around any cell that holds the separator, or add a heading",
             )
             continue
         if len(row.cells) > width and lengths.count(width) > len(body) / 2:
-            mistakes.warn(
-                row.where, "it has more cells than the other rows; check that its values are in their columns"
-            )
+            row.warn("it has more cells than the other rows; check that its values are in their columns")
         kept.append(row)
     return kept
 
 
-def _filled(rows: Sequence[Row], header: Header, mistakes: Mistakes) -> Iterator[SheetRow]:
+def _filled(rows: Sequence[Row], header: Header) -> Iterator[SheetRow]:
     headings = [heading.casefold() for heading in header.headings if heading]
     for number, cells in enumerate(rows[header.number :], header.number + 1):
         texts = [cell_text(cell) for cell in cells if cell != ""]
-        row = SheetRow(number, cells, header, mistakes)
+        row = SheetRow(number, cells, header, header.mistakes)
         if not texts or is_remark(cells):
             if texts and re.match(r"# \d", texts[0]) and row.text("order") not in ("", texts[0]):
-                mistakes.warn(row.where, 'it begins with "# " and was passed over; remove that to have it planned')
+                row.warn('it begins with "# " and was passed over; remove that to have it planned')
             continue
         if len(texts) == len(headings) and [text.casefold() for text in texts] == headings:
             continue
         if _is_total(row, texts[0]):
-            mistakes.warn(f"row {number}", "it looks like a row of totals, and was skipped")
+            header.mistakes.warn(f"row {number}", "it looks like a row of totals, and was skipped")
         else:
             yield row
 

@@ -2,50 +2,38 @@
 
 import re
 
-from rollspace.formats.cells import column_letter
-from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import SURE, Meaning, Vocabulary
-from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.layout.header import Header
-from rollspace.formats.sheets.layout.unread import further_measure_cure, is_weight, setting_line
+from rollspace.formats.sheets.columns import SURE, Meaning
+from rollspace.formats.sheets.layout.header import Header, as_column
+from rollspace.formats.sheets.layout.unread import further_measure_cure, is_weight
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 
-def load_column(
-    header: Header, candidates: dict[int, Meaning], vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes
-) -> int | None:
+def load_column(header: Header, candidates: dict[int, Meaning], unit: str) -> int | None:
     """`candidates` are the columns headed like a load, the most telling first."""
-    unit = fleet.instance.load_unit
     # Pallets are no load for trucks that are measured in pounds.
     columns = [each for each, meaning in candidates.items() if meaning.is_sure or _may_be_in(unit, header, each)]
     if not columns:
         return None
     first = columns[0]
-    if vocabulary.is_settled(header.headings[first]):
+    if header.vocabulary.is_settled(header.headings[first]):
         return first
     if candidates[first] == SURE["qty"] or not candidates[first].is_sure:  # often a count of pieces
         columns += [
             each
             for each, heading in enumerate(header.headings)
-            if each not in candidates and not vocabulary.is_settled(heading) and is_weight(header, each)
+            if each not in candidates and header.vocabulary.is_free(heading) and is_weight(header, each)
             if not re.search(r"max|limit", heading, re.IGNORECASE)
         ]
     rivals = [each for each in columns[1:] if _is_rival(header, first, each, candidates, unit)]
     if rivals:
-        listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in (first, *rivals))
-        lines = " or ".join(dict.fromkeys(setting_line("quantity", header.headings[each]) for each in (first, *rivals)))
-        cure = f"Write {lines} under [sheet.columns] in the fleet file, or rename all but one"
+        further = ""
         if len({_measure(header, each) for each in (first, *rivals)}) > 1:
-            cure += (
-                f". If both bind, the other is a further measure: {further_measure_cure(header.headings[rivals[0]])}"
-            )
-        question = f"which is the load in {unit}?" if unit else "which is the load?"
-        mistakes.add(header.where, f'columns {listed} could each be "quantity"; {question} {cure}')
+            further = f". If both bind, the other is a further measure: {further_measure_cure(header, rivals[0])}"
+        header.ask_which("quantity", [first, *rivals], f"which is the load{f' in {unit}' if unit else ''}", further)
     elif not _may_be_in(unit, header, first) and not split_heading(header.headings[first])[1]:
-        line = setting_line("quantity", header.headings[first])
-        cure = f"if it is not, convert it; if it is, write {line} under [sheet.columns] in the fleet file"
-        mistakes.warn(header.where, f"column {shown(header.headings[first])} is taken to be in {unit}; {cure}")
+        cure = f"if it is not, convert it; if it is, write {as_column('quantity', header.headings[first])}"
+        header.warn(f"column {header.shown(first)} is taken to be in {unit}; {cure}")
     return first
 
 

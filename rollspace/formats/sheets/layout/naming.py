@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text, column_letter
+from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
 from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sections import COORDINATES
@@ -14,7 +14,7 @@ from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import key_of, words
 from rollspace.formats.sheets.layout.extras import name_extra_columns
 from rollspace.formats.sheets.layout.grid import is_remark
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.header import Header, as_column, as_note
 from rollspace.formats.sheets.layout.load_column import load_column
 from rollspace.formats.sheets.layout.unplanned import is_collection
 from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
@@ -33,19 +33,17 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mista
     index = scores.index(max(scores))
     headings, number = joined_headings(rows, index, vocabulary)
     body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
-    header = Header(number, headings, [_sample(body, column) for column in range(len(headings))])
-    vocabulary.notes.update(
-        folded(heading) for heading in headings if is_collection(heading) and not vocabulary.is_settled(heading)
-    )  # lest "Pickup (kg)" be taken for a load
-    name_extra_columns(header, vocabulary, fleet, mistakes)
-    _name_columns(header, vocabulary, fleet, mistakes)
-    header.windows = window_columns(header, vocabulary, mistakes)
+    header = Header(number, headings, [_sample(body, column) for column in range(len(headings))], vocabulary, mistakes)
+    # Lest "Pickup (kg)" be taken for a load.
+    vocabulary.reserved.update(map(folded, filter(is_collection, filter(vocabulary.is_free, headings))))
+    name_extra_columns(header, fleet)
+    _name_columns(header, fleet)
+    header.windows = window_columns(header)
     for theirs, ours in vocabulary.renamed.items():
         if theirs not in map(folded, headings):
-            complaint = f'there is no column {shown(theirs)}, which the fleet file names as "{ours}"; add it'
-            mistakes.add(header.where, complaint)
-    _refuse_misspellings(header, vocabulary, mistakes)
-    _require_columns(header, fleet, mistakes)
+            header.fault(f'there is no column {shown(theirs)}, which the fleet file names as "{ours}"; add it')
+    _refuse_misspellings(header)
+    _require_columns(header, fleet)
     return header
 
 
@@ -54,9 +52,9 @@ def _sample(body: Sequence[Row], column: int) -> list[str]:
     return list(map(cell_text, itertools.islice(cells, _SAMPLED)))
 
 
-def _name_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> None:
-    candidates = vocabulary.candidates(list(header.headings))
-    if (load := load_column(header, candidates.get("quantity", {}), vocabulary, fleet, mistakes)) is not None:
+def _name_columns(header: Header, fleet: Fleet) -> None:
+    candidates = header.vocabulary.candidates(list(header.headings))
+    if (load := load_column(header, candidates.get("quantity", {}), fleet.instance.load_unit)) is not None:
         header.columns["quantity"] = load
     # Among sure headings, a likely one counts only where the plan depends on it. Else it is a note, as its
     # author has always seen it, and a stored run of the sheet can be resumed.
@@ -76,8 +74,7 @@ def _name_columns(header: Header, vocabulary: Vocabulary, fleet: Fleet, mistakes
         if best:
             header.columns[name] = best[0]
         if len(best) > 1:
-            listed = " and ".join(f"{column_letter(each)} ({shown(header.headings[each])})" for each in best)
-            mistakes.add(header.where, f'columns {listed} could each be "{name}"; rename all but one')
+            header.ask_which(name, best)
 
 
 def _without_order_date(header: Header, columns: dict[int, Meaning]) -> dict[int, Meaning]:
@@ -93,27 +90,23 @@ def _needed(fleet: Fleet) -> list[str]:
     return ["order", "quantity", *COORDINATES.get(fleet.metric or "", ()), *category]
 
 
-def _require_columns(header: Header, fleet: Fleet, mistakes: Mistakes) -> None:
+def _require_columns(header: Header, fleet: Fleet) -> None:
     needed = _needed(fleet) + [name for pair in COORDINATES.values() if header.columns.keys() & pair for name in pair]
     missing = [name for name in dict.fromkeys(needed) if name not in header.columns]
     for name in missing:
-        cure = f'add it, or write {name} = "your heading" under [sheet.columns] in the fleet file'
-        mistakes.add(header.where, f'there is no column "{name}"; {cure}')
+        header.fault(f'there is no column "{name}"; add it, or write {as_column(name, "your heading")}')
     if missing:
-        mistakes.raise_any()
+        header.mistakes.raise_any()
 
 
-def _refuse_misspellings(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> None:
+def _refuse_misspellings(header: Header) -> None:
     """A misspelt heading would pass for an extra column, and its rule would be lost."""
     wanted = {name for name in COLUMNS if name not in header.columns and name not in ("name", "date")}
     known = [spelling for spelling, (name, _) in SURE.items() if name in wanted and " " not in spelling]
     days = {each.day[:3] for each in header.windows}
     known += [day for day in WEEKDAYS if day[:3] not in days] + ["windows"]
     for column in header.notes:
-        spelling = vocabulary.spelling(header.headings[column])
+        spelling = header.vocabulary.spelling(header.headings[column])
         if len(spelling) > 3 and (match := near_match(spelling, known, cutoff=0.82)):
-            mistakes.add(
-                header.where,
-                f'column {shown(header.headings[column])} is not known; did you mean "{match}"? '
-                "If not, list it in notes under [sheet] in the fleet file",
-            )
+            cure = f"If not, write {as_note(header.headings[column])}"
+            header.fault(f'column {header.shown(column)} is not known; did you mean "{match}"? {cure}')

@@ -1,7 +1,6 @@
 """What a sheet may ask for and no plan can heed: goods to be collected, cancelled orders, priorities and the like."""
 
 import itertools
-import json
 import re
 from collections.abc import Collection, Sequence
 from functools import cache
@@ -9,11 +8,10 @@ from functools import cache
 from rollspace.formats.cells import cell_text
 from rollspace.formats.numbers import readings
 from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, word_list, words
 from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.header import Header, as_note
 from rollspace.formats.sheets.units import split_unit
 from rollspace.formats.wording import counted
 
@@ -24,10 +22,12 @@ RULES = {
     "equipment": 'any truck may serve any order; to ask for equipment, use "needs" and skills',
     "depot": 'any depot may supply an order; to bind them, give each depot its "supplies"',
     "sequence stop": "the plan chooses which stops go together, and their sequence; --lock keeps routes of your own",
+    "range": "exactly the load is delivered, never more or less",
     "late": "no order is served late; widen the windows that allow it",
     "visits": "each order is served once; give each visit an order of its own",
 }
 _COLLECT = "collect empties"
+_NOTHING = {"", "\u2013", "\u2014", "--", "n/a", "na", "none", "null", "nan", "keine", "aucun", "geen", *words("no")}
 _LONGEST_HEADING = 50  # letters
 
 
@@ -69,16 +69,11 @@ def _mentions(text: str, kinds: str) -> bool:
 
 
 def _is_nothing(text: str) -> bool:
-    is_zero = set(readings(str(split_unit(text)[0])).values()) == {0}
-    return is_zero or key_of(text) in ("", "na", "none", "null", "nan", *words("no"))
+    return fold(text) in _NOTHING or (text[0] == "0" and set(readings(str(split_unit(text)[0])).values()) == {0})
 
 
 def is_collection(heading: str) -> bool:
     return _says(heading, _COLLECT, "goods place")
-
-
-def as_note(heading: str) -> str:
-    return f"write notes = [{json.dumps(heading, ensure_ascii=False)}] under [sheet] in the fleet file"
 
 
 def collected(heading: str, cells: Collection[str], fleet: Fleet) -> set[str]:
@@ -93,10 +88,15 @@ def collected(heading: str, cells: Collection[str], fleet: Fleet) -> set[str]:
     if _says(heading, "kind", f"{_COLLECT} deliver") or _says(heading, "status"):
         if deliveries and all(key_of(text) in _words("collect_code") for text in stated):
             return stated
-        if deliveries or not any(key_of(text) in _words("vehicles") for text in stated):
-            return {text for text in stated if _says(text, _COLLECT, "goods deliver")}
+        if deliveries or not _are_vehicles(stated):
+            marked = {text for text in stated if deliveries and _mentions(text, _COLLECT)}
+            return marked | {text for text in stated if _says(text, _COLLECT, "goods deliver")}
     has_both = any(len(text) > 3 for text in deliveries)
     return {text for text in stated if has_both and _says(text, _COLLECT, "deliver")}
+
+
+def _are_vehicles(cells: set[str]) -> bool:
+    return any(key_of(text) in _words("vehicles") for text in cells)
 
 
 def _at_depot(cells: set[str], fleet: Fleet) -> set[str]:
@@ -116,16 +116,15 @@ def _cancelled(heading: str, cells: Collection[str]) -> set[str]:
 
 def refuse_unplanned(body: Sequence[SheetRow], header: Header, fleet: Fleet) -> None:
     """One mistake a column, at the first row that would be planned wrongly."""
-    vocabulary = Vocabulary(fleet.settings.columns, fleet.settings.notes)
-    for column, heading in enumerate(header.headings):
-        if vocabulary.is_settled(heading) or (column not in header.notes and column != header.columns.get("category")):
+    for column in header.notes + [index for name, index in header.columns.items() if name == "category"]:
+        if header.vocabulary.is_settled(heading := header.headings[column]):
             continue
         cells = {row.text(column) for row in body}
         goods = "means goods to be collected, and only deliveries can be planned; remove such rows or empty such cells"
         void = 'means that the order is cancelled; delete such rows, or begin them with "# "'
         for found, complaint in ((collected(heading, cells, fleet), goods), (_cancelled(heading, cells), void)):
             if rows := [row for row in body if found and row.text(column) in found]:
-                cure = as_note(heading) if heading else "give the column a heading and list it in notes under [sheet]"
+                cure = f"write {as_note(heading)}" if heading else "head it, and list it in notes under [sheet]"
                 count = f"The column has {counted(len(rows), 'such row')}"
                 rows[0].fault(column, f"{complaint}. {count}; to plan every row as a delivery, {cure}")
 
@@ -139,11 +138,12 @@ def unheeded_rule(heading: str, cells: Collection[str]) -> str | None:
     if not stated:
         return None
     for kinds, instead in RULES.items():
-        if _says(heading, kinds, "label"):
+        if _says(heading, kinds, "goods" if kinds == "range" else "label") and fold(heading) not in words("minutes"):
             return instead
-    if _says(heading, "range", "goods") and key_of(heading) not in words("minutes"):
-        return "exactly the load is delivered, never more or less"
-    is_remarked = not _says(heading, "kind") and any(_says(text, "collect") for text in stated)
+    if _says(heading, "kind"):
+        is_remarked = not _are_vehicles(stated) and any(_mentions(text, _COLLECT) for text in stated)
+    else:
+        is_remarked = any(key_of(text) in _words("collect") for text in stated)
     if is_collection(heading) or _mentions(heading, _COLLECT) or is_remarked:
         return "may speak of goods to be collected, and only deliveries from a depot are planned"
     return None

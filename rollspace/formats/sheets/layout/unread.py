@@ -1,29 +1,24 @@
 """Warns of columns that are only carried along, yet look as if the plan should heed them."""
 
-import json
 import re
 from collections.abc import Sequence
 
-from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import NEWER_COLUMNS, Vocabulary
+from rollspace.formats.sheets.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
 from rollspace.formats.sheets.layout.extras import is_heading_of
 from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header
-from rollspace.formats.sheets.layout.unplanned import as_note, is_collection, unheeded_rule
+from rollspace.formats.sheets.layout.header import Header, as_column, as_note
+from rollspace.formats.sheets.layout.unplanned import is_collection, unheeded_rule
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 
 
-def setting_line(name: str, heading: str) -> str:
-    return f"{name} = {json.dumps(heading, ensure_ascii=False)}"
-
-
-def further_measure_cure(heading: str) -> str:
+def further_measure_cure(header: Header, column: int) -> str:
+    heading = header.headings[column]
     name = load_unit(split_heading(heading)[1]) or key_of(heading) or "kg"
     return f"to limit it beside the load, write limits = {{ {name} = ... }} in each vehicle type"
 
@@ -41,40 +36,41 @@ def is_weight(header: Header, column: int) -> bool:
     return looks.mostly(look, header.samples[column])
 
 
-def warn_of_unread_columns(body: Sequence[SheetRow], header: Header, fleet: Fleet, mistakes: Mistakes) -> None:
-    vocabulary = Vocabulary(fleet.settings.columns, fleet.settings.notes)
+def warn_of_unread_columns(body: Sequence[SheetRow], header: Header, fleet: Fleet) -> None:
     for column in header.notes:
-        heading = header.headings[column]
-        if vocabulary.is_settled(heading) or not header.samples[column]:
-            continue
-        complaint = f"column {shown(header.heading(column))} is only carried along as a note"
-        if fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
-            cure = f'to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
-            mistakes.warn(header.where, f"{complaint}; {cure}")
-        elif rule := unheeded_rule(heading, {row.text(column) for row in body}):
-            mistakes.warn(header.where, f"{complaint}, but {rule}; if it is a note, {as_note(heading)}")
-        elif not is_collection(heading) and (found := _resemblance(header, column, vocabulary)):
-            what, name = found
-            cure = f'to have it read, head it "{name}"'
-            if heading:
-                cure = f"to have it read, write {setting_line(name, heading)} under [sheet.columns] in the fleet file"
-                cure += f"; if it is a note, {as_note(heading)}"
-            if what == "weights" and measure_of(fleet.instance.load_unit) != "weight":
-                cure = f"{further_measure_cure(heading)}; or {cure}"
-            if name != "quantity" or name not in vocabulary.renamed.values():
-                mistakes.warn(header.where, f"{complaint}, but looks like {what}; {cure}")
+        if header.samples[column] and not header.vocabulary.is_settled(header.headings[column]):
+            cells = {row.text(column) for row in body}
+            if advice := _advice(header, column, cells, fleet):
+                header.warn(f"column {header.shown(column)} is only carried along as a note{advice}")
 
 
-def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[str, str] | None:
+def _advice(header: Header, column: int, cells: set[str], fleet: Fleet) -> str | None:
+    heading = header.headings[column]
+    if fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
+        return f'; to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
+    otherwise = f"; if it is a note, write {as_note(heading)}" if heading else ""
+    if rule := unheeded_rule(heading, cells):
+        return f", but {rule}{otherwise}"
+    found = None if is_collection(heading) else _resemblance(header, column)
+    if found is None or found[1] in {"quantity"} & set(header.vocabulary.renamed.values()):
+        return None
+    what, name = found
+    cure = f"to have it read, write {as_column(name, heading)}" if heading else f'to have it read, head it "{name}"'
+    if what == "weights" and measure_of(fleet.instance.load_unit) != "weight":
+        cure = f"{further_measure_cure(header, column)}; or {cure}"
+    return f", but looks like {what}; {cure}{otherwise}"
+
+
+def _resemblance(header: Header, column: int) -> tuple[str, str] | None:
     """What the column looks like, and our name for such a column."""
     heading, cells = header.headings[column], header.samples[column]
-    meaning = vocabulary.meaning(heading)
+    meaning = header.vocabulary.meaning(heading)
     named = meaning.name if meaning else None
     is_numeric = looks.mostly(looks.number, cells)
     if is_weight(header, column):
         return "weights", "quantity"
     # A count of pallets or pieces is of the goods that the load already measures.
-    load = vocabulary.meaning(re.sub(r"[ _]?\d+$", "", heading)) or meaning
+    load = header.vocabulary.meaning(re.sub(r"[ _]?\d+$", "", heading)) or meaning
     if is_numeric and load and load.name == "quantity" and measure_of(split_heading(heading)[0]) != "pieces":
         return "a load", "quantity"
     if looks.mostly(looks.hours, cells) and not looks.mostly(looks.address, cells):
@@ -91,11 +87,8 @@ def _resemblance(header: Header, column: int, vocabulary: Vocabulary) -> tuple[s
     if named == "service" or _hints_at("duration", heading):
         return "durations", "service"
     weekdays = sum(_weekday(each) is not None for each in header.headings)
-    if (
-        _hints_at("time", heading)
-        or "window" in plain_words(heading, "heading")
-        or (_weekday(heading) and weekdays > 1)
-    ):
+    says_hours = _hints_at("time", heading) or "window" in plain_words(heading, "heading")
+    if says_hours or (_weekday(heading) and weekdays > 1):
         return "opening hours", _weekday(heading) or "windows"
     return ("weights", "quantity") if _hints_at("weight", heading) else None
 

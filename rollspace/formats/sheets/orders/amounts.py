@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 
 from rollspace.formats.cells import Cell, cell_text, minutes_in
-from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
 from rollspace.formats.sections import degrees_cure
+from rollspace.formats.sheets.clock import DURATION
 from rollspace.formats.sheets.languages import fold, words
 from rollspace.formats.sheets.layout.grid import SheetRow
 from rollspace.formats.sheets.layout.header import Header
@@ -25,7 +26,9 @@ class Amounts:
     def __init__(
         self, rows: Sequence[SheetRow], header: Header, unit: str, decimal: str | None, delimiter: str | None
     ) -> None:
-        self.header, self.load_unit = header, unit
+        self.header = header
+        self._units: dict[str | int, str] = {"quantity": unit, **{k: name for name, k in header.measures.items()}}
+        self._check_heading_units()
         self._service_unit = fold(header.unit("service"))
         numeric: list[str | int] = [*NUMERIC, "prize", *header.measures.values()]  # a measure goes by its column
         cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*numeric, "lat", "lon")}
@@ -45,36 +48,25 @@ class Amounts:
 
     def _tell(self, name: str | int, row: SheetRow, cell: Cell) -> None:
         if (mark := self.marks[name]) is not None:
-            column = self.header.columns[name] if isinstance(name, str) else name
-            row.mistakes.warn(
-                row.where,
-                f"{shown(cell)} in column {shown(self.header.heading(column))} was read as "
+            row.warn(
+                f"{shown(cell)} in column {self.header.shown(name)} was read as "
                 f'{read_number(cell, mark):g}, since other columns have the decimal mark "{mark}"; '
-                "set decimal under [sheet] in the fleet file to confirm or change that",
+                "set decimal under [sheet] in the fleet file to confirm or change that"
             )
 
-    def check_heading_unit(self, mistakes: Mistakes) -> None:
-        unit, known = load_unit(self.header.unit("quantity")), LOAD_UNITS.values()
-        if unit in known and load_unit(self.load_unit) in known and unit != load_unit(self.load_unit):
-            units = f"in {shown(self.header.unit('quantity'))}, and the fleet file's loads in {shown(self.load_unit)}"
-            mistakes.add(f"row {self.header.number}", f"the quantities are {units}; give both in one unit")
-        for name, column in self.header.measures.items():
-            unit = split_heading(self.header.headings[column])[1]
-            if load_unit(unit) in known and load_unit(name) in known and load_unit(unit) != load_unit(name):
-                units = f"in {shown(unit)}, and the fleet file's limit in {shown(name)}"
-                mistakes.add(self.header.where, f"column {shown(self.header.heading(column))} is {units}; use one unit")
+    def _check_heading_units(self) -> None:
+        for column, ours in self._units.items():
+            theirs = split_heading(self.header.heading(column))[1]
+            if len({load_unit(theirs), load_unit(ours)} & set(LOAD_UNITS.values())) == 2:
+                units = f"in {shown(theirs)} under {self.header.shown(column)}, and in {shown(ours)} in the fleet file"
+                self.header.fault(f"the quantities are {units}; give both in one unit")
 
-    def quantity(self, cell: Cell) -> float:
+    def load(self, column: str | int, cell: Cell) -> float:
+        """The quantity, or the amount of a further measure."""
         number, unit = split_unit(cell)
-        if unit and load_unit(unit) != load_unit(self.load_unit):
-            raise BadCell(f"is not a number of the fleet file's load unit {shown(self.load_unit)}; write it like 1250")
-        return _not_negative(read_number(number, self.marks["quantity"]))
-
-    def measure(self, name: str, cell: Cell) -> float:
-        number, unit = split_unit(cell)
-        if unit and load_unit(unit) != load_unit(name):
-            raise BadCell(f"is not a number of {shown(name)}; write it like 1250")
-        return _not_negative(read_number(number, self.marks[self.header.measures[name]]))
+        if unit and load_unit(unit) != load_unit(self._units[column]):
+            raise BadCell(f"is not a number of {shown(self._units[column])}, the fleet file's unit; write it like 1250")
+        return _not_negative(read_number(number, self.marks[column]))
 
     def prize(self, cell: Cell) -> float:
         bare = cell.strip("$\u20ac\u00a3 ") if isinstance(cell, str) else cell
@@ -83,8 +75,7 @@ class Amounts:
     def service(self, cell: Cell) -> float:
         if isinstance(cell, datetime.time | datetime.timedelta):
             return _not_negative(minutes_in(cell))
-        clock = r"(?:0 days )?(\d{1,3})(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?min| ?m)?"
-        if match := re.fullmatch(clock, cell_text(cell), re.IGNORECASE):
+        if match := DURATION.fullmatch(cell_text(cell)):
             return int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) / 60
         number, unit = split_unit(cell)
         if unit and fold(unit) not in MINUTES_IN:
@@ -98,13 +89,12 @@ class Amounts:
             )
         return value * scale
 
-    def warn_of_short_service(self, mistakes: Mistakes) -> None:
+    def warn_of_short_service(self) -> None:
         texts = self.header.samples[self.header.columns["service"]] if "service" in self.header.columns else []
         values = [min(readings(text).values(), default=math.inf) for text in texts]
         if not self._service_unit and 0 < max(values, default=0) <= 2 and any(value % 1 for value in values):
-            heading = shown(self.header.heading(self.header.columns["service"]))
             cure = 'end the heading in "(hours)" if it holds hours, or in "(min)" to confirm'
-            mistakes.warn(self.header.where, f"column {heading} is read as minutes, and none is over 2; {cure}")
+            self.header.warn(f"column {self.header.shown('service')} is read as minutes, and none is over 2; {cure}")
 
     def coordinate(self, name: str, cell: Cell) -> float:
         return read_number(cell, self.marks[name]) if name in NUMERIC else _degrees(name, cell)

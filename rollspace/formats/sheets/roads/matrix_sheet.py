@@ -38,9 +38,7 @@ def read_matrix_sheet(path: Path, instance: Instance, settings: SheetSettings, m
     if is_labelled:
         matrix = _labelled(top, rows, instance, numbers, mistakes)
     else:
-        matrix = _unlabelled(
-            itertools.chain([top], rows), size, "depots" if instance.depots[1:] else "depot", numbers, mistakes
-        )
+        matrix = _unlabelled(itertools.chain([top], rows), instance, numbers)
     np.fill_diagonal(matrix, 0)
     missing = np.isinf(matrix)
     half = size * (size - 1) // 2
@@ -99,9 +97,8 @@ class _Numbers:
             return 0.0
 
 
-def _unlabelled(
-    rows: Iterator[tuple[int, Row]], size: int, depots: str, numbers: _Numbers, mistakes: Mistakes
-) -> np.ndarray:
+def _unlabelled(rows: Iterator[tuple[int, Row]], instance: Instance, numbers: _Numbers) -> np.ndarray:
+    size, depots, mistakes = len(instance.places), "depots" if instance.depots[1:] else "depot", numbers.mistakes
     cure = f"give {size}, the {depots} and then the orders as listed, or label the rows and columns with order ids"
     matrix, columns = np.zeros((size, size)), list(range(size))
     count = 0
@@ -175,17 +172,13 @@ def _columns(labels: list[str], skipped: int | None, instance: Instance, where: 
         labelled = (depot.id, depot.place.name, *(() if instance.depots[1:] else ("depot", "0")))
         names = [name for name in labelled if name and name.casefold() not in ids]
         wanted.append((f"depot {depot.id}" if instance.depots[1:] else "the depot", names))
-    wanted += [
-        *((f"order {each.id}", [each.id, each.place.name or ""]) for each in instance.orders),
-    ]
+    wanted += [(f"order {each.id}", [each.id, each.place.name or ""]) for each in instance.orders]
     columns = []
     for what, names in wanted:
         found = next((by_label[name.casefold()] for name in names if name and name.casefold() in by_label), [])
         if not found:
             name = names[0] if names else "the depot's name"
-            cure = did_you_mean(
-                name, by_label.keys() - ids, f"add a row and a column labelled {shown(name)}", cutoff=0.85
-            )
+            cure = did_you_mean(name, by_label.keys() - ids, f"add a row and a column labelled {shown(name)}", 0.85)
             mistakes.add(where, f"no column is labelled for {what}; {cure}")
         elif len(found) > 1:
             mistakes.add(where, f"columns {' and '.join(map(column_letter, found))} are both {what}; keep one")

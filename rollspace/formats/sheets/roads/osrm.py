@@ -67,10 +67,8 @@ def _waypoints(reply: Fields, key: str, size: int) -> np.ndarray | None:
 
 def _rows_of_places(instance: Instance, size: int, waypoints: np.ndarray | None, mistakes: Mistakes) -> list[int]:
     """By position, unless the coordinates show that the sheet was sorted or shortened since OSRM was asked."""
-    places, ask_again = (
-        instance.places,
-        ASK_AGAIN.replace("the depot", "the depots" if instance.depots[1:] else "the depot"),
-    )
+    places = instance.places
+    ask_again = ASK_AGAIN.replace("the depot", "the depots" if instance.depots[1:] else "the depot")
     depots = [f"depot {depot.id}" for depot in instance.depots] or ["the depot"]
     if waypoints is None or any(place.lat is None for place in places):
         if size != len(places):

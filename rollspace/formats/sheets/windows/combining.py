@@ -8,6 +8,8 @@ from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.layout.header import WindowColumns
 from rollspace.formats.sheets.windows.times import Slot, Times, Window, all_of, any_of
 
+THE_DATE = "the date"  # the series of the date column
+
 
 class Statement(NamedTuple):
     """What one column, or one pair of them, says in a row."""
@@ -16,6 +18,10 @@ class Statement(NamedTuple):
     times: Times
     heading_days: frozenset[int] = frozenset()
     is_closed: bool = False  # said in a word; a dash only stands for an empty cell
+
+    @property
+    def is_date(self) -> bool:
+        return self.source.series == THE_DATE
 
     @property
     def names_days(self) -> bool:

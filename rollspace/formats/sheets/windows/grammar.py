@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, TIME, read_range, time_of_day
+from rollspace.formats.sheets.clock import DASH, DAY, NOT_A_RANGE, TIME, read_range, time_of_day
 from rollspace.formats.sheets.dates import DATE, MONTHS, WEEKDAY, WEEKDAYS, read_date, weekday_number
 from rollspace.formats.sheets.languages import Translator
 from rollspace.formats.sheets.windows.times import WHOLE_DAY, Slot, Times, Window
@@ -24,12 +24,12 @@ CLOSED = ("closed", "-", "\u2013", "\u2014", "no", "none")
 TOKEN = re.compile(
     rf"(?P<D>(?:{WEEKDAY},? )?{DATE})(?:t(?=\d))?|(?P<W>{WEEKDAY}):?"
     r"|(?P<A>all[- ]day|any(?: ?time)?|open|24 ?h(?:ours|rs)?(?!\d)|24/7)"
-    rf"|(?P<T>{TIME})|(?P<r>--?|[\u2010-\u2015\u2212~]|\.\.|to|until|till)"
+    rf"|(?P<T>{TIME})|(?P<r>{DASH})"
     r"|(?P<c>[,&+]|and|or)|(?P<s>[;|\r\n])|(?P<b>/)|[ \t]+"
 )
 DAYS = r"(?P<days>(?:DrD|WrW|[DW])(?:[cb](?:DrD|WrW|[DW]))*)?"
-ENTRY = re.compile(rf"(?P<span>DT[rb]DT|WTrWT)|{DAYS}(?:[csb]?(?P<hours>TrT)|c?(?P<whole>A))?")
-MOMENT = re.compile(rf"{DAYS}c?(?P<time>T)?")
+ENTRY = re.compile(rf"(?P<span>DT[rb]DT|WTrWT)|{DAYS}(?:[csb]?(?P<hours>TrT)|c?A)?")
+MOMENT = re.compile(rf"{DAYS}c?T?")
 
 
 class Calendar:

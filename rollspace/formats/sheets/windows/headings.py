@@ -6,12 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rollspace.formats.cells import Row, cell_text
-from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import Vocabulary, folded
 from rollspace.formats.sheets.dates import DATE, WEEKDAY
-from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, words
-from rollspace.formats.sheets.layout.header import Header, WindowColumns
+from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, spaced, words
+from rollspace.formats.sheets.layout.header import Header, WindowColumns, as_note
 
 WINDOW_HEADING = re.compile(
     rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"
@@ -36,7 +35,7 @@ def _role(heading: str, vocabulary: Vocabulary) -> _Role | None:
     match = WINDOW_HEADING.fullmatch(spelling)
     is_sure, day = match is not None, (match["day"] or "") if match else ""
     if match is None and spelling and not vocabulary.is_settled(heading):
-        text = re.sub(r"[(\[].*|[_*]|:$", " ", fold(heading[:100]), flags=re.DOTALL)
+        text = re.sub(r"[(\[].*|[_*]|:$", " ", fold(spaced(heading)), flags=re.DOTALL)
         text = plain_words(" ".join(text.split()), "heading")
         day = days[0] if (days := _ANY_DAYS.search(text)) else ""
         match = WINDOW_HEADING.fullmatch(" ".join(re.sub(r"[-.:]", " ", text.replace(day, " ", 1)).split()))
@@ -56,18 +55,19 @@ def _is_believed(role: _Role, cells: Sequence[str]) -> bool:
     return looks.mostly(looks.hours, cells)
 
 
-def window_columns(header: Header, vocabulary: Vocabulary, mistakes: Mistakes) -> list[WindowColumns]:
+def window_columns(header: Header) -> list[WindowColumns]:
+    vocabulary = header.vocabulary
     roles = {
         column: role
         for column in header.notes
         if (role := _role(header.headings[column], vocabulary)) and _is_believed(role, header.samples[column])
     }
     found = [WindowColumns(role.day, column) for column, role in roles.items() if not role.end]
-    for day, ordinal in dict.fromkeys((role.day, role.ordinal) for role in roles.values() if role.end):
-        ends = {
-            column: role for column, role in roles.items() if role.end and (role.day, role.ordinal) == (day, ordinal)
-        }
-        found += _paired(day, ends, header, vocabulary, mistakes)
+    ends: dict[tuple[str, str], dict[int, _Role]] = {}
+    for column, role in roles.items():
+        if role.end:
+            ends.setdefault((role.day, role.ordinal), {})[column] = role
+    found += [pair for (day, _), group in ends.items() for pair in _paired(day, group, header)]
     series = {each: _series(each, vocabulary.spelling(header.headings[each.first])) for each in found}
     further = [each for each in found if not each.day and roles[each.first].ordinal not in ("", "1")]
     firsts = [each for each in found if not each.day and each not in further]
@@ -89,19 +89,17 @@ def _pairs(day: str, ends: dict[int, _Role]) -> list[WindowColumns]:
     return [WindowColumns(day, *pair) for pair in zip(opening, closing, strict=False) if len(opening) == len(closing)]
 
 
-def _paired(
-    day: str, ends: dict[int, _Role], header: Header, vocabulary: Vocabulary, mistakes: Mistakes
-) -> list[WindowColumns]:
+def _paired(day: str, ends: dict[int, _Role], header: Header) -> list[WindowColumns]:
     sure = {column: role for column, role in ends.items() if role.is_sure}
     if pairs := _pairs(day, sure):
         return pairs + _pairs(day, {column: role for column, role in ends.items() if not role.is_sure})
     if (pairs := _pairs(day, ends)) or not sure:
         return pairs
     column = max(([each for each in sure if sure[each].end == end] for end in ("from", "to")), key=len)[-1]
-    if len(sure) == 1 and folded(header.headings[column]) in vocabulary.renamed:
+    if len(sure) == 1 and folded(header.headings[column]) in header.vocabulary.renamed:
         return [WindowColumns(day, column, lone_end=sure[column].end)]
-    cure = 'give a pair such as "from" and "to", or list it in notes under [sheet] in the fleet file'
-    mistakes.add(header.where, f"column {shown(header.headings[column])} is one end of a window only; {cure}")
+    cure = f'give a pair such as "from" and "to", or write {as_note(header.headings[column])}'
+    header.fault(f"column {header.shown(column)} is one end of a window only; {cure}")
     return []
 
 
