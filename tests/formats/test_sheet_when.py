@@ -81,6 +81,7 @@ def test_both_hold(sheet, pair):
         ("delivery date,from,to", "2027-01-05,2027-01-05 22:00,2027-01-06 06:00", at(TUE, opens=22, closes=30)),
         ("delivery date,from,to", "2027-01-06,2027-01-05 22:00,2027-01-06 06:00", at(TUE, opens=22, closes=30)),
         ("date,from,to,windows", "2026-12-30,thu,fri,8-12", at(THU, FRI)),
+        ("delivery date,opening hours,time window", "2027-01-05,mon-fri 22:00-10:00,8-12", at(TUE, closes=10)),
         ("window 2,from,to", "fri 8-12,tue 08:00,tue 12:00", at(TUE, FRI)),
         ("windows", "8-12; sun 01:00-02:00", at(*range(6)) + at(SUN, opens=1, closes=2)),
         ("day,wed", "sun,8-12", at(SUN, opens=0, closes=24)),

@@ -23,6 +23,8 @@ RULES = {
     "depot": 'any depot may supply an order; to bind them, give each depot its "supplies"',
     "sequence stop": "the plan chooses which stops go together, and their sequence; --lock keeps routes of your own",
     "range": "exactly the load is delivered, never more or less",
+    "compartment": "the plan chooses the compartments",
+    "closed": "an order may be served on any day of its windows; give the days on which it is open",
     "late": "no order is served late; widen the windows that allow it",
     "visits": "each order is served once; give each visit an order of its own",
 }
@@ -120,7 +122,7 @@ def refuse_unplanned(body: Sequence[SheetRow], header: Header, fleet: Fleet) -> 
         if header.vocabulary.is_settled(heading := header.headings[column]):
             continue
         cells = {row.text(column) for row in body}
-        goods = "means goods to be collected, and only deliveries can be planned; remove such rows or empty such cells"
+        goods = "means goods to be collected, and only deliveries can be planned; take those goods out of the sheet"
         void = 'means that the order is cancelled; delete such rows, or begin them with "# "'
         for found, complaint in ((collected(heading, cells, fleet), goods), (_cancelled(heading, cells), void)):
             if rows := [row for row in body if found and row.text(column) in found]:

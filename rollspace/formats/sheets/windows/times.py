@@ -60,8 +60,13 @@ def all_of(conditions: Sequence[Times], horizon: range) -> list[Window]:
     only = set.intersection(*chosen) if chosen else None
     # Hours that name no day also hold on a day past the horizon that another column names.
     every_day = set(horizon).union(*(times.days for times in conditions if len(conditions) > 1))
-    hours = [sorted(set(times.windows(every_day, only))) for times in conditions if not times.is_only_days]
-    return functools.reduce(_shared, hours) if hours else whole_days(only or ())
+    hours = [times for times in conditions if not times.is_only_days]
+    if not hours:
+        return whole_days(only or ())
+    found = functools.reduce(_shared, (sorted(set(times.windows(every_day, only))) for times in hours))
+    if not found and only and len(hours) > 1:  # a morning's slot may lie in the night that began the day before
+        return _shared(all_of(hours, horizon), whole_days(only))
+    return found
 
 
 def whole_days(days: Iterable[int]) -> list[Window]:
