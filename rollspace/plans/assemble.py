@@ -101,9 +101,10 @@ class Assembler:
         """The route with a timetable and a loading, but no id or truck yet."""
         orders, (_, vehicle, period, _) = self._instance.orders, self._kinds[route.kind]
         ids = tuple(orders[stop - 1].id for stop in route.stops)
-        steps = timetable(
-            self._problem.drivers[route.kind], self._course(route), real_days=self._instance.start is not None
-        )
+        real_days = True if self._instance.start else None
+        if self._instance.source_format == "vroom":  # its seconds are of no known time zone, so no night is known
+            real_days = False
+        steps = timetable(self._problem.drivers[route.kind], self._course(route), real_days)
         loadings = [self._loader.load(route.kind, stops) for _, stops in route.trips]
         if steps is None or None in loadings:
             lacks = "timetable" if steps is None else "loading"

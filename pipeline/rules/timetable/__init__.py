@@ -15,17 +15,19 @@ from pipeline.rules.timetable.steps import steps_of
 __all__ = ["Course", "Job", "Leg", "timetable"]
 
 
-def timetable(driver: Driver, course: Course, real_days: bool = False) -> tuple[Step, ...] | None:
+def timetable(driver: Driver, course: Course, real_days: bool | None = None) -> tuple[Step, ...] | None:
     """The steps of a route, or None if it breaks a rule of time.
 
-    Nights and time in hand count only where the clock is that of real days: where the caller says so, or the driver
-    has rests, breaks, hours or limits on a shift. Any other route ends as early as it can, and leaves no sooner than
-    that needs.
+    Nights and time in hand count only where the clock is that of real days. Unless the caller says, it is where the
+    driver has rests, breaks, hours or limits on a shift. Any other route ends as early as it can, and leaves no sooner
+    than that needs.
     """
     walker = Walker(driver, course)
     if not walker.is_legal():
         return None
-    if real_days or driver.has_shifts or driver.has_breaks or driver.hours or 0 < driver.rest < math.inf:
+    if real_days is None:
+        real_days = driver.has_shifts or driver.has_breaks or bool(driver.hours) or 0 < driver.rest < math.inf
+    if real_days:
         activities = kindest_activities(driver, course, walker)
         # Where the rules ask no length of a rest, a pause as long as the night is called one.
         return steps_of(driver if driver.rest else dataclasses.replace(driver, rest=NIGHT), activities)
