@@ -58,3 +58,9 @@ def test_a_mistake_is_named(write, old, new, message):
     assert old in text
     with pytest.raises(rollspace.InputError, match=message):
         rollspace.read(write("fleet.vrp", text.replace(old, new)))
+
+
+def test_a_client_whose_prize_is_0_must_be_served():
+    instance = rollspace.read(SAMPLES / "prize-zero.vrp", rounding="trunc1")
+    assert [order.prize for order in instance.orders] == [100, None]
+    assert rollspace.solve(instance, workers=0, iterations=100).cost == pytest.approx(71.6)

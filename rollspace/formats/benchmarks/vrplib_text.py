@@ -47,7 +47,7 @@ def read(file: TextFile) -> Instance:
             places[node],
             services[node],
             tuple(windows[node : node + 1]),
-            prize=prizes[node],
+            prize=prizes[node] or None,  # in this dialect a client with no prize must be served
             release=releases[node],
         )
         for node in clients
