@@ -10,6 +10,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
+from rollspace.formats.fields import as_json
 from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
 from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
@@ -61,7 +62,7 @@ def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> In
 
 def from_dict(document: dict[str, Any]) -> Instance:
     """Builds an instance from the content of an instance file, or raises `InputError` with all of its mistakes."""
-    instance = instance_from_dict(document)
+    instance = instance_from_dict(as_json(document))
     refuse_huge_numbers(instance, Mistakes("instance"))
     return instance
 

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 
 LARGEST = 1e15  # beyond this a float no longer holds whole numbers exactly
@@ -47,6 +49,24 @@ def _json_cure(error: json.JSONDecodeError) -> str:
     if after[0] in "'\u2018\u2019\u201c\u201d":
         return 'text needs straight double quotes; write "like this"'
     return f"{error.msg.removesuffix(' at').lower()} at {shown(after[:20])}; check the commas, quotes and brackets"
+
+
+def as_json(value: Any) -> Any:
+    """A program's document in the types that JSON gives. An array has no null, so there infinity stands for it."""
+    if isinstance(value, Mapping):
+        return {as_json(key): as_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        is_plain = set(map(type, value)) <= {int, float, str, type(None)}  # as a matrix's rows mostly are
+        return list(value) if is_plain else [as_json(each) for each in value]
+    if not hasattr(value, "__array__"):
+        return value
+    array = np.asanyarray(value)
+    if array.dtype.kind in "mM":  # or a time would turn into a count of some unit
+        array = array.astype(str)
+    elif array.dtype.kind == "f":
+        array = array.astype(float, copy=False)
+        array = np.ma.masked_where(np.isposinf(array), array) if array.ndim else array
+    return as_json(array.tolist()) if array.dtype.kind == "O" else array.tolist()
 
 
 def is_number(value: object) -> bool:
