@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +25,7 @@ from pipeline.model.instance import (
 from rollspace.formats.coherence import check_references
 from rollspace.formats.mistakes import TOO_MANY_DEPOTS, Mistakes
 from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, read_problem
-from rollspace.formats.vroom.tariff import Tariff, tariff_of
+from rollspace.formats.vroom.tariff import Tariff, prizes_of, tariff_of
 
 DAY = 86_400
 TIMESTAMPS = (10**9, 10**10)  # seconds in this range are taken for Unix times, from 2001 on
@@ -45,7 +45,11 @@ class Clock:
 
 
 def is_vroom(document: object) -> bool:
-    return isinstance(document, dict) and "format" not in document and isinstance(document.get("vehicles"), list)
+    """Any two signs will do, since one key may be misspelt, and VROOM ignores a "format"."""
+    if not isinstance(document, dict):
+        return False
+    has_tasks = "jobs" in document or "shipments" in document
+    return has_tasks + isinstance(document.get("vehicles"), list) + ("format" not in document) >= 2
 
 
 def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Instance:
@@ -61,8 +65,8 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
     sites = [*homes, *(job.site for job in problem.jobs)]
     places = _places(sites, [None] * len(homes) + [job.description for job in problem.jobs])
     counts_tasks = any(kind.max_tasks is not None for kind in fleet)
-    types = tuple(_vehicle_type(own, problem, tariff, clock) for own in fleet.values())
-    jobs = zip(problem.jobs, places[len(homes) :], strict=True)
+    named = _named(list(fleet.values()))
+    jobs = zip(problem.jobs, places[len(homes) :], prizes_of(problem, tariff, mistakes), strict=True)
     instance = Instance(
         name=name,
         horizon=clock.minutes(clock.hours),
@@ -71,20 +75,26 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
         travel=Travel(
             "matrix", distance=_among(tariff.distance, sites), duration=_among(problem.durations, sites) / 60
         ),
-        vehicle_types=types,
-        orders=tuple(_order(job, place, clock, counts_tasks) for job, place in jobs),
+        vehicle_types=tuple(_vehicle_type(name, own, problem, tariff, clock) for name, own in named.items()),
+        orders=tuple(_order(job, place, prize, clock, counts_tasks) for job, place, prize in jobs),
         start=datetime.datetime.fromtimestamp(clock.origin, datetime.UTC).date() if clock.origin else None,
         distance_unit="km",
         source_format="vroom",
-        source_details={
-            "problem": problem,
-            "origin": clock.origin,
-            "vehicles": {merged.id: own for merged, own in zip(types, fleet.values(), strict=True)},
-        },
+        source_details={"problem": problem, "origin": clock.origin, "vehicles": named},
     )
     check_references(instance, mistakes)
     mistakes.raise_any()
     return instance
+
+
+def _named(groups: list[list[Vehicle]]) -> dict[str, list[Vehicle]]:
+    """Each group of equal vehicles under the id of its type. VROOM lets two vehicles have the same id."""
+    named, taken = {}, Counter[str]()
+    for own in groups:
+        name = f"vehicle {own[0].id}" if len(own) == 1 else f"like vehicle {own[0].id}"
+        taken[name] += 1
+        named[name if taken[name] == 1 else f"{name} ({taken[name]})"] = own
+    return named
 
 
 def _clock(problem: VroomProblem) -> Clock:
@@ -128,20 +138,20 @@ def _further(amounts: tuple[float, ...]) -> dict[str, float]:
     return {f"amount {number}": value for number, value in enumerate(amounts[1:], 2)}
 
 
-def _vehicle_type(own: list[Vehicle], problem: VroomProblem, tariff: Tariff, clock: Clock) -> VehicleType:
+def _vehicle_type(name: str, own: list[Vehicle], problem: VroomProblem, tariff: Tariff, clock: Clock) -> VehicleType:
     kind = own[0].kind
     capacity = kind.capacity[0] if kind.capacity else 1.0
     max_distance = math.inf if problem.distances is None else kind.max_distance / 1000
     rest = math.inf if math.isfinite(max_distance) else 0.0
     driver = Driver(rest, max_distance=max_distance, max_total_drive=kind.max_travel_time / 60)
     return VehicleType(
-        id=f"vehicle {own[0].id}" if len(own) == 1 else f"like vehicle {own[0].id}",
+        id=name,
         capacity=capacity,
         compartments=(Compartment("1", capacity),),
         count=len(own),
         fixed_cost=kind.fixed,
-        cost_per_distance=tariff.cost_per_distance[kind],
-        cost_per_hour=tariff.cost_per_hour[kind],
+        cost_per_distance=tariff.rates[kind][0],
+        cost_per_hour=tariff.rates[kind][1],
         start=_depot_id(kind.start),
         end=_depot_id(kind.end) if kind.end else None,
         returns=kind.end is not None,
@@ -152,13 +162,14 @@ def _vehicle_type(own: list[Vehicle], problem: VroomProblem, tariff: Tariff, clo
     )
 
 
-def _order(job: Job, place: Place, clock: Clock, counts_tasks: bool) -> Order:
+def _order(job: Job, place: Place, prize: float | None, clock: Clock, counts_tasks: bool) -> Order:
     amounts = _further(job.delivery) | ({"tasks": 1.0} if counts_tasks else {})
     return Order(
         id=str(job.id),
         items=(Item(job.delivery[0] if job.delivery else 0.0, amounts=amounts),),
         place=place,
-        service=(job.setup + job.service) / 60,
+        service=job.work / 60,
         windows=tuple(map(clock.minutes, job.windows)),
         needs=job.skills,
+        prize=prize,
     )

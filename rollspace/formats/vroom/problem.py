@@ -12,9 +12,11 @@ from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.json_matrix import read_matrix
 from rollspace.formats.mistakes import TOO_MANY_MEASURES, TOO_MANY_ORDERS, Mistakes, shown
 from rollspace.formats.sections import refuse_repeats
+from rollspace.formats.vroom.keys import warn_of_unknown_keys
 
 REMOVE = "remove it only if the problem is to be solved without it"
 NO_SERVER = "Rollspace asks no routing server"
+NEXT_TO_NOTHING = 0.1  # seconds or metres, in place of a limit of 0; only a leg of 0 is shorter
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Job:
     delivery: tuple[float, ...]
     skills: tuple[str, ...]
     priority: int
+
+    @property
+    def work(self) -> float:
+        return self.setup + self.service
 
 
 @dataclass(frozen=True)
@@ -65,38 +71,50 @@ class Vehicle:
 class VroomProblem:
     vehicles: tuple[Vehicle, ...]
     jobs: tuple[Job, ...]
-    durations: np.ndarray
+    durations: np.ndarray  # at the vehicles' speed
     distances: np.ndarray | None
     costs: np.ndarray | None
+    speed_factor: float
+
+
+def pace(speed_factor: float) -> float:
+    """VROOM multiplies durations by this, which it keeps to two decimals."""
+    return math.floor(100 / speed_factor + 0.5) / 100
 
 
 def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
-    """Keys that VROOM does not know are ignored, as VROOM ignores them."""
     top = Fields(document, "", mistakes)
+    warn_of_unknown_keys("the file", [top])
     if top.get("shipments"):
         mistakes.stop("", f'"shipments" is not supported, since every load here comes from a depot; {REMOVE}')
-    if len(top.sequence("jobs")) > MAX_ORDERS:
+    if isinstance(top.get("jobs"), list) and len(top.get("jobs")) > MAX_ORDERS:
         mistakes.stop("jobs", TOO_MANY_ORDERS)
     fleet = list(top.children("vehicles", "vehicle", None))
+    listed = list(top.children("jobs", "job", None, needed="a list of jobs"))
     if not fleet:
-        mistakes.stop("", '"vehicles" is empty; give at least one vehicle')
+        mistakes.stop("", '"vehicles" is missing or empty; give at least one vehicle')
+    rates = [fields.child("costs", None) for fields in fleet]
+    steps = [step for fields in fleet for step in fields.children("steps", "step", None)]
+    for level, objects in (("a vehicle", fleet), ("a vehicle's costs", rates), ("a step", steps), ("a job", listed)):
+        warn_of_unknown_keys(level, objects)
     durations, distances, costs = _matrices(top, {fields.text("profile") or "car" for fields in fleet})
     dimensions = len(fleet[0].sequence("capacity"))
     if dimensions > MAX_MEASURES:
         mistakes.stop(fleet[0].where, TOO_MANY_MEASURES)
-    vehicles = tuple(_vehicle(fields, len(durations), dimensions) for fields in fleet)
+    vehicles = tuple(_vehicle(*each, len(durations), dimensions) for each in zip(fleet, rates, strict=True))
     types = {name for fields in fleet if (name := fields.text("type"))}
-    listed = top.children("jobs", "job", None, needed="a list of jobs")
     jobs = tuple(_job(fields, len(durations), dimensions, types) for fields in listed)
-    refuse_repeats(top, "vehicle", (str(vehicle.id) for vehicle in vehicles if vehicle.id >= 0))
     refuse_repeats(top, "job", (str(job.id) for job in jobs if job.id >= 0))
-    if len({job.priority for job in jobs}) > 1:
-        top.fault(f'a "priority" that differs between jobs is not supported; {REMOVE}')
+    factor, *others = {fields.number("speed_factor", 1.0, least=0.001, most=5) for fields in fleet}
+    if others:
+        top.fault('a "speed_factor" that differs between vehicles is not supported; give all the same one')
     mistakes.raise_any()
     _refuse_shared_setups(jobs, vehicles, mistakes)
-    if any(fields.get("steps") for fields in fleet):
+    if steps:
         mistakes.warn("", 'the "steps" of the vehicles are not used; the search begins afresh')
-    return VroomProblem(vehicles, jobs, durations, distances, costs)
+    if distances is None and any(fields.has("max_distance") for fields in fleet):
+        mistakes.warn("", '"max_distance" limits nothing without "distances", as in VROOM; add that matrix')
+    return VroomProblem(vehicles, jobs, durations * pace(factor), distances, costs, factor)
 
 
 def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
@@ -107,6 +125,7 @@ def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray |
         Fields(given, "matrices", top.mistakes).child(name, None, needed=f"its durations, as {NO_SERVER}")
         for name in sorted(profiles)
     ]
+    warn_of_unknown_keys("a profile", tables)
     top.mistakes.raise_any()
     if any(each.values != tables[0].values for each in tables):
         top.mistakes.stop("vehicles", 'a "profile" with matrices of its own is not supported; give all the same one')
@@ -122,17 +141,14 @@ def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray |
     return found["durations"], found.get("distances"), found.get("costs")
 
 
-def _vehicle(fields: Fields, size: int, dimensions: int) -> Vehicle:
+def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> Vehicle:
     if fields.get("breaks"):
         fields.fault(f'"breaks" at set times are not supported; {REMOVE.replace(" it", " them")}')
-    if fields.number("speed_factor", 1.0) != 1:
-        fields.fault('"speed_factor" is not supported; scale the durations instead')
     if not any(map(fields.has, ("start", "start_index", "end", "end_index"))):
         fields.fault('it has neither "start_index" nor "end_index"; give one or both')
     start, end = (
         _site(fields, key, size) if fields.has(key) or fields.has(f"{key}_index") else None for key in ("start", "end")
     )
-    costs = fields.child("costs", None)
     kind = Kind(
         start=start,
         end=end,
@@ -140,8 +156,8 @@ def _vehicle(fields: Fields, size: int, dimensions: int) -> Vehicle:
         skills=tuple(sorted(set(fields.texts("skills")))),
         window=_window(fields.get("time_window"), fields) if fields.has("time_window") else None,
         max_tasks=fields.whole("max_tasks"),
-        max_travel_time=fields.positive("max_travel_time", math.inf),
-        max_distance=fields.positive("max_distance", math.inf),
+        max_travel_time=fields.number("max_travel_time", math.inf) or NEXT_TO_NOTHING,
+        max_distance=fields.number("max_distance", math.inf) or NEXT_TO_NOTHING,
         fixed=costs.number("fixed"),
         per_hour=costs.number("per_hour", 3600.0),
         per_km=costs.number("per_km"),

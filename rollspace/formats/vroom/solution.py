@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute
-from rollspace.formats.vroom.problem import Job, Site, Vehicle, VroomProblem
+from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, pace
 from rollspace.formats.vroom.tariff import HOUR, KILOMETRE
 
 TOTALS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
@@ -46,33 +47,29 @@ def _route(
     kind = vehicle.kind
     sites = [kind.start, *(job.site for job in jobs), kind.end]
     driving, distance = _so_far(problem.durations, sites), _so_far(problem.distances, sites)
-    begins = [round(origin + 60 * step.start) for step in route.timeline if step.kind == "service"]
-    ends = [begin + round(job.setup + job.service) for begin, job in zip(begins, jobs, strict=True)]
+    begins = [origin + 60 * step.start for step in route.timeline if step.kind == "service"]
     # The vehicle sets out just in time for its first job, and drives on as soon as each is done.
     arrivals = [begins[0] - driving[1], begins[0]]
-    arrivals += [end + driving[index + 1] - driving[index] for index, end in enumerate(ends, 1)]
+    arrivals += [begins[at] + job.work + driving[at + 2] - driving[at + 1] for at, job in enumerate(jobs)]
+    arrivals, begins = [*map(_whole, arrivals)], [*map(_whole, begins)]
     steps = []
-    for index, site in enumerate(sites):
-        if site is None:
-            continue
+    # Where the vehicle has no start or no end, that step is at the job next to it.
+    for index, site in enumerate([kind.start or jobs[0].site, *(job.site for job in jobs), kind.end or jobs[-1].site]):
         step: dict[str, Any] = {"type": "end" if index else "start", "setup": 0, "service": 0, "waiting_time": 0}
         if 1 <= index <= len(jobs):
             job = jobs[index - 1]
             times = {"setup": round(job.setup), "service": round(job.service)}
             step = {"type": "job", "id": job.id, "job": job.id, **_described(job), **times}
             step["waiting_time"] = max(0, begins[index - 1] - arrivals[index])
-        step |= {**_located(site), "arrival": arrivals[index], "duration": driving[index], "violations": []}
+        step |= {**_located(site), "arrival": arrivals[index], "duration": _whole(driving[index]), "violations": []}
         step |= {"load": _sum(problem, jobs[index:])} if kind.capacity else {}
-        steps.append(step | ({} if problem.distances is None else {"distance": distance[index]}))
-    legs = kind.per_hour * driving[-1] / HOUR + kind.per_km * distance[-1] / KILOMETRE
-    tasks = kind.per_task_hour * sum(job.setup + job.service for job in jobs) / HOUR
+        steps.append(step | ({} if problem.distances is None else {"distance": _whole(distance[index])}))
     return {
         "vehicle": vehicle.id,
         **_described(vehicle),
-        "cost": round(kind.fixed + tasks + (legs if problem.costs is None else _so_far(problem.costs, sites)[-1])),
+        "cost": _cost(problem, kind, sites, sum(job.work for job in jobs)),
         **{key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")},
-        "duration": driving[-1],
-        **({} if problem.distances is None else {"distance": distance[-1]}),
+        **{key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]},
         **_loads(problem, jobs),
         "priority": sum(job.priority for job in jobs),
         "steps": steps,
@@ -80,12 +77,31 @@ def _route(
     }
 
 
-def _so_far(matrix: np.ndarray | None, sites: Sequence[Site | None]) -> list[int]:
+def _cost(problem: VroomProblem, kind: Kind, sites: Sequence[Site | None], work: float) -> int:
+    """VROOM drops the fractions of the legs' cost and of the jobs'. In a problem with windows it rounds the legs'."""
+    has_windows = any(job.windows for job in problem.jobs) or any(each.kind.window for each in problem.vehicles)
+    seconds, metres = _so_far(problem.durations, sites)[-1], _so_far(problem.distances, sites)[-1]
+    if problem.costs is not None:
+        legs = _so_far(problem.costs, sites)[-1]
+    elif has_windows:
+        legs = _whole(kind.per_hour * _whole(seconds) / HOUR + kind.per_km * metres / KILOMETRE + 0.5)
+    else:
+        an_hour = pace(problem.speed_factor / kind.per_hour) / pace(problem.speed_factor) if kind.per_hour else 0.0
+        legs = an_hour * seconds / HOUR + kind.per_km * metres / KILOMETRE
+    return _whole(kind.fixed + legs) + _whole(kind.per_task_hour * work / HOUR)
+
+
+def _whole(value: float) -> int:
+    """Rounded down, but not for an error of arithmetic."""
+    return math.floor(value + 1e-6)
+
+
+def _so_far(matrix: np.ndarray | None, sites: Sequence[Site | None]) -> list[float]:
     legs = (
         float(matrix[origin.row, target.row]) if origin and target and matrix is not None else 0.0
         for origin, target in itertools.pairwise(sites)
     )
-    return [round(total) for total in itertools.accumulate(legs, initial=0.0)]
+    return list(itertools.accumulate(legs, initial=0.0))
 
 
 def _sum(problem: VroomProblem, jobs: Sequence[Job]) -> list[int]:
