@@ -5,17 +5,18 @@ import sys
 from pathlib import Path
 
 from pipeline.model.errors import InputError
-from pipeline.model.instance import MAX_ORDERS, Instance
+from pipeline.model.instance import MAX_ORDERS
 from rollspace.commands import SUCCESS
+from rollspace.examples.generator import ACCESS, KINDS, WINDOW_CHOICES, generate_week
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--orders", type=int, required=True, metavar="N", help=f"from 1 to {MAX_ORDERS}")
     add("--seed", type=int, default=0, metavar="N", help="decides the orders, whatever the other options (default: 0)")
-    add("--kind", choices=("long-haul", "fuel", "feed"), default="long-haul", help="of week (default: long-haul)")
-    add("--compartments", type=int, choices=(2, 4, 6, 8), default=6, help="in a long-haul trailer (default: 6)")
-    add("--windows", choices=("several", "one"), default="several", help="for each long-haul order (default: several)")
+    add("--kind", choices=KINDS, default="long-haul", help="of week (default: long-haul)")
+    add("--compartments", type=int, choices=ACCESS, default=6, help="in a long-haul trailer (default: 6)")
+    add("--windows", choices=WINDOW_CHOICES, default="several", help="for each long-haul order (default: several)")
     add("--out", type=Path, metavar="FILE.json", help="(default: standard output)")
     add("--overwrite", action="store_true", help="replace FILE.json if it holds something else")
 
@@ -24,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rollspace.formats.atomic import write_atomically
     from rollspace.formats.instance_json import instance_text
 
-    week = _week(arguments)
+    week = generate_week(arguments.orders, arguments.seed, arguments.compartments, arguments.windows, arguments.kind)
     text, out = instance_text(week), arguments.out
     if out is None:
         sys.stdout.write(text)
@@ -36,16 +37,3 @@ def run(arguments: argparse.Namespace) -> int:
     write_atomically(out, text.encode())
     print(f"wrote {week.name} to {out}")
     return SUCCESS
-
-
-def _week(arguments: argparse.Namespace) -> Instance:
-    from rollspace.examples.daily_weeks import feed_week, fuel_week
-    from rollspace.examples.generator import check_week, generate_week
-
-    orders, seed = arguments.orders, arguments.seed
-    if arguments.kind == "long-haul":
-        return generate_week(orders, seed, arguments.compartments, arguments.windows)
-    if (arguments.compartments, arguments.windows) != (6, "several"):
-        raise InputError("--compartments and --windows vary only --kind long-haul; leave them out")
-    check_week(orders, seed)
-    return (fuel_week if arguments.kind == "fuel" else feed_week)(orders, seed)

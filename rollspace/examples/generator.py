@@ -7,14 +7,15 @@ from numbers import Integral
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_ORDERS, Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
+from rollspace.examples.daily_weeks import DAY, feed_week, fuel_week
 
-DAY = 1440
 HORIZON = (0, 6 * DAY)
 DRIVER = Driver(rest=600, max_work=720, max_distance=580)
 TRAVEL = Travel("euclidean", speed=55, circuity=1.2)
 TRAILER_POUNDS = 40_000
 FIXED_COST = 10_000
 
+KINDS = ("long-haul", "fuel", "feed")
 WINDOW_CHOICES = ("several", "one")
 # By the number of compartments: the first and last compartment that takes each of the categories 1 to 8.
 ACCESS = {
@@ -34,13 +35,17 @@ _RADIUS_MILES = 700
 _CITIES, _CITY_SHARE, _CITY_SPREAD_MILES = 50, 0.6, 35
 
 
-def generate_week(orders: int, seed: int = 0, compartments: int = 6, windows: str = "several") -> Instance:
+def generate_week(
+    orders: int, seed: int = 0, compartments: int = 6, windows: str = "several", kind: str = "long-haul"
+) -> Instance:
     """A week in which every order can be served.
 
     The seed alone decides places, loads and opening hours. So weeks that differ in `compartments` or `windows` can be
     compared order by order, and a smaller week is the start of a larger one.
     """
-    check_week(orders, seed, compartments, windows)
+    check_week(orders, seed, compartments, windows, kind)
+    if kind != "long-haul":
+        return (fuel_week if kind == "fuel" else feed_week)(orders, seed)
     rng = random.Random(int(seed))
     cities = [_anywhere(rng) for _ in range(_CITIES)]
     return Instance(
@@ -57,7 +62,9 @@ def generate_week(orders: int, seed: int = 0, compartments: int = 6, windows: st
     )
 
 
-def check_week(orders: object, seed: object = 0, compartments: object = 6, windows: object = "several") -> None:
+def check_week(
+    orders: object, seed: object = 0, compartments: object = 6, windows: object = "several", kind: object = "long-haul"
+) -> None:
     """Raises an InputError with every argument that `generate_week` cannot take."""
     mistakes = []
     if not _is_whole(orders, 1, MAX_ORDERS):
@@ -68,6 +75,10 @@ def check_week(orders: object, seed: object = 0, compartments: object = 6, windo
         mistakes.append(f"compartments: {compartments!r} is not allowed; give 2, 4, 6 or 8")
     if windows not in WINDOW_CHOICES:
         mistakes.append(f'windows: {windows!r} is not allowed; give "several" or "one"')
+    if kind not in KINDS:
+        mistakes.append(f'kind: {kind!r} is not allowed; give "long-haul", "fuel" or "feed"')
+    elif kind != "long-haul" and (compartments, windows) != (6, "several"):
+        mistakes.append(f"compartments and windows vary only a long-haul week; leave them out for {kind}")
     if mistakes:
         raise InputError(*mistakes)
 

@@ -15,21 +15,23 @@ from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 from rollspace.examples.generator import check_week, generate_week
 from rollspace.formats import read
-from rollspace.formats.fields import Fields, require_format
+from rollspace.formats.fields import Fields, read_version
 from rollspace.formats.instance_json import instance_to_dict
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 from rollspace.formats.text import open_text
+from rollspace.studies.fleets import with_vehicle_types
 from rollspace.studies.measures import MEASURES, USUAL_MEASURES
-from rollspace.studies.study import STUDY_FORMAT, Study, Trial
+from rollspace.studies.study import STUDY_FORMATS, Study, Trial
 
 _TOP_KEYS = ("format", "title", "description", "instances", "seeds", "measures", "plot", "defaults", "settings")
 _BUDGET_KEYS = ("time_limit", "iterations", "iterations_per_order")
-_VARIANT_KEYS = ("compartments", "windows")
+_SHAPE_KEYS = ("kind", "compartments", "windows")  # of a generated week
+_VARIANT_KEYS = (*_SHAPE_KEYS, "fleet", "vehicle_types")
 _GAP_KEYS = ("gap", "distance_gap")
 _SOLVE_KEYS = ("method", *_GAP_KEYS, "workers", "lp", "without", "cluster_size", "cluster_overlap", "memory_limit")
 _SETTING_KEYS = _BUDGET_KEYS + _SOLVE_KEYS + _VARIANT_KEYS
-_FILE_KEYS = ("file", "first", "fleet", "rounding", "name", *_BUDGET_KEYS)
-_WEEK_KEYS = ("orders", "seed", "name", *_VARIANT_KEYS, *_BUDGET_KEYS)
+_FILE_KEYS = ("file", "first", "fleet", "rounding", "name", "vehicle_types", *_BUDGET_KEYS)
+_WEEK_KEYS = ("orders", "seed", "name", *_SHAPE_KEYS, "vehicle_types", *_BUDGET_KEYS)
 
 
 class _Entry(NamedTuple):
@@ -37,7 +39,7 @@ class _Entry(NamedTuple):
 
     name: str
     options: dict[str, Any]
-    from_file: Instance | None = None
+    by_fleet: dict[str | None, Instance] | None = None  # a file, as read with each fleet file that a setting names
     orders: int = 0
     seed: int = 0
 
@@ -49,23 +51,27 @@ def read_study(path: Path) -> Study:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         cure = "text goes in straight quotes, paths take /, and numbers a decimal point"
         mistakes.stop("", f"not valid TOML: {error}; {cure}")
-    require_format({"format": STUDY_FORMAT, **document}, STUDY_FORMAT, mistakes)
+    version = read_version({"format": STUDY_FORMATS[2], **document}, STUDY_FORMATS, mistakes)
     top = Fields(document, "", mistakes, _TOP_KEYS)
     title, description = top.text("title") or path.stem, top.text("description") or ""
     measures, plot = _measures(top), top.choice("plot", ("bars", "orders")) or "bars"
     defaults = _options(top.child("defaults", _SETTING_KEYS))
     named = top.child("settings", None).values or {"default": {}}
     settings = {name: _setting(name, value, mistakes) for name, value in named.items()}
-    seeds, entries = _seeds(top), _entries(top, path.parent)
+    seeds, entries = _seeds(top), _entries(top, path.parent, defaults, list(settings.values()))
+    used = {key for options in (defaults, *settings.values()) for key in options}
+    used |= {key for entry in entries for key in entry.options if key != "fleet"}
+    for key in sorted(used & {"kind", "fleet", "vehicle_types"}) if version == 1 else ():
+        top.fault(f'the option "{key}" belongs to version 2; set "format" to "{STUDY_FORMATS[2]}"')
     mistakes.raise_any()
 
     trials: list[Trial] = []
     for entry in entries:
-        variants: dict[tuple[Any, ...], tuple[Instance, str]] = {}
+        variants: dict[str, tuple[Instance, str]] = {}
         for name, own in settings.items():
             options = _merged(defaults, entry.options, own)
             with _blame(mistakes, f"setting {shown(name)} on instance {shown(entry.name)}"):
-                variant = tuple(options.get(key) for key in _VARIANT_KEYS)
+                variant = repr([options.get(key) for key in _VARIANT_KEYS])
                 if variant not in variants:
                     variants[variant] = _instance(entry, options)
                 instance, digest = variants[variant]
@@ -123,8 +129,13 @@ def _options(fields: Fields) -> dict[str, Any]:
         fields.fault('both "iterations" and "iterations_per_order" are given; keep one')
     for key, value in options.items():
         with _blame(fields.mistakes, fields.where):
-            if key in _VARIANT_KEYS:
+            if key in _SHAPE_KEYS:
                 check_week(1, **{key: value})
+            elif key == "fleet":
+                options[key] = fields.text(key)
+            elif key == "vehicle_types":
+                types = fields.child(key, None)
+                options[key] = {name: types.child(name, None).values for name in types.values}
             elif key == "iterations_per_order":
                 fields.whole(key, least=1)
             else:
@@ -142,7 +153,7 @@ def _merged(*layers: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _entries(top: Fields, folder: Path) -> list[_Entry]:
+def _entries(top: Fields, folder: Path, defaults: dict[str, Any], settings: list[dict[str, Any]]) -> list[_Entry]:
     entries: dict[str, _Entry] = {}
     needed = 'a list such as ["L1.json", { orders = 100 }]'
     if top.get("instances") == []:
@@ -154,20 +165,26 @@ def _entries(top: Fields, folder: Path) -> list[_Entry]:
         fields = Fields(table, where, top.mistakes, _FILE_KEYS if is_file else _WEEK_KEYS)
         entry = None
         with _blame(top.mistakes, where):
-            entry = _file_entry(fields, folder) if is_file else _week_entry(fields)
+            entry = _file_entry(fields, folder, defaults, settings) if is_file else _week_entry(fields)
         if entry and entries.setdefault(entry.name, entry) is not entry:
             fields.fault(f'another instance is called {shown(entry.name)} too; give one of them its own "name"')
     return list(entries.values())
 
 
-def _file_entry(fields: Fields, folder: Path) -> _Entry | None:
+def _file_entry(
+    fields: Fields, folder: Path, defaults: dict[str, Any], settings: list[dict[str, Any]]
+) -> _Entry | None:
     file = fields.text("file", needed='a path from the study file\'s folder, or "orders" to generate a week')
-    first, fleet, options = fields.whole("first", least=1), fields.text("fleet"), _options(fields)
+    first, rounding, options = fields.whole("first", least=1), fields.text("rounding"), _options(fields)
     if not file:
         return None
     name = fields.text("name") or Path(file).stem + (f" (first {first})" if first else "")
-    fleet_path, rounding = folder / fleet if fleet else None, fields.text("rounding")
-    return _Entry(name, options, read(folder / file, first=first, fleet=fleet_path, rounding=rounding))
+    fleets = dict.fromkeys(_merged(defaults, options, own).get("fleet") for own in settings)
+    by_fleet = {
+        each: read(folder / file, first=first, fleet=folder / each if each else None, rounding=rounding)
+        for each in fleets
+    }
+    return _Entry(name, options, by_fleet)
 
 
 def _week_entry(fields: Fields) -> _Entry | None:
@@ -175,15 +192,21 @@ def _week_entry(fields: Fields) -> _Entry | None:
         return None
     orders, seed, options = fields.values["orders"], fields.values.get("seed", 0), _options(fields)
     check_week(orders, seed)
-    name = "".join([f"n{orders}-s{seed}", *(f"-{options[key]}" for key in _VARIANT_KEYS if key in options)])
+    name = "".join([f"n{orders}-s{seed}", *(f"-{options[key]}" for key in _SHAPE_KEYS if key in options)])
     return _Entry(fields.text("name") or name, options, None, orders, seed)
 
 
 def _instance(entry: _Entry, options: dict[str, Any]) -> tuple[Instance, str]:
-    variant = {key: options[key] for key in _VARIANT_KEYS if key in options}
-    if entry.from_file is not None and variant:
-        raise InputError(f'"{next(iter(variant))}" applies only to generated weeks, and this instance is a file')
-    instance = entry.from_file or generate_week(entry.orders, entry.seed, **variant)
+    shape = {key: options[key] for key in _SHAPE_KEYS if key in options}
+    if entry.by_fleet and shape:
+        raise InputError(f'"{next(iter(shape))}" applies only to generated weeks, and this instance is a file')
+    if not entry.by_fleet and "fleet" in options:
+        raise InputError('"fleet" applies only to sheets of orders; change a generated week with "vehicle_types"')
+    instance = (
+        entry.by_fleet[options.get("fleet")] if entry.by_fleet else generate_week(entry.orders, entry.seed, **shape)
+    )
+    if "vehicle_types" in options:
+        instance = with_vehicle_types(instance, options["vehicle_types"])
     return instance, hashlib.sha256(json.dumps(instance_to_dict(instance), sort_keys=True).encode()).hexdigest()
 
 

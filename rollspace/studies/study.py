@@ -10,7 +10,7 @@ from typing import Any
 from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 
-STUDY_FORMAT = "rollspace-study/1"
+STUDY_FORMATS = {1: "rollspace-study/1", 2: "rollspace-study/2"}
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.model.errors import InputError
+from rollspace.examples.generator import KINDS, generate_week
 from rollspace.studies.reader import read_study
 from support import INSTANCES
 
@@ -49,6 +50,40 @@ def test_a_setting_can_vary_the_generated_week(tmp_path):
     assert [len(week.orders[0].windows) == 1 for week in weeks] == [False, True]
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_week_can_be_generated(tmp_path, kind):
+    (trial,) = study_of(tmp_path, f"instances = [{{ orders = 5, seed = 2, kind = '{kind}' }}]\n{TIMED}").trials
+    assert (trial.instance_name, trial.instance) == (f"n5-s2-{kind}", generate_week(5, 2, kind=kind))
+
+
+def test_a_setting_can_change_and_add_vehicle_types(tmp_path):
+    text = """
+        [settings.plain]
+        [settings.few]
+        vehicle_types.tanker = { count = 4, compartments = [{ id = "a", capacity = 50 }] }
+        vehicle_types.van.capacity = 9
+        [settings.hired]
+        vehicle_types.hired = { capacity = 7, max_trips = 2 }
+    """
+    shutil.copy(INSTANCES.parent / "tests" / "stored" / "instance-1.json", tmp_path)
+    trials = study_of(tmp_path, "instances = ['instance-1.json']\n" + TIMED + text).trials
+    plain, few, hired = (trial.instance for trial in trials)
+    sizes = [(each.count, each.capacity, each.compartments[0].capacity) for each in few.vehicle_types]
+    assert (sizes, few.vehicle_types[0].fixed_cost, few.orders) == ([(4, 50, 50), (None, 9, 9)], 100, plain.orders)
+    assert (hired.vehicle_types[:2], hired.vehicle_types[2].max_trips) == (plain.vehicle_types, 2)
+    assert [each.version for each in (plain, few, hired)] == [1, 1, 2]
+    assert len({trial.instance_digest for trial in trials}) == 3
+
+
+def test_a_setting_can_name_another_fleet_file(tmp_path):
+    shutil.copytree(INSTANCES / "planner", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "slow.toml").write_text((tmp_path / "fleet.toml").read_text().replace("speed = 55", "speed = 40"))
+    text = (
+        "instances = ['orders.csv']\n" + TIMED + "fleet = 'fleet.toml'\n[settings.a]\n[settings.b]\nfleet = 'slow.toml'"
+    )
+    assert [trial.instance.travel.speed for trial in study_of(tmp_path, text).trials] == [55, 40]
+
+
 def test_the_key_follows_the_content_of_an_instance_file(tmp_path):
     def key_with(name):
         shutil.copy(INSTANCES / name, tmp_path / "week.json")
@@ -67,7 +102,7 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
     ("text", "told"),
     [
         ("seeds = [1,\nplot = 2", "not valid TOML.*line 2"),
-        ("format = 'rollspace-study/2'\nnew = 1", '"rollspace-study/2" is newer'),
+        ("format = 'rollspace-study/3'\nnew = 1", '"rollspace-study/3" is newer'),
         (TIMED, '"instances" is missing'),
         ("instances = []", '"instances" is empty'),
         ("instances = [7]", "instance number 1: found 7"),
@@ -84,6 +119,14 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
         (ONE_WEEK + "[settings.a]\ncompartments = [2]", 'setting "a": compartments'),
         (ONE_WEEK + "[settings.a]\nmethod = 'exact'\niterations = 5", "nothing would end this run"),
         (f"instances = ['{INSTANCES / 'M1.json'}']\n{TIMED}windows = 'one'", "only to generated weeks"),
+        (f"format = 'rollspace-study/1'\n{ONE_WEEK}{TIMED}kind = 'fuel'", '"kind" belongs to version 2'),
+        (ONE_WEEK + TIMED + "kind = 'milk'", "defaults: kind: 'milk' is not allowed"),
+        (ONE_WEEK + TIMED + "kind = 'feed'\ncompartments = 2", "vary only a long-haul week"),
+        (ONE_WEEK + TIMED + "fleet = 'fleet.toml'", "only to sheets of orders"),
+        (ONE_WEEK + TIMED + "vehicle_types.trailer = 3", "vehicle_types, trailer: found 3"),
+        (ONE_WEEK + TIMED + "vehicle_types.traler.count = 3", 'no vehicle type "traler"; did you mean "trailer"'),
+        (ONE_WEEK + TIMED + "vehicle_types.trailer.cuont = 3", 'unknown key "cuont"; did you mean "count"'),
+        (ONE_WEEK + TIMED + "vehicle_types.trailer.start = 'yard'", "no depot has that id"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(tmp_path, text, told):
