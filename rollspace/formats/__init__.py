@@ -14,7 +14,7 @@ from rollspace.formats.fields import as_json
 from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
 from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
-from rollspace.formats.sections import ROUNDINGS
+from rollspace.formats.schema import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.table import is_workbook

@@ -1,5 +1,7 @@
 """Typed access to the objects of a JSON or TOML document. A bad value is recorded and a stand-in returned."""
 
+import contextlib
+import datetime
 import json
 import math
 import re
@@ -118,8 +120,16 @@ class Fields:
         return self.values.get(key)
 
     def number(
-        self, key: str, default: float = 0.0, *, needed: str = "", least: float = 0.0, most: float = math.inf
+        self,
+        key: str,
+        default: float = 0.0,
+        *,
+        needed: str = "",
+        least: float = 0,
+        most: float = math.inf,
+        cure: str = "",
     ) -> float:
+        """`cure` is for a number beyond `least` or `most`."""
         value = self.get(key, needed)
         if value is None:
             return default
@@ -130,7 +140,7 @@ class Fields:
             self.fault(f'"{key}" is {shown(value)}; write a number {cure}')
         elif not least <= value <= most:
             allowed = f"{least:g} or more" if math.isinf(most) else f"from {least:g} to {most:g}"
-            self.fault(f'"{key}" is {shown(value)}; write a number that is {allowed}')
+            self.fault(f'"{key}" is {shown(value)}; {cure or f"write a number that is {allowed}"}')
         else:
             return float(value)
         return default
@@ -180,6 +190,18 @@ class Fields:
             self.fault(f'"{key}" is {shown(value)}; write true or false, without quotes')
         return value is True
 
+    def date(self, key: str, *, needed: str = "") -> datetime.date | None:
+        if (value := self.get(key, needed)) is None:
+            return None
+        with contextlib.suppress(ValueError):
+            moment = datetime.datetime.fromisoformat(
+                str(value).strip() if isinstance(value, str | datetime.date) else ""
+            )
+            if moment.time() == datetime.time() and 1900 <= moment.year <= 9000:
+                return moment.date()
+        self.fault(f'"{key}" is {shown(value)}; write the date of day 0 as year-month-day, like 2027-01-04')
+        return None
+
     def sequence(self, key: str, *, needed: str = "") -> list[Any]:
         value = self.get(key, needed)
         if isinstance(value, list | tuple):
@@ -212,20 +234,14 @@ class Fields:
 
 
 def read_version(document: object, formats: Mapping[int, str], mistakes: Mistakes) -> int:
-    """Which version of a format a document has. It stops at any other, as `require_format` does."""
-    given = document.get("format") if isinstance(document, dict) else None
-    version = next((number for number, name in formats.items() if name == given), max(formats))
-    require_format(document, formats[version], mistakes)
-    return version
-
-
-def require_format(document: object, expected: str, mistakes: Mistakes) -> None:
     """Stops at another kind of file or a newer version, whose keys would only give a flood of false mistakes."""
+    expected = formats[max(formats)]
     if not isinstance(document, dict):
         mistakes.stop("", f'the file holds {shown(document)}; write one object with "format": "{expected}"')
     given = document.get("format")
-    if given == expected:
-        return
+    for number, name in formats.items():
+        if name == given:
+            return number
     if given is None:
         mistakes.stop("", f'"format" is missing; if this is a {expected} file, add "format": "{expected}"')
     family, _, version = str(as_text(given)).partition("/")

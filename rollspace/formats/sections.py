@@ -1,182 +1,180 @@
-"""The sections that an instance file and a fleet file have in common."""
+"""Reads the objects of an instance or a fleet file by their tables, with the rules that tie their keys together."""
 
-import datetime
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
-from pipeline.model.instance import (
-    MAX_COMPARTMENTS,
-    MAX_DEPOTS,
-    MAX_PERIODS,
-    Compartment,
-    Depot,
-    Margin,
-    Place,
-    Travel,
-    VehicleType,
-)
-from rollspace.formats.driver_section import read_driver as read_driver
+from pipeline.model.instance import Compartment, Driver, Instance, Place, Span, Travel, VehicleType
+from pipeline.model.presets import PRESETS
+from rollspace.formats import schema
 from rollspace.formats.fields import Fields, as_text
-from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, TOO_MANY_DEPOTS, TOO_MANY_PERIODS, shown
-from rollspace.formats.spans import read_span as read_span
-from rollspace.formats.spans import read_spans
+from rollspace.formats.mistakes import shown
+from rollspace.formats.schema import Key, Table
+from rollspace.formats.spans import read_span, read_spans
 
-METRICS = ("haversine", "euclidean", "matrix")
-ROUNDINGS = ("none", "trunc1", "nearest")
-PLACE_KEYS = ("name", "lat", "lon", "x", "y")
-SPEED_KEYS = ("speed", "circuity", "rounding")
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
-DEPOT_KEYS = ("id", *PLACE_KEYS, "service", "windows", "supplies")
-VEHICLE_KEYS = ("id", "capacity", "count", "fixed_cost", "cost_per_distance", "compartments")
-NEWER_VEHICLE_KEYS = (
-    *("start", "end", "returns", "loads_at", "max_trips", "periods", "route_cost", "cost_per_hour"),
-    *("limits", "skills", "driver"),
-)
+DAY = 1440
 
 
-def read_units(top: Fields) -> tuple[str, str]:
-    units = top.child("units", ("distance", "load"), needed='the unit of distance, "mi" or "km", and of load')
-    return units.choice("distance", ("mi", "km"), needed=True) or "mi", units.text("load") or ""
+@dataclass(frozen=True)
+class Reader:
+    """After a mistake it goes on with the key's default."""
+
+    metric: str | None = None  # None after a mistake in it
+    version: int = 1
+
+    def instance(self, top: Fields, **given: Any) -> Instance:
+        """`given` has the fields that the caller reads in its own way."""
+        if top.has("depots") and top.has("depot"):
+            top.fault('"depot" and "depots" are both given; list every depot under "depots"')
+        top.get("depot", "its place" if self.metric in COORDINATES and not top.has("depots") else "")
+        values = self.values(top, schema.INSTANCE, ["format", *given])
+        values["depot"] = values["depots"][0].place if values["depots"] else values["depot"] or Place()
+        units = values.pop("units") or {}
+        return Instance(**values, **units, **given)
+
+    def speed(self, travel: Fields) -> Travel:
+        return Travel(str(self.metric), **self.values(travel, schema.TRAVEL, ("metric", "distance", "duration")))
+
+    def values(self, fields: Fields, table: Table, but: Iterable[str] = (), base: object = None) -> dict[str, Any]:
+        """By the model's fields. `base` is an object whose values replace the defaults."""
+        defaults = table.defaults if base is None else vars(base)
+        return {name: self._value(fields, key, defaults[name]) for name, key in table.keys.items() if name not in but}
+
+    def _value(self, fields: Fields, key: Key, default: Any) -> Any:
+        if not key.name:
+            return self._place(fields)
+        name, value = key.name, fields.get(key.name, key.needed)
+        if value is None:
+            return default
+        match key.type:
+            case "number":
+                return fields.number(name, default, least=key.least, most=key.most, cure=key.cure)
+            case "positive":
+                return fields.positive(name, default)
+            case "whole":
+                found: Any = fields.whole(name, least=int(key.least))
+            case "text":
+                found = fields.text(name, needed=key.needed)
+            case "span":
+                found = read_span(value, f'"{name}"', fields)
+            case tuple():
+                found = fields.choice(name, key.type)
+            case Table(noun=""):
+                found = self._object(fields.child(name, key.type.names), key.type)
+            case Table() | "texts" | "spans":
+                found = self._list(fields, key)
+            case _:
+                found = _OTHER_TYPES[key.type](fields, name)
+        return default if found is None else found
+
+    def _list(self, fields: Fields, key: Key) -> tuple[Any, ...]:
+        name, table, value = key.name, key.type, fields.get(key.name)
+        if isinstance(value, list | tuple) and len(value) > key.most:
+            fields.mistakes.stop(fields.where or name, key.cure)
+        if isinstance(value, list | tuple) and len(value) < key.least:
+            fields.fault(f'"{name}" is empty; give {key.needed or "at least one, or leave the key out"}')
+        if not isinstance(table, Table):
+            return fields.texts(name) if key.type == "texts" else read_spans(fields, name, name.removesuffix("s"))
+        found = tuple(self._object(each, table) for each in fields.children(name, table.noun, table.names))
+        if "id" in table.keys:
+            refuse_repeats(fields, table.noun, (each.id for each in found))
+        return found
+
+    def _object(self, fields: Fields, table: Table) -> Any:
+        match table:
+            case schema.PLACE:
+                return self._place(fields)
+            case schema.DRIVER:
+                return self._driver(fields)
+            case schema.VEHICLE_TYPE:
+                return self._vehicle_type(fields)
+            case schema.UNITS:
+                return self.values(fields, table)
+        return table.model(**self.values(fields, table))
+
+    def _place(self, fields: Fields) -> Place:
+        for metric, pair in COORDINATES.items():
+            needed = f"both {pair[0]} and {pair[1]}, or neither" if any(map(fields.has, pair)) else ""
+            if metric == self.metric:
+                needed = f"{pair[0]} and {pair[1]}, which the {metric} metric uses"
+            for name in pair:
+                fields.get(name, needed)
+        return Place(**self.values(fields, schema.PLACE))
+
+    def _vehicle_type(self, fields: Fields) -> VehicleType:
+        vehicle = VehicleType(**replace(self, version=2).values(fields, schema.VEHICLE_TYPE))  # for its driver
+        needed = "" if fields.get("compartments") else "the load it holds, or list its compartments"
+        if fields.get("capacity", needed) is None:
+            vehicle = replace(vehicle, capacity=sum(each.capacity for each in vehicle.compartments))
+        compartments = vehicle.compartments or (Compartment("1", vehicle.capacity),)
+        return replace(vehicle, compartments=compartments, loads_at=tuple(dict.fromkeys(vehicle.loads_at)))
+
+    def _driver(self, fields: Fields) -> Driver:
+        preset = PRESETS.get(fields.choice("rules", PRESETS) or "", Driver())
+        driver = replace(preset, **self.values(fields, schema.DRIVER, ["rules"], preset))
+        if self.version == 1 and not preset.rules and (fields.has("max_work") or fields.has("max_distance")):
+            fields.get("rest", "the minutes of rest that end a shift")
+        if driver.has_breaks and not preset.rules:
+            fields.get("break", "the minutes that a break lasts")
+        if driver.service_is_break and math.isfinite(driver.break_after_work):
+            source = f' (rules "{preset.rules}" sets one of them)' if preset.rules else ""
+            cause = f'"service_is_break" cannot go with "break_after_work"{source}, as service is work'
+            fields.fault(f'{cause}; set "service_is_break" to false')
+        has_rest = preset.rules or fields.has("rest")
+        return replace(driver, rest=math.inf) if driver.has_shifts and not has_rest else driver
 
 
-def read_start(top: Fields, needed: str = "") -> datetime.date | None:
-    value = top.get("start", needed)
-    if value is None:
-        return None
-    try:
-        moment = datetime.datetime.fromisoformat(str(value).strip() if isinstance(value, str | datetime.date) else "")
-        if moment.time() == datetime.time() and 1900 <= moment.year <= 9000:
-            return moment.date()
-    except ValueError:
-        pass
-    top.fault(f'"start" is {shown(value)}; write the date of day 0 as year-month-day, like 2027-01-04')
-    return None
+def _hours(fields: Fields, name: str) -> Span | None:
+    hours = read_span(fields.get(name), f'"{name}"', fields, "for a night shift add 1440 to the end: [1320, 1800]")
+    if hours is not None and not (0 <= hours[0] <= DAY and 0 < hours[1] - hours[0] <= DAY):
+        cure = "write a start from 0 to 1440 and an end up to 1440 minutes later, like [300, 1320]"
+        fields.fault(f'"{name}" is [{hours[0]:g}, {hours[1]:g}]; {cure}')
+    return hours
 
 
-def read_place(fields: Fields, metric: str | None) -> Place:
-    found: dict[str, float | None] = {}
-    for pair in COORDINATES.values():
-        needed = ""
-        if pair == COORDINATES.get(metric or ""):
-            needed = f"{pair[0]} and {pair[1]}, which the {metric} metric uses"
-        elif any(map(fields.has, pair)):
-            needed = f"both {pair[0]} and {pair[1]}, or neither"
-        found |= {key: fields.signed(key, needed=needed) for key in pair}
-    for key, most in (("lat", 90), ("lon", 180)):
-        if abs(found[key] or 0) > most:
-            fields.fault(f'"{key}" is {found[key]:g}; {degrees_cure(key)}')
-    return Place(fields.text("name"), **found)
+def _measures(fields: Fields, name: str) -> dict[str, float]:
+    measures = fields.child(name, None)
+    if measures.has("quantity"):
+        measures.fault('"quantity" is the load that "capacity" limits; give a further measure another name')
+    return {as_text(each) or "": measures.number(each) for each in measures.values if measures.has(each)}
 
 
-def degrees_cure(key: str) -> str:
-    if key == "lat":
-        return "write degrees from -90 to 90, and check that latitude and longitude are not swapped"
-    return "write degrees from -180 to 180"
+def _notes(fields: Fields, name: str) -> dict[str, str]:
+    notes = fields.child(name, None)
+    return {each: notes.text(each) or "" for each in notes.values}
 
 
-def read_speed(travel: Fields, metric: str) -> Travel:
-    return Travel(
-        metric,
-        speed=travel.positive("speed", 60.0, needed="the distance driven in an hour"),
-        circuity=travel.positive("circuity", 1.0),
-        rounding=travel.choice("rounding", ROUNDINGS) or "none",
-    )
+def _pairs(fields: Fields, name: str) -> tuple[tuple[str | None, ...], ...]:
+    pairs = []
+    for number, value in enumerate(fields.sequence(name), 1):
+        names = tuple(map(as_text, value)) if isinstance(value, list | tuple) else ()
+        if len(names) == 2 and None not in names:
+            pairs.append(names)
+        else:
+            fields.fault(f'entry {number} of "{name}" is {shown(value)}; write pairs of names, like [["a", "b"]]')
+    return tuple(pairs)
+
+
+_OTHER_TYPES: dict[object, Any] = {
+    "flag": Fields.flag,
+    "date": Fields.date,
+    "hours": _hours,
+    "measures": _measures,
+    "notes": _notes,
+    "pairs": _pairs,
+}
+
+
+def degrees_cure(name: str) -> str:
+    return schema.DEGREES[name]
 
 
 def refuse_unused(travel: Fields, keys: Iterable[str], metric: str) -> None:
     for key in filter(travel.has, keys):
         travel.fault(f'"{key}" has no effect with the {metric} metric; remove it, or change "metric"')
-
-
-def read_depots(top: Fields, metric: str | None) -> tuple[Depot, ...]:
-    given = top.get("depots")
-    if isinstance(given, list | tuple) and len(given) > MAX_DEPOTS:
-        top.mistakes.stop("depots", TOO_MANY_DEPOTS)
-    if given in ([], ()):
-        top.fault('"depots" is empty; give at least one depot')
-    if top.has("depots") and top.has("depot"):
-        top.fault('"depot" and "depots" are both given; list every depot under "depots"')
-    depots = tuple(
-        Depot(
-            id=fields.text("id", needed="the depot an id") or "",
-            place=read_place(fields, metric),
-            service=fields.number("service"),
-            windows=read_spans(fields, "windows", "window"),
-            supplies=fields.texts("supplies") if fields.has("supplies") else None,
-        )
-        for fields in top.children("depots", "depot", DEPOT_KEYS)
-    )
-    refuse_repeats(top, "depot", (depot.id for depot in depots))
-    return depots
-
-
-def read_margin(top: Fields) -> Margin:
-    margin = top.child("margin", ("minutes", "finish_inside"))
-    return Margin(margin.number("minutes"), margin.flag("finish_inside"))
-
-
-def read_measures(fields: Fields, key: str) -> dict[str, float]:
-    """A vehicle type's limits, or an item's amounts."""
-    if not fields.has(key):
-        return {}
-    measures = fields.child(key, None)
-    if measures.has("quantity"):
-        measures.fault('"quantity" is the load that "capacity" limits; give a further measure another name')
-    return {as_text(name) or "": measures.number(name) for name in measures.values if measures.has(name)}
-
-
-def read_vehicle_types(top: Fields) -> tuple[VehicleType, ...]:
-    keys = (*VEHICLE_KEYS, *NEWER_VEHICLE_KEYS)
-    listed = top.children("vehicle_types", "vehicle type", keys, needed="at least one type of vehicle")
-    vehicles = tuple(map(_vehicle_type, listed))
-    if top.get("vehicle_types") in ([], ()):
-        top.fault('"vehicle_types" is empty; give at least one type of vehicle')
-    refuse_repeats(top, "vehicle type", (vehicle.id for vehicle in vehicles))
-    return vehicles
-
-
-def _vehicle_type(fields: Fields) -> VehicleType:
-    given = fields.get("compartments")
-    if isinstance(given, list | tuple) and len(given) > MAX_COMPARTMENTS:
-        fields.mistakes.stop(fields.where, TOO_MANY_COMPARTMENTS)
-    if isinstance(fields.get("periods"), list | tuple) and len(fields.get("periods")) > MAX_PERIODS:
-        fields.mistakes.stop(fields.where, TOO_MANY_PERIODS)
-    for key in ("loads_at", "periods"):
-        if fields.get(key) in ([], ()):
-            fields.fault(f'"{key}" is empty; give at least one, or leave the key out')
-    listed = fields.children("compartments", "compartment", ("id", "capacity", "accepts", "max_orders"))
-    compartments = tuple(map(_compartment, listed))
-    refuse_repeats(fields, "compartment", (each.id for each in compartments))
-    total = sum(each.capacity for each in compartments)
-    capacity = fields.number("capacity", total, needed="" if given else "the load it holds, or list its compartments")
-    return VehicleType(
-        id=fields.text("id", needed="the type a name") or "",
-        capacity=capacity,
-        compartments=compartments or (Compartment("1", capacity),),
-        count=fields.whole("count"),
-        fixed_cost=fields.number("fixed_cost"),
-        cost_per_distance=fields.number("cost_per_distance", 1.0),
-        start=fields.text("start"),
-        end=fields.text("end"),
-        returns=fields.flag("returns") or not fields.has("returns"),
-        loads_at=tuple(dict.fromkeys(fields.texts("loads_at"))),
-        max_trips=fields.whole("max_trips", least=1) or 1,
-        periods=read_spans(fields, "periods", "period"),
-        route_cost=fields.number("route_cost"),
-        cost_per_hour=fields.number("cost_per_hour"),
-        limits=read_measures(fields, "limits"),
-        skills=fields.texts("skills"),
-        driver=read_driver(fields, version=2) if fields.has("driver") else None,
-    )
-
-
-def _compartment(fields: Fields) -> Compartment:
-    return Compartment(
-        id=fields.text("id", needed="the compartment a name") or "",
-        capacity=fields.number("capacity", needed="the load it holds"),
-        accepts=fields.texts("accepts") if fields.has("accepts") else None,
-        max_orders=fields.whole("max_orders"),
-    )
 
 
 def refuse_repeats(fields: Fields, noun: str, ids: Iterable[str]) -> None:
@@ -185,12 +183,25 @@ def refuse_repeats(fields: Fields, noun: str, ids: Iterable[str]) -> None:
             fields.fault(f"{noun} id {shown(name)} is used {count} times; give each {noun} its own")
 
 
-def read_pairs(top: Fields, key: str) -> tuple[tuple[str, str], ...]:
-    pairs = []
-    for number, value in enumerate(top.sequence(key), 1):
-        names = [as_text(each) for each in value] if isinstance(value, list | tuple) else []
-        if len(names) == 2 and names[0] is not None and names[1] is not None:
-            pairs.append((names[0], names[1]))
-        else:
-            top.fault(f'entry {number} of "{key}" is {shown(value)}; write pairs of names, like [["a", "b"]]')
-    return tuple(pairs)
+def settle_version(top: Fields, stated: int | None, formats: dict[int, str]) -> int:
+    """The version that a file states, which must have all of its keys, or else the oldest that has them."""
+    newer = list(_newer_keys([top.values], schema.INSTANCE, "", stated or 1))
+    needed = max((version for version, _ in newer), default=stated or 1)
+    if stated and newer:
+        names, verb = ", ".join(name for _, name in newer), "belongs" if len(newer) == 1 else "belong"
+        top.fault(f'{names} {verb} to version {needed}; set "format" to "{formats[needed]}"')
+    return stated or needed
+
+
+def _newer_keys(objects: list[Any], table: Table, where: str, version: int) -> Iterator[tuple[int, str]]:
+    inner: list[tuple[int, str]] = []
+    for key in table.keys.values():
+        values = [each[key.name] for each in objects if isinstance(each, dict) and each.get(key.name) is not None]
+        if values and key.version > version:
+            yield key.version, f'"{key.name}"{where}'
+        if isinstance(key.type, Table):
+            noun = key.type.noun
+            parts = [part for value in values for part in (value if isinstance(value, list | tuple) else [value])]
+            inside = f" in {'an' if noun[0] in 'aeiou' else 'a'} {noun}" if noun else f" in the {key.name}"
+            inner += _newer_keys(parts, key.type, inside, max(version, key.version))
+    yield from inner

@@ -5,8 +5,9 @@ from typing import Any
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
-from rollspace.formats.instance_json import INSTANCE_FORMATS, instance_from_dict, instance_to_dict
+from rollspace.formats.instance_json import instance_from_dict, instance_to_dict
 from rollspace.formats.mistakes import did_you_mean, shown
+from rollspace.formats.schema import INSTANCE_FORMATS
 from rollspace.formats.wording import listed
 
 

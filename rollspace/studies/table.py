@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from pipeline.model.errors import InputError
 from rollspace.formats.atomic import write_atomically
-from rollspace.formats.fields import require_format
+from rollspace.formats.fields import read_version
 from rollspace.formats.mistakes import Mistakes
 from rollspace.studies.measures import MEASURES
 
@@ -55,5 +55,5 @@ def read_runs(path: Path) -> list[Row]:
     written = (table.schema.metadata or {}).get(b"format", b"").decode(errors="replace")
     if written.partition("/")[0] != RUNS_FORMAT.partition("/")[0]:
         raise InputError(f"{path}: this table was not written by a study; name another --out")
-    require_format({"format": written}, RUNS_FORMAT, Mistakes(path))
+    read_version({"format": written}, {1: RUNS_FORMAT}, Mistakes(path))
     return [dict.fromkeys(SCHEMA.names) | row for row in table.to_pylist()]

@@ -61,6 +61,6 @@ def test_a_mistake_is_named(write, old, new, message):
 
 
 def test_a_client_whose_prize_is_0_must_be_served():
-    instance = rollspace.read(SAMPLES / "prize-zero.vrp", rounding="trunc1")
+    instance = rollspace.read(SAMPLES.parents[1] / "faults" / "vrplib" / "prize-zero.vrp", rounding="trunc1")
     assert [order.prize for order in instance.orders] == [100, None]
     assert rollspace.solve(instance, workers=0, iterations=100).cost == pytest.approx(71.6)

@@ -8,22 +8,25 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.model.instance import Instance, Travel
-from rollspace.formats import sections
 from rollspace.formats.fields import Fields, read_version
 from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
+from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
 from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.columns import NEWER_COLUMNS
-from rollspace.formats.sheets.fleet_words import FleetCalendar, gather_sections
+from rollspace.formats.sheets.fleet_words import FleetCalendar, gather_sections, sections_of
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.settings import SheetSettings, read_settings
+from rollspace.formats.spans import read_span
 from rollspace.formats.text import open_text
-from rollspace.formats.versions import newer_keys, refuse_newer_keys
 
 FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2"}
 KEYS = (
-    *("format", "name", "start", "days", "horizon", "one_category_per_compartment", "incompatible_categories"),
-    *("incompatible_orders", "min_routes", "units", "depot", "travel", "driver", "vehicle_types", "sheet"),
-    *("depots", "margin", "rules"),
+    *(name for name in INSTANCE.names if name != "orders"),
+    "days",
+    "one_category_per_compartment",
+    "sheet",
+    "rules",
 )
 MOST_DAYS = 366
 MOST_BYTES = 10_000_000  # TOML is parsed slowly, and no fleet needs a hundredth of this
@@ -51,49 +54,26 @@ def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
     _refuse_sunken_keys(document, mistakes)
     gather_sections(document, mistakes)
     top = Fields(document, "", mistakes, KEYS)
-    if not top.has("format"):
-        version = 2 if newer_keys(top) else 1
-    elif version == 1:
-        refuse_newer_keys(top, FLEET_FORMATS[2])
-    start, horizon = sections.read_start(top, needed="the week's first date, like start = 2027-01-04"), _horizon(top)
+    version = settle_version(top, version if top.has("format") else None, FLEET_FORMATS)
+    start, horizon = top.date("start", needed="the week's first date, like start = 2027-01-04"), _horizon(top)
     settings = read_settings(top, [*NEWER_COLUMNS, *_limited(document)] if version > 1 else ())
     # Without a start the file has a mistake already, and any date serves to find the others.
     FleetCalendar(start or datetime.date(2000, 1, 3), horizon, settings, mistakes).put_in_minutes(document)
-    travel = top.child("travel", ("metric", *sections.SPEED_KEYS, *ROAD_KEYS), needed="a section with metric and speed")
+    travel = top.child("travel", dict.fromkeys([*TRAVEL.names, *ROAD_KEYS]), needed="a section with metric and speed")
     names_files = any(map(travel.has, ("osrm", "distance", "duration")))
-    metric = travel.choice("metric", sections.METRICS, needed=not names_files) or ("matrix" if names_files else None)
-    if metric in sections.COORDINATES:
-        sections.refuse_unused(travel, ROAD_KEYS, metric)
-    depots = sections.read_depots(top, metric)
-    needs_place = metric in sections.COORDINATES and not top.has("depots")
-    depot = top.child("depot", sections.PLACE_KEYS, needed="its place" if needs_place else "")
-    distance_unit, load_unit = sections.read_units(top)
-    instance = Instance(
-        name=top.text("name") or "",
-        start=start,
-        horizon=horizon,
-        depot=depots[0].place if depots else sections.read_place(depot, metric),
-        travel=sections.read_speed(travel, metric) if metric in sections.COORDINATES else Travel("matrix"),
-        driver=sections.read_driver(top, version),
-        vehicle_types=sections.read_vehicle_types(top),
-        orders=(),
-        incompatible_categories=sections.read_pairs(top, "incompatible_categories"),
-        incompatible_orders=sections.read_pairs(top, "incompatible_orders"),
-        min_routes=top.whole("min_routes") or 0,
-        distance_unit=distance_unit,
-        load_unit=load_unit,
-        source_format="sheet",
-        depots=depots,
-        margin=sections.read_margin(top),
-    )
+    metric = travel.choice("metric", METRICS, needed=not names_files) or ("matrix" if names_files else None)
+    reader, legs = Reader(metric, version), Travel("matrix")
+    if metric in COORDINATES:
+        refuse_unused(travel, ROAD_KEYS, metric)
+        legs = reader.speed(travel)
+    instance = reader.instance(top, start=start, horizon=horizon, travel=legs, orders=(), source_format="sheet")
     roads = read_road_files(travel, path.parent) if metric == "matrix" else None
     return Fleet(instance, settings, roads, top.flag("one_category_per_compartment"), metric, text, version)
 
 
 def _limited(document: dict[str, Any]) -> list[str]:
     """The further measures, which [sheet.columns] may name."""
-    vehicles = document.get("vehicle_types")
-    limits = [each.get("limits") for each in vehicles if isinstance(each, dict)] if isinstance(vehicles, list) else []
+    limits = [each.get("limits") for each in sections_of(document, "vehicle_types")]
     return [name for each in limits if isinstance(each, dict) for name in each]
 
 
@@ -101,7 +81,7 @@ def _horizon(top: Fields) -> tuple[float, float]:
     if top.has("horizon"):
         if top.has("days"):
             top.fault('"days" and "horizon" are both given; keep one')
-        span = sections.read_span(top.get("horizon"), '"horizon"', top) or (0.0, 7.0 * DAY)
+        span = read_span(top.get("horizon"), '"horizon"', top) or (0.0, 7.0 * DAY)
     else:
         span = (0.0, DAY * top.positive("days", 7.0, needed="the number of days to plan, like days = 6"))
     if span[0] < 0 or span[1] > MOST_DAYS * DAY:
@@ -112,8 +92,7 @@ def _horizon(top: Fields) -> tuple[float, float]:
 
 def _refuse_sunken_keys(document: dict[str, Any], mistakes: Mistakes) -> None:
     """In TOML a line added at the end of the file belongs to the last section, which surprises most people."""
-    lists = [value for key in ("vehicle_types", "depots") if isinstance(value := document.get(key), list)]
-    for section in [*document.values(), *(each for value in lists for each in value)]:
+    for section in [*document.values(), *sections_of(document, "vehicle_types", "depots")]:
         for key in ("start", "days", "one_category_per_compartment", "incompatible_categories", "incompatible_orders"):
             if not isinstance(section, dict) or key not in section:
                 continue

@@ -7,6 +7,7 @@ from typing import Any
 from pipeline.model.instance import LONE_DEPOT, Instance, Place, Span, Travel
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
+from rollspace.formats.schema import DEPOT, PLACE, VEHICLE_TYPE
 from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.dates import day_first_in
 from rollspace.formats.sheets.languages import Translator
@@ -14,8 +15,8 @@ from rollspace.formats.sheets.settings import SheetSettings
 from rollspace.formats.sheets.windows import Calendar
 from rollspace.formats.wording import moment
 
-_DEPOT_WORDS = {"hours": "windows", "loading_time": "service"}
-_LISTS_OF_NAMES = ("supplies", "loads_at", "skills")
+_DEPOT_WORDS = {key.word: key.name for key in DEPOT.keys.values() if key.word}
+_LISTS_OF_NAMES = [key.name for table in (DEPOT, VEHICLE_TYPE) for key in table.keys.values() if key.type == "texts"]
 
 Section = dict[str, Any]
 
@@ -27,22 +28,22 @@ def gather_sections(document: Section, mistakes: Mistakes) -> None:
         if driver.setdefault("rules", rules) != rules:
             mistakes.add("driver", '"rules" is also given at the top of the file; keep one')
     depot = document.get("depot")
-    is_full = isinstance(depot, dict) and depot.keys() & {"id", "supplies", *_DEPOT_WORDS, *_DEPOT_WORDS.values()}
+    is_full = isinstance(depot, dict) and depot.keys() & {*DEPOT.names, *_DEPOT_WORDS} - {*PLACE.names}
     if "depots" not in document and (is_full or isinstance(depot, list)):
         document["depots"] = [{"id": LONE_DEPOT} | document.pop("depot")] if is_full else document.pop("depot")
-    for depot in _sections(document, "depots"):
+    for depot in sections_of(document, "depots"):
         if "name" in depot:
             depot.setdefault("id", depot["name"])
         for word in [word for word in _DEPOT_WORDS if word in depot]:
             if (key := _DEPOT_WORDS[word]) in depot:
                 mistakes.add(f"depot {depot.get('id', '')}", f'"{word}" and "{key}" mean the same; keep one')
             depot[key] = depot.pop(word)
-    for section, key in itertools.product(_sections(document, "depots", "vehicle_types"), _LISTS_OF_NAMES):
+    for section, key in itertools.product(sections_of(document, "depots", "vehicle_types"), _LISTS_OF_NAMES):
         if isinstance(section.get(key), str):
             section[key] = [name.strip() for name in section[key].split(",") if name.strip()]
 
 
-def _sections(document: Section, *keys: str) -> list[Section]:
+def sections_of(document: Section, *keys: str) -> list[Section]:
     lists = (document[key] for key in keys if isinstance(document.get(key), list))
     return [section for section in itertools.chain(*lists) if isinstance(section, dict)]
 
@@ -61,11 +62,11 @@ class FleetCalendar:
         self._start, self._settings, self._mistakes = start, settings, mistakes
 
     def put_in_minutes(self, document: Section) -> None:
-        for depot in _sections(document, "depots"):
+        for depot in sections_of(document, "depots"):
             if texts := _texts(depot.get("windows")):
                 depot["windows"] = self._spans(texts, f"depot {depot.get('id', '')}", "hours")
         self._daily_hours(document.get("driver"), "driver")
-        for vehicle in _sections(document, "vehicle_types"):
+        for vehicle in sections_of(document, "vehicle_types"):
             where = f"vehicle type {vehicle.get('id', '')}"
             if texts := _texts(vehicle.get("periods")):
                 vehicle["periods"] = self._periods(texts, where) or None
