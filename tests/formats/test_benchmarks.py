@@ -137,7 +137,7 @@ def test_vrplib_stated_trucks_fix_the_number_of_routes(changed, comment):
         ("plane.vrp", "DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_", "line 17: BACKHAUL_SECTION is not supported"),
         ("plane.vrp", "TYPE : CVRP", "VEHICLES_MAX_DISTANCE : 9", "VEHICLES_MAX_DISTANCE is not supported"),
         ("plane.vrp", "TYPE : CVRP", "TYPE : PDPTW", 'TYPE "PDPTW" is not supported'),
-        ("plane.vrp", "TYPE : CVRP", "TYPE : VRPTW", "needs a TIME_WINDOW_SECTION"),
+        ("plane.vrp", "TYPE : CVRP", "TYPE : VRPTW", "TIME_WINDOW_SECTION is missing"),
         ("plane.vrp", "EUC_2D", "GEO", 'EDGE_WEIGHT_TYPE "GEO" is not supported'),
         ("plane.vrp", "1\n-1", "1\n2\n-1", "several depots need"),
         ("plane.vrp", "4 30\n", "", "DEMAND_SECTION: it has 3 rows"),

@@ -46,7 +46,7 @@ def test_an_open_route_may_start_at_the_last_node(write):
         ("VEHICLES: 3\n", "VEHICLES: 4\n", "it has 3 rows, and VEHICLES is 4"),
         ("VEHICLES: 3\n", "VEHICLES: 3\nCAPACITY: 5\n", "CAPACITY and CAPACITY_SECTION are both given"),
         ("2 8\n", "1 8\n", "vehicle 1 is repeated"),
-        ("3 30\n", "3 -30\n", "the value is -30"),
+        ("3 30\n", "3 -30\n", "the cost is -30"),
         ("3 2\nVEHICLES_RELOAD", "3 4\nVEHICLES_RELOAD", "node 4 is no depot"),
         ("3 2\nVEHICLES_ALLOWED", "3 1\nVEHICLES_ALLOWED", "vehicle 3: reloading only away"),
         ("3 4 5", "3 4 6", "there is no node 6"),

@@ -6,10 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pipeline.model.instance import Compartment, Driver, Instance, VehicleType
-from rollspace.formats.benchmarks.vrplib_outline import VEHICLE_LAYOUTS, Outline
+from rollspace.formats.benchmarks.vrplib_outline import Outline
 from rollspace.formats.mistakes import Mistakes
-
-Rows = dict[int, list[float]]  # by vehicle number
 
 
 class _Vehicle(NamedTuple):
@@ -23,21 +21,19 @@ class _Vehicle(NamedTuple):
     clients: frozenset[int] | None  # None: all
 
 
-def with_fleet(instance: Instance, outline: Outline, depots: list[int], mistakes: Mistakes) -> Instance:
+def with_fleet(instance: Instance, outline: Outline, mistakes: Mistakes) -> Instance:
     """`instance` has one type, with the file's CAPACITY and VEHICLES."""
     (plain,) = instance.vehicle_types
-    if outline.value("TYPE").upper().startswith("OVRP"):
+    if outline.texts.get("TYPE") == "OVRP":
         plain = replace(plain, returns=False)
-    if "VEHICLES_MAX_DURATION" in outline.fields:
+    if "VEHICLES_MAX_DURATION" in outline.numbers:
         # Waiting counts, but a vehicle may leave late.
-        instance = replace(instance, driver=Driver(math.inf, max_span=outline.number("VEHICLES_MAX_DURATION")))
-    tables = {key: _rows(key, outline, depots, mistakes) for key in VEHICLE_LAYOUTS if key in outline.sections}
-    mistakes.raise_any()
-    if not tables:
+        instance = replace(instance, driver=Driver(math.inf, max_span=outline.numbers["VEHICLES_MAX_DURATION"]))
+    if not outline.lists_vehicles:
         return replace(instance, vehicle_types=(plain,))
     numbers: dict[_Vehicle, list[int]] = defaultdict(list)
     for number in range(1, (plain.count or 0) + 1):
-        vehicle = _vehicle({key: rows[number] for key, rows in tables.items()}, plain.capacity, depots[0])
+        vehicle = _vehicle(outline, number - 1)
         if vehicle.reloads_at and vehicle.depot not in vehicle.reloads_at:
             mistakes.add(f"vehicle {number}", "reloading only away from its own depot is not supported; add that one")
         numbers[vehicle].append(number)
@@ -61,37 +57,18 @@ def with_fleet(instance: Instance, outline: Outline, depots: list[int], mistakes
     )
 
 
-def _rows(key: str, outline: Outline, depots: list[int], mistakes: Mistakes) -> Rows:
-    count, size = int(outline.number("VEHICLES")), int(outline.number("DIMENSION"))
-    rows: Rows = {}
-    for line in outline.sections[key]:
-        if not (row := line.numbers(mistakes, VEHICLE_LAYOUTS[key])):
-            continue
-        number, *values = row
-        if number in rows or number != int(number) or not 1 <= number <= count:
-            mistakes.add(line.where, f"vehicle {number:g} is repeated or out of range; number them 1 to {count}")
-        for value in values:
-            if "DEPOT" in key and value - 1 not in depots:
-                mistakes.add(line.where, f"node {value:g} is no depot; name one that DEPOT_SECTION lists")
-            elif "CLIENTS" in key and (value != int(value) or not 1 <= value <= size):
-                mistakes.add(line.where, f"there is no node {value:g}; the nodes are 1 to {size}")
-            elif value < 0:
-                mistakes.add(line.where, f"the value is {value:g}; write 0 or more")
-        rows[int(number)] = values
-    if len(outline.sections[key]) != count:
-        mistakes.add(key, f"it has {len(outline.sections[key])} rows, and VEHICLES is {count}; give one row a vehicle")
-    return rows
+def _vehicle(outline: Outline, index: int) -> _Vehicle:
+    def nodes(key: str) -> frozenset[int]:
+        return frozenset(int(node) - 1 for node in outline.row(key, index))
 
-
-def _vehicle(values: dict[str, list[float]], capacity: float, depot: int) -> _Vehicle:
-    clients = values.get("VEHICLES_ALLOWED_CLIENTS_SECTION")
+    restricts = "VEHICLES_ALLOWED_CLIENTS_SECTION" in outline.rows
     return _Vehicle(
-        capacity=values.get("CAPACITY_SECTION", [capacity])[0],
-        fixed_cost=values.get("VEHICLES_FIXED_COST_SECTION", [0.0])[0],
-        cost_per_distance=values.get("VEHICLES_UNIT_DISTANCE_COST_SECTION", [1.0])[0],
-        depot=int(values.get("VEHICLES_DEPOT_SECTION", [depot + 1])[0]) - 1,
-        reloads_at=tuple(sorted({int(node) - 1 for node in values.get("VEHICLES_RELOAD_DEPOT_SECTION", ())})),
-        clients=None if clients is None else frozenset(int(node) - 1 for node in clients),
+        capacity=outline.value("CAPACITY", index, 0.0),
+        fixed_cost=outline.value("VEHICLES_FIXED_COST", index, 0.0),
+        cost_per_distance=outline.value("VEHICLES_UNIT_DISTANCE_COST", index, 1.0),
+        depot=min(nodes("VEHICLES_DEPOT_SECTION"), default=outline.depots[0]),
+        reloads_at=tuple(sorted(nodes("VEHICLES_RELOAD_DEPOT_SECTION"))),
+        clients=nodes("VEHICLES_ALLOWED_CLIENTS_SECTION") if restricts else None,
     )
 
 

@@ -3,16 +3,17 @@
 import math
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from pipeline.model.instance import Depot, Instance, Item, Order, Place, Span, Travel
 from rollspace.formats.benchmarks import customers
 from rollspace.formats.benchmarks.vrplib_fleet import with_fleet
-from rollspace.formats.benchmarks.vrplib_outline import VEHICLE_LAYOUTS, read_outline, vetted_text
+from rollspace.formats.benchmarks.vrplib_outline import Outline, read_outline
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import TextFile
+
+_TO_WHOLE = {"FLOOR_2D": np.floor, "CEIL_2D": np.ceil}
 
 
 def recognises(head: str) -> bool:
@@ -22,58 +23,47 @@ def recognises(head: str) -> bool:
 
 def read(file: TextFile) -> Instance:
     mistakes = Mistakes(file.path)
-    outline = read_outline(file, mistakes)
-    text, depots = vetted_text(outline, mistakes)
-
-    from vrplib.parse import parse_vrplib
-
-    needs_matrix = outline.value("EDGE_WEIGHT_TYPE").upper() in ("FLOOR_2D", "CEIL_2D")
-    data: dict[str, Any] = parse_vrplib(text, compute_edge_weights=needs_matrix)
-    size = int(data["dimension"])
-    points = data.get("node_coord", data.get("display_data"))
-    places = [Place()] * size if points is None else [Place(x=x, y=y) for x, y in points.tolist()]
-    demands = data["demand"].tolist()
-    services = np.broadcast_to(data.get("service_time", 0.0), size).tolist()
-    windows = [(opens, closes) for opens, closes in data.get("time_window", np.zeros((0, 2))).tolist()]
-    if not windows and "TW" in data.get("type", ""):
-        mistakes.stop("", f"TYPE {data['type']} needs a TIME_WINDOW_SECTION; fetch the whole file again")
-    prizes = data["prize"].tolist() if "prize" in data else [None] * size
-    releases = data["release_time"].tolist() if "release_time" in data else [-math.inf] * size
+    outline = read_outline(file.lines(), mistakes)
+    size, depots = int(outline.numbers["DIMENSION"]), outline.depots
+    points = outline.rows.get("NODE_COORD_SECTION") or outline.rows.get("DISPLAY_DATA_SECTION")
+    places = [Place(x=x, y=y) for x, y in points] if points else [Place()] * size
+    windows = [(opens, closes) for opens, closes in outline.rows.get("TIME_WINDOW_SECTION", ())]
     clients = [node for node in range(size) if node not in depots]
     orders = [
         Order(
             str(node),
-            (Item(demands[node]),),
+            (Item(outline.value("DEMAND", node, 0.0)),),
             places[node],
-            services[node],
+            outline.value("SERVICE_TIME", node, 0.0),
             tuple(windows[node : node + 1]),
-            prize=prizes[node] or None,  # in this dialect a client with no prize must be served
-            release=releases[node],
+            prize=outline.value("PRIZE", node, 0.0) or None,  # in this dialect a client with no prize must be served
+            release=outline.value("RELEASE_TIME", node, -math.inf),
         )
         for node in clients
     ]
     # DISTANCE limits driving plus service. With no windows nobody waits, so a horizon does the same.
-    horizon = (0.0, data["distance"]) if data.get("distance") else None
+    horizon = (0.0, outline.numbers["DISTANCE"]) if outline.numbers.get("DISTANCE") else None
     if windows:
         horizon = (min(windows[node][0] for node in depots), max(windows[node][1] for node in depots))
-    count = int(data["vehicles"]) if "vehicles" in data else None
-    lists_vehicles = bool(VEHICLE_LAYOUTS.keys() & outline.sections)
-    routes = 0 if lists_vehicles else _stated_routes(outline.value("COMMENT"), count, len(orders), mistakes)
+    count = int(outline.numbers["VEHICLES"]) if "VEHICLES" in outline.numbers else None
+    routes = (
+        0 if outline.lists_vehicles else _stated_routes(outline.texts.get("COMMENT", ""), count, len(orders), mistakes)
+    )
     instance = customers.benchmark_instance(
         "vrplib",
-        outline.value("NAME") or file.path.stem,
+        outline.texts.get("NAME") or file.path.stem,
         places[depots[0]],
         orders,
-        customers.plain_vehicle(data.get("capacity", 0.0), routes or count),
-        _travel(data, [*depots, *clients]),
+        customers.plain_vehicle(outline.numbers.get("CAPACITY", 0.0), routes or count),
+        _travel(outline, [*depots, *clients]),
         horizon,
     )
-    if len(depots) > 1 or "VEHICLES_RELOAD_DEPOT_SECTION" in outline.sections:
+    if len(depots) > 1 or "VEHICLES_RELOAD_DEPOT_SECTION" in outline.rows:
         hours = {node: tuple(span for span in windows[node : node + 1] if span != horizon) for node in depots}
         instance = replace(instance, depots=tuple(Depot(str(node), places[node], 0.0, hours[node]) for node in depots))
     if horizon is None and instance.version > 1:
         instance = replace(instance, horizon=_endless(instance))
-    return with_fleet(replace(instance, min_routes=routes), outline, depots, mistakes)
+    return with_fleet(replace(instance, min_routes=routes), outline, mistakes)
 
 
 def _endless(instance: Instance) -> Span:
@@ -101,21 +91,26 @@ def _stated_routes(comment: str, count: int | None, orders: int, mistakes: Mista
     return routes
 
 
-def _travel(data: dict[str, Any], nodes: list[int]) -> Travel:
+def _travel(outline: Outline, nodes: list[int]) -> Travel:
     """`nodes` gives the order of a matrix's rows."""
-    if "edge_weight" in data:
-        # vrplib's formula can take the root of a hair below zero for two nodes at one point.
-        matrix = np.nan_to_num(np.asarray(data["edge_weight"], dtype=float)).reshape(len(nodes), len(nodes))
-        matrix = matrix[np.ix_(nodes, nodes)]
-        np.fill_diagonal(matrix, 0)
-        return Travel("matrix", distance=matrix, duration=matrix.copy())
-    if data["edge_weight_type"] == "EXACT_2D" or data.get("type") == "HFVRP":
+    weight_type, kind, size = outline.texts["EDGE_WEIGHT_TYPE"], outline.texts.get("TYPE"), len(nodes)
+    if weight_type == "EXPLICIT" and outline.texts["EDGE_WEIGHT_FORMAT"] == "FULL_MATRIX":
+        matrix = np.reshape(outline.weights, (size, size))
+    elif weight_type == "EXPLICIT":
+        matrix = np.zeros((size, size))
+        matrix[np.tril_indices(size, -1)] = outline.weights
+        matrix += matrix.T
+    elif weight_type == "EXACT_2D" or (weight_type, kind) == ("EUC_2D", "HFVRP"):
         return customers.plane("none")
-    if data.get("type") in ("MDVRPTW", "SDVRPTW"):  # their results are published with legs to 0.001
-        x, y = data["node_coord"][nodes].T
-        matrix = np.round(np.hypot(x[:, None] - x, y[:, None] - y), 3)
-        return Travel("matrix", distance=matrix, duration=matrix.copy())
-    return customers.plane("trunc1" if "time_window" in data else "nearest")
+    elif weight_type == "EUC_2D" and kind not in ("MDVRPTW", "SDVRPTW"):  # which are published with legs to 0.001
+        return customers.plane("trunc1" if "TIME_WINDOW_SECTION" in outline.rows else "nearest")
+    else:
+        x, y = np.transpose(outline.rows["NODE_COORD_SECTION"])
+        exact = np.hypot(x[:, None] - x, y[:, None] - y)
+        matrix = np.round(exact, 3) if weight_type == "EUC_2D" else _TO_WHOLE[weight_type](exact)
+    matrix = matrix[np.ix_(nodes, nodes)]
+    np.fill_diagonal(matrix, 0)
+    return Travel("matrix", distance=matrix, duration=matrix.copy())
 
 
 def warn_of_rounding(travel: Travel, mistakes: Mistakes) -> None:
