@@ -1,7 +1,6 @@
 """Seeded weeks of fuel and of feed: trucks that load several times a day and are home each night."""
 
 import datetime
-import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,6 +8,7 @@ from itertools import combinations
 
 from pipeline.model.instance import Compartment, Depot, Instance, Item, Order, Place, Span, Travel, VehicleType
 from pipeline.model.presets import PRESETS
+from rollspace.examples.sites import anywhere, site
 
 DAY, WORKDAYS = 1440, 5
 
@@ -17,8 +17,6 @@ _FUEL_RADIUS_KM, _FEED_RADIUS_MILES = 85, 60
 _KG_A_LITRE = {"diesel": 0.84, "petrol": 0.75, "premium": 0.75, "heating oil": 0.85}
 _RATIONS = ("starter", "grower", "finisher", "layer", "dairy", "medicated")
 _TOWNS, _TOWN_SHARE = 40, 0.7
-
-Site = Callable[[], Place]
 
 
 def fuel_week(orders: int, seed: int) -> Instance:
@@ -64,14 +62,15 @@ def _week(
     vehicles: tuple[VehicleType, ...],
 ) -> Instance:
     rng = random.Random(int(seed))
-    site = _sites(rng, radius)
+    towns = [anywhere(rng, radius) for _ in range(_TOWNS)]
+    places = (site(rng, radius, _TOWN_SHARE, radius / 25, lambda: rng.choice(towns)) for _ in range(orders))
     return Instance(
         name=f"{kind}-n{orders}-s{seed}",
         horizon=(0, WORKDAYS * DAY),
         depot=depots[0].place,
         travel=Travel("euclidean", speed=60, circuity=1.3),
         vehicle_types=vehicles,
-        orders=tuple(new_order(rng, f"o{number}", site()) for number in range(1, orders + 1)),
+        orders=tuple(new_order(rng, f"o{number}", place) for number, place in enumerate(places, 1)),
         start=datetime.date(2027, 1, 4),
         depots=depots,
     )
@@ -114,19 +113,3 @@ def _some_days(rng: random.Random, hours: tuple[int, int]) -> tuple[Span, ...]:
     days = rng.choice([1, 2, 2, 3])
     first = rng.randrange(WORKDAYS - days + 1)
     return _daily(*hours)[first : first + days]
-
-
-def _sites(rng: random.Random, radius: float) -> Site:
-    def anywhere() -> tuple[float, float]:
-        distance, angle = radius * math.sqrt(rng.random()), rng.uniform(0, math.tau)
-        return distance * math.cos(angle), distance * math.sin(angle)
-
-    def site() -> Place:
-        while True:
-            in_town = rng.random() < _TOWN_SHARE
-            x, y = (rng.gauss(middle, radius / 25) for middle in rng.choice(towns)) if in_town else anywhere()
-            if math.hypot(x, y) <= radius:
-                return Place(x=round(x, 2), y=round(y, 2))
-
-    towns = [anywhere() for _ in range(_TOWNS)]
-    return site

@@ -8,6 +8,7 @@ from numbers import Integral
 from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_ORDERS, Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from rollspace.examples.daily_weeks import DAY, feed_week, fuel_week
+from rollspace.examples.sites import Point, anywhere, site
 
 HORIZON = (0, 6 * DAY)
 DRIVER = Driver(rest=600, max_work=720, max_distance=580)
@@ -33,6 +34,7 @@ _OPEN_DAYS_PERCENT = {5: 70, 4: 10, 3: 10, 2: 10}
 _MEDIAN_POUNDS, _LOG_SPREAD, _LIGHTEST, _HEAVIEST = 2070, 0.63, 250, 6500
 _RADIUS_MILES = 700
 _CITIES, _CITY_SHARE, _CITY_SPREAD_MILES = 50, 0.6, 35
+_CITY_SIZES = [1 / (rank + 2) for rank in range(_CITIES)]
 
 
 def generate_week(
@@ -47,7 +49,7 @@ def generate_week(
     if kind != "long-haul":
         return (fuel_week if kind == "fuel" else feed_week)(orders, seed)
     rng = random.Random(int(seed))
-    cities = [_anywhere(rng) for _ in range(_CITIES)]
+    cities = [anywhere(rng, _RADIUS_MILES) for _ in range(_CITIES)]
     return Instance(
         name=f"week-n{orders}-s{seed}-c{compartments}-{windows}",
         horizon=HORIZON,
@@ -96,12 +98,12 @@ def _trailer(count: int) -> VehicleType:
     return VehicleType("trailer", TRAILER_POUNDS, compartments, fixed_cost=FIXED_COST)
 
 
-def _order(rng: random.Random, name: str, cities: list[tuple[float, float]], windows: str) -> Order:
-    x, y = _site(rng, cities)
+def _order(rng: random.Random, name: str, cities: list[Point], windows: str) -> Order:
+    place = site(rng, _RADIUS_MILES, _CITY_SHARE, _CITY_SPREAD_MILES, lambda: rng.choices(cities, _CITY_SIZES)[0])
     pounds = _pounds(rng)
     [category] = rng.choices(list(_CATEGORY_PERCENT), list(_CATEGORY_PERCENT.values()))
     service = round(20 + pounds / 100)
-    miles = math.hypot(x, y) * TRAVEL.circuity
+    miles = math.hypot(place.x or 0.0, place.y or 0.0) * TRAVEL.circuity
     reachable: list[tuple[int, int]] = []
     while not reachable:
         week = _opening_hours(rng)
@@ -110,23 +112,7 @@ def _order(rng: random.Random, name: str, cities: list[tuple[float, float]], win
     # What the smallest compartment of any trailer could not hold comes as two items, whatever this week's trailer.
     parts = [pounds] if pounds <= TRAILER_POUNDS / max(ACCESS) else [pounds - pounds // 2, pounds // 2]
     items = tuple(Item(part, category) for part in parts)
-    return Order(name, items, Place(x=x, y=y), service, (only,) if windows == "one" else tuple(week))
-
-
-def _anywhere(rng: random.Random) -> tuple[float, float]:
-    radius, angle = _RADIUS_MILES * math.sqrt(rng.random()), rng.uniform(0, math.tau)
-    return radius * math.cos(angle), radius * math.sin(angle)
-
-
-def _site(rng: random.Random, cities: list[tuple[float, float]]) -> tuple[float, float]:
-    while True:
-        if rng.random() < _CITY_SHARE:
-            [city] = rng.choices(cities, [1 / (rank + 2) for rank in range(len(cities))])
-            x, y = (rng.gauss(middle, _CITY_SPREAD_MILES) for middle in city)
-        else:
-            x, y = _anywhere(rng)
-        if math.hypot(x, y) <= _RADIUS_MILES:
-            return round(x, 2), round(y, 2)
+    return Order(name, items, place, service, (only,) if windows == "one" else tuple(week))
 
 
 def _pounds(rng: random.Random) -> int:

@@ -1,12 +1,16 @@
 """Checks that span a whole instance, whichever format it came from."""
 
+import itertools
 import math
 import statistics
 
-from pipeline.model.instance import EARTH_RADIUS, MAX_CATEGORIES, Instance
-from rollspace.formats.fleet_coherence import check_fleet, warn_of_fleet_oddities
-from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, Mistakes, did_you_mean, shown
+from pipeline.model.instance import EARTH_RADIUS, MAX_CATEGORIES, MAX_MEASURES, Instance, VehicleType
+from pipeline.model.margin import short_windows
+from pipeline.model.presets import LONGEST_PERIOD
+from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_MEASURES, Mistakes, did_you_mean, shown
+from rollspace.formats.wording import amount, listed
 
+MOST_NAMED = 10
 FAR_KM = 1500  # nearer than this, a place is believed wherever its mirror image falls
 
 
@@ -22,14 +26,27 @@ def ordered_categories(instance: Instance) -> set[str]:
     return {item.category for order in instance.orders for item in order.items if item.category is not None}
 
 
+def _limited_measures(instance: Instance) -> set[str]:
+    return {name for vehicle in instance.vehicle_types for name in vehicle.limits}
+
+
+def _ordered_measures(instance: Instance) -> set[str]:
+    return {name for order in instance.orders for item in order.items for name in item.amounts}
+
+
 def check_references(instance: Instance, mistakes: Mistakes) -> None:
     if len(ruled_categories(instance) | ordered_categories(instance)) > MAX_CATEGORIES:
         mistakes.stop("", TOO_MANY_CATEGORIES)
+    if len(_limited_measures(instance) | _ordered_measures(instance)) > MAX_MEASURES:
+        mistakes.stop("", TOO_MANY_MEASURES)
     ids = {order.id for order in instance.orders}
     for name in dict.fromkeys(name for pair in instance.incompatible_orders for name in pair if name not in ids):
         cure = did_you_mean(name, ids, "correct the id or remove the pair")
         mistakes.add("incompatible_orders", f"no order has the id {shown(name)}; {cure}")
-    check_fleet(instance, mistakes)
+    for vehicle in instance.vehicle_types:
+        where = f"vehicle type {shown(vehicle.id)[1:-1]}"
+        _check_depots(instance, vehicle, where, mistakes)
+        _check_periods(instance, vehicle, where, mistakes)
     vehicles = sum(
         math.inf if vehicle.count is None else vehicle.count * len(instance.periods_of(vehicle))
         for vehicle in instance.vehicle_types
@@ -39,6 +56,36 @@ def check_references(instance: Instance, mistakes: Mistakes) -> None:
             mistakes.add("", f'"min_routes" is {instance.min_routes}, but there are only {most} {noun}; lower it')
 
 
+def _check_depots(instance: Instance, vehicle: VehicleType, where: str, mistakes: Mistakes) -> None:
+    ids = [depot.id for depot in instance.all_depots]
+    named = [("start", vehicle.start), ("end", vehicle.end), *(("loads_at", name) for name in vehicle.loads_at)]
+    for key, name in named:
+        if name is not None and name not in ids:
+            cure = did_you_mean(name, ids, f"the depots are {listed(ids, MOST_NAMED)}")
+            mistakes.add(where, f'"{key}" names {shown(name)}, and no depot has that id; {cure}')
+    if vehicle.end is not None and not vehicle.returns:
+        mistakes.add(where, '"end" has no effect where "returns" is false; remove one of them')
+
+
+def _check_periods(instance: Instance, vehicle: VehicleType, where: str, mistakes: Mistakes) -> None:
+    first, last = instance.horizon
+    is_stand_in = first == last == 0 and bool(mistakes.found)  # for a horizon that could not be read
+    for number, (opens, closes) in enumerate(vehicle.periods, 1):
+        if (opens < first or closes > last) and not is_stand_in:
+            cause = f"period {number} [{opens:g}, {closes:g}] reaches outside the horizon [{first:g}, {last:g}]"
+            mistakes.add(where, f"{cause}; shorten the period or lengthen the horizon")
+    for number, (earlier, later) in enumerate(itertools.pairwise(vehicle.periods), 2):
+        if later[0] < earlier[1]:
+            cause = f"period {number} begins at {later[0]:g}, before period {number - 1} ends at {earlier[1]:g}"
+            mistakes.add(where, f"{cause}; list the periods in order, without overlap")
+    rules = instance.driver_of(vehicle).rules
+    longest = max(closes - opens for opens, closes in instance.periods_of(vehicle))
+    if rules is not None and longest > LONGEST_PERIOD[rules]:
+        what = "a period" if vehicle.periods else "its one period, the horizon,"
+        cause = f'{what} lasts {amount(longest / 60)} hours, and rules "{rules}" know no weekly rest'
+        mistakes.add(where, f'{cause}; give "periods" of at most {LONGEST_PERIOD[rules] / 60:g} hours each')
+
+
 def warn_of_oddities(instance: Instance, mistakes: Mistakes) -> None:
     ruled = ruled_categories(instance)
     by_spelling = {name.strip().casefold(): name for name in sorted(ruled)}
@@ -46,7 +93,17 @@ def warn_of_oddities(instance: Instance, mistakes: Mistakes) -> None:
         if (twin := by_spelling.get(name.strip().casefold())) is not None:
             mistakes.warn("", f"category {shown(name)} is not bound by the rules for {shown(twin)}; spell them alike")
     _warn_of_swapped_coordinates(instance, mistakes)
-    warn_of_fleet_oddities(instance, mistakes)
+    limited = _limited_measures(instance)
+    for name in sorted(_ordered_measures(instance) - limited):
+        cure = did_you_mean(name, sorted(limited), 'add it to the "limits" of each type that it binds')
+        mistakes.warn("", f"items have amounts of {shown(name)}, which no vehicle type limits; {cure}")
+    skills = {name for vehicle in instance.vehicle_types for name in vehicle.skills}
+    for name in sorted({name for order in instance.orders for name in order.needs} - skills):
+        cure = did_you_mean(name, sorted(skills), 'add it to the "skills" of a type, or they stay unserved')
+        mistakes.warn("", f"orders need {shown(name)}, which no vehicle type has; {cure}")
+    if tight := [order.id for order in instance.orders if short_windows(order, instance.margin)]:
+        cause = f"order {listed(tight, MOST_NAMED)}: a window is too short for the margin"
+        mistakes.warn("", f"{cause}, so service there can start only as it opens; widen it or lower the margin")
 
 
 def _warn_of_swapped_coordinates(instance: Instance, mistakes: Mistakes) -> None:
@@ -63,19 +120,16 @@ def _warn_of_swapped_coordinates(instance: Instance, mistakes: Mistakes) -> None
     slips = {name: _likeliest_slip(point, anchor) for name, point in points.items()}
     for axis in ("latitude", "longitude"):
         if wrong := [name for name, slip in slips.items() if slip == axis]:
-            where = "the depot or in every order" if len(wrong) == len(points) else f"order {_some(wrong)}"
+            where = "the depot or in every order" if len(wrong) == len(points) else f"order {listed(wrong, MOST_NAMED)}"
             mistakes.warn("", f"the {axis} seems to have the wrong sign in {where}; south and west are negative")
     swapped = [name for name, slip in slips.items() if slip == "swap"]
     if len(swapped) == len(points):
         mistakes.warn("", "latitude and longitude look swapped, in the depot or in every order; check both")
     elif swapped:
-        mistakes.warn("", f"latitude and longitude look swapped in order {_some(swapped)}; exchange them if so")
+        where = f"order {listed(swapped, MOST_NAMED)}"
+        mistakes.warn("", f"latitude and longitude look swapped in {where}; exchange them if so")
     elif middle[0] < -60 or middle[0] > 72:
         mistakes.warn("", f"latitude and longitude look swapped: the orders lie near a pole, at latitude {middle[0]:g}")
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
 
 
 def _likeliest_slip(point: tuple[float, float], anchor: tuple[float, float]) -> str | None:

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import math
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,6 +18,7 @@ from rollspace.formats.fields import Fields, read_version
 from rollspace.formats.instance_json import instance_to_dict
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 from rollspace.formats.text import open_text
+from rollspace.formats.toml_text import parse_toml
 from rollspace.studies.fleets import with_vehicle_types
 from rollspace.studies.measures import MEASURES, USUAL_MEASURES
 from rollspace.studies.study import STUDY_FORMATS, Study, Trial
@@ -46,11 +46,7 @@ class _Entry(NamedTuple):
 
 def read_study(path: Path) -> Study:
     mistakes = Mistakes(path)
-    try:
-        document = tomllib.loads(open_text(path).text())
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = "text goes in straight quotes, paths take /, and numbers a decimal point"
-        mistakes.stop("", f"not valid TOML: {error}; {cure}")
+    document = parse_toml(open_text(path).text(), mistakes)
     version = read_version({"format": STUDY_FORMATS[2], **document}, STUDY_FORMATS, mistakes)
     top = Fields(document, "", mistakes, _TOP_KEYS)
     title, description = top.text("title") or path.stem, top.text("description") or ""

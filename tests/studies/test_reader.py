@@ -101,7 +101,8 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "told"),
     [
-        ("seeds = [1,\nplot = 2", "not valid TOML.*line 2"),
+        ("seeds = [1,\nplot = 2", "line 2.*not valid TOML"),
+        ("seeds = " + "9" * 5000, "an endless number"),
         ("format = 'rollspace-study/3'\nnew = 1", '"rollspace-study/3" is newer'),
         (TIMED, '"instances" is missing'),
         ("instances = []", '"instances" is empty'),

@@ -2,7 +2,7 @@
 
 from pipeline.model.instance import Compartment, Instance, Item, Place, VehicleType
 from rollspace.formats.benchmarks import customers
-from rollspace.formats.benchmarks.lines import below_title, filled_lines, table_lines
+from rollspace.formats.benchmarks.lines import below_title, opens_with, table_lines
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import TextFile
 
@@ -11,8 +11,7 @@ NO_LIMIT = 999999
 
 
 def recognises(head: str) -> bool:
-    lines = below_title(filled_lines(head.splitlines()[:50]))[:2]
-    return [len(line.words) for line in lines if line.is_numeric] == [8, 5]
+    return opens_with(head, 8, 5)
 
 
 def read(file: TextFile) -> Instance:

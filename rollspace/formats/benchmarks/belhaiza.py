@@ -2,7 +2,7 @@
 
 from pipeline.model.instance import Instance, Item, Place
 from rollspace.formats.benchmarks import customers
-from rollspace.formats.benchmarks.lines import Line, below_title, filled_lines, table_lines
+from rollspace.formats.benchmarks.lines import Line, below_title, opens_with, table_lines
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import TextFile
 
@@ -11,8 +11,7 @@ COUNT_AT = 7
 
 
 def recognises(head: str) -> bool:
-    lines = below_title(filled_lines(head.splitlines()[:50]))[:2]
-    return [len(line.words) for line in lines if line.is_numeric] == [4, 2]
+    return opens_with(head, 4, 2)
 
 
 def read(file: TextFile) -> Instance:

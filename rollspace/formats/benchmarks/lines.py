@@ -75,6 +75,12 @@ def table_lines(lines: Iterable[str], mistakes: Mistakes) -> list[Line]:
     return kept[:-1] if kept and kept[-1].text.upper() == "EOF" else kept
 
 
+def opens_with(head: str, *counts: int) -> bool:
+    """Whether the first lines below a title have so many numbers each."""
+    lines = below_title(filled_lines(head.splitlines()[:MOST_HEADER_LINES]))[: len(counts)]
+    return tuple(len(line.words) for line in lines if line.is_numeric) == counts
+
+
 def below_title(lines: Iterable[Line]) -> list[Line]:
     """From the first line of numbers, which may come after a title."""
     listed = list(lines)

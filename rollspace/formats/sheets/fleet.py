@@ -1,15 +1,13 @@
 """The fleet file: everything about a week but its orders, in TOML."""
 
 import datetime
-import re
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pipeline.model.instance import Instance, Travel
 from rollspace.formats.fields import Fields, read_version
-from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
 from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
 from rollspace.formats.sheets.clock import DAY
@@ -19,6 +17,7 @@ from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.settings import SheetSettings, read_settings
 from rollspace.formats.spans import read_span
 from rollspace.formats.text import open_text
+from rollspace.formats.toml_text import parse_toml
 
 FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2"}
 KEYS = (
@@ -48,8 +47,11 @@ class Fleet:
 
 
 def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
-    text = _read_text(path, mistakes)
-    document = _parse_toml(text, mistakes)
+    file = open_text(path)
+    if path.stat().st_size > MOST_BYTES:
+        mistakes.stop("", f"more than the limit of {MOST_BYTES // 10**6} MB for a fleet file; check that it is the one")
+    text = file.text().replace("\xa0", " ")
+    document = parse_toml(text, mistakes)
     version = read_version({"format": FLEET_FORMATS[1], **document}, FLEET_FORMATS, mistakes)
     _refuse_sunken_keys(document, mistakes)
     gather_sections(document, mistakes)
@@ -99,39 +101,3 @@ def _refuse_sunken_keys(document: dict[str, Any], mistakes: Mistakes) -> None:
             if key != "start" or isinstance(section[key], datetime.date) or key not in document:  # else it is a depot
                 mistakes.add("", f'"{key}" is inside a section; move it above the first heading in square brackets')
                 document.setdefault(key, section.pop(key))
-
-
-def _read_text(path: Path, mistakes: Mistakes) -> str:
-    file = open_text(path)
-    if path.stat().st_size > MOST_BYTES:
-        mistakes.stop("", f"more than the limit of {MOST_BYTES // 10**6} MB for a fleet file; check that it is the one")
-    return file.text().replace("\xa0", " ")
-
-
-def _parse_toml(text: str, mistakes: Mistakes) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        match = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error), re.DOTALL)
-        if match is None:
-            mistakes.stop("", f"not valid TOML: {error}; check that every bracket and quote is closed")
-        line = text.split("\n")[int(match[2]) - 1].strip()
-        where = f"line {match[2]}, column {match[3]}"
-        mistakes.stop(where, f"{shown(line)} is not valid TOML ({match[1].lower()}); {_toml_cure(line, match[1])}")
-    except (RecursionError, ValueError):
-        mistakes.stop("", "not valid TOML: it is nested too deeply or holds an endless number; write it again")
-
-
-def _toml_cure(line: str, cause: str) -> str:
-    cures = (
-        (r"[\u2018\u2019\u201c\u201d]", 'use straight quotes, "like this"'),
-        (r"\\", "write paths with / in place of \\"),
-        (r"^(periods|hours|windows)\b", 'put days and times in quotes, like "mon-fri 05:00-18:00"'),
-        (r"^start\s*=\s*[^\W\d]", 'put a depot\'s id in "quotes"; write a date like start = 2027-01-04'),
-        (r"^start\b", "write the date as year-month-day, like start = 2027-01-04"),
-        (r"=\s*-?\d+[, ]\d", "write numbers with a decimal point and no thousands separator"),
-        (r"(?i)=\s*(true|false|yes|no)\b", "write true or false, in small letters"),
-    )
-    if "overwrite" in cause or "twice" in cause:
-        return "it is given twice; keep one"
-    return next((cure for sign, cure in cures if re.search(sign, line)), 'write key = value, with text in "quotes"')
