@@ -8,6 +8,7 @@ from pipeline.model.instance import EARTH_RADIUS, MAX_CATEGORIES, MAX_MEASURES, 
 from pipeline.model.margin import short_windows
 from pipeline.model.presets import LONGEST_PERIOD
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_MEASURES, Mistakes, did_you_mean, shown
+from rollspace.formats.schema import VEHICLE_TYPE
 from rollspace.formats.wording import amount, listed
 
 MOST_NAMED = 10
@@ -58,11 +59,12 @@ def check_references(instance: Instance, mistakes: Mistakes) -> None:
 
 def _check_depots(instance: Instance, vehicle: VehicleType, where: str, mistakes: Mistakes) -> None:
     ids = [depot.id for depot in instance.all_depots]
-    named = [("start", vehicle.start), ("end", vehicle.end), *(("loads_at", name) for name in vehicle.loads_at)]
-    for key, name in named:
-        if name is not None and name not in ids:
-            cure = did_you_mean(name, ids, f"the depots are {listed(ids, MOST_NAMED)}")
-            mistakes.add(where, f'"{key}" names {shown(name)}, and no depot has that id; {cure}')
+    for key in (key.name for key in VEHICLE_TYPE.keys.values() if key.names_depots):
+        names = getattr(vehicle, key)
+        for name in names if isinstance(names, tuple) else [names]:
+            if name is not None and name not in ids:
+                cure = did_you_mean(name, ids, f"the depots are {listed(ids, MOST_NAMED)}")
+                mistakes.add(where, f'"{key}" names {shown(name)}, and no depot has that id; {cure}')
     if vehicle.end is not None and not vehicle.returns:
         mistakes.add(where, '"end" has no effect where "returns" is false; remove one of them')
 

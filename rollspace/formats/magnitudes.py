@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.instance import EARTH_RADIUS, Instance
 from rollspace.formats.fields import LARGEST
 from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.schema import ORDER, VEHICLE_TYPE
 
 # Up to here a float keeps five decimals, and the checker asks for four. Whole numbers stay exact up to LARGEST.
 LARGEST_WITH_FRACTIONS = 1e10
@@ -86,13 +87,12 @@ def _loads(instance: Instance) -> _Sized:
 
 
 def _costs(instance: Instance, distance: float) -> _Sized:
+    for table, things in ((VEHICLE_TYPE, instance.vehicle_types), (ORDER, instance.orders)):
+        for name, key in table.keys.items():
+            for thing in things if key.cost else ():
+                yield f"{key.cost} of {table.noun} {thing.id}", getattr(thing, name) or 0.0
     for vehicle in instance.vehicle_types:
-        yield f"the fixed cost of vehicle type {vehicle.id}", vehicle.fixed_cost
         yield f"the cost of the longest leg on vehicle type {vehicle.id}", vehicle.cost_per_distance * distance
-        yield f"the cost of a route of vehicle type {vehicle.id}", vehicle.route_cost
-        yield f"the cost of an hour of vehicle type {vehicle.id}", vehicle.cost_per_hour
-    for order in instance.orders:
-        yield f"the prize of order {order.id}", order.prize or 0.0
 
 
 def _has_whole_times(instance: Instance) -> bool:

@@ -1,6 +1,6 @@
 """The keys of the instance format: a table for each kind of object, and a row for each key.
 
-The reader, the writer, the check of versions and the fleet file go by these tables. So a new key is a row here, and a
+The reader, the writer, the checks and the fleet file go by these tables. So a new key is a row here, and a
 field of the model, which holds its default. Rows stand in the order in which they are written.
 """
 
@@ -32,6 +32,8 @@ class Key(NamedTuple):
     cure: str = ""  # for a value beyond those
     field: str = ""  # of the model, where it has another name
     word: str = ""  # that a fleet file may use instead
+    names_depots: bool = False  # which must then exist
+    cost: str = ""  # what to call it, if it is a cost and so must not dwarf the others
     always: bool = False  # written even at its default; fingerprints rest on this
 
 
@@ -107,16 +109,16 @@ VEHICLE_TYPE = Table(
     Key("capacity", "number", always=True),
     Key("compartments", COMPARTMENT, most=model.MAX_COMPARTMENTS, cure=TOO_MANY_COMPARTMENTS),
     Key("count", "whole"),
-    Key("fixed_cost", "number", always=True),
+    Key("fixed_cost", "number", cost="the fixed cost", always=True),
     Key("cost_per_distance", "number", always=True),
-    Key("start", "text", version=2),
-    Key("end", "text", version=2),
+    Key("start", "text", version=2, names_depots=True),
+    Key("end", "text", version=2, names_depots=True),
     Key("returns", "flag", version=2),
-    Key("loads_at", "texts", version=2, least=1),
+    Key("loads_at", "texts", version=2, least=1, names_depots=True),
     Key("max_trips", "whole", version=2, least=1),
     Key("periods", "spans", version=2, least=1, most=model.MAX_PERIODS, cure=TOO_MANY_PERIODS),
-    Key("route_cost", "number", version=2),
-    Key("cost_per_hour", "number", version=2),
+    Key("route_cost", "number", version=2, cost="the cost of a route"),
+    Key("cost_per_hour", "number", version=2, cost="the cost of an hour"),
     Key("limits", "measures", version=2),
     Key("skills", "texts", version=2),
     Key("driver", DRIVER, version=2),
@@ -139,7 +141,7 @@ ORDER = Table(
     Key("items", ITEM, "at least one item, of quantity 0 if there is no load", least=1),
     Key("notes", "notes"),
     Key("needs", "texts", version=2),
-    Key("prize", "number", version=2),
+    Key("prize", "number", version=2, cost="the prize"),
     Key("release", "number", version=2, least=-math.inf),
     noun="order",
 )
