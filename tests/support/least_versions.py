@@ -5,9 +5,13 @@ import tomllib
 from pathlib import Path
 
 
-def least_versions():
+def requirements():
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
-    for requirement in project["dependencies"] + project["optional-dependencies"]["test"]:
+    return project["dependencies"] + project["optional-dependencies"]["test"]
+
+
+def least_versions():
+    for requirement in requirements():
         floor = re.match(r"([\w-]+)(?:\[.*\])?>=([\d.]+)", requirement)
         if floor is None:
             raise ValueError(f"{requirement} declares no floor")

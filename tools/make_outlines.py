@@ -1,10 +1,10 @@
-"""Rebuilds assets/outlines.json from Natural Earth's 1:10m layers, which are in the public domain.
+"""Rebuilds the report's outlines.json from Natural Earth's 1:10m layers, which are in the public domain.
 
 Debian ships the layers in libmagics++-data:
 
     apt-get download libmagics++-data && dpkg -x libmagics++-data_*.deb magics
     pip install pyshp shapely
-    python -m rollspace.report.make_outlines magics/usr/share/magics/10m
+    python tools/make_outlines.py magics/usr/share/magics/10m
 """
 
 import argparse
