@@ -5,7 +5,7 @@ from pipeline.model.plan import Plan
 from rollspace.report.costs import cost_parts, left_out
 from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
-from rollspace.report.journeys import journeys_of
+from rollspace.report.journeys import trucks_of
 from rollspace.report.page import report_page
 from rollspace.report.sheets import costs_sheet, left_out_sheet, loading_sheet, shifts_sheet, stops_sheet
 from rollspace.report.workbook import workbook
@@ -15,8 +15,9 @@ __all__ = ["report_files"]
 
 def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
     """The content of each file by its name. There is no routes.geojson without latitudes and longitudes."""
-    journeys = journeys_of(instance, plan)
-    unserved, for_prize = left_out(instance, plan)
+    trucks = trucks_of(instance, plan)
+    journeys = [journey for truck in trucks for journey in truck.journeys]
+    unserved, optional = left_out(instance, plan)
     sheets = {
         "stops": stops_sheet(instance, journeys),
         "loading": loading_sheet(instance, journeys),
@@ -25,9 +26,9 @@ def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
         "costs": costs_sheet(cost_parts(instance, plan)),
     }
     if any(order.prize is not None for order in instance.orders):
-        sheets["left out"] = left_out_sheet(instance, for_prize, with_prizes=True)
+        sheets["left out"] = left_out_sheet(instance, optional, with_prizes=True)
     files = {
-        "report.html": report_page(instance, plan, journeys),
+        "report.html": report_page(instance, plan, trucks),
         "stops.csv": as_csv(sheets["stops"]),
         "loading.csv": as_csv(sheets["loading"]),
         "plan.xlsx": workbook(sheets),

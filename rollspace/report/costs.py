@@ -14,6 +14,11 @@ class CostPart(NamedTuple):
     basis: str  # what is paid for
     cost: float
 
+    @property
+    def title(self) -> str:
+        """The name for people. The workbook, which programs read too, keeps to the format's word."""
+        return "Missed orders" if self.name == "Prizes" else self.name
+
 
 class LeftOut(NamedTuple):
     order: Order
@@ -21,7 +26,7 @@ class LeftOut(NamedTuple):
 
 
 def left_out(instance: Instance, plan: Plan) -> tuple[list[LeftOut], list[LeftOut]]:
-    """The orders that had to be served and are not, and those whose prize is paid instead."""
+    """The orders that had to be served and are not, and the optional ones, whose prize is paid instead."""
     orders = {order.id: order for order in instance.orders}
     rows = [LeftOut(orders[row.order], row.reason) for row in plan.unserved]
     return [row for row in rows if row.order.prize is None], [row for row in rows if row.order.prize is not None]
@@ -35,18 +40,14 @@ def cost_parts(instance: Instance, plan: Plan) -> list[CostPart]:
     hours = [
         (vehicle.cost_per_hour, Shift(route.timeline).work / 60) for vehicle, route in routes if vehicle.cost_per_hour
     ]
+    distance = amount(round(plan.distance, 1), instance.distance_unit)
+    work = amount(round(sum(time for _, time in hours), 1), "h")
     prizes = [row.order.prize or 0.0 for row in left_out(instance, plan)[1]]
     parts = [
         CostPart("Trucks", counted(len(trucks), "truck"), sum(vehicle.fixed_cost for vehicle in trucks)),
         CostPart("Routes", counted(len(routes), "route"), sum(vehicle.route_cost for vehicle, _ in routes)),
-        CostPart(
-            "Distance",
-            amount(round(plan.distance, 1), instance.distance_unit),
-            sum(vehicle.cost_per_distance * route.distance for vehicle, route in routes),
-        ),
-        CostPart(
-            "Work", amount(round(sum(time for _, time in hours), 1), "h"), sum(rate * time for rate, time in hours)
-        ),
+        CostPart("Distance", distance, sum(vehicle.cost_per_distance * route.distance for vehicle, route in routes)),
+        CostPart("Work", work, sum(rate * time for rate, time in hours)),
         CostPart("Prizes", f"{counted(len(prizes), 'order')} left out", sum(prizes)),
     ]
     return [part for part in parts if part.cost]

@@ -7,9 +7,9 @@ from typing import Any
 
 from pipeline.model.instance import Instance, Place
 from pipeline.model.plan import Plan
-from rollspace.report.clock import Calendar
+from rollspace.report.clock import moment_of
 from rollspace.report.costs import left_out
-from rollspace.report.journeys import Journey, places_of
+from rollspace.report.journeys import Journey
 from rollspace.report.sheets import route_cells, trip_cells
 
 Position = tuple[float, float]  # longitude, latitude
@@ -25,8 +25,7 @@ def has_positions(instance: Instance) -> bool:
 
 
 def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> bytes:
-    calendar = Calendar(instance.start)
-    features = [_route_feature(instance, journey, calendar) for journey in journeys]
+    features = [_route_feature(instance, journey) for journey in journeys]
     for depot in instance.all_depots:
         features.append(_point_feature(depot.place, kind="depot", **{"depot": depot.id} if instance.depots else {}))
     for journey in journeys:
@@ -34,13 +33,12 @@ def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> b
             shared = route_cells(instance, journey) | trip_cells(instance, trip)
             for number, order, visit in trip.stops:
                 stop = {"stop": number, "order": order.id, "quantity": order.quantity}
-                features.append(
-                    _point_feature(order.place, kind="stop", **shared, **stop, start=calendar.moment(visit.start))
-                )
-    unserved, for_prize = left_out(instance, plan)
+                start = str(moment_of(instance, visit.start))
+                features.append(_point_feature(order.place, kind="stop", **shared, **stop, start=start))
+    unserved, optional = left_out(instance, plan)
     for order, reason in unserved:
         features.append(_point_feature(order.place, kind="unserved", order=order.id, reason=reason))
-    for order, reason in for_prize:
+    for order, reason in optional:
         features.append(_point_feature(order.place, kind="left_out", order=order.id, reason=reason, prize=order.prize))
     return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
 
@@ -51,17 +49,17 @@ def _point_feature(place: Place, **properties: object) -> Feature:
     return {"type": "Feature", "geometry": geometry, "properties": {**properties, "name": place.name}}
 
 
-def _route_feature(instance: Instance, journey: Journey, calendar: Calendar) -> Feature:
+def _route_feature(instance: Instance, journey: Journey) -> Feature:
     properties = {
         "kind": "route",
         **route_cells(instance, journey),
-        "stops": len(journey.stops),
+        "stops": sum(len(trip.stops) for trip in journey.trips),
         "trips": len(journey.trips),
         "distance": round(journey.route.distance, 2),
-        "leave": calendar.moment(journey.leave),
-        "return": calendar.moment(journey.finish) if journey.home else None,
+        "leave": str(moment_of(instance, journey.leave)),
+        "return": str(moment_of(instance, journey.finish)) if journey.home else None,
     }
-    geometry = _line([position for position in map(position_of, places_of(journey)) if position])
+    geometry = _line([position for position in map(position_of, journey.places) if position])
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

@@ -17,20 +17,20 @@ class Figure(NamedTuple):
 
 
 def headline(instance: Instance, plan: Plan) -> list[Figure]:
+    unserved, optional = map(len, left_out(instance, plan))
     return [
-        _orders(instance, plan),
+        _orders(len(instance.orders), unserved, optional),
         _trucks(plan),
         _distance(instance, plan),
         _cost(instance, plan),
-        _gap(instance, plan),
+        _gap(plan, unserved, optional),
     ]
 
 
-def _orders(instance: Instance, plan: Plan) -> Figure:
-    total, (unserved, for_prize) = len(instance.orders), left_out(instance, plan)
-    counts = ((len(unserved), "unserved"), (len(for_prize), "left out for a prize"))
+def _orders(total: int, unserved: int, optional: int) -> Figure:
+    counts = ((unserved, "unserved"), (optional, "optional left out"))
     note = ", ".join(f"{count:,} {what}" for count, what in counts if count) or "none left out"
-    return Figure("Orders served", f"{total - len(plan.unserved):,} of {total:,}", note, warns=bool(unserved))
+    return Figure("Orders served", f"{total - unserved - optional:,} of {total:,}", note, warns=bool(unserved))
 
 
 def _trucks(plan: Plan) -> Figure:
@@ -56,33 +56,31 @@ def _distance(instance: Instance, plan: Plan) -> Figure:
         note = f"proven shortest with {fleet}"
     else:
         note = f"gap {_percent(gap)} with {fleet}"
-    return Figure("Distance", f"{rounded(plan.distance)} {instance.distance_unit}", note)
+    return Figure("Distance", f"{_rounded(plan.distance)} {instance.distance_unit}", note)
 
 
 def _cost(instance: Instance, plan: Plan) -> Figure:
-    parts = {part.name.lower(): part.cost for part in cost_parts(instance, plan)}
+    parts = {part.title.lower(): part.cost for part in cost_parts(instance, plan)}
     if "trucks" in parts:
-        note = f"{rounded(parts['trucks'])} of it fixed"
+        note = f"{_rounded(parts['trucks'])} of it fixed"
     else:
         note = f"{'all of it ' * (len(parts) == 1)}for {listed(list(parts))}" if parts else "nothing to pay"
-    return Figure("Cost", rounded(plan.cost), note)
+    return Figure("Cost", _rounded(plan.cost), note)
 
 
-def _gap(instance: Instance, plan: Plan) -> Figure:
-    unserved, for_prize = left_out(instance, plan)
+def _gap(plan: Plan, unserved: int, optional: int) -> Figure:
     if plan.status == "optimal":
-        note = "no better plan exists" if for_prize else "no plan serves more or costs less"
-        return Figure("Proven cost gap", "Optimal", note)
-    if plan.lower_bound is None or plan.gap_percent is None:
-        return Figure("Proven cost gap", "No bound", "a cheaper plan may exist")
-    least = rounded(math.floor(plan.lower_bound * 10) / 10)
-    note = f"serving as many costs at least {least}" if unserved else f"no full plan costs under {least}"
-    return Figure(
-        "Proven cost gap", "Loose bound" if plan.gap_percent > LOOSE_GAP else _percent(plan.gap_percent), note
-    )
+        value, note = "Optimal", "no better plan exists" if optional else "no plan serves more or costs less"
+    elif plan.lower_bound is None or plan.gap_percent is None:
+        value, note = "No bound", "a cheaper plan may exist"
+    else:
+        least = _rounded(math.floor(plan.lower_bound * 10) / 10)
+        value = "Loose bound" if plan.gap_percent > LOOSE_GAP else _percent(plan.gap_percent)
+        note = f"serving as many costs at least {least}" if unserved else f"no full plan costs under {least}"
+    return Figure("Proven cost gap", value, note)
 
 
-def rounded(value: float) -> str:
+def _rounded(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 

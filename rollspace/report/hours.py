@@ -1,6 +1,7 @@
 """What each shift and each route takes of the driver's limits."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from pipeline.model.instance import Driver
@@ -14,34 +15,24 @@ class Usage(NamedTuple):
     limit: float  # infinite where there is none
 
 
-class ShiftHours(NamedTuple):
-    start: float
-    end: float
-    usages: list[Usage]
-
-
-def shift_hours(driver: Driver, route: PlannedRoute) -> list[ShiftHours]:
-    """Driving, work and span for every shift, and the other measures only where the driver has a limit on them."""
+def shift_hours(driver: Driver, route: PlannedRoute) -> Iterator[tuple[float, float, list[Usage]]]:
+    """Each shift's start and end, its driving, work and span, and the other measures that the driver has a limit on."""
     stints = stints_of(driver, route.timeline) if driver.has_breaks else []
-    found = []
     for shift in shifts_of(driver, route.timeline):
         start, end = shift.start, shift.end
+        own = [stint for stint in stints if stint.start < end - TOLERANCE and start + TOLERANCE < stint.end]
         usages = [
             Usage("driving", shift.driving, driver.max_drive),
             Usage("work", shift.work, driver.max_work),
             Usage("span", end - start, driver.max_span),
         ]
-        if driver.max_drive_span < math.inf:
-            usages.append(Usage("drive_span", shift.drive_span, driver.max_drive_span))
-        if driver.max_distance < math.inf:
-            usages.append(Usage("distance", shift.distance, driver.max_distance))
-        own = [stint for stint in stints if stint.start < end - TOLERANCE and start + TOLERANCE < stint.end]
-        for measure, limit in (("driving", driver.break_after_drive), ("work", driver.break_after_work)):
-            if limit < math.inf:
-                most = max((getattr(stint, measure) for stint in own), default=0.0)
-                usages.append(Usage(f"{measure}_between_breaks", most, limit))
-        found.append(ShiftHours(start, end, usages))
-    return found
+        others = [
+            Usage("drive_span", shift.drive_span, driver.max_drive_span),
+            Usage("distance", shift.distance, driver.max_distance),
+            Usage("driving_between_breaks", max((each.driving for each in own), default=0), driver.break_after_drive),
+            Usage("work_between_breaks", max((each.work for each in own), default=0), driver.break_after_work),
+        ]
+        yield start, end, usages + [usage for usage in others if usage.limit < math.inf]
 
 
 def route_hours(driver: Driver, route: PlannedRoute) -> list[Usage]:

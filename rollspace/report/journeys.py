@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import count
 from typing import NamedTuple
 
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Step
 from rollspace.checker.trucks import routes_by_truck
-from rollspace.report.hours import ShiftHours, shift_hours
 
 TIME_TOLERANCE = 1e-4  # minutes; plan files round their times
 
@@ -32,10 +31,10 @@ class Stop(NamedTuple):
 @dataclass(frozen=True)
 class Trip:
     number: int
-    depot: Depot
+    depot: str  # its id
     load: Visit | None  # None in version 1, which has no load steps
-    stops: tuple[Stop, ...]
-    loading: tuple[LoadRow, ...]
+    stops: list[Stop]
+    loading: list[LoadRow]
 
     @property
     def leave(self) -> float:
@@ -60,58 +59,50 @@ class Journey:
     vehicle: VehicleType
     origin: Depot
     leave: float
-    trips: tuple[Trip, ...]
+    trips: list[Trip]
     home: Visit | None  # None for an open route
-    destination: Depot | None
-    shifts: list[ShiftHours]
-
-    @property
-    def stops(self) -> list[Stop]:
-        return [stop for trip in self.trips for stop in trip.stops]
-
-    @property
-    def visits(self) -> list[Visit]:
-        visits = [visit for trip in self.trips for visit in (trip.load, *(stop.visit for stop in trip.stops))]
-        return [visit for visit in (*visits, self.home) if visit]
+    visits: list[Visit]  # the trips' loadings and stops, and then `home`
 
     @property
     def finish(self) -> float:
-        return (self.home or self.trips[-1].stops[-1].visit).end
+        return self.visits[-1].end
+
+    @property
+    def places(self) -> list[Place]:
+        """In the order of driving. Loading where the route starts is not a second place."""
+        visited: list[Order | Depot] = [self.origin, *(visit.at for visit in self.visits)]
+        return [at.place for index, at in enumerate(visited) if not index or at is not visited[index - 1]]
 
 
-def journeys_of(instance: Instance, plan: Plan) -> list[Journey]:
-    """Truck by truck, and each truck's routes in the order of its periods."""
+class Truck(NamedTuple):
+    name: str
+    journeys: list[Journey]  # in the order of its periods
+
+
+def trucks_of(instance: Instance, plan: Plan) -> list[Truck]:
     orders = {order.id: order for order in instance.orders}
     all_depots = instance.all_depots
     depots = {depot.id: depot for depot in all_depots}
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
     numbers = {id(route): str(number) for number, route in enumerate(plan.routes, 1)}
-    journeys = []
-    for route in (route for own in routes_by_truck(plan) for route in sorted(own, key=lambda route: route.period)):
+
+    def journey_of(route: PlannedRoute) -> Journey:
         vehicle, steps = vehicles[route.vehicle_type], _steps_away(route.timeline)
         start, end = instance.ends_of(vehicle)
-        origin, destination = all_depots[start], None if end is None else all_depots[end]
-        *visits, last = _visits(steps, orders, depots, destination or origin)
-        name, trips = route.id or numbers[id(route)], _trips(visits, origin, route.loading)
-        home, shifts = last if destination else None, shift_hours(instance.driver_of(vehicle), route)
-        journeys.append(Journey(name, route, vehicle, origin, steps[0].start, trips, home, destination, shifts))
-    return journeys
+        origin = all_depots[start]
+        visits = _visits(steps, orders, depots, None if end is None else all_depots[end])
+        name, trips = route.id or numbers[id(route)], _trips(route, visits, orders, origin)
+        return Journey(name, route, vehicle, origin, steps[0].start, trips, None if end is None else visits[-1], visits)
 
-
-def by_truck(journeys: list[Journey]) -> list[tuple[str, list[Journey]]]:
-    """Each truck's name and routes. A truck that the plan does not name goes by its route."""
-
-    def truck_of(journey: Journey) -> object:
-        return id(journey) if journey.route.truck is None else (journey.vehicle.id, journey.route.truck)
-
-    trucks = [list(own) for _, own in groupby(journeys, truck_of)]
+    trucks = [list(map(journey_of, sorted(own, key=lambda route: route.period))) for own in routes_by_truck(plan)]
     names = [str(own[0].route.truck) for own in trucks if own[0].route.truck is not None]
     # Where each type counts its trucks from 1, a number alone would not tell them apart.
     with_type = len(set(names)) < len(names)
-    return [(_truck_name(own[0], with_type), own) for own in trucks]
+    return [Truck(_truck_name(own[0], with_type), own) for own in trucks]
 
 
 def _truck_name(journey: Journey, with_type: bool) -> str:
+    """A truck that the plan does not name goes by its route."""
     truck = journey.route.truck
     if truck is None:
         return f"Route {journey.id}" if journey.id.isdigit() else journey.id
@@ -120,14 +111,8 @@ def _truck_name(journey: Journey, with_type: bool) -> str:
     return f"Truck {truck}" if str(truck).isdigit() else str(truck)
 
 
-def depot_name(instance: Instance, depot: Depot) -> str:
+def depot_name(instance: Instance, depot: Depot | Order) -> str:
     return depot.place.name or (depot.id if instance.depots else "Depot")
-
-
-def places_of(journey: Journey) -> list[Place]:
-    """In the order of driving. Loading where the route starts is not a second place."""
-    visited: list[Order | Depot] = [journey.origin, *(visit.at for visit in journey.visits)]
-    return [at.place for index, at in enumerate(visited) if not index or at is not visited[index - 1]]
 
 
 def open_hours(windows: tuple[Span, ...], horizon: Span = (-math.inf, math.inf)) -> list[Span]:
@@ -162,7 +147,7 @@ def _steps_away(timeline: tuple[Step, ...]) -> list[Step]:
     return steps
 
 
-def _visits(steps: list[Step], orders: dict[str, Order], depots: dict[str, Depot], end: Depot) -> list[Visit]:
+def _visits(steps: list[Step], orders: dict[str, Order], depots: dict[str, Depot], end: Depot | None) -> list[Visit]:
     visits = []
     first, arrive = 0, steps[0].start
     for index, step in enumerate(steps):
@@ -172,21 +157,15 @@ def _visits(steps: list[Step], orders: dict[str, Order], depots: dict[str, Depot
             at = orders[str(step.order)] if step.kind == "service" else depots[str(step.depot)]
             visits.append(Visit(at, tuple(steps[first : index + 1]), arrive, step.start, step.end))
             first, arrive = index + 1, step.end
-    return [*visits, Visit(end, tuple(steps[first:]), arrive, arrive, arrive)]
+    return [*visits, Visit(end, tuple(steps[first:]), arrive, arrive, arrive)] if end else visits
 
 
-def _trips(visits: list[Visit], origin: Depot, loading: tuple[LoadRow, ...]) -> tuple[Trip, ...]:
-    found: list[tuple[Depot, Visit | None, list[Stop]]] = []
-    served = 0
-    for visit in visits:
-        if isinstance(visit.at, Depot):
-            found.append((visit.at, visit, []))
-        else:
-            served += 1
-            found = found or [(origin, None, [])]
-            found[-1][2].append(Stop(served, visit.at, visit))
-    trips = []
-    for number, (depot, load, stops) in enumerate(found, 1):
-        carried = {stop.order.id for stop in stops}
-        trips.append(Trip(number, depot, load, tuple(stops), tuple(row for row in loading if row.order in carried)))
-    return tuple(trips)
+def _trips(route: PlannedRoute, visits: list[Visit], orders: dict[str, Order], origin: Depot) -> list[Trip]:
+    trips, ahead, stop_numbers = [], iter(visits), count(1)
+    for number, planned in enumerate(route.trips, 1):
+        load = next(ahead) if planned.load else None
+        stops = [Stop(next(stop_numbers), orders[name], next(ahead)) for name in planned.orders]
+        carried = set(planned.orders)
+        loading = [row for row in route.loading if row.order in carried]
+        trips.append(Trip(number, load.at.id if load else origin.id, load, stops, loading))
+    return trips

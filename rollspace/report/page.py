@@ -12,28 +12,28 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.checker.trucks import driver_warnings
 from rollspace.formats.sheets.account import totals
-from rollspace.formats.wording import counted
+from rollspace.formats.wording import amount, counted
 from rollspace.report.costs import LeftOut, cost_parts, left_out
-from rollspace.report.headline import Figure, headline, rounded
-from rollspace.report.journeys import Journey
+from rollspace.report.headline import Figure, headline
+from rollspace.report.journeys import Truck
 from rollspace.report.page_data import page_data
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = (
     *("text.js", "fleet.js", "bars.js", "week.js", "timetable.js", "hours.js", "ticket.js", "sheet.js"),
-    *("ground.js", "map.js", "progress.js", "main.js"),
+    *("ground.js", "labels.js", "map.js", "progress.js", "search.js", "main.js"),
 )
 
 
-def report_page(instance: Instance, plan: Plan, journeys: list[Journey]) -> bytes:
-    data = json.dumps(page_data(instance, plan, journeys), separators=(",", ":"), allow_nan=False)
-    unserved, for_prize = left_out(instance, plan)
+def report_page(instance: Instance, plan: Plan, trucks: list[Truck]) -> bytes:
+    data = json.dumps(page_data(instance, plan, trucks), separators=(",", ":"), allow_nan=False)
+    unserved, optional = left_out(instance, plan)
     page = Template(_asset("report.html")).substitute(
         name=escape(instance.name),
         style=_asset("report.css"),
         figures="".join(map(_figure, headline(instance, plan))),
-        unserved=_unserved_section(unserved),
-        left_out=_left_out_section(for_prize),
+        unserved=_unserved_section(instance, unserved),
+        left_out=_optional_section(instance, optional),
         reliefs=_reliefs_section(driver_warnings(instance, plan)),
         reading=_reading_section(instance),
         costs=_costs_table(instance, plan),
@@ -74,19 +74,28 @@ def _folded(name: str, title: str, summary: str, content: str) -> str:
     return f'<details id="{name}" class="card"><summary><b>{title}:</b> {escape(summary)}</summary>{content}</details>'
 
 
-def _unserved_section(rows: list[LeftOut]) -> str:
-    if not rows:
-        return ""
-    table = _table(("Order", "Name", "Reason"), ((order.id, order.place.name or "", why) for order, why in rows))
-    return f'<section id="unserved" class="card"><h2>Unserved orders</h2>{table}</section>'
+def _reasons_table(instance: Instance, rows: list[LeftOut], *further: str) -> str:
+    cells = []
+    for order, reason in rows:
+        prize = [] if order.prize is None else [amount(order.prize)]
+        cells.append([order.id, order.place.name or "", amount(order.quantity, instance.load_unit), *prize, reason])
+    return _table(("Order", "Name", "Quantity", *further, "Why, and what would help"), cells)
 
 
-def _left_out_section(rows: list[LeftOut]) -> str:
-    if not rows:
-        return ""
-    cells = ((order.id, order.place.name or "", rounded(order.prize or 0), why) for order, why in rows)
-    summary = f"{counted(len(rows), 'order')}, at a cost of {rounded(sum(row.order.prize or 0 for row in rows))}"
-    return _folded("left-out", "Left out for a prize", summary, _table(("Order", "Name", "Prize", "Reason"), cells))
+def _unserved_section(instance: Instance, rows: list[LeftOut]) -> str:
+    title = f"{counted(len(rows), 'unserved order')} that had to be delivered"
+    return (
+        f'<section id="unserved" class="card"><h2>{title}</h2>{_reasons_table(instance, rows)}</section>'
+        if rows
+        else ""
+    )
+
+
+def _optional_section(instance: Instance, rows: list[LeftOut]) -> str:
+    summary = f"{counted(len(rows), 'order')}, adding {amount(sum(order.prize or 0 for order, _ in rows))} to the cost"
+    note = '<p class="note">An order is optional if it has a “prize”, which is what it costs not to deliver it.</p>'
+    table = _reasons_table(instance, rows, "Cost if missed")
+    return _folded("left-out", "Optional orders left out", summary, note + table) if rows else ""
 
 
 def _reliefs_section(warnings: list[str]) -> str:
@@ -104,5 +113,5 @@ def _reading_section(instance: Instance) -> str:
 
 
 def _costs_table(instance: Instance, plan: Plan) -> str:
-    rows = [(name, basis, f"{cost:,.2f}") for name, basis, cost in cost_parts(instance, plan)]
+    rows = [(part.title, part.basis, f"{part.cost:,.2f}") for part in cost_parts(instance, plan)]
     return _table(("Part", "For", "Cost"), [*rows, ("Total", "", f"{plan.cost:,.2f}")])

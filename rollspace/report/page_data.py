@@ -6,34 +6,25 @@ from typing import Any
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import Plan
 from rollspace.report.geojson import has_positions, position_of
-from rollspace.report.hours import Usage, route_hours
-from rollspace.report.journeys import Journey, Trip, Visit, by_truck, depot_name, open_hours, window_used
+from rollspace.report.hours import Usage, route_hours, shift_hours
+from rollspace.report.journeys import Journey, Trip, Truck, Visit, depot_name, open_hours, window_used
 from rollspace.report.outlines import outlines_around
 from rollspace.report.sheets import measures_of
 
 Point = tuple[float, float]
+Rows = dict[tuple[type, str], int]  # positions in the page's places; a depot and an order may share an id
 
 
-class _Rows:
-    """Positions in the page's lists, by id."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.depots = {depot.id: row for row, depot in enumerate(instance.all_depots)}
-        self.orders = {order.id: row for row, order in enumerate(instance.orders, len(self.depots))}
-        self.vehicles = {vehicle.id: row for row, vehicle in enumerate(instance.vehicle_types)}
-
-    def of(self, at: Depot | Order) -> int:
-        return (self.orders if isinstance(at, Order) else self.depots)[at.id]
-
-
-def page_data(instance: Instance, plan: Plan, journeys: list[Journey]) -> dict[str, Any]:
+def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, Any]:
     geographic, points = _points(instance)
     known = [point for point in points if point]
+    journeys = [journey for truck in trucks for journey in truck.journeys]
     times = [moment for journey in journeys for moment in (journey.leave, journey.finish)] or [instance.horizon[0]]
     # A day's margin shows the windows just missed, and keeps an endless horizon out of the JSON.
     shown = (max(instance.horizon[0], min(times) - 1440), min(instance.horizon[1], max(times) + 1440))
-    depots, measures, rows = instance.all_depots, measures_of(instance), _Rows(instance)
+    depots, measures = instance.all_depots, measures_of(instance)
     stops: list[Depot | Order] = [*depots, *instance.orders]
+    rows: Rows = {(type(at), at.id): row for row, at in enumerate(stops)}
     categories = {item.category for order in instance.orders for item in order.items}
     return {
         "start": instance.start.isoformat() if instance.start else None,
@@ -48,12 +39,12 @@ def page_data(instance: Instance, plan: Plan, journeys: list[Journey]) -> dict[s
         "trucks": [
             {
                 "name": name,
-                "vehicle": rows.vehicles[own[0].vehicle.id],
-                "routes": [_route(instance, journey, rows, measures) for journey in own],
+                "type": own[0].vehicle.id,
+                "routes": [_route(instance, each, rows, measures) for each in own],
             }
-            for name, own in by_truck(journeys)
+            for name, own in trucks
         ],
-        "unserved": [rows.orders[row.order] for row in plan.unserved],
+        "unserved": [(rows[Order, row.order], row.reason) for row in plan.unserved],
         "seconds": _finite(plan.stats.get("seconds")),
         "history": [
             [moment.seconds, _finite(moment.cost), _finite(moment.lower_bound), moment.vehicles, moment.unserved]
@@ -96,21 +87,22 @@ def _vehicle(instance: Instance, vehicle: VehicleType, measures: list[str]) -> d
     }
 
 
-def _route(instance: Instance, journey: Journey, rows: _Rows, measures: list[str]) -> dict[str, Any]:
+def _route(instance: Instance, journey: Journey, rows: Rows, measures: list[str]) -> dict[str, Any]:
     driver = instance.driver_of(journey.vehicle)
+    shifts = shift_hours(driver, journey.route)
     return {
         "id": journey.id,
         "distance": _short(journey.route.distance),
-        "origin": rows.of(journey.origin),
+        "origin": rows[Depot, journey.origin.id],
         "leave": _short(journey.leave),
         "trips": [_trip(trip, journey.vehicle, rows, measures) for trip in journey.trips],
         "home": journey.home and _visit(journey.home, rows),
-        "shifts": [[_short(start), _short(end), _usages(usages)] for start, end, usages in journey.shifts],
+        "shifts": [[_short(start), _short(end), _usages(usages)] for start, end, usages in shifts],
         "hours": _usages(route_hours(driver, journey.route)),
     }
 
 
-def _trip(trip: Trip, vehicle: VehicleType, rows: _Rows, measures: list[str]) -> dict[str, Any]:
+def _trip(trip: Trip, vehicle: VehicleType, rows: Rows, measures: list[str]) -> dict[str, Any]:
     position = {stop.order.id: index for index, stop in enumerate(trip.stops)}
     held: dict[str, list[tuple[int, str | None, float]]] = {part.id: [] for part in vehicle.compartments}
     for row in sorted(trip.loading, key=lambda row: position[row.order]):
@@ -124,18 +116,12 @@ def _trip(trip: Trip, vehicle: VehicleType, rows: _Rows, measures: list[str]) ->
     }
 
 
-def _visit(visit: Visit, rows: _Rows) -> list[Any]:
+def _visit(visit: Visit, rows: Rows) -> list[Any]:
     """In the order that `unpackVisit` in fleet.js reads."""
     window = window_used(visit)
     steps = [[step.kind, _short(step.start), _short(step.end), _short(step.distance or 0)] for step in visit.steps]
-    return [
-        rows.of(visit.at),
-        _short(visit.arrive),
-        _short(visit.start),
-        _short(visit.end),
-        window and window[1],
-        steps,
-    ]
+    times = map(_short, (visit.arrive, visit.start, visit.end))
+    return [rows[type(visit.at), visit.at.id], *times, window and window[1], steps]
 
 
 def _usages(usages: list[Usage]) -> list[tuple[str, float, float | None]]:

@@ -1,16 +1,18 @@
 """The lists of stops, loadings, shifts, costs and orders left out."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Step
-from rollspace.report.clock import Calendar, time_of_day
+from rollspace.report.clock import moment_of, window_text
 from rollspace.report.costs import CostPart, LeftOut
-from rollspace.report.journeys import Journey, Trip, depot_name, window_used
+from rollspace.report.hours import shift_hours
+from rollspace.report.journeys import Journey, Trip, Visit, depot_name, window_used
 
 Value = str | float | None
 Row = dict[str, Value]
+NotedRow = tuple[Row, Mapping[str, str]]  # with the notes of its order
 
 _STOP_COLUMNS = (
     *("route", "stop", "order", "name", "day", "date", "start", "end", "window", "arrive_date", "arrive"),
@@ -35,65 +37,50 @@ class Sheet(NamedTuple):
     own_columns: tuple[str, ...]  # the others are notes, and may have any other heading
 
 
-class _Layout:
-    """The sheet's first columns, a column for each of the orders' notes, and then its later columns."""
-
-    def __init__(self, first: Sequence[str], orders: Iterable[Order] = (), later: Sequence[str] = ()) -> None:
-        self._own = (*first, *later)
-        taken = {column.lower() for column in self._own}
-        self._headers = {}
-        for note in dict.fromkeys(note for order in orders for note in order.notes):
-            header = note
-            while header.strip().lower() in taken:
-                header += " (note)"
-            taken.add(header.strip().lower())
-            self._headers[note] = header
-        self._columns = [*first, *self._headers.values(), *later]
-
-    def notes(self, order: Order) -> Row:
-        return {self._headers[note]: text for note, text in order.notes.items()}
-
-    def sheet(self, rows: Iterable[Row]) -> Sheet:
-        return Sheet(self._columns, [list(map(row.get, self._columns)) for row in rows], self._own)
+def _sheet(
+    first: Sequence[str], rows: Iterable[NotedRow], orders: Iterable[Order] = (), later: Sequence[str] = ()
+) -> Sheet:
+    """The first columns, one for each of the orders' notes, and the later ones. A row may hold cells to spare."""
+    taken, headings = {column.lower() for column in (*first, *later)}, {}
+    for note in dict.fromkeys(note for order in orders for note in order.notes):
+        heading = note
+        while heading.strip().lower() in taken:
+            heading += " (note)"
+        taken.add(heading.strip().lower())
+        headings[note] = heading
+    cells = [[*map(row.get, first), *map(notes.get, headings), *map(row.get, later)] for row, notes in rows]
+    return Sheet([*first, *headings.values(), *later], cells, (*first, *later))
 
 
 def stops_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
-    layout = _Layout(_STOP_COLUMNS, instance.orders, _LATER_STOP_COLUMNS if instance.version > 1 else ())
-    return layout.sheet(row for journey in journeys for row in _stop_rows(instance, journey, layout))
+    rows = (row for journey in journeys for row in _stop_rows(instance, journey))
+    return _sheet(_STOP_COLUMNS, rows, instance.orders, _LATER_STOP_COLUMNS if instance.version > 1 else ())
 
 
 def loading_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
     measures = measures_of(instance)
     later = [*_LATER_LOADING_COLUMNS, *(f"{what}_{name}" for name in measures for what in ("item", "trip", "limit"))]
-    layout = _Layout(_LOADING_COLUMNS, instance.orders, later if instance.version > 1 else ())
-    return layout.sheet(
-        row
-        for journey in journeys
-        for trip in journey.trips
-        for row in _loading_rows(instance, journey, trip, measures, layout)
-    )
+    rows = (row for each in journeys for trip in each.trips for row in _loading_rows(instance, each, trip, measures))
+    return _sheet(_LOADING_COLUMNS, rows, instance.orders, later if instance.version > 1 else ())
 
 
 def left_out_sheet(instance: Instance, rows: list[LeftOut], with_prizes: bool = False) -> Sheet:
-    layout = _Layout(("order", "name", "quantity", "reason", *["prize"] * with_prizes), instance.orders)
-    return layout.sheet(
-        {"order": order.id, "name": order.place.name, "quantity": order.quantity, "reason": reason}
-        | {"prize": order.prize}
-        | layout.notes(order)
-        for order, reason in rows
-    )
+    noted = ((_order_cells(order) | {"reason": reason}, order.notes) for order, reason in rows)
+    return _sheet(("order", "name", "quantity", "reason", *["prize"] * with_prizes), noted, instance.orders)
 
 
 def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
-    calendar, rows = Calendar(instance.start), []
+    rows: list[NotedRow] = []
     for journey in journeys:
-        for number, (start, end, usages) in enumerate(journey.shifts, 1):
+        for number, (start, end, usages) in enumerate(
+            shift_hours(instance.driver_of(journey.vehicle), journey.route), 1
+        ):
             row: Row = {"route": journey.id, "truck": journey.route.truck, "vehicle_type": journey.vehicle.id}
-            row |= {"shift": number, "end_date": calendar.date(end), "end": time_of_day(end)}
+            row |= {"shift": number, **_start_cells(instance, start), **_time_cells(instance, "end", end)}
             for measure, used, limit in usages:
                 row |= {measure: round(used, 2), f"{measure}_limit": limit}
-            rows.append(row | _start_cells(calendar, start))
-    return _Layout(list(dict.fromkeys([*_SHIFT_COLUMNS, *(column for row in rows for column in row)]))).sheet(rows)
+            rows.append((row, {}))
+    return _sheet(list(dict.fromkeys([*_SHIFT_COLUMNS, *(column for row, _ in rows for column in row)])), rows)
 
 
 def costs_sheet(parts: list[CostPart]) -> Sheet:
@@ -114,104 +101,85 @@ def route_cells(instance: Instance, journey: Journey) -> Row:
 
 
 def trip_cells(instance: Instance, trip: Trip) -> Row:
-    return {"trip": trip.number, "depot": trip.depot.id} if instance.version > 1 else {}
+    return {"trip": trip.number, "depot": trip.depot} if instance.version > 1 else {}
 
 
-def _stop_rows(instance: Instance, journey: Journey, layout: _Layout) -> Iterator[Row]:
-    calendar, route = Calendar(instance.start), route_cells(instance, journey)
+def _order_cells(order: Order) -> Row:
+    return {"order": order.id, "name": order.place.name, "quantity": order.quantity, "prize": order.prize}
+
+
+def _start_cells(instance: Instance, minutes: float) -> Row:
+    return dict(zip(("day", "date", "start"), moment_of(instance, minutes), strict=True))
+
+
+def _time_cells(instance: Instance, column: str, minutes: float) -> Row:
+    moment = moment_of(instance, minutes)
+    return {f"{column}_date": moment.date, column: moment.time}
+
+
+def _stop_rows(instance: Instance, journey: Journey) -> Iterator[NotedRow]:
+    route = route_cells(instance, journey)
     used = {(row.order, row.compartment) for row in journey.route.loading}
-    yield (
-        route | {"stop": "leave", "name": depot_name(instance, journey.origin)} | _start_cells(calendar, journey.leave)
-    )
+    origin = depot_name(instance, journey.origin)
+    yield route | {"stop": "leave", "name": origin} | _start_cells(instance, journey.leave), {}
     for trip in journey.trips:
-        shared = route | trip_cells(instance, trip)
         by_depot = trip.load.steps if trip.load else ()  # a loading has no row, so it counts towards the next stop
         for number, order, visit in trip.stops:
-            window = window_used(visit, instance.horizon)
-            parts = (part.id for part in journey.vehicle.compartments if (order.id, part.id) in used)
-            yield {
-                **shared,
-                **_start_cells(calendar, visit.start),
-                **_leg_cells(instance, calendar, visit.arrive, by_depot + visit.steps),
-                "stop": number,
-                "order": order.id,
-                "name": order.place.name,
-                "end": time_of_day(visit.end),
-                "window": calendar.window(*window, visit.start) if window else None,
-                "quantity": order.quantity,
-                "compartments": " & ".join(parts),  # Excel would read "1,2" as a number and "1/2" or "1-2" as a date
-                **layout.notes(order),
-            }
+            row = route | trip_cells(instance, trip) | _order_cells(order) | _visit_cells(instance, visit, by_depot)
+            row |= {"stop": number, "end": moment_of(instance, visit.end).time}
+            if window := window_used(visit, instance.horizon):
+                row["window"] = window_text(instance, window, visit.start)
+            # Excel would read "1,2" as a number, and "1/2" or "1-2" as a date.
+            row["compartments"] = " & ".join(
+                box.id for box in journey.vehicle.compartments if (order.id, box.id) in used
+            )
+            yield row, order.notes
             by_depot = ()
-    if (home := journey.home) and journey.destination:
-        yield {
-            **route,
-            **_start_cells(calendar, home.start),
-            **_leg_cells(instance, calendar, home.arrive, home.steps),
-            "stop": "return",
-            "name": depot_name(instance, journey.destination),
-        }
+    if home := journey.home:
+        yield route | {"stop": "return", "name": depot_name(instance, home.at)} | _visit_cells(instance, home), {}
 
 
-def _start_cells(calendar: Calendar, minutes: float) -> Row:
-    return {"day": calendar.weekday(minutes), "date": calendar.date(minutes), "start": time_of_day(minutes)}
-
-
-def _leg_cells(instance: Instance, calendar: Calendar, arrive: float, steps: Sequence[Step]) -> Row:
+def _visit_cells(instance: Instance, visit: Visit, earlier: tuple[Step, ...] = ()) -> Row:
+    steps = earlier + visit.steps
     minutes = dict.fromkeys(("drive", "rest", "wait", "break", "load", "service"), 0.0)
     for step in steps:
         minutes[step.kind] += step.end - step.start
     if instance.version == 1:  # which has no column for breaks
         minutes["wait"] += minutes["break"]
     return {
-        "arrive_date": calendar.date(arrive),
-        "arrive": time_of_day(arrive),
+        **_start_cells(instance, visit.start),
+        **_time_cells(instance, "arrive", visit.arrive),
         "distance": round(sum(step.distance or 0.0 for step in steps), 2),
-        **{f"{kind}_minutes": round(minutes[kind]) for kind in ("drive", "rest", "wait")},
-        **{f"{kind}_minutes": round(minutes[kind]) for kind in ("break", "load") if instance.version > 1},
+        **{f"{kind}_minutes": round(total) for kind, total in minutes.items()},
     }
 
 
 def _ticket_cells(instance: Instance, journey: Journey, trip: Trip, measures: list[str]) -> Row:
     """What all the rows of one trip's loading share."""
-    calendar, vehicle = Calendar(instance.start), journey.vehicle
-    leave = trip.leave if trip.load else journey.leave
     cells = route_cells(instance, journey) | trip_cells(instance, trip)
-    cells |= {"leave_date": calendar.date(leave), "leave": time_of_day(leave)}
-    if load := trip.load:
-        cells |= {"load_date": calendar.date(load.start), "total_quantity": trip.quantity, "capacity": vehicle.capacity}
-        cells |= {"load_start": time_of_day(load.start), "load_end": time_of_day(load.end)}
+    cells |= _time_cells(instance, "leave", trip.leave if trip.load else journey.leave)
+    if trip.load:
+        start, end = moment_of(instance, trip.load.start), moment_of(instance, trip.load.end)
+        cells |= {"load_date": start.date, "load_start": start.time, "load_end": end.time}
+        cells |= {"total_quantity": trip.quantity, "capacity": journey.vehicle.capacity}
     for name in measures:
-        cells |= {f"trip_{name}": round(trip.amount(name), 6), f"limit_{name}": vehicle.limits.get(name)}
+        cells |= {f"trip_{name}": round(trip.amount(name), 6), f"limit_{name}": journey.vehicle.limits.get(name)}
     return cells
 
 
-def _loading_rows(
-    instance: Instance, journey: Journey, trip: Trip, measures: list[str], layout: _Layout
-) -> Iterator[Row]:
-    calendar, ticket = Calendar(instance.start), _ticket_cells(instance, journey, trip, measures)
+def _loading_rows(instance: Instance, journey: Journey, trip: Trip, measures: list[str]) -> Iterator[NotedRow]:
+    ticket = _ticket_cells(instance, journey, trip, measures)
     stops = {stop.order.id: stop for stop in trip.stops}
     for compartment in journey.vehicle.compartments:
-        held = [row for row in trip.loading if row.compartment == compartment.id]
-        load = sum(row.quantity for row in held)
+        held = [part for part in trip.loading if part.compartment == compartment.id]
+        shared = ticket | {"compartment": compartment.id, "compartment_capacity": compartment.capacity}
+        shared["compartment_load"] = sum(part.quantity for part in held)
         # The last stop's goods go in first.
-        for row in sorted(held, key=lambda row: (-stops[row.order].number, row.item)):
-            number, order, visit = stops[row.order]
-            item = order.items[row.item]
-            share = row.quantity / item.quantity if item.quantity else 1.0
-            yield {
-                **ticket,
-                "compartment": compartment.id,
-                "stop": number,
-                "order": order.id,
-                "name": order.place.name,
-                "item": row.item + 1,
-                "category": item.category,
-                "quantity": row.quantity,
-                "compartment_load": load,
-                "compartment_capacity": compartment.capacity,
-                "deliver_date": calendar.date(visit.start),
-                "deliver": time_of_day(visit.start),
-                **{f"item_{name}": round(share * item.amounts.get(name, 0.0), 6) for name in measures},
-                **layout.notes(order),
-            }
+        for part in sorted(held, key=lambda part: (-stops[part.order].number, part.item)):
+            number, order, visit = stops[part.order]
+            item = order.items[part.item]
+            share = part.quantity / item.quantity if item.quantity else 1.0
+            row = shared | _order_cells(order) | _time_cells(instance, "deliver", visit.start)
+            row |= {"stop": number, "item": part.item + 1, "category": item.category, "quantity": part.quantity}
+            row |= {f"item_{name}": round(share * item.amounts.get(name, 0.0), 6) for name in measures}
+            yield row, order.notes

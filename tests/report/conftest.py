@@ -1,6 +1,8 @@
-"""Small instances with plans whose every time and load is known."""
+"""Small instances with plans whose every time and load is known, and browsers to open their reports in."""
 
 import datetime
+import itertools
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +12,68 @@ from pipeline.model.instance import Compartment, Depot, Instance, Item, Order, P
 from pipeline.model.plan import LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
 from pipeline.model.presets import PRESETS
 from rollspace.checker import check
+from rollspace.report import report_files
+from support.pages import DESKTOP, missing, needed
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    sync_api = needed("playwright.sync_api")
+    from benchmarks.report_load import OFFLINE_FLAGS, find_chromium
+
+    program = find_chromium() or missing("chromium")
+    with sync_api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=OFFLINE_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="module")
+def firefox(tmp_path_factory):
+    program = shutil.which("firefox-esr") or shutil.which("firefox") or missing("firefox")
+    with needed("support.firefox").firefox_page(program, tmp_path_factory.mktemp("firefox")) as page:
+        yield page
+
+
+@pytest.fixture
+def chromium_tab(chromium):
+    """With no network. A console error or a request fails the test."""
+    # West of Greenwich, a date read as local time would fall on the day before.
+    with chromium.new_context(offline=True, timezone_id="America/Denver") as context:
+        context.set_default_timeout(120_000)  # a busy machine is no fault of the page
+        page, faults = context.new_page(), []
+        page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
+        yield page
+    assert not faults
+
+
+@pytest.fixture
+def firefox_tab(firefox):
+    firefox.errors.clear()
+    yield firefox
+    assert not firefox.errors
+
+
+@pytest.fixture
+def browser():
+    return "chromium"
+
+
+@pytest.fixture
+def open_report(request, browser, tmp_path):
+    page, numbers = request.getfixturevalue(f"{browser}_tab"), itertools.count()
+
+    def open_page(instance, plan, screen=DESKTOP):
+        report = tmp_path / f"report-{next(numbers)}.html"
+        report.write_bytes(report_files(instance, plan)["report.html"])
+        page.set_viewport_size(screen)
+        page.goto(report.as_uri())
+        assert page.evaluate("() => document.body.dataset.ready")
+        return page
+
+    return open_page
 
 
 @pytest.fixture
@@ -133,6 +197,30 @@ def fleet():
     plan = Plan("Fleet", 1800, 600, 2, routes, (Unserved("f", "not worth the drive"), Unserved("g", "too heavy")))
     assert check(instance, plan) == []
     return instance, plan
+
+
+@pytest.fixture
+def week_of(instance):
+    """Gives an instance and a plan from each route's places by (truck, day), and those of orders left out.
+
+    Orders are o1, o2 and so on. A route starts at 06:00, and serves a stop every two minutes from 07:00.
+    """
+
+    def make(places_by_route, left_out=(), **changes):
+        orders, routes = [], []
+        for period, ((truck, day), places) in enumerate(places_by_route.items()):
+            own = [Order(f"o{len(orders) + at}", (Item(1, "diesel"),), place) for at, place in enumerate(places, 1)]
+            stops = (part for order in own for part in (("service", 1, order.id), ("drive", 1)))
+            steps = back_to_back(round(1440 * day) + 360, ("drive", 60), *stops)
+            loading = tuple(LoadRow(order.id, 0, "front", 1) for order in own)
+            routes.append(PlannedRoute("tanker", tuple(order.id for order in own), steps, loading, "", truck, period))
+            orders += own
+        spare = [Order(f"x{at}", (Item(1),), place, prize=220) for at, place in enumerate(left_out, 1)]
+        unserved = tuple(Unserved(order.id, "not worth the drive; raise its prize") for order in spare)
+        week = replace(instance, horizon=(0, 7 * 1440), orders=(*orders, *spare), **changes)
+        return week, Plan("Fuel", 1, 1, len({truck for truck, _ in places_by_route}), tuple(routes), unserved)
+
+    return make
 
 
 @pytest.fixture

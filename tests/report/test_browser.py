@@ -7,48 +7,9 @@ import pytest
 
 from pipeline.model.instance import Compartment, Driver, Place, VehicleType
 from pipeline.model.plan import Plan, PlannedRoute, Step, Unserved
-from rollspace.report import report_files
-
-sync_api = pytest.importorskip("playwright.sync_api", reason="the report's browser tests need playwright")
-
-from benchmarks.report_load import OFFLINE_FLAGS, find_chromium  # noqa: E402
+from support.pages import DESKTOP, PHONE, printed, texts
 
 MARKUP = '</script><img src=x onerror="console.error(1)"><a href="x">&amp;</a><br>%{x}'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = find_chromium()
-    if chromium is None:
-        pytest.skip("no chromium on PATH to open the report in")
-    with sync_api.sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium, args=OFFLINE_FLAGS)
-        yield launched
-        launched.close()
-
-
-@pytest.fixture
-def open_report(browser, tmp_path):
-    # West of Greenwich, a date read as local time would fall on the day before.
-    context = browser.new_context(offline=True, timezone_id="America/Denver", viewport={"width": 1400, "height": 1100})
-    context.set_default_timeout(120_000)  # a busy machine is no fault of the page
-    page = context.new_page()
-    report = tmp_path / "report.html"
-    faults = []
-    page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: request.url != report.as_uri() and faults.append(request.url))
-
-    def open_page(instance, plan):
-        report.write_bytes(report_files(instance, plan)["report.html"])
-        page.goto(report.as_uri())
-        assert not faults
-        page.wait_for_selector("body[data-ready]")
-        return page
-
-    yield open_page
-    context.close()
-    assert not faults
 
 
 def point_at(page, order):
@@ -71,14 +32,9 @@ def picked_out(page):
     return (
         page.text_content("#choice option:checked"),
         page.locator("#week .picked td:first-child").all_text_contents(),
-        page.locator(".sheet h2 > span").all_text_contents(),
+        [title.split(" · ")[0] for title in texts(page, ".sheet h2 > span")],
         [text for text in page.locator("#map .textpoint").all_text_contents() if text.isdigit()],
     )
-
-
-def texts(page, selector):
-    """As they are laid out, with plain hyphens and single spaces."""
-    return [" ".join(text.replace("\u2013", "-").split()) for text in page.locator(selector).all_inner_texts()]
 
 
 def test_choosing_a_route_anywhere_picks_it_out_everywhere(open_report, instance, plan):
@@ -104,6 +60,20 @@ def test_choosing_a_route_anywhere_picks_it_out_everywhere(open_report, instance
     assert picked_out(page) == neither
 
 
+def test_the_keyboard_alone_can_search_and_pick_a_truck(open_report, instance, plan):
+    page = open_report(instance, plan)
+    page.keyboard.press("Tab")
+    page.keyboard.type("grenx")
+    page.keyboard.press("Backspace")
+    page.keyboard.press("Enter")
+    assert texts(page, ".found b") == ["Stop 1: Grenoble"]
+    page.keyboard.press("Escape")
+    page.focus("#week tbody tr")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert texts(page, "#week .picked td:first-child") == ["Route 2"]
+
+
 def test_the_page_shows_times_loads_reasons_ground_and_progress(open_report, instance, plan):
     page = open_report(instance, plan)
     first_stop = page.locator(".line-service").first
@@ -112,7 +82,7 @@ def test_the_page_shows_times_loads_reasons_ground_and_progress(open_report, ins
     assert first_stop.locator("path.service").get_attribute("d").startswith("M166.7 3H177.1")
     assert first_stop.locator("path.window").get_attribute("d").count("M") == 2
     assert "17.5 of 40" in page.locator(".compartment").nth(1).text_content()
-    assert page.locator("#unserved td").all_text_contents() == ["d", "Dijon", "too heavy"]
+    assert page.locator("#unserved td").all_text_contents() == ["d", "Dijon", "99", "too heavy"]
     assert page.evaluate("byId('progress').data.map((trace) => trace.y)") == [[1000, 920], [900]]
     assert page.locator("#map .shapelayer path").count() == 3
     on_land = """(at) => document.createElement("canvas").getContext("2d")
@@ -131,13 +101,17 @@ def test_markup_in_names_stays_text(open_report, renamed):
     page.mouse.move(0, 0)
     page.wait_for_selector("#map .hovertext", state="detached")
     assert point_at(page, 3) == f"{MARKUP}d {MARKUP}Dijon: unserved"
+    page.fill("#find", MARKUP)
+    assert all(MARKUP in text for text in texts(page, "#match-count, #match-list button > span"))
+    assert page.locator("#match-list li").count() == 4
+    assert page.locator("img, a[href]").count() == 0
 
 
 def test_printing_gives_every_truck_a_sheet(open_report, instance, plan):
     routes = tuple(replace(plan.routes[1], id=str(number)) for number in range(5))
     page = open_report(instance, replace(plan, routes=routes))
     assert page.locator(".sheet").count() == 3
-    assert page.pdf(format="A4").count(b"/Type /Page\n") >= 1 + len(routes)
+    assert len(printed(page)) >= 1 + len(routes)
     page.click("#more")
     assert page.locator(".sheet").count() == 5
 
@@ -174,12 +148,12 @@ def test_a_long_haul_sheet_says_when_to_rest_and_restart(open_report, instance, 
         "Monday 4 January 2027",
         "04:30 Start at Lyon",
         "07:40-08:00 Wait for 20 min at Besançon",
-        '08:00-08:30 1. Besançon a 50 diesel from front 10 diesel from back Phone: 03 81 · Gate: north, "B" '
-        "closes 12:00 190 km drive, arrive 07:40",
+        "08:00-08:30 Stop 1: Besançon a 50 diesel from front 10 diesel from back "
+        'Phone: 03 81 · Gate: north, "B" closes 12:00 190 km drive, arrive 07:40',
         "09:30 Rest for 22 h 40 on the road, 60 km after Besançon, until Tue 5 Jan 2027, 08:10",
         "Tuesday 5 January 2027",
         "08:10 Restart and drive to Bern",
-        "09:00-09:45 2. Bern b 5 diesel from back 2.5 from back closes 10:00 110 km drive",
+        "09:00-09:45 Stop 2: Bern b 5 diesel from back 2.5 from back closes 10:00 110 km drive",
         "13:45 Finish at Lyon 240 km drive",
     ]
     assert texts(page, ".shift") == [
@@ -204,46 +178,69 @@ def test_a_drivers_day_has_its_loadings_break_hours_and_tickets(open_report, fle
         "Monday 4 January 2027",
         "05:00 Start at Bruchsal",
         "06:00-06:30 Load trip 1 at Mannheim: 11,000 l closes 16:00 60 km drive",
-        "07:30-08:00 1. Worms a 7,000 l diesel from No. 1 2,000 l diesel from No. 2 Truck: any "
-        "closes 07:40 60 km drive",
-        "09:00-09:30 2. Speyer b 2,000 l diesel from No. 2 60 km drive",
+        "07:30-08:00 Stop 1: Worms a 7,000 l diesel from compartment 1 "
+        "2,000 l diesel from compartment 2 Truck: any closes 07:40 60 km drive",
+        "09:00-09:30 Stop 2: Speyer b 2,000 l diesel from compartment 2 60 km drive",
         "09:50-10:35 Take a break for 45 min on the road, 20 km after Speyer",
         "11:15-11:35 Load trip 2 at south: 5,000 l 60 km drive",
-        "12:35-13:05 3. Ulm c 5,000 l diesel from No. 2 closes Tue 5 Jan 2027, 09:20 60 km drive",
+        "12:35-13:05 Stop 3: Ulm c 5,000 l diesel from compartment 2 closes Tue 5 Jan 2027, 09:20 60 km drive",
         "14:05 Finish at Bruchsal 60 km drive",
     ]
     assert texts(page, ".tight") == ["closes 07:40"]
     assert texts(page, ".usage")[:3] == ["Driving 6 h of 9 h", "Work 8 h 20 of 10 h", "Span 9 h 05 of 13 h"]
     assert texts(page, ".ticket h3") == [
-        "Load trip 1 at Mannheim Mon 4 Jan 2027, 06:00-06:30 11,000 of 12,000 l · 8,800 of 9,000 kg",
-        "Load trip 2 at south Mon 4 Jan 2027, 11:15-11:35 5,000 of 12,000 l · 4,000 of 9,000 kg",
+        "Truck 1 · Load trip 1 at Mannheim Mon 4 Jan 2027, 06:00-06:30 11,000 of 12,000 l · 8,800 of 9,000 kg",
+        "Truck 1 · Load trip 2 at south Mon 4 Jan 2027, 11:15-11:35 5,000 of 12,000 l · 4,000 of 9,000 kg",
     ]
-    assert texts(page, ".compartment")[2:] == ["No. 1 0 of 7,000 l Empty", "No. 2 5,000 of 5,000 l diesel #3 (c) 5,000"]
+    assert texts(page, ".compartment")[2:] == [
+        "Compartment 1 0 of 7,000 l Empty",
+        "Compartment 2 5,000 of 5,000 l diesel for stop 3 (c) 5,000",
+    ]
 
 
 def test_a_truck_and_a_day_narrow_the_sheets_and_the_print(open_report, fleet):
     page = open_report(*fleet)
-    assert texts(page, ".sheet h2 > span") == ["Truck 1 · Mon 4 Jan", "Truck 1 · Tue 5 Jan", "KA-RS 7"]
+    monday, hired = "Truck 1 · Mon 4 Jan 2027", "KA-RS 7 · Mon 4 Jan 2027"
+    assert texts(page, ".sheet h2 > span") == [monday, "Truck 1 · Tue 5 Jan 2027", hired]
     assert texts(page, ".line-finish")[2] == "11:50 Finish at Calw, with no drive back"
     page.select_option("#day", label="Mon 4 Jan")
-    assert texts(page, ".sheet h2 > span") == ["Truck 1 · Mon 4 Jan", "KA-RS 7"]
-    assert page.pdf(format="A4").count(b"/Type /Page\n") == 2
+    assert texts(page, ".sheet h2 > span") == [monday, hired]
+    assert len(printed(page)) == 2
     page.select_option("#choice", label="KA-RS 7")
-    assert page.pdf(format="Letter").count(b"/Type /Page\n") == 1
+    assert len(printed(page, "Letter")) == 1
     page.select_option("#day", label="Tue 5 Jan")
     assert texts(page, "#sheets") == ["KA-RS 7 starts no route on Tuesday 5 January 2027."]
     assert texts(page, "#week td:first-child") == ["Truck 1"]
 
 
-def test_the_overview_has_every_depot_the_costs_and_prizes_apart(open_report, fleet):
+def test_the_overview_has_every_depot_and_the_costs(open_report, fleet):
     page = open_report(*fleet)
-    assert page.evaluate("byId('map').data.at(-1).text") == ["Bruchsal", "Mannheim", "south"]
-    assert texts(page, "#unserved tbody tr") == ["g Aalen too heavy"]
-    page.click("#left-out summary")
-    assert texts(page, "#left-out tbody tr") == ["f Heilbronn 70 not worth the drive"]
-    assert texts(page, "#costs tbody tr")[-2:] == ["Prizes 1 order left out 70.00", "Total 1,800.00"]
+    assert page.evaluate("byId('map').data.find(({ name }) => name === 'depots').text") == [
+        "Bruchsal",
+        "Mannheim",
+        "south",
+    ]
+    assert texts(page, "#costs tbody tr")[-2:] == ["Missed orders 1 order left out 70.00", "Total 1,800.00"]
     week, chart = (page.locator(name).bounding_box()["height"] for name in ("#week-card", "#progress-card"))
     assert week > chart
+
+
+@pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_orders_left_out_have_their_figures_and_whole_reasons_in_a_planners_words(open_report, fleet, screen):
+    instance, plan = fleet
+    reason = "14,000 l is more than any truck holds, " + "and that is a long story, " * 6 + "so split the order"
+    page = open_report(instance, replace(plan, unserved=(plan.unserved[0], Unserved("g", reason))), screen)
+    assert texts(page, "#unserved :is(h2, tbody tr)") == [
+        "1 unserved order that had to be delivered",
+        f"g Aalen 14,000 l {reason}",
+    ]
+    assert texts(page, "#left-out summary") == ["Optional orders left out: 1 order, adding 70 to the cost"]
+    assert "prize" not in page.inner_text("body").lower()
+    assert "prize" not in page.evaluate("JSON.stringify(byId('map').data)")
+    page.click("#left-out summary")
+    assert texts(page, "#left-out tbody tr") == ["f Heilbronn 3,000 l 70 not worth the drive"]
+    hidden = "[...document.querySelectorAll('#unserved *')].some((node) => node.scrollWidth > node.clientWidth + 1)"
+    assert not page.evaluate(hidden)
 
 
 def test_a_truck_that_needs_a_second_driver_is_named(open_report, fleet):

@@ -8,7 +8,7 @@ import pytest
 
 from rollspace.report import report_files
 from rollspace.report.headline import headline
-from rollspace.report.journeys import by_truck, journeys_of
+from rollspace.report.journeys import trucks_of
 from rollspace.report.outlines import outlines_around
 
 
@@ -66,8 +66,8 @@ def test_importing_the_report_loads_no_heavy_library():
 def test_an_order_left_out_for_its_prize_is_no_warning(fleet):
     instance, plan = fleet
     both, prize_only = (headline(instance, replace(plan, unserved=plan.unserved[:kept])) for kept in (2, 1))
-    assert (both[0].note, both[0].warns) == ("1 unserved, 1 left out for a prize", True)
-    assert (prize_only[0].note, prize_only[0].warns) == ("1 left out for a prize", False)
+    assert (both[0].note, both[0].warns) == ("1 unserved, 1 optional left out", True)
+    assert (prize_only[0].note, prize_only[0].warns) == ("1 optional left out", False)
     assert both[3].note == "500 of it fixed"  # once, though the tanker drives on two days
 
 
@@ -83,4 +83,4 @@ def test_an_order_left_out_for_its_prize_is_no_warning(fleet):
 def test_no_two_trucks_share_a_name(fleet, truck, names):
     instance, plan = fleet
     routes = (plan.routes[0], replace(plan.routes[1], truck=truck), plan.routes[2])
-    assert [name for name, _ in by_truck(journeys_of(instance, replace(plan, routes=routes)))] == names
+    assert [name for name, _ in trucks_of(instance, replace(plan, routes=routes))] == names

@@ -4,7 +4,7 @@ const depots = plan.places.slice(0, plan.depots);
 const orders = plan.places.slice(plan.depots);
 const isDepot = (place) => place.id === undefined;
 const isPlaced = (place) => place.at !== null;
-const notServed = plan.unserved.map((row) => plan.places[row]);
+const notServed = plan.unserved.map(([row, reason]) => Object.assign(plan.places[row], { reason }));
 const unserved = notServed.filter((order) => order.prize === undefined);
 const leftOut = notServed.filter((order) => order.prize !== undefined);
 
@@ -27,14 +27,17 @@ function unpackRoute(packed, truck) {
   route.trips = packed.trips.map((trip, index) => unpackTrip(trip, index, route));
   route.home = packed.home && unpackVisit(packed.home, "finish", route, null);
   route.stops = route.trips.flatMap((trip) => trip.stops);
-  route.stops.forEach((stop, index) => (stop.number = index + 1));
+  route.stops.forEach((stop, index) => {
+    stop.number = index + 1;
+    stop.place.stop = stop;
+  });
   route.visits = [...route.trips.flatMap((trip) => [trip.load, ...trip.stops]), route.home].filter(Boolean);
   route.finish = route.visits.at(-1).end;
   return route;
 }
 
 const trucks = plan.trucks.map((packed, index) => {
-  const truck = { index, name: packed.name, vehicle: plan.vehicles[packed.vehicle] };
+  const truck = { index, name: packed.name, vehicle: plan.vehicles.find(({ id }) => id === packed.type) };
   truck.routes = packed.routes.map((route) => unpackRoute(route, truck));
   return truck;
 });

@@ -12,7 +12,7 @@ function project([east, north]) {
   return [east, Math.asinh(Math.tan(latitude * RADIANS)) / RADIANS];
 }
 
-// The inverse of `encode` in make_outlines.py.
+// The inverse of `encode` in tools/make_outlines.py.
 function decodeLine(text) {
   const points = [];
   const position = [0, 0];
@@ -54,27 +54,3 @@ const towns = (plan.outlines?.tiles ?? [])
     (tile.towns ?? []).map(([name, lon, lat, people]) => ({ name, people, at: project([lon + tile.shift, lat]) })),
   )
   .sort((first, second) => second.people - first.people);
-
-// The largest towns in view whose names stay clear of each other and of the depots'.
-function townTrace([west, east], [south, north]) {
-  const shown = [];
-  const [clearX, clearY] = [(east - west) / 6, (north - south) / 11];
-  const taken = depots.filter(isPlaced).map((depot) => project(depot.at));
-  for (const town of towns) {
-    const [x, y] = town.at;
-    if (x < west + clearX / 3 || x > east - clearX / 3 || y < south + clearY / 2 || y > north) continue;
-    if (taken.some((at) => Math.abs(at[0] - x) < clearX && Math.abs(at[1] - y) < clearY)) continue;
-    taken.push(town.at);
-    if (shown.push(town) === 18) break;
-  }
-  return {
-    x: shown.map((town) => town.at[0]),
-    y: shown.map((town) => town.at[1]),
-    text: shown.map((town) => plotText(town.name)),
-    mode: "markers+text",
-    textposition: "bottom center",
-    textfont: { size: 10, color: "#66707c" },
-    marker: { size: 3, color: "#7b828b" },
-    hoverinfo: "skip",
-  };
-}

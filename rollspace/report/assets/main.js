@@ -4,13 +4,15 @@ const SHEETS_AT_FIRST = 3;
 // Fits both A4 and Letter. Charts are redrawn for it because they do not follow the print layout.
 const PAPER_WIDTH = 700;
 
-// Either is null where all are chosen.
-const chosen = { truck: null, day: null };
+// The truck or the day is null where all are chosen. `order` is the one that a search has picked out.
+const ALL = { truck: null, day: null, order: null };
+const chosen = { ...ALL };
 // A choice of day is worth having only where a truck drives more than once.
 const days = [...new Set(routes.map((route) => route.day))].sort((first, second) => first - second);
 const hasDays = days.length > 1 && trucks.some((truck) => truck.routes.length > 1);
 let showsEverySheet = false;
 let routeMap = null;
+const search = new Search(showOrder);
 
 const isOnDay = (route) => chosen.day === null || route.day === chosen.day;
 const chosenRoutes = () => (chosen.truck?.routes ?? routes).filter(isOnDay);
@@ -18,19 +20,60 @@ const chosenRoutes = () => (chosen.truck?.routes ?? routes).filter(isOnDay);
 function choose(change, keepView = false) {
   const dayBefore = chosen.day;
   Object.assign(chosen, change);
-  byId("choice").value = chosen.truck?.index ?? "";
-  byId("day").value = chosen.day ?? "";
+  showMenus();
+  search.mark(chosen.order);
   document.body.classList.toggle("narrowed", chosen.truck !== null || chosen.day !== null);
   if (chosen.day !== dayBefore) showWeek();
   pickInWeek(chosen.truck);
   routeMap?.show(routes.filter(isOnDay), chosen.truck ? chosenRoutes() : [], keepView);
   showSheets(showsEverySheet);
+  history.replaceState({ truck: chosen.truck?.name, day: chosen.day }, "");
+}
+
+// Going back and reloading keep the choice. The file may hold another plan by then.
+function chooseAsBefore() {
+  const truck = trucks.find(({ name }) => name === history.state?.truck) ?? null;
+  const day = hasDays && days.includes(history.state?.day) ? history.state.day : null;
+  if (truck || day !== null) choose({ truck, day });
+}
+
+function showMenus() {
+  byId("choice").value = chosen.truck?.index ?? "";
+  byId("day").value = chosen.day ?? "";
+}
+
+// A choice by hand ends a search.
+function chooseByHand(change, keepView) {
+  search.find("");
+  choose({ ...change, order: null }, keepView);
 }
 
 // On a small screen the sheet lies far below.
 function chooseAndShow(change) {
-  choose(change);
-  if (NARROW.matches && chosen.truck) byId("sheets").scrollIntoView();
+  chooseByHand(change);
+  if (NARROW.matches && chosen.truck) scrollToSheet();
+}
+
+// From the sheet's heading on, unless that would leave the found line out of view.
+function scrollToSheet() {
+  const line = byId("sheets").querySelector(".found");
+  const top = byId("tools").getBoundingClientRect().height + (NARROW.matches ? 0 : 20);
+  const sheetTop = (line?.closest(".sheet") ?? byId("sheets")).getBoundingClientRect().top;
+  const lineBottom = line?.getBoundingClientRect().bottom ?? sheetTop;
+  scrollBy(0, Math.max(sheetTop - top - 8, lineBottom - innerHeight + (line ? (innerHeight - top) / 4 : 0)));
+}
+
+// The sheet that an earlier search chose must not pass for the answer to this one.
+function showOrder(order) {
+  const route = order?.stop?.route;
+  if (route) {
+    choose({ truck: route.truck, day: hasDays ? route.day : null, order });
+    scrollToSheet();
+  } else if (chosen.order?.stop) {
+    choose({ ...ALL, order });
+  } else {
+    search.mark((chosen.order = order));
+  }
 }
 
 function showWeek() {
@@ -41,31 +84,15 @@ function showSheets(every) {
   const all = chosenRoutes();
   const shown = every || chosen.truck ? all : all.slice(0, SHEETS_AT_FIRST);
   byId("sheets").replaceChildren(...shown.map(routeSheet));
+  for (const line of byId("sheets").querySelectorAll(".line-service")) {
+    if (line.visit.place === chosen.order) line.classList.add("found");
+  }
   if (chosen.truck && !all.length) {
     const text = `${chosen.truck.name} starts no route on ${fullDate(chosen.day * DAY)}.`;
     byId("sheets").append(element("p", { className: "card" }, text));
   }
   byId("more").hidden = shown.length === all.length;
   byId("more").textContent = `Show all ${counted(all.length, "sheet")}`;
-}
-
-function findOrder(input) {
-  const wanted = input.value.trim().toLowerCase();
-  if (!wanted) return;
-  const order =
-    orders.find(({ id }) => id.toLowerCase() === wanted) ??
-    orders.find((candidate) => placeLabel(candidate).toLowerCase().includes(wanted));
-  const stop = routes.flatMap((route) => route.stops).find((candidate) => candidate.place === order);
-  if (!stop) {
-    const fate = leftOut.includes(order) ? "left out for its prize" : "unserved";
-    input.setCustomValidity(order ? `${placeLabel(order)} is ${fate}.` : "No order has this id or name.");
-    input.reportValidity();
-    return;
-  }
-  choose({ truck: stop.route.truck, day: hasDays ? stop.route.day : null });
-  const row = [...byId("sheets").querySelectorAll(".line-service")].find((line) => line.visit === stop);
-  row.classList.add("found");
-  row.scrollIntoView({ block: "center" });
 }
 
 function drawCharts(mapSize, progressSize) {
@@ -80,11 +107,11 @@ function connectControls() {
   day.hidden = !hasDays;
   day.append(...days.map((number) => new Option(dayText(number * DAY, 3), number)));
   day.onchange = () => chooseAndShow({ day: day.value === "" ? null : Number(day.value) });
-  byId("find").onkeydown = (event) => event.key === "Enter" && findOrder(event.target);
-  byId("find").oninput = (event) => event.target.setCustomValidity("");
   byId("print").onclick = () => print();
   byId("more").onclick = () => showSheets((showsEverySheet = true));
-  addEventListener("keydown", (event) => event.key === "Escape" && choose({ truck: null, day: null }));
+  addEventListener("keydown", (event) => event.key === "Escape" && chooseByHand(ALL));
+  // Some browsers refill the menus by themselves.
+  addEventListener("pageshow", showMenus);
 }
 
 function followPageSize() {
@@ -117,7 +144,7 @@ function followPageSize() {
 
 function subtitle(hasMap) {
   const parts = ["Delivery plan"];
-  if (plan.start && routes.length) parts.push([...new Set(plan.span.map((moment) => dayText(moment, 4)))].join(" to "));
+  if (plan.start && routes.length) parts.push(daysText(...plan.span));
   if (!hasMap) parts.push("no map, since the orders have no coordinates");
   return parts.join(" · ");
 }
@@ -131,10 +158,11 @@ function openReport() {
   showWeek();
   showSheets(false);
   describeProgress();
-  if (hasMap) routeMap = new RouteMap((truck) => choose({ truck }, true));
+  if (hasMap) routeMap = new RouteMap((truck) => chooseByHand({ truck }, true));
   drawProgress();
   connectControls();
   followPageSize();
+  chooseAsBefore();
   document.body.dataset.ready = "true";
 }
 

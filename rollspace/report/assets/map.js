@@ -14,6 +14,7 @@ const TRUCK_COLOURS = [
 ];
 const UNSERVED_COLOUR = "#b3261e";
 const LEFT_OUT_COLOUR = "#6b7683";
+const RIM = 36; // pixels around the places, for their labels
 const MANY_ROUTES = 8;
 // Above this many stops, a marker for each would take the browser too long. The lines still show them.
 const MOST_MARKERS = 8000;
@@ -29,24 +30,25 @@ function colourTrucks() {
   around.forEach((truck, rank) => (truck.colour = TRUCK_COLOURS[rank % TRUCK_COLOURS.length]));
 }
 
-// A null among the places breaks the line.
-function coordinates(places) {
-  const points = places.map((place) => (place ? project(place.at) : [null, null]));
-  return { x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+// A null among the points breaks the line.
+function pointsTrace(points, style) {
+  const [x, y] = [0, 1].map((axis) => points.map((point) => point && point[axis]));
+  return { x, y, hoverinfo: "skip", ...style };
 }
+
+const placesTrace = (places, style) => pointsTrace(places.map((place) => place && project(place.at)), style);
 
 function lineTrace(runs, line, opacity) {
   const places = runs.flatMap((run) => [...run.filter(isPlaced), null]);
-  return { ...coordinates(places), mode: "lines", line, opacity, hoverinfo: "skip" };
+  return placesTrace(places, { mode: "lines", line, opacity });
 }
 
 function stopTrace(routes, style) {
   const stops = routes.flatMap((route) => route.stops).filter((stop) => isPlaced(stop.place));
   return {
-    ...coordinates(stops.map((stop) => stop.place)),
+    ...placesTrace(stops.map((stop) => stop.place)),
     mode: "markers",
     customdata: stops.map((stop) => stop.route.truck.index),
-    text: stops.map((stop) => String(stop.number)),
     hovertext: stops.map((stop) => (stop.hoverText ??= stopHoverText(stop))),
     hoverinfo: "text",
     ...style,
@@ -85,38 +87,73 @@ function fleetTraces(routes, faded) {
   });
 }
 
-// One truck's routes. Each route counts its stops from 1, so only a lone one shows the numbers.
 function pickedTraces(routes) {
   const color = routes[0].truck.colour;
   const lone = routes.length === 1;
-  const marker = { color, size: lone ? 17 : 10, line: { color: "#fff", width: 1 } };
-  const mode = lone ? "markers+text" : "markers";
   return [
     lineTrace(routes.map(placesOf), { color, width: lone ? 3 : 2 }, 1),
-    stopTrace(routes, { name: "picked", mode, marker, textfont: { color: "#fff", size: 10 } }),
+    stopTrace(routes, { name: "picked", marker: { color, size: lone ? 7 : 10, line: { color: "#fff", width: 1 } } }),
+  ];
+}
+
+function textTrace(labels, style) {
+  const text = labels.map((label) => plotText(label.text));
+  return pointsTrace(labels.map(({ at }) => at), { mode: "text", text, ...style });
+}
+
+function runHoverText(stops) {
+  if (stops.length === 1) return stopHoverText(stops[0]);
+  return `${stopHoverText(stops[0])}<br>and ${counted(stops.length - 1, "more stop")} here`;
+}
+
+// The lines to labels that were moved, and above them all the texts.
+function labelTraces(labels, truck) {
+  const [numbers, names] = [labels.numbers, labels.names].map((all) => all.filter(({ at }) => at));
+  const leads = [...numbers, ...names].filter(({ moved }) => moved).flatMap(({ point, at }) => [point, at, null]);
+  const size = numbers.map(({ diameter }) => diameter);
+  return [
+    pointsTrace(leads, { mode: "lines", line: { color: INK, width: 0.7 } }),
+    pointsTrace(labels.towns.map(({ point }) => point), { mode: "markers", marker: { size: 3, color: "#7b828b" } }),
+    depotTrace(),
+    textTrace(labels.towns, { name: "towns", textfont: { color: "#5a6877", size: 10 } }),
+    textTrace(names, { name: "depots", textfont: { color: INK, size: 11 } }),
+    textTrace(numbers, {
+      name: "numbers",
+      mode: "markers+text",
+      marker: { color: "#fff", opacity: 1, size, line: { color: truck?.colour, width: 2 } },
+      textfont: { color: INK, size: NUMBER_SIZE },
+      customdata: numbers.map(() => truck.index),
+      hovertext: numbers.map(({ stops }) => runHoverText(stops)),
+      hoverinfo: "text",
+    }),
   ];
 }
 
 function landmarkTrace(places, label, marker) {
   const placed = places.filter(isPlaced);
   const hovertext = placed.map((place) => plotText(label(place)));
-  return { ...coordinates(placed), mode: "markers", marker, hovertext, hoverinfo: "text" };
+  return placesTrace(placed, { mode: "markers", marker, hovertext, hoverinfo: "text" });
 }
 
 function depotTrace() {
   const placed = depots.filter(isPlaced);
-  const color = placed.map((depot) => (depot.yard ? "#fff" : "#1c2733"));
-  const line = { color: placed.map((depot) => (depot.yard ? "#1c2733" : "#fff")), width: 1.5 };
-  const trace = landmarkTrace(placed, placeLabel, { symbol: "square", size: 12, color, line });
-  const textfont = { color: "#1c2733", size: 11, shadow: "auto" };
-  return { ...trace, mode: "markers+text", text: trace.hovertext, textposition: "bottom center", textfont };
+  const color = placed.map((depot) => (depot.yard ? "#fff" : INK));
+  const line = { color: placed.map((depot) => (depot.yard ? INK : "#fff")), width: 1.5 };
+  return landmarkTrace(placed, placeLabel, { symbol: "square", size: DEPOT_SIZE, color, line });
+}
+
+function numbersHint(picked, numbered, numbers) {
+  if (numbered.length < picked.length) return "Pick a day to see the stop numbers.";
+  if (numbers.some(({ at }) => !at)) return "Zoom in to see every stop number.";
+  const key = numbered.map(({ leave }, index) => `${routeLetter(index)}: starts ${timeOfDay(leave)}`);
+  return numbered.length > 1 ? key.join(" · ") : "";
 }
 
 // Axis ranges that hold the places, at one scale in both directions.
 function viewOf(places, width, height) {
-  const { x, y } = coordinates(places.filter(isPlaced));
+  const { x, y } = placesTrace(places.filter(isPlaced));
   const [west, east, south, north] = [Math.min(...x), Math.max(...x), Math.min(...y), Math.max(...y)];
-  const perPixel = 1.12 * Math.max((east - west) / width, (north - south) / height) || 1 / width;
+  const perPixel = Math.max((east - west) / (width - 2 * RIM), (north - south) / (height - 2 * RIM)) || 1 / width;
   const around = (middle, pixels) => [middle - (perPixel * pixels) / 2, middle + (perPixel * pixels) / 2];
   return [around((west + east) / 2, width), around((south + north) / 2, height)];
 }
@@ -130,10 +167,7 @@ class RouteMap {
       "plotly_click",
       ({ points: [point] }) => point.customdata !== undefined && onPick(trucks[point.customdata]),
     );
-    this.node.on("plotly_relayout", () => {
-      const { x, y, text } = townTrace(...this.currentView());
-      Plotly.restyle(this.node, { x: [x], y: [y], text: [text] }, 0);
-    });
+    this.node.on("plotly_relayout", () => this.draw(undefined, true));
   }
 
   describe() {
@@ -141,7 +175,7 @@ class RouteMap {
     if (depots.some((depot) => depot.yard)) byId("map-key").append(keyEntry("□ ", "Yard"));
     const mark = (sign, colour) => element("b", { style: `color:${colour}` }, sign);
     if (unserved.length) byId("map-key").append(keyEntry(mark("✕ ", UNSERVED_COLOUR), "Unserved"));
-    if (leftOut.length) byId("map-key").append(keyEntry(mark("○ ", LEFT_OUT_COLOUR), "Left out"));
+    if (leftOut.length) byId("map-key").append(keyEntry(mark("○ ", LEFT_OUT_COLOUR), "Optional, left out"));
     const missing = plan.places.filter((place) => !isPlaced(place)).length;
     const notes = ["Lines join the stops and do not follow roads."];
     if (missing) notes.push(`Not shown for want of coordinates: ${counted(missing, "place")}.`);
@@ -164,21 +198,24 @@ class RouteMap {
   draw([width, height] = [this.node.clientWidth, this.node.clientHeight], keepView = false) {
     const edge = plan.outlines ? 0 : 40;
     const [xRange, yRange] = keepView ? this.currentView() : viewOf(this.focus, width - edge, height - edge / 2);
+    const room = new Room([xRange, yRange], [width - edge, height - edge / 2]);
+    const numbered = this.picked.every(({ day }) => day === this.picked[0].day) ? this.picked : [];
+    const labels = placeLabels(room, numbered, new Set(this.picked.flatMap(placesOf)));
+    byId("map-hint").textContent = numbersHint(this.picked, numbered, labels.numbers);
     const traces = [
-      townTrace(xRange, yRange),
       ...fleetTraces(this.routes, this.picked.length > 0),
       landmarkTrace(unserved, (order) => `${placeLabel(order)}: unserved`, {
         symbol: "x",
         size: 10,
         color: UNSERVED_COLOUR,
       }),
-      landmarkTrace(leftOut, (order) => `${placeLabel(order)}: left out for its prize`, {
+      landmarkTrace(leftOut, (order) => `${placeLabel(order)}: ${fateText(order).toLowerCase()}`, {
         symbol: "circle-open",
         size: 7,
         color: LEFT_OUT_COLOUR,
       }),
       ...(this.picked.length ? pickedTraces(this.picked) : []),
-      depotTrace(),
+      ...labelTraces(labels, this.picked[0]?.truck),
     ];
     const axis = { visible: !plan.outlines, zeroline: false, gridcolor: "#e6eaef" };
     const layout = {
@@ -191,9 +228,9 @@ class RouteMap {
       plot_bgcolor: plan.outlines ? WATER : "#fbfcfd",
       shapes: this.shapes,
       showlegend: false,
-      dragmode: "pan",
+      dragmode: this.node.layout?.dragmode ?? "pan",
       hovermode: "closest",
-      hoverlabel: { bgcolor: "#fff", align: "left", font: { color: "#1c2733", size: 12 } },
+      hoverlabel: { bgcolor: "#fff", align: "left", font: { color: INK, size: 12 } },
     };
     Plotly.react(this.node, traces, layout, this.config());
   }

@@ -14,10 +14,10 @@ function routeSheet(route) {
   const title = element(
     "h2",
     {},
-    element("span", {}, swatch(truck.colour), truck.name, truck.routes.length > 1 ? ` · ${dayText(route.leave, 3)}` : ""),
+    element("span", {}, swatch(truck.colour), `${truck.name} · ${daysText(route.leave, route.finish)}`),
     element("small", {}, facts.filter(Boolean).join(" · ")),
     element("small", { className: "bar-key" }, activityKey(lines.flatMap((line) => line.bars ?? []))),
   );
-  const parts = [title, timetable(lines, axis), ...driverHours(route), ...route.trips.map(loadingTicket)];
-  return element("section", { className: "card sheet" }, parts);
+  const parts = [timetable(lines, axis), ...driverHours(route), ...route.trips.map(loadingTicket)];
+  return element("section", { className: "card sheet" }, element("div", {}, title), element("div", {}, parts));
 }

@@ -15,6 +15,11 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+// Not `onkeydown`, whose handler swallows the key by returning false.
+function onEnter(node, act) {
+  node.addEventListener("keydown", (event) => event.key === "Enter" && !event.isComposing && act());
+}
+
 // Plotly reads tags in its labels.
 const plotText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
@@ -24,8 +29,9 @@ const distanceText = (distance) => `${numberFormats[1].format(distance)} ${plan.
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const loadText = (quantity) => `${amount(quantity)} ${plan.units.load}`.trim();
 const placeLabel = ({ id, name }) => [id, name].filter(Boolean).join(" ");
-const compartmentLabel = ({ id }) => (/^\d+$/.test(id) ? `No. ${id}` : id);
-const categoryLabel = (category) => (/^\d+$/.test(category) ? `cat. ${category}` : category);
+// A bare number or letter would not say what it stands for.
+const compartmentLabel = ({ id }) => (/^(.{1,2}|\P{L}+)$/u.test(id) ? `compartment ${id}` : id);
+const categoryLabel = (category) => (/^\d+$/.test(category) ? `category ${category}` : category);
 
 const twoDigits = (value) => String(value).padStart(2, "0");
 const dayOf = (minutes) => Math.floor(Math.round(minutes) / DAY);
@@ -70,6 +76,9 @@ function periodText(start, end) {
   return `${momentText(start)} – ${momentText(end)}`;
 }
 
+// One day or several, with the year.
+const daysText = (start, end) => [...new Set([dayText(start, 4), dayText(end, 4)])].join(" to ");
+
 function swatch(colour) {
   return element("span", { className: "swatch", style: `background:${colour}` });
 }
@@ -77,6 +86,15 @@ function swatch(colour) {
 const keyEntry = (mark, text) => element("span", { className: "key" }, mark, text);
 const cell = (className, ...content) => element("td", { className }, ...content);
 const heading = (className, text) => element("th", { className, scope: "col" }, text);
+
+// Only the list scrolls: scrollIntoView would move the page too.
+function scrollWithin(list, row) {
+  if (!row) return;
+  const offset = row.getBoundingClientRect().top - list.getBoundingClientRect().top;
+  if (offset < row.offsetHeight || offset > list.clientHeight - row.offsetHeight) {
+    list.scrollTop += offset - Math.max(0, list.clientHeight - row.offsetHeight) / 2;
+  }
+}
 
 function table(headings, rows) {
   return element("table", {}, element("thead", {}, element("tr", {}, headings)), element("tbody", {}, rows));

@@ -34,17 +34,25 @@ function compartmentBox(trip, compartment, held) {
   const lines = held.map(([position, category, quantity]) => {
     const { number, place } = trip.stops[position];
     const what = category === null ? [] : [swatch(categoryColour(category)), `${categoryLabel(category)} `];
-    const whose = element("small", {}, `#${number}\u00a0(${place.id})`);
+    const whose = element("small", {}, `for stop\u00a0${number} (${place.id})`);
     return element("li", {}, element("p", {}, element("span", {}, what, whose), element("span", {}, amount(quantity))));
   });
   const total = againstLimit(load, compartment.capacity, plan.units.load);
   return element(
     "div",
     { className: "compartment" },
-    element("p", {}, bold(compartmentLabel(compartment)), element("small", {}, total)),
+    element("p", {}, bold(compartmentLabel(compartment).replace(/^compartment /, "Compartment ")), element("small", {}, total)),
     element("div", { className: "fill" }, blocks),
     held.length ? element("ul", {}, lines) : element("small", {}, "Empty"),
   );
+}
+
+// The loader may have the ticket without the timetable.
+function stopsKey({ stops }) {
+  const named = stops.filter(({ place }) => place.name);
+  const names = named.map(({ number, place }) => `Stop\u00a0${number}: ${place.name}`).join(" · ");
+  const rule = "Stops count in driving order; order ids are in brackets.";
+  return element("p", { className: "note" }, names ? `${names}. ${rule}` : rule);
 }
 
 function loadingTicket(trip) {
@@ -57,12 +65,13 @@ function loadingTicket(trip) {
     againstLimit(trip.quantity, capacity, plan.units.load),
     ...plan.measures.map((name, index) => againstLimit(trip.amounts[index], limits[index], name)),
   ];
-  const title = `${loadTitle(trip)} at ${(load?.place ?? route.origin).name}`;
+  const title = `${route.truck.name} · ${loadTitle(trip)} at ${(load?.place ?? route.origin).name}`;
   const boxes = compartments.map((compartment, index) => compartmentBox(trip, compartment, trip.held[index]));
   return element(
     "div",
     { className: "ticket" },
     element("h3", {}, element("span", {}, title), element("small", {}, when), element("small", {}, totals.join(" · "))),
     element("div", { className: "compartments" }, boxes),
+    stopsKey(trip),
   );
 }

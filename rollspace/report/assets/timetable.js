@@ -57,14 +57,18 @@ function dropsAt(stop) {
   return drops.flatMap((text) => [element("span", { className: "drop" }, text), " "]);
 }
 
+function orderWords(order, before = "") {
+  const id = order.name ? [element("span", { className: "order-id" }, order.id)] : [];
+  return [bold(`${before}${placeName(order)} `), ...id];
+}
+
 function visitWords(visit) {
   const { kind, place, trip } = visit;
   if (kind === "finish") return [bold("Finish"), ` at ${place.name}`];
   if (kind === "load") return [bold(loadTitle(trip)), ` at ${place.name}: ${loadText(trip.quantity)}`];
   const notes = place.notes.map(([column, text]) => `${column}: ${text}`).join(" · ");
   return [
-    bold(`${visit.number}. ${placeName(place)} `),
-    place.name ? element("span", { className: "order-id" }, place.id) : null,
+    ...orderWords(place, `Stop ${visit.number}: `),
     element("small", {}, dropsAt(visit)),
     notes ? element("small", {}, notes) : null,
   ];

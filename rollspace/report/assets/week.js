@@ -1,7 +1,7 @@
 // The overview of the timetables: a row for each truck.
 
 // In pixels. A small fleet needs less, which brings the first sheet into view.
-const OVERVIEW_HEIGHT = trucks.length > 6 ? 560 : 430;
+const OVERVIEW_HEIGHT = trucks.length > 6 ? 580 : 470;
 const ROWS_HEIGHT = OVERVIEW_HEIGHT - 90;
 
 function windowUsed({ place, start }) {
@@ -29,9 +29,9 @@ function weekRow(truck, own, axis, bars, onPick) {
   const trips = own.flatMap((route) => route.trips);
   const distance = sum(own.map((route) => route.distance));
   const full = sum(trips.map(fullness)) / trips.length;
-  return element(
+  const row = element(
     "tr",
-    { truck, tabIndex: 0, onclick: () => onPick(truck), onkeydown: (event) => event.key === "Enter" && onPick(truck) },
+    { truck, tabIndex: 0, onclick: () => onPick(truck) },
     element("td", { title: `${truck.name} · ${truck.vehicle.id}` }, swatch(truck.colour), truck.name),
     hasSeveralTrips ? cell("number", amount(trips.length)) : null,
     cell("number", amount(sum(own.map((route) => route.stops.length)))),
@@ -39,6 +39,8 @@ function weekRow(truck, own, axis, bars, onPick) {
     cell("number", full >= 0 ? `${Math.round(100 * full)}%` : amount(sum(trips.map((trip) => trip.quantity)))),
     barsCell(axis, bars),
   );
+  onEnter(row, () => onPick(truck));
+  return row;
 }
 
 function drawWeek(shown, onPick) {
@@ -60,11 +62,6 @@ function pickInWeek(truck) {
   const list = byId("week");
   list.querySelector(".picked")?.classList.remove("picked");
   const row = [...list.querySelectorAll("tbody tr")].find((candidate) => candidate.truck === truck);
-  if (!row) return;
-  row.classList.add("picked");
-  // Only the list scrolls: scrollIntoView would move the page too.
-  const offset = row.getBoundingClientRect().top - list.getBoundingClientRect().top;
-  if (offset < row.offsetHeight || offset > list.clientHeight - row.offsetHeight) {
-    list.scrollTop += offset - list.clientHeight / 2;
-  }
+  row?.classList.add("picked");
+  scrollWithin(list, row);
 }
