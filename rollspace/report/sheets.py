@@ -172,7 +172,7 @@ def _loading_rows(instance: Instance, journey: Journey, trip: Trip, measures: li
     stops = {stop.order.id: stop for stop in trip.stops}
     for compartment in journey.vehicle.compartments:
         held = [part for part in trip.loading if part.compartment == compartment.id]
-        shared = ticket | {"compartment": compartment.id, "compartment_capacity": compartment.capacity}
+        shared: Row = ticket | {"compartment": compartment.id, "compartment_capacity": compartment.capacity}
         shared["compartment_load"] = sum(part.quantity for part in held)
         # The last stop's goods go in first.
         for part in sorted(held, key=lambda part: (-stops[part.order].number, part.item)):

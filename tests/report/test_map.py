@@ -69,7 +69,7 @@ def test_stops_in_a_row_at_one_place_share_a_number(open_report, week_of, screen
     assert legible(page) >= {"1-120", "121", "122", "123"}
 
 
-def test_where_not_all_numbers_fit_the_map_says_so_and_a_zoom_shows_more(open_report, week_of, screen):
+def test_where_not_all_numbers_fit_the_map_says_so_and_zooming_and_dragging_show_more(open_report, week_of, screen):
     page = open_report(*week_of({(1, 0): scattered(300, 0.5)}, depots=DEPOTS), screen)
     page.select_option("#choice", label="Truck 1")
     before = legible(page) & numbers(300)
@@ -79,7 +79,10 @@ def test_where_not_all_numbers_fit_the_map_says_so_and_a_zoom_shows_more(open_re
     for _ in range(3):
         page.click("#map [data-title='Zoom in']")
     page.wait_for_selector("#map-hint:empty", state="attached")
-    assert legible(page) & numbers(300) - before
+    zoomed = legible(page) & numbers(300)
+    assert zoomed - before
+    page.drag_and_drop("#map", "#map", target_position={"x": 30, "y": 60})
+    assert legible(page) & numbers(300) - zoomed
 
 
 def test_a_truck_needs_a_day_for_numbers_and_two_routes_of_a_day_get_letters(open_report, week_of, screen):

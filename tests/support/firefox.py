@@ -7,6 +7,7 @@ import json
 import os
 import re
 import subprocess
+import time
 
 from websockets.sync.client import connect
 
@@ -39,6 +40,7 @@ QUIET = {
 }
 # Without the page cache, going back loads the page anew and refills its menus, as it does after a longer absence.
 PREFERENCES = QUIET | {"browser.sessionhistory.max_total_viewers": 0}
+PATIENCE = 120  # seconds; a busy machine is no fault of the page
 KEYS = {"Enter": "\ue007", "Escape": "\ue00c"}
 PAPER_CM = {"A4": {"width": 21.0, "height": 29.7}, "Letter": {"width": 21.59, "height": 27.94}}
 
@@ -55,13 +57,26 @@ def firefox_page(program, profile):
         "MOZ_REMOTE_SETTINGS_DEVTOOLS": "1",  # or services.settings.server is ignored
         "TZ": "America/Denver",
     }
-    with subprocess.Popen(command, env=os.environ | settings, stderr=subprocess.PIPE, text=True) as process:
+    log = profile / "output.log"
+    with (
+        log.open("w") as output,
+        subprocess.Popen(command, env=os.environ | settings, stdout=output, stderr=output) as process,
+    ):
         try:
-            said = (re.search(r"BiDi listening on (\S+)", line) for line in process.stderr)
-            with connect(f"{next(filter(None, said))[1]}/session", max_size=None, proxy=None) as socket:
+            with connect(
+                f"{_address(process, log)}/session", max_size=None, proxy=None, open_timeout=PATIENCE
+            ) as socket:
                 yield FirefoxPage(socket)
         finally:
             process.terminate()
+
+
+def _address(process, log):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := re.search(r"BiDi listening on (\S+)\n", said := log.read_text(errors="replace"))):
+        assert process.poll() is None and time.monotonic() < deadline, f"Firefox did not start: {said}"
+        time.sleep(0.05)
+    return found[1]
 
 
 class FirefoxPage:
@@ -82,7 +97,7 @@ class FirefoxPage:
         return message["result"]
 
     def _receive(self):
-        message = json.loads(self._socket.recv(timeout=120))
+        message = json.loads(self._socket.recv(timeout=PATIENCE))
         if message.get("method") == "log.entryAdded" and message["params"]["level"] == "error":
             self.errors.append(message["params"]["text"])
         return message
