@@ -81,7 +81,12 @@ def test_where_not_all_numbers_fit_the_map_says_so_and_zooming_and_dragging_show
     page.wait_for_selector("#map-hint:empty", state="attached")
     zoomed = legible(page) & numbers(300)
     assert zoomed - before
-    page.drag_and_drop("#map", "#map", target_position={"x": 30, "y": 60})
+    shown = page.evaluate("byId('map').data.at(-1).text.join()")
+    page.hover("#map")
+    page.mouse.down()
+    page.mouse.move(40, page.locator("#map").bounding_box()["y"] + 150, steps=2)
+    page.mouse.up()
+    page.wait_for_function("(old) => byId('map').data.at(-1).text.join() !== old", arg=shown)
     assert legible(page) & numbers(300) - zoomed
 
 
