@@ -12,6 +12,7 @@ from pipeline.rules.problem import Problem
 from pipeline.run.state import Snapshot, Stats
 from rollspace.checker import check
 from rollspace.plans.assemble import Assembler
+from rollspace.plans.reasons import Reasons
 from support.one_road import along_a_road, order, truck
 
 TWO = along_a_road(order("a", 10), order("b", 20))
@@ -22,7 +23,7 @@ def assembled(instance, routes=(), **bounds):
     best = problem.solution(problem.route(kind, stops) for kind, stops in routes)
     plan = Assembler(instance, problem).plan(Snapshot(best, Bounds(**bounds), Stats(nodes=7), (), 1.5))
     assert check(instance, plan) == []
-    return plan
+    return Reasons(instance, problem).explained(plan)
 
 
 def test_routes_are_numbered_and_nothing_is_claimed_without_a_bound():
@@ -62,12 +63,21 @@ TWO_SIXES = replace(order("a", 10), items=(Item(6), Item(6)))
 @pytest.mark.parametrize(
     ("instance", "reason"),
     [
-        (along_a_road(order("a", 10, 8), trucks=(truck(sizes=(6, 6)),)), "too heavy for any compartment that takes it"),
-        (along_a_road(TWO_SIXES), "too heavy for the truck: 12 in all"),
-        (along_a_road(TWO_SIXES, trucks=(truck(sizes=(10, 5)),)), "do not fit the compartments' sizes"),
+        (
+            along_a_road(order("a", 10, 8), trucks=(truck(sizes=(6, 6)),)),
+            "any one compartment that takes it: an item is 8",
+        ),
+        (along_a_road(TWO_SIXES), "too large for the truck: 12 in all, and type truck holds 10"),
+        (
+            along_a_road(TWO_SIXES, trucks=(truck(sizes=(10, 5)),)),
+            "do not fit the compartments' sizes: they are 6 and 6, and type truck has 10 and 5",
+        ),
         (along_a_road(order("a", 10, 1, "dry"), trucks=(COLD_ONLY,)), 'no compartment takes category "dry"'),
         (along_a_road(order("a", 100, windows=((0, 90),))), "closes day 0 01:30, and service could start day 0 01:40"),
-        (along_a_road(order("a", 10, windows=((2000, 2100),))), "all lie outside the horizon"),
+        (
+            along_a_road(order("a", 10, windows=((2000, 2100),))),
+            "open from day 1 09:20 to day 1 11:00, and the horizon runs from day 0",
+        ),
         (along_a_road(order("a", 800)), "cannot be back in time"),
         (along_a_road(order("a", 10, service=500), driver=Driver(60, 480)), "too much work: service takes 500 min"),
         (along_a_road(order("a", 100), driver=Driver(max_total_work=150)), "too much work: 200 min"),

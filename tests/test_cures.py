@@ -10,11 +10,9 @@ import pytest
 
 import rollspace
 from pipeline.model.instance import Compartment, Driver, Item, VehicleType
-from pipeline.rules.loading.loader import Loader
-from pipeline.rules.problem import Problem
-from rollspace.plans.reasons import Reasons
 from support.cases import CATEGORIES, random_instance
 from support.one_road import along_a_road, order, truck
+from support.reasons import reasons_for
 
 NUMBER, MOMENT = r"([\d,]+(?:\.\d+)?)", r"day (\d+) (\d\d):(\d\d)"
 
@@ -144,9 +142,12 @@ def test_following_the_cure_gets_the_order_served():
     assert all(followed[pattern] >= 3 for pattern in CURES), followed
 
 
-def test_an_item_heavier_than_the_truck_is_not_told_to_be_splittable():
+def test_an_item_larger_than_the_truck_is_not_told_to_be_splittable():
     [row] = unserved(along_a_road(order("big", 10, 500), order("ok", 5), trucks=(truck(sizes=(100,)),)))
-    assert row.reason.endswith("room for 100; split it into 5 orders, each one item of at most 100")
+    assert row.reason == (
+        "too large for the truck: 500 in all, and type truck holds 100; "
+        "split it into 5 orders, each one item of at most 100"
+    )
 
 
 @pytest.mark.parametrize("windows", [(), ((0, 9000),)])
@@ -160,7 +161,5 @@ def test_a_truck_is_advised_only_where_it_helps_and_counts_those_in_use():
     instance = along_a_road(
         order("a", 10), order("b", 100), trucks=(truck(count=1),), driver=Driver(max_total_work=150)
     )
-    problem = Problem.of(instance)
-    reasons = Reasons(instance, problem, Loader(problem.cargo))
-    assert reasons.why_unserved(2, {}, False).endswith("; raise max_total_work to 200 min")
-    assert reasons.why_unserved(2, {0: 1}, False).endswith("to 200 min, and add a truck of type truck")
+    assert reasons_for(instance)[1].endswith("; raise max_total_work to 200 min")
+    assert reasons_for(instance, [0])[1].endswith("to 200 min, and add a truck of type truck")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.checker.trucks import routes_by_truck
 from rollspace.own_plans.trucks import on_trucks
 from rollspace.own_plans.verdict import plan_of
@@ -40,7 +40,7 @@ class Locks:
         locked, routes = self._locked, self._locked.routes + plan.routes
         if self._whole.version > 1:
             routes = tuple(on_trucks([*locked.routes, *map(self._true, plan.routes)]))
-        whole = plan_of(self._whole, routes, list(map(_with_locks_named, plan.unserved)))
+        whole = plan_of(self._whole, routes, plan.unserved)
         history = tuple(
             replace(
                 milestone,
@@ -58,9 +58,3 @@ class Locks:
     def _true(self, route: PlannedRoute) -> PlannedRoute:
         name, period = self.stands_for.get(route.vehicle_type, (route.vehicle_type, route.period))
         return replace(route, vehicle_type=name, period=period, truck=None)
-
-
-def _with_locks_named(row: Unserved) -> Unserved:
-    """Room on a locked route might have served an order that is short of trucks or of stops on its way."""
-    may_help = row.reason.startswith(("no truck left", "not placed", "left out")) or "other stops" in row.reason
-    return replace(row, reason=f"{row.reason} (locked routes were not tried)") if may_help else row

@@ -1,4 +1,4 @@
-"""From the solver's bare sequences to a plan with timetables, loadings, reasons and what is proven."""
+"""From the solver's bare sequences to a plan with timetables, loadings and what is proven."""
 
 import math
 from collections import Counter
@@ -18,7 +18,6 @@ from pipeline.rules.schedule import course_of
 from pipeline.rules.timetable import timetable
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
-from rollspace.plans.reasons import Reasons
 
 
 class Assembler:
@@ -29,7 +28,6 @@ class Assembler:
         self._problem = problem
         self._kinds = kinds_of(instance)
         self._loader = Loader(problem.cargo)
-        self._reasons = Reasons(instance, problem, self._loader)
         self._planned: dict[Route, PlannedRoute] = {}
         self._false_bounds = 0
 
@@ -44,7 +42,7 @@ class Assembler:
         # Bounds on plans that serve more orders say nothing about this one.
         applies = bounds.unserved >= best.unserved
         optimal = applies and bounds.optimal
-        plan = self.plan_of(best.routes, optimal)
+        plan = self.plan_of(best.routes)
         lower_bound = None
         if optimal or (applies and closes_gap(bounds.cost, best.cost)):
             lower_bound = plan.cost
@@ -70,16 +68,12 @@ class Assembler:
         warn_of_false_bound(f"no plan was to be shorter than {bound:.15g}, but one is {plan.distance:.15g} long")
         return None
 
-    def plan_of(self, routes: Sequence[Route], optimal: bool = False) -> Plan:
-        """The plan of these routes, with no bounds. `optimal` only sharpens the reasons for unserved orders."""
+    def plan_of(self, routes: Sequence[Route]) -> Plan:
+        """The plan of these routes, with no bounds. `Reasons` says more of the unserved orders."""
         self._planned = {route: self._planned.get(route) or self.route(route) for route in routes}
         served = {stop for route in routes for stop in route.stops}
-        used = Counter(route.kind for route in routes)
-        unserved = tuple(
-            Unserved(order.id, self._reasons.why_unserved(stop, used, optimal))
-            for stop, order in enumerate(self._instance.orders, 1)
-            if stop not in served
-        )
+        orders = enumerate(self._instance.orders, 1)
+        unserved = tuple(Unserved(order.id, "not placed") for stop, order in orders if stop not in served)
         solution, version = self._problem.solution(routes), self._instance.version
         planned = self._on_trucks(routes) if version > 1 else [self._planned[route] for route in routes]
         numbered = tuple(replace(route, id=str(number)) for number, route in enumerate(planned, 1))

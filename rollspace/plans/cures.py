@@ -1,5 +1,6 @@
 """Changes under which an order that no truck can carry gets loaded. Each is tried before it is advised."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,8 +9,9 @@ from typing import NamedTuple
 from pipeline.model.instance import MAX_COMPARTMENTS, Instance, Item, VehicleType
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from rollspace.formats.wording import amount, listed
-from rollspace.plans.overloads import Holds, amount_of, room_for
+from rollspace.plans.overloads import Holds, amount_of, quoted, room_for
 
+_MOST_CHANGES_TRIED = 40
 _MOST_PARTS = 20  # an order that needs more is likelier to point at a wrong capacity or unit
 
 
@@ -22,9 +24,9 @@ class LoadCure(NamedTuple):
 def load_cure(alone: Instance, types: Sequence[int]) -> LoadCure:
     """For an instance of one order, which none of these types can carry. The least change that works comes first."""
     [order], unit = alone.orders, alone.load_unit
-    for words, changed in _small_changes(alone, types):
+    for words, changed, own in itertools.islice(_small_changes(alone, types), _MOST_CHANGES_TRIED):
         holds = Holds(changed)
-        if fitting := [index for index in types if holds.fits(index, [1])]:
+        if fitting := [index for at, index in enumerate(own) if holds.fits(at, [1])]:
             return LoadCure(words, fitting, 1)
     splits = []
     for index in types:
@@ -47,28 +49,27 @@ def load_cure(alone: Instance, types: Sequence[int]) -> LoadCure:
 def _largest_part(vehicle: VehicleType, item: Item) -> float:
     """A part has its share of the item's further measures."""
     over = [most / item.amounts[name] for name, most in vehicle.limits.items() if item.amounts.get(name, 0.0) > most]
-    return min([room_for(vehicle, item) or 0.0, *(share * item.quantity for share in over)])
+    return min([room_for(vehicle, item), *(share * item.quantity for share in over)])
 
 
-def _small_changes(alone: Instance, types: Sequence[int]) -> Iterator[tuple[str, Instance]]:
-    [order] = alone.orders
-    if not all(item.splittable for item in order.items):
-        items = tuple(replace(item, splittable=True) for item in order.items)
-        yield "mark its items splittable", replace(alone, orders=(replace(order, items=items),))
-    for type_index in types:
-        vehicle = alone.vehicle_types[type_index]
-        for index, compartment in enumerate(vehicle.compartments):
-            refused = {item.category for item in order.items if not compartment.takes(item)}
-            if not refused:
-                continue
-            names = sorted(name for name in refused if name is not None)
-            accepts = None if None in refused else (*(compartment.accepts or ()), *names)
-            compartments, vehicles = list(vehicle.compartments), list(alone.vehicle_types)
-            compartments[index] = replace(compartment, accepts=accepts)
-            vehicles[type_index] = replace(vehicle, compartments=tuple(compartments))
-            goods = "everything" if accepts is None else listed([f'"{name}"' for name in names])
-            words = f"let compartment {compartment.id} of {vehicle.id} accept {goods}"
-            yield words, replace(alone, vehicle_types=tuple(vehicles))
+def _small_changes(alone: Instance, types: Sequence[int]) -> Iterator[tuple[str, Instance, list[int]]]:
+    """Each with the types that it may help, which are all that the changed instance has."""
+    [order], vehicles = alone.orders, alone.vehicle_types
+    roomy = [index for index in types if vehicles[index].capacity + LOAD_TOLERANCE >= order.quantity]
+    if roomy and not all(item.splittable for item in order.items):
+        orders = (replace(order, items=tuple(replace(item, splittable=True) for item in order.items)),)
+        changed = replace(alone, orders=orders, vehicle_types=tuple(vehicles[index] for index in roomy))
+        yield "mark its items splittable", changed, roomy
+    for index in roomy:
+        vehicle = vehicles[index]
+        for part in vehicle.compartments:
+            if refused := {item.category for item in order.items if not part.takes(item)}:
+                names = sorted(filter(None, refused))
+                widened = replace(part, accepts=None if None in refused else (*(part.accepts or ()), *names))
+                parts = tuple(widened if each is part else each for each in vehicle.compartments)
+                goods = "everything" if None in refused else quoted(names)
+                changed = replace(alone, vehicle_types=(replace(vehicle, compartments=parts),))
+                yield f"let compartment {part.id} of {vehicle.id} accept {goods}", changed, [index]
 
 
 def _at_least(quantity: float, unit: str) -> str:

@@ -1,10 +1,12 @@
 """Where a route first fails in time, and the rule that it breaks there."""
 
+import itertools
 import math
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.model.instance import Driver, Instance, Order
+from pipeline.model.instance import Driver, Instance, Order, Span
 from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.solution import Route
 from pipeline.model.timing import windows_of
@@ -12,19 +14,20 @@ from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.hours import Course, Failure, Leg, earliest_return, first_failure, is_legal
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import course_of
-from rollspace.formats.wording import amount, moment
+from rollspace.formats.wording import amount, listed, moment
 
-YEAR = 366 * 1440
-_LIMITS = {
+_DAY, _YEAR = 1440, 366 * 1440
+# What each of the driver's keys limits. A cure would rather raise one that comes later.
+LIMITS = {
+    "max_work": "work in a shift",
     "max_total_work": "work in a route",
+    "max_distance": "distance in a shift",
+    "max_drive": "driving in a shift",
     "max_total_drive": "driving in a route",
+    "max_span": "the length of a shift",
+    "max_drive_span": "the time from a shift's start to its last driving",
     "break_after_drive": "driving between breaks",
     "break_after_work": "work between breaks",
-    "max_drive_span": "the time from a shift's start to its last driving",
-    "max_span": "the length of a shift",
-    "max_drive": "driving in a shift",
-    "max_work": "work in a shift",
-    "max_distance": "distance in a shift",
 }
 
 
@@ -34,23 +37,52 @@ class Delay(NamedTuple):
     why: str
 
 
-def why_never_served(instance: Instance, order: Order, driver: Driver) -> str | None:
-    if not windows_of(instance, order):
-        start, end = (moment(instance, time) for time in instance.horizon)
-        return f"no window can be reached: all lie outside the horizon, {start} to {end}"
-    if order.service > driver.max_work + TOLERANCE:
-        service, most = amount(order.service, "min"), amount(driver.max_work, "min")
-        return f"too much work: service takes {service}, and a shift allows {most}"
-    return None
+def first_delay(
+    instance: Instance, problem: Problem, route: Route, course: Course | None = None, blamed: Collection[str] = ()
+) -> Delay:
+    """For a route that cannot be driven. `course` is the route's, if more binds it than the problem says.
+
+    `blamed` are the rules that a cure eases, as `TimeCure` names them. If there are any, no others are named.
+    """
+    return _Inquiry(instance, problem, route, course or course_of(problem, route), blamed).delay()
 
 
-def first_delay(instance: Instance, problem: Problem, route: Route, course: Course | None = None) -> Delay:
-    """For a route that cannot be driven. `course` is the route's, if more binds it than the problem says."""
-    return _Inquiry(instance, problem, route, course or course_of(problem, route)).delay()
+def work_of(course: Course) -> float:
+    return sum(leg.minutes for leg in course.legs) + sum(job.length for job in course.jobs)
+
+
+def ample_minutes(driver: Driver, course: Course) -> float:
+    """More than the course takes, pauses included, once everything is open.
+
+    No question looks further ahead than this, since the scheduler's work grows fast with the days that it may try.
+    """
+    work, distance = work_of(course), sum(leg.distance for leg in course.legs)
+    if math.isinf(work):
+        return 0.0
+    if driver.has_breaks:
+        work += driver.break_length * (len(course.legs) + work / min(driver.break_after_drive, driver.break_after_work))
+    stint, pause = (driver.hours[1] - driver.hours[0], _DAY) if driver.hours else (math.inf, 0.0)
+    shifts = work / stint
+    if driver.has_shifts and driver.rest < math.inf:
+        stint = min(stint, driver.max_work, driver.max_drive, driver.max_span, driver.max_drive_span)
+        shifts, pause = max(work / stint, distance / driver.max_distance), pause + driver.rest
+    return min(_YEAR, work + pause * (2 * shifts + len(course.legs)) + 1)
+
+
+def limit_in_words(instance: Instance, key: str, value: float) -> str:
+    return amount(value, instance.distance_unit if key == "max_distance" else "min")
+
+
+def spans_in_words(instance: Instance, spans: Sequence[Span]) -> str:
+    ends = ([moment(instance, end) if math.isfinite(end) else "any time" for end in span] for span in spans)
+    return listed([f"from {opens} to {closes}" for opens, closes in ends], 3)
 
 
 class _Inquiry:
-    def __init__(self, instance: Instance, problem: Problem, route: Route, course: Course) -> None:
+    def __init__(
+        self, instance: Instance, problem: Problem, route: Route, course: Course, blamed: Collection[str]
+    ) -> None:
+        self._blamed = blamed
         self._instance, self._course, self._driver = instance, course, problem.drivers[route.kind]
         self._vehicle = kinds_of(instance)[route.kind].vehicle
         self._visits, self._legs = route.visits, problem.legs(route.kind, route.visits)
@@ -69,17 +101,31 @@ class _Inquiry:
         if math.isinf(course.legs[job].minutes):
             return f"no road from {self._name(self._legs[0][job])} to {self._name(self._legs[1][job])}"
         order = instance.orders[self._visits[job] - 1] if job < len(self._visits) and self._visits[job] > 0 else None
-        if order and (obstacle := why_never_served(instance, order, self._driver)):
-            return obstacle
-        work = sum(leg.minutes for leg in course.legs[: job + 1]) + sum(each.length for each in course.jobs[: job + 1])
-        if work > self._driver.max_total_work + TOLERANCE:
+        if order and not windows_of(instance, order):
+            own, horizon = spans_in_words(instance, sorted(order.windows)), spans_in_words(instance, [instance.horizon])
+            return f"no window can be reached: it is open {own}, and the horizon runs {horizon}"
+        if order and order.service > self._driver.max_work + TOLERANCE:
+            service, most = amount(order.service, "min"), amount(self._driver.max_work, "min")
+            return f"too much work: service takes {service}, and a shift allows {most}"
+        work = amount(minutes := work_of(self._up_to_job(course)), "min")
+        if minutes > self._driver.max_total_work + TOLERANCE:
             most, what = amount(self._driver.max_total_work, "min"), "work" if instance.version > 1 else ""
-            return f"too much work: {amount(work, 'min')} of {what or 'driving and service'}, and a route allows {most}"
+            return f"too much work: {work} of {what or 'driving and service'}, and a route allows {most}"
         lateness = self._late_return() if job == len(course.jobs) else self._late_job(order)
-        causes = self._causes()
+        causes = dict(self._binding_rules())
         if lateness is None:
-            return f"the driver's hours do not allow it, given {' and '.join(causes) or 'their limits'}"
-        return f"{lateness}, given {' and '.join(causes)}" if causes and instance.version > 1 else lateness
+            work = amount(work_of(course), "min") if self._blamed else work
+            named = self._named(dict.fromkeys(self._blamed, 0) or causes)
+            return f"the driver's hours do not allow {work} of work, given {named or 'their limits'}"
+        if not self._blamed:
+            named = self._named(causes) if instance.version > 1 else ""
+            return f"{lateness}, given {named}" if named else lateness
+        eased = {rule: 0 for rule in self._blamed if rule not in ("window", "end")}  # the lateness names these two
+        given = self._named({rule: 0 for rule in eased if rule in causes})
+        if not given and self._rule not in ("window", "period"):
+            given = "the driver's time off"
+        besides = self._named({rule: 0 for rule in eased if rule not in causes})
+        return lateness + f", given {given}" * bool(given) + f"; also in the way: {besides}" * bool(besides)
 
     def _late_return(self) -> str | None:
         if math.isinf(back := earliest_return(self._driver, self._unending(self._course))):
@@ -92,7 +138,7 @@ class _Inquiry:
         what, course = "service" if order else "loading", self._unending(self._up_to_job(self._course))
         if not job.windows:
             return f"{self._name(self._visits[self._job])} is closed throughout the horizon"
-        too_far = f"too far for the {self._span}: it ends {moment(instance, closes)}, and {what} could"
+        too_far = f"{'too far' if order else 'loading is too late'} for the {self._span}: it ends {moment(instance, closes)}, and {what} could"
         if (done := earliest_return(self._driver, course)) < math.inf:
             return f"{too_far} end {self._when(done)}"
         any_time = course._replace(jobs=[*course.jobs[:-1], job._replace(windows=())])
@@ -108,40 +154,47 @@ class _Inquiry:
         has_margin = instance.margin.minutes or instance.margin.finish_inside
         return f"no window can be reached: {'with the margin, ' if has_margin else ''}the last closes {could}"
 
-    def _causes(self) -> list[str]:
-        """The rules without any one of which the job could be done."""
-        course, driver, causes = self._up_to_job(self._course), self._driver, []
+    def _named(self, rules: dict[str, int]) -> str:
+        return listed(list(filter(None, itertools.starmap(self._in_words, rules.items()))))
+
+    def _binding_rules(self) -> Iterator[tuple[str, int]]:
+        """Those without any one of which the job could be done, each with the loading that it bears on."""
+        course = self._up_to_job(self._course)
         loads = [index for index, job in enumerate(course.jobs) if job.kind == "load"]
+        for load in loads if all(job.windows for job in course.jobs) else ():
+            job, before, after = course.jobs[load], course.jobs[:load], course.jobs[load + 1 :]
+            for rule, eased in (("release", job._replace(not_before=-math.inf)), ("depot", job._replace(windows=()))):
+                if is_legal(self._driver, course._replace(jobs=[*before, eased, *after])):
+                    yield rule, load
+        if self._rule != "window":
+            yield self._rule, 0
 
-        def passes(index: int, **change: object) -> bool:
-            jobs = list(course.jobs)
-            jobs[index] = jobs[index]._replace(**change)  # type: ignore[arg-type]
-            return is_legal(driver, course._replace(jobs=jobs))
-
-        for index in loads if all(job.windows for job in course.jobs) else ():
-            if passes(index, not_before=-math.inf):
-                causes.append(f"goods that are ready from {moment(self._instance, course.jobs[index].not_before)}")
-            if index != self._job and passes(index, windows=()):
-                causes.append(f"the hours of {self._name(self._visits[index])}")
-        if self._rule in _LIMITS:
-            unit = self._instance.distance_unit if self._rule == "max_distance" else "min"
-            value = amount(getattr(driver, self._rule), unit)
-            causes.append(f"the limit on {_LIMITS[self._rule]} ({self._rule}, {value})")
-        elif self._rule == "hours" and driver.hours:
-            hours = "-".join(moment(replace(self._instance, start=None), time)[-5:] for time in driver.hours)
-            causes.append(f"the driver's daily hours ({hours})")
-        elif self._rule == "rest_at":
-            causes.append('rests only at stops (rest_at = "stops")')
-        return causes
+    def _in_words(self, rule: str, load: int) -> str:
+        instance, driver = self._instance, self._driver
+        if rule in LIMITS:
+            return f"the limit on {LIMITS[rule]} ({rule}, {limit_in_words(instance, rule, getattr(driver, rule))})"
+        if rule == "hours" and driver.hours:
+            hours = "-".join(moment(replace(instance, start=None), time)[-5:] for time in driver.hours)
+            return f"the driver's daily hours ({hours})"
+        if rule == "release":
+            return f"goods that are ready from {moment(instance, self._course.jobs[load].not_before)}"
+        if rule == "depot":
+            return f"the hours of {self._name(self._visits[load])}"
+        if rule == "window":
+            return f"its windows ({spans_in_words(instance, sorted(instance.orders[0].windows))})"
+        if rule == "end":
+            return f"the end of the {self._span} ({moment(instance, self._course.period[1])})"
+        return 'rests only at stops (rest_at = "stops")' if rule == "rest_at" else ""
 
     def _up_to_job(self, course: Course) -> Course:
         if self._job == len(course.jobs):
             return course
         return course._replace(legs=[*course.legs[: self._job + 1], Leg(0.0, 0.0)], jobs=course.jobs[: self._job + 1])
 
-    @staticmethod
-    def _unending(course: Course) -> Course:
-        return course._replace(period=(course.period[0], course.period[1] + YEAR))
+    def _unending(self, course: Course) -> Course:
+        openings = [max(job.not_before, *(opens for opens, _ in job.windows[-1:]), -math.inf) for job in course.jobs]
+        all_open = max(course.period[0], *openings)
+        return course._replace(period=(course.period[0], all_open + ample_minutes(self._driver, course)))
 
     def _when(self, time: float) -> str:
         return f"{moment(self._instance, time)} at the earliest"

@@ -1,21 +1,19 @@
 """What keeps an order from a route of its own, and the changes that would give it one."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.instance import Instance
-from pipeline.model.places import depot_place, kinds_of
-from pipeline.model.solution import Route
+from pipeline.model.instance import Span
 from pipeline.model.timing import windows_of
-from pipeline.rules.driver import TOLERANCE
-from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import can_drive, course_of
+from pipeline.rules.schedule import course_of
 from rollspace.formats.wording import listed, moment
 from rollspace.plans.cures import LoadCure, load_cure
-from rollspace.plans.delays import first_delay, why_never_served
+from rollspace.plans.delays import first_delay, spans_in_words
 from rollspace.plans.overloads import Holds, lacking_skills, lacking_stock, quoted
+from rollspace.plans.own_routes import MOST_TRIES, OwnRoutes, Way
 from rollspace.plans.time_cures import TimeCure
 
 _MOST_WAYS_CURED = 4
@@ -23,62 +21,58 @@ _MOST_WAYS_CURED = 4
 
 class Diagnosis(NamedTuple):
     obstacles: list[str]
-    cures: list[str] | None  # to be made together; None if none is known to work
+    cures: list[str]  # to be made together; empty if none is known to work
     kinds: list[int]  # that can serve the order after them
     trucks: int  # how many routes of those kinds are sure to be enough
+    may_detour: bool  # a route through other stops might serve it as it is
 
 
-class _Way(NamedTuple):
-    """The most promising sorts first."""
-
-    apart: float  # minutes between the period and the nearest time when the order can be served
-    distance: float
-    kind: int
-    depot: int
-
-
-def diagnose(instance: Instance, problem: Problem, stop: int) -> Diagnosis:
+def diagnose(own: OwnRoutes) -> Diagnosis:
     """For an order that no route of its own serves."""
-    return _Funnel(instance, problem, stop).diagnosis()
+    return _Funnel(own).diagnosis()
 
 
 class _Funnel:
     """Rule by rule, it keeps the vehicle types that pass. A rule that none of them passes is an obstacle."""
 
-    def __init__(self, instance: Instance, problem: Problem, stop: int) -> None:
-        self._instance, self._problem, self._stop = instance, problem, stop
-        self._alone, self._order = instance.with_orders([stop - 1]), instance.orders[stop - 1]
-        self._kinds, self._vehicles, self._depots = kinds_of(instance), instance.vehicle_types, instance.all_depots
+    def __init__(self, own: OwnRoutes) -> None:
+        self._own, self._order, self._kinds = own, own.order, own.garage.kinds
+        self._alone = own.garage.instance.with_orders([own.stop - 1])
+        self._vehicles, self._depots = self._alone.vehicle_types, self._alone.all_depots
         self._types = list(range(len(self._vehicles)))
         self._obstacles: list[str] = []
         self._ruled_out: list[str] = []
+        self._may_detour = False
 
     def diagnosis(self) -> Diagnosis:
-        order, holds = self._order, Holds(self._alone)
+        own, order, holds = self._own, self._order, Holds(self._alone)
         if not self._keep(lambda index: not lacking_skills(self._vehicles[index], order), "lack a skill that it needs"):
-            self._blame(f"it needs {quoted(order.needs)}, and no vehicle type has {_all_of(len(order.needs))}")
-        if not self._keep(lambda index: bool(self._stocking(index)), "load at no depot that supplies it"):
+            skills = "that skill" if len(order.needs) == 1 else "all those skills"
+            self._blame(f"it needs {quoted(order.needs)}, and no vehicle type has {skills}")
+        if not self._keep(lambda index: own.is_stocked[index], "load at no depot that supplies it"):
             goods = list(dict.fromkeys(item.category for item in order.items))
             together = " together" if len(goods) > 1 else ""
             self._blame(f"not in stock: no depot where the trucks load supplies {quoted(goods)}{together}")
-        load, is_loaded = LoadCure("", [], 1), self._keep(lambda index: holds.fits(index, [1]), "cannot carry it")
+        load, (carries, is_known) = LoadCure("", [], 1), own.carrying()
+        is_loaded = self._keep(lambda at: carries[at] if is_known[at] else holds.fits(at, [1]), "cannot carry it")
         if not is_loaded:
             self._blame(holds.why_not([1], self._types))
             load = load_cure(self._alone, self._types)
-        ways = self._ways(load.types or self._types)
-        driven, time_cures = self._driven(ways), list[str]()
+        hopeful = self._kinds_of(load.types or self._types)
+        driven, time_cures = list(own.driven(hopeful)), list[str]()
         if not driven:
-            cure, way = self._least_cure(ways)
-            if is_loaded or not self._driven(self._ways(self._types)):
-                self._blame(self._why_not_reached(way, len(ways)))
+            cure, way = self._least_cure(hopeful)
+            if is_loaded or not any(own.driven(self._kinds_of(self._types))):
+                self._blame(self._why_not_reached(way, cure, len(list(itertools.islice(own.ways(hopeful), 2))) == 1))
             driven, time_cures = [way], cure.words() or [""]
         access = self._access_cures(driven[0])
         words = [*access, *([] if is_loaded else [load.words]), *time_cures]
-        kinds = list(dict.fromkeys(way.kind for way in (driven[:1] if access else driven)))
-        if self._instance.version == 1:  # every type keeps the same hours
+        kinds = [way.kind for way in (driven[:1] if access else driven)]
+        if self._alone.version == 1:  # every type keeps the same hours
             kinds = load.types or self._types
+        obstacles = self._obstacles or ["not placed: a route of its own can serve it; give method auto more time"]
         # A part of a cure would not get the order served.
-        return Diagnosis(self._obstacles, words if all(words) else None, kinds, load.trucks)
+        return Diagnosis(obstacles, words if all(words) else [], kinds, load.trucks, self._may_detour)
 
     def _keep(self, passes: Callable[[int], bool], failing: str) -> bool:
         kept = list(filter(passes, self._types))
@@ -88,44 +82,24 @@ class _Funnel:
         return bool(kept)
 
     def _blame(self, obstacle: str) -> None:
-        if self._ruled_out and self._instance.version > 1:
+        if self._ruled_out and self._alone.version > 1:
             names = listed([self._vehicles[index].id for index in self._types], 6)
             obstacle += f" (for type {names}; the others {' or '.join(self._ruled_out)})"
         self._obstacles.append(obstacle)
 
-    def _stocking(self, type_index: int) -> list[int]:
-        depots = self._instance.loading_depots_of(self._vehicles[type_index])
-        return [index for index in depots if not lacking_stock(self._depots[index], self._order)]
+    def _kinds_of(self, types: list[int]) -> np.ndarray:
+        return np.bincount(types, minlength=len(self._vehicles))[self._own.garage.type_of] > 0
 
-    def _ways(self, types: list[int]) -> list[_Way]:
-        instance, order = self._instance, self._order
-        windows, found = windows_of(instance, order) or order.windows, []
-        for index in types:
-            kinds = [number for number, kind in enumerate(self._kinds) if kind.type_index == index]
-            for depot in self._stocking(index) or instance.loading_depots_of(self._vehicles[index]):
-                distance = self._route(_Way(0.0, 0.0, kinds[0], depot)).distance
-                for kind in kinds:
-                    begins, ends = self._kinds[kind].span
-                    apart = min(max(0.0, opens - ends, begins - closes) for opens, closes in windows)
-                    found.append(_Way(apart + max(0.0, order.release - ends), distance, kind, depot))
-        return sorted(found)
-
-    def _route(self, way: _Way) -> Route:
-        return self._problem.route(way.kind, [self._stop], [depot_place(way.depot)] * self._problem.has_trips)
-
-    def _driven(self, ways: list[_Way]) -> list[_Way]:
-        return [way for way in ways if way.apart <= TOLERANCE and can_drive(self._problem, self._route(way))]
-
-    def _least_cure(self, ways: list[_Way]) -> tuple[TimeCure, _Way]:
-        cures = []
-        for way in ways[:_MOST_WAYS_CURED]:
-            course = course_of(self._problem, self._route(way))
-            cures.append((TimeCure(self._alone, self._kinds[way.kind], self._depots[way.depot], course), way))
+    def _least_cure(self, kinds: np.ndarray) -> tuple[TimeCure, Way]:
+        own, cures = self._own, []
+        for way in itertools.islice(own.ways(kinds), _MOST_WAYS_CURED):
+            course = course_of(own.problem, own.route(way))
+            cures.append((TimeCure(self._alone, self._kinds[way.kind], self._depots[way.depot], course, own.tick), way))
             if cures[-1][0].changes == 1:
                 break
         return min(cures, key=lambda pair: pair[0].changes)
 
-    def _access_cures(self, way: _Way) -> list[str]:
+    def _access_cures(self, way: Way) -> list[str]:
         vehicle, depot, cures = self._kinds[way.kind].vehicle, self._depots[way.depot], []
         if skills := lacking_skills(vehicle, self._order):
             cures.append(f"add {quoted(skills)} to the skills of {vehicle.id}")
@@ -133,29 +107,36 @@ class _Funnel:
             cures.append(f"let depot {depot.id} supply {'everything' if None in goods else quoted(goods)}")
         return cures
 
-    def _why_not_reached(self, way: _Way, ways: int) -> str:
-        instance, problem, stop, kind = self._instance, self._problem, self._stop, self._kinds[way.kind]
-        never = why_never_served(instance, self._order, problem.drivers[way.kind])
-        if never and (instance.version == 1 or not windows_of(instance, self._order)):
-            return never
-        if instance.travel.metric == "matrix":
-            for roads, way_of in ((problem.roads.distance[:, stop], "to"), (problem.roads.distance[stop], "from")):
+    def _why_not_reached(self, way: Way, cure: TimeCure, is_only_way: bool) -> str:
+        alone, own, whole, kind = self._alone, self._own, self._own.garage.problem, self._kinds[way.kind]
+        if alone.travel.metric == "matrix":
+            for roads, way_of in ((whole.roads.distance[:, own.stop], "to"), (whole.roads.distance[own.stop], "from")):
                 if np.isfinite(roads).sum() == 1:
                     return f"no road leads {way_of} it in the matrix"
-        periods = [each.span for each in self._kinds if each.type_index in self._types]
-        windows = windows_of(instance, self._order)
-        if all(closes < begins or opens > ends for opens, closes in windows for begins, ends in periods):
-            return "no truck is at work while it is open: its windows lie outside every period"
-        reason = first_delay(instance, problem, self._route(way)).why
-        if ways > 1 and instance.version > 1:
+        windows = windows_of(alone, self._order)
+        if windows and (closed := self._why_no_period(windows)):
+            return closed
+        reason = first_delay(alone, own.problem, own.route(way), blamed=cure.moved).why
+        if not windows:
+            return reason
+        if not is_only_way and alone.version > 1:
             depot = f", loading at {self._depots[way.depot].id}" if len(self._depots) > 1 else ""
-            example = f"{kind.vehicle.id} from {moment(instance, kind.span[0])}{depot}"
-            reason = f"no route of its own works; on {example}, {reason}"
+            failure = f"none of the {MOST_TRIES} likeliest routes" if own.is_cut_short else "no route"
+            reason = (
+                f"{failure} of its own works; on {kind.vehicle.id} from {moment(alone, kind.span[0])}{depot}, {reason}"
+            )
         # Without the triangle inequality a route of its own is not the last word.
-        may_detour = instance.travel.metric == "matrix" or problem.drivers[way.kind].rest_at == "stops"
-        is_open = may_detour and problem.orders > 1
-        return f"{reason}; the plan has no way through other stops either" if is_open else reason
+        is_open = alone.travel.metric == "matrix" or whole.drivers[way.kind].rest_at == "stops"
+        self._may_detour = is_open and whole.orders > 1
+        return f"{reason}; the plan has no way through other stops either" if self._may_detour else reason
 
-
-def _all_of(count: int) -> str:
-    return "that skill" if count == 1 else "all those skills"
+    def _why_no_period(self, windows: list[Span]) -> str | None:
+        periods = {span for index in self._types for span in self._vehicles[index].periods or [self._alone.horizon]}
+        gaps = {span: min(max(opens - span[1], span[0] - closes) for opens, closes in windows) for span in periods}
+        if min(gaps.values()) <= 0:
+            return None
+        nearest = sorted(sorted(periods, key=lambda span: (gaps[span], span))[:2])
+        return (
+            f"no truck is at work while it is open: service may start {spans_in_words(self._alone, windows)}, which is "
+            f"outside every period ({'the nearest: ' * (len(periods) > 2)}{spans_in_words(self._alone, nearest)})"
+        )

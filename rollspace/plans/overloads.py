@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 from pipeline.model.cargo import build_cargo
 from pipeline.model.instance import Depot, Instance, Item, Order, VehicleType
@@ -10,10 +12,10 @@ from pipeline.rules.loading.scratch import GAVE_UP, LOAD_TOLERANCE
 from rollspace.formats.wording import amount, listed
 
 
-def room_for(vehicle: VehicleType, item: Item) -> float | None:
-    """The most of such an item that the empty vehicle can take; None if no compartment accepts it."""
+def room_for(vehicle: VehicleType, item: Item) -> float:
+    """The most of such an item that the empty vehicle can take; negative if no compartment accepts it."""
     sizes = [each.capacity for each in vehicle.compartments if each.takes(item) and each.max_orders != 0]
-    return min(vehicle.capacity, sum(sizes) if item.splittable else max(sizes)) if sizes else None
+    return min(vehicle.capacity, sum(sizes) if item.splittable else max(sizes)) if sizes else -1.0
 
 
 def lacking_skills(vehicle: VehicleType, order: Order) -> list[str]:
@@ -37,14 +39,13 @@ class Holds:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        bare = replace(
-            instance,
-            orders=tuple(replace(order, needs=()) for order in instance.orders),
-            depots=tuple(replace(depot, supplies=None) for depot in instance.depots),
-            vehicle_types=tuple(replace(vehicle, periods=()) for vehicle in instance.vehicle_types),
-        )
-        self._cargo = build_cargo(bare)
-        self._loader = Loader(self._cargo)
+
+    @cached_property
+    def _loader(self) -> Loader:
+        anywhere: dict[str, Any] = {"periods": (), "start": None, "end": None, "loads_at": ()}
+        vehicles = tuple(replace(each, **anywhere) for each in self._instance.vehicle_types)
+        orders = tuple(replace(order, needs=()) for order in self._instance.orders)
+        return Loader(build_cargo(replace(self._instance, orders=orders, depots=(), vehicle_types=vehicles)))
 
     def fits(self, type_index: int, stops: Sequence[int]) -> bool:
         return self._loader.fits(type_index, stops)
@@ -54,17 +55,20 @@ class Holds:
         vehicles = [self._instance.vehicle_types[index] for index in types]
         items = [item for stop in stops for item in self._instance.orders[stop - 1].items]
         unit = self._instance.load_unit
-        for item in items:
-            category = "items with no category" if item.category is None else f'category "{item.category}"'
-            rooms = [room for vehicle in vehicles if (room := room_for(vehicle, item)) is not None]
-            if not rooms:
-                return f"no compartment takes {category}"
-            if item.quantity > max(rooms) + LOAD_TOLERANCE:
-                sizes = f"an item is {amount(item.quantity, unit)}, and there is room for {amount(max(rooms), unit)}"
-                return f"too heavy for any compartment that takes it: {sizes}"
-        total, most = sum(item.quantity for item in items), float(self._cargo.limit[list(types), 0].max())
+        rooms = [max(room_for(each, item) for each in vehicles) for item in items]
+        if min(rooms, default=0) < 0:
+            category = items[rooms.index(min(rooms))].category
+            return f"no compartment takes {'' if category is None else 'category '}{quoted([category])}"
+        total = sum(item.quantity for item in items)
+        most = max(min(each.capacity, sum(part.capacity for part in each.compartments)) for each in vehicles)
         if total > most + LOAD_TOLERANCE:
-            return f"too heavy for the truck: {amount(total, unit)} in all, and it holds at most {amount(most, unit)}"
+            truck = "the largest" if vehicles[1:] else f"type {vehicles[0].id}"
+            return f"too large for the truck: {amount(total, unit)} in all, and {truck} holds {amount(most, unit)}"
+        for item, room in zip(items, rooms, strict=True):
+            if item.quantity > room + LOAD_TOLERANCE:
+                where = "the compartments that take it" if item.splittable else "any one compartment that takes it"
+                sizes = f"an item is {amount(item.quantity, unit)}, and there is room for {amount(room, unit)}"
+                return f"too large for {where}: {sizes}"
         passed = [_limits_passed(vehicle, items) for vehicle in vehicles]
         for measure in (name for name in passed[0] if all(name in each for each in passed)):
             most = max(vehicle.limits[measure] for vehicle in vehicles)
@@ -74,7 +78,13 @@ class Holds:
             return "no loading was found, though none is ruled out"
         measures = list(dict.fromkeys(name for each in passed for name in each))
         within = f", within the limits on {listed(measures)}" if measures else ""
-        return f"the items do not fit the compartments' {self._packing_rules(stops, items, vehicles)}{within}"
+        sizes = listed([amount(item.quantity, unit) for item in items], 8)
+        largest = max(vehicles, key=lambda each: each.capacity)
+        parts = listed([amount(each.capacity, unit) for each in largest.compartments], 8)
+        figures = f"they are {sizes}, and type {largest.id} has {parts}"
+        return (
+            f"the items do not fit the compartments' {self._packing_rules(stops, items, vehicles)}{within}: {figures}"
+        )
 
     def _packing_rules(self, stops: Sequence[int], items: Sequence[Item], vehicles: Sequence[VehicleType]) -> str:
         rules = ["sizes"]

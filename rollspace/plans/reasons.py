@@ -1,81 +1,129 @@
 """Why an order is unserved, in words that a planner can act on."""
 
+import contextlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from pipeline.model.instance import Instance
-from pipeline.model.places import kinds_of
+from pipeline.model.plan import Plan, Unserved
 from pipeline.model.solution import Route
-from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import can_drive
 from rollspace.formats.wording import amount, listed
 from rollspace.plans.obstacles import Diagnosis, diagnose
+from rollspace.plans.own_routes import Garage, OwnRoutes, Way
 
-_MOST_DIAGNOSES = 100  # each takes milliseconds; beyond this, only orders with no prize get one
+_NO_TIME = "there was no time to work out why; plan fewer such orders at once to be told"
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def _require(has_time: Callable[[], bool]) -> None:
+    if not has_time():
+        raise _OutOfTime
 
 
 class Reasons:
-    def __init__(self, instance: Instance, problem: Problem, loader: Loader) -> None:
-        self._instance = instance
-        self._problem = problem
-        self._loader = loader
-        self._kinds = kinds_of(instance)
-        self._ways: dict[int, tuple[list[int], Iterator[Route]]] = {}  # kinds found to work, and routes yet to try
-        self._diagnoses: dict[int, Diagnosis] = {}
+    """`problem` has the instance's orders and kinds. It may have further kinds, where routes are locked."""
 
-    def why_unserved(self, stop: int, used: Mapping[int, int], optimal: bool) -> str:
-        """What stands in the way, then what gives the order a route of its own. `used` counts routes by kind."""
-        kinds = []
-        for kind in self._serving(stop):
-            kinds.append(kind)
-            if self._free([kind], used) > 0:
-                break
-        if not kinds:
-            return self._why_not_alone(stop, used)
-        truck = self._missing_trucks(kinds, 1, used)
-        if (prize := self._instance.orders[stop - 1].prize) is not None:
-            verdict = "no plan that serves it is better" if optimal else "the search found no better plan with it"
-            cure = ", and ".join(["remove the prize to have it served", *truck])
-            return f"left out for its prize of {amount(prize)}: {verdict}; {cure}"
-        if not truck:
-            return "not placed: a free truck could serve it, but the search stopped first; give method auto more time"
-        vehicles = [self._kinds[kind].vehicle for kind in kinds]
-        names = listed(list(dict.fromkeys(vehicle.id for vehicle in vehicles)))
-        cure = f"{truck[0]}, which can serve it on its own"
+    def __init__(self, instance: Instance, problem: Problem, has_locks: bool = False) -> None:
+        self._instance, self._garage = instance, Garage(instance, problem)
+        self._kinds = self._garage.kinds
+        self._stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
+        self._untried = " (locked routes were not tried)" if has_locks else ""
+        self._diagnoses: dict[int, Diagnosis] = {}  # they hold for every plan
+        self._unseen = set(self._stop_of.values())
+
+    def look_ahead(self, routes: Sequence[Route], seconds: float, has_time: Callable[[], bool]) -> None:
+        """Spends about `seconds` on diagnoses of what these routes leave out, so that few are left for the end."""
+        until = time.monotonic() + seconds
+        with contextlib.suppress(_OutOfTime):
+            for stop in self._unseen.difference(self._diagnoses, *(route.stops for route in routes)):
+                own = OwnRoutes(self._garage, stop, partial(_require, has_time))
+                if not any(own.driven(own.carrying()[0][self._garage.type_of])):
+                    self._diagnoses[stop] = diagnose(own)
+                self._unseen.remove(stop)
+                if time.monotonic() > until:
+                    break
+
+    def explained(self, plan: Plan, has_time: Callable[[], bool] = lambda: True) -> Plan:
+        """With what stands in each unserved order's way, and then what would give it a route of its own.
+
+        Orders with no prize come first. When time runs out, the rest are only said to be left out.
+        """
+        orders, stops = self._instance.orders, [self._stop_of[row.order] for row in plan.unserved]
+        used = Counter((route.vehicle_type, route.period) for route in plan.routes)
+        self._used = np.array([used[kind.vehicle.id, kind.period] for kind in self._kinds])
+        counts = [math.inf if kind.vehicle.count is None else kind.vehicle.count for kind in self._kinds]
+        self._free, self._is_optimal = np.array(counts, float) - self._used, plan.status == "optimal"
+        said = {stop: self._why_not_alone(stop) for stop in stops if stop in self._diagnoses}
+        with contextlib.suppress(_OutOfTime):
+            for stop in sorted(set(stops) - said.keys(), key=lambda stop: (orders[stop - 1].prize is not None, stop)):
+                own = OwnRoutes(self._garage, stop, partial(_require, has_time))
+                if (reason := self._why_not_placed(own)) is None:
+                    self._diagnoses[stop] = diagnose(own)
+                said[stop] = reason or self._why_not_alone(stop)
+        rows = (Unserved(orders[stop - 1].id, said.get(stop) or self._unexplained(stop)) for stop in stops)
+        return replace(plan, unserved=tuple(rows))
+
+    def _unexplained(self, stop: int) -> str:
+        prize = self._instance.orders[stop - 1].prize
+        return f"{'not placed' if prize is None else f'left out for its prize of {amount(prize)}'}: {_NO_TIME}"
+
+    def _why_not_placed(self, own: OwnRoutes) -> str | None:
+        """None if no route of its own is found, however many trucks there are."""
+        able = own.carrying()[0][self._garage.type_of]
+        free = own.driven(able & (self._free > 0), by_type=True)
+        if own.order.prize is None and (way := next(free, None)):
+            truck = f"a free truck of type {self._kinds[way.kind].vehicle.id}"
+            cure = "give method auto more time"
+            return f"not placed: {truck} could serve it, but the search stopped first; {cure}{self._untried}"
+        if not (ways := list(free) or list(own.driven(able & (self._free <= 0), by_type=True))):
+            return None
+        why = self._why_no_truck(own, ways) if own.order.prize is None else self._why_not_worth_it(own, ways)
+        return why + self._untried
+
+    def _why_no_truck(self, own: OwnRoutes, ways: list[Way]) -> str:
+        vehicles = [self._kinds[way.kind].vehicle for way in ways]
+        cure = f"{self._missing_trucks([ways[0].kind], 1)[0]}, which can serve it on its own"
+        fleet = listed([f"{vehicle.count or 'none'} of type {vehicle.id}" for vehicle in vehicles], 6)
+        trucks = f"{'those found to suit it' if own.is_cut_short else 'all that can serve it'} ({fleet})"
         if not any(vehicle.count for vehicle in vehicles):
-            return f"no truck left: there is no free truck of a type that can carry it ({names}); {cure}"
-        verdict = "no plan serves more orders" if optimal else "the search found no place for it on their routes"
-        when = " whenever they could serve it" if any(vehicle.periods for vehicle in vehicles) else ""
-        return f"no truck left: all that can carry it ({names}) are in use{when}, and {verdict}; {cure}"
+            return f"no truck left: the fleet lacks {trucks}; {cure}"
+        verdict = (
+            "no plan serves more orders" if self._is_optimal else "the search found no place for it on their routes"
+        )
+        when = " whenever they could" if any(vehicle.periods for vehicle in vehicles) else ""
+        return f"no truck left: {trucks} are in use{when}, and {verdict}; {cure}"
 
-    def _serving(self, stop: int) -> Iterator[int]:
-        """The kinds that can serve the order on its own. They are tried only as far as they are asked for."""
-        if stop not in self._ways:
-            self._ways[stop] = [], self._problem.routes_alone(stop)
-        kinds, untried = self._ways[stop]
-        yield from kinds
-        for route in untried:
-            if route.kind not in kinds and self._loader.carries(route) and can_drive(self._problem, route):
-                kinds.append(route.kind)
-                yield route.kind
+    def _why_not_worth_it(self, own: OwnRoutes, ways: Iterable[Way]) -> str:
+        cost, kind = min((own.route(way).cost + self._cost_of_truck(way.kind), way.kind) for way in ways)
+        alone = f"a route of its own on type {self._kinds[kind].vehicle.id} would cost {amount(cost)}"
+        verdict = "no plan that serves it is better" if self._is_optimal else "the search found no better plan with it"
+        cure = ", and ".join(["remove the prize to have it served", *self._missing_trucks([kind], 1)])
+        return f"left out for its prize of {amount(own.order.prize or 0.0)}: {alone}, and {verdict}; {cure}"
 
-    def _why_not_alone(self, stop: int, used: Mapping[int, int]) -> str:
-        if stop not in self._diagnoses:
-            if (value := self._instance.orders[stop - 1].prize) is not None and len(self._diagnoses) >= _MOST_DIAGNOSES:
-                return f"left out for its prize of {amount(value)}: no route of its own can serve it"
-            self._diagnoses[stop] = diagnose(self._instance, self._problem, stop)
-        obstacles, cures, kinds, trucks = self._diagnoses[stop]
-        if cures is None:
-            return "; ".join(obstacles)
+    def _cost_of_truck(self, kind: int) -> float:
+        """What a route's cost leaves out: a truck that may drive in several periods, unless one is idle then."""
+        _, vehicle, period, _ = self._kinds[kind]
+        busiest = self._used[kind - period : kind - period + len(vehicle.periods)].max(initial=0)
+        return vehicle.fixed_cost if len(vehicle.periods) > 1 and self._used[kind] == busiest else 0.0
+
+    def _why_not_alone(self, stop: int) -> str:
+        obstacles, cures, kinds, trucks, may_detour = self._diagnoses[stop]
         prize = [] if self._instance.orders[stop - 1].prize is None else ["remove its prize"]
-        return "; ".join([*obstacles, ", and ".join([*cures, *self._missing_trucks(kinds, trucks, used), *prize])])
+        advice = [", and ".join([*cures, *self._missing_trucks(kinds, trucks), *prize])] if cures else []
+        return "; ".join([*obstacles, *advice]) + self._untried * may_detour
 
-    def _free(self, kinds: Sequence[int], used: Mapping[int, int]) -> float:
-        counts = {kind: self._kinds[kind].vehicle.count for kind in kinds}
-        return sum(math.inf if count is None else count - used.get(kind, 0) for kind, count in counts.items())
-
-    def _missing_trucks(self, kinds: Sequence[int], needed: int, used: Mapping[int, int]) -> list[str]:
-        if (missing := needed - self._free(kinds, used)) <= 0:
+    def _missing_trucks(self, kinds: Sequence[int], needed: int) -> list[str]:
+        if (missing := needed - self._free[list(kinds)].sum()) <= 0:
             return []
-        return [f"add {'a truck' if missing == 1 else f'{missing} trucks'} of type {self._kinds[kinds[0]].vehicle.id}"]
+        trucks = "a truck" if missing == 1 else f"{missing:.0f} trucks"
+        return [f"add {trucks} of type {self._kinds[kinds[0]].vehicle.id}"]

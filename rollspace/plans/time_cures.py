@@ -1,7 +1,7 @@
 """The changes under which an order's own route can be driven. Each is tried before it is advised."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,15 +11,14 @@ from pipeline.model.presets import LONGEST_PERIOD, PRESETS
 from pipeline.model.timing import windows_of
 from pipeline.rules.hours import Course
 from pipeline.rules.hours.walk import Walker
-from rollspace.formats.wording import amount, moment
-from rollspace.plans.delays import YEAR
+from rollspace.formats.wording import moment
+from rollspace.plans.delays import LIMITS, ample_minutes, limit_in_words, work_of
 
-_LIMITS = (
-    *("max_work", "max_total_work", "max_distance", "max_drive", "max_total_drive", "max_span", "max_drive_span"),
-    *("break_after_drive", "break_after_work"),
-)
 _SWITCHES = {"hours": (None, "drop the driver's daily hours"), "rest_at": ("anywhere", 'set rest_at to "anywhere"')}
-_EASED_IN_TURN = (*_LIMITS, "window", "end", "release", "depot")
+_SPANS = ("max_span", "max_drive_span")
+# Under daily hours, each night inside one shift multiplies the scheduler's work. Nobody would follow such a cure.
+_LONGEST_SHIFT_BY_DAY = 2 * 1440.0
+_EASED_IN_TURN = (*LIMITS, "window", "end", "release", "depot")
 
 
 class _Dial(NamedTuple):
@@ -32,25 +31,23 @@ class _Dial(NamedTuple):
 class TimeCure:
     """For an instance of one order, on one kind of route. `course` is that route's, and loads at `depot` if at all."""
 
-    def __init__(self, alone: Instance, kind: Kind, depot: Depot, course: Course) -> None:
-        self._alone, self._kind, self._depot, self._course = alone, kind, depot, course
+    def __init__(self, alone: Instance, kind: Kind, depot: Depot, course: Course, tick: Callable[[], None]) -> None:
+        self._alone, self._kind, self._depot, self._course, self._tick = alone, kind, depot, course, tick
         [self._order], self._driver = alone.orders, alone.driver_of(kind.vehicle)
-        self._far_end = max([alone.horizon[1], self._order.release, *(each[0] for each in self._order.windows)]) + YEAR
+        self._far_end = self._far_enough()
         self._endless = replace(alone, horizon=(alone.horizon[0], self._far_end))
         self._no_margin = replace(self._endless, margin=Margin())
         self._walkers: dict[tuple, Walker] = {}  # by the driver's keys that are changed
-        self._dials = dict(self._all_dials())
-        self._moved = self._fewest_moves()
+        self._dials = dict(self._all_dials()) if work_of(course) < math.inf else {}
+        self.moved = self._fewest_moves()  # the rules to ease, each as far as it goes; none if no cure is known
 
     @property
     def changes(self) -> float:
-        return math.inf if self._moved is None else len(self._moved)
+        return len(self.moved) or math.inf
 
-    def words(self) -> list[str] | None:
-        """All that must change together, each by the least that works. None if no cure is known."""
-        if self._moved is None:
-            return None
-        moved = dict(self._moved)
+    def words(self) -> list[str]:
+        """All that must change together, each by the least that works."""
+        moved = dict(self.moved)
         for name in sorted(moved.keys() - _SWITCHES.keys(), key=_EASED_IN_TURN.index):
             fails, works = self._dials[name]
             while min(fails, works) < (middle := round((fails + works) / 2)) < max(fails, works):
@@ -58,26 +55,37 @@ class TimeCure:
             moved[name] = works
         return [words for name, value in moved.items() for words in self._said(name, value)]
 
+    def _far_enough(self) -> int:
+        """No cure looks beyond the first window that is sure to be reached."""
+        ample, ready = ample_minutes(self._driver, self._course), max(self._kind.span[0], self._order.release)
+        ready = max(ready, min((opens for opens, closes in self._depot.windows if closes >= ready), default=ready))
+        openings = sorted(opens for opens, _ in self._order.windows) or [ready]
+        return math.ceil(max(ready, next((each for each in openings if each >= ready + ample), openings[-1])) + ample)
+
     def _all_dials(self) -> Iterator[tuple[str, _Dial]]:
         """Those that are hardest to move come first. No limit is moved past the law's."""
         driver, order, (begins, ends) = self._driver, self._order, self._kind.span
         law = PRESETS.get(driver.rules or "", Driver())
-        for key in _LIMITS:
-            if getattr(driver, key) < getattr(law, key):
-                yield key, _Dial(getattr(driver, key), min(getattr(law, key), getattr(driver, key) // 1 + YEAR))
+        far, distance = self._far_end, sum(leg.distance for leg in self._course.legs)
+        unbinding = {"max_distance": distance, **dict.fromkeys(_SPANS, far - begins)}
+        for key in LIMITS:
+            most = min(getattr(law, key), math.ceil(unbinding.get(key, work_of(self._course))))
+            if getattr(driver, key) < most:
+                yield key, _Dial(getattr(driver, key), most)
         yield from ((key, _Dial(0, 1)) for key, (free, _) in _SWITCHES.items() if getattr(driver, key) != free)
-        if order.windows:
-            yield "window", _Dial(max(closes for _, closes in order.windows), math.ceil(self._far_end))
-        yield "end", _Dial(ends, min(math.ceil(self._far_end), begins + LONGEST_PERIOD.get(law.rules or "", math.inf)))
+        if (closes := max((closes for _, closes in order.windows), default=far)) < far:
+            yield "window", _Dial(closes, far + math.ceil(max(self._alone.margin.minutes, order.service)))
+        if ends < (latest := min(far, begins + LONGEST_PERIOD.get(law.rules or "", math.inf))):
+            yield "end", _Dial(ends, latest)
         if self._depot.windows:
-            yield "depot", _Dial(begins - 1, math.ceil(self._far_end))
+            yield "depot", _Dial(begins - 1, far)
         if order.release > begins:
             yield "release", _Dial(order.release, math.floor(begins))
 
-    def _fewest_moves(self) -> dict[str, float] | None:
+    def _fewest_moves(self) -> dict[str, float]:
         moved = {name: dial.farthest for name, dial in self._dials.items()}
         if not self._works(moved):
-            return None
+            return {}
         for name in self._dials:
             others = {other: value for other, value in moved.items() if other != name}
             if self._works(others):
@@ -85,8 +93,11 @@ class TimeCure:
         return moved
 
     def _works(self, moved: Mapping[str, float]) -> bool:
-        keys: dict[str, Any] = {key: float(moved[key]) for key in _LIMITS if key in moved}
+        self._tick()
+        keys: dict[str, Any] = {key: float(moved[key]) for key in LIMITS if key in moved}
         keys |= {key: free for key, (free, _) in _SWITCHES.items() if key in moved}
+        for key in keys.keys() & _SPANS if self._driver.hours and "hours" not in moved else ():
+            keys[key] = max(getattr(self._driver, key), min(keys[key], _LONGEST_SHIFT_BY_DAY))
         order, (begins, ends) = self._order, self._kind.span
         if "window" in moved:
             *others, last = sorted(order.windows, key=lambda window: window[1])
@@ -103,7 +114,7 @@ class TimeCure:
             ),
             service._replace(windows=windows_of(self._endless, order)),
         ]
-        course = Course((begins, moved.get("end", ends)), self._course.legs, jobs)
+        course = Course((begins, min(moved.get("end", ends), self._far_end)), self._course.legs, jobs)
         if not all(job.windows for job in jobs):
             return False
         if (walker := self._walkers.get(tuple(keys.items()))) is None:
@@ -116,8 +127,8 @@ class TimeCure:
         whose = f" for the driver of {vehicle.id}" if vehicle.driver else ""
         if name in _SWITCHES:
             yield _SWITCHES[name][1] + whose
-        elif name in _LIMITS:
-            yield f"raise {name} to {amount(value, alone.distance_unit if name == 'max_distance' else 'min')}{whose}"
+        elif name in LIMITS:
+            yield f"raise {name} to {limit_in_words(alone, name, value)}{whose}"
         elif name == "window":
             yield f"keep its last window open until {moment(alone, value)}"
         elif name == "depot":

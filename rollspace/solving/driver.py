@@ -80,7 +80,7 @@ class Driver:
             if error is not None:
                 results.save(self._facts)
                 raise error
-            plan = results.finish(self._facts)
+            plan = results.finish(self._facts, lambda: self._interrupts.received is not None)
         return Outcome(plan, results.files, results.savings(plan), self._interrupts.received)
 
     def _announce(self) -> None:
@@ -173,6 +173,7 @@ class Driver:
         self._progress.show(self._results.snapshot, self._clock.seconds)
         if not self._must_stop:
             self._results.save_if_due(self._facts, self._seconds_left)
+            self._results.look_ahead(lambda: not self._must_stop)
 
     @property
     def _threads(self) -> int:

@@ -38,5 +38,5 @@ def launch(instance: Instance, request: Request, began: float, is_whole_process:
 
         progress = Progress(request.progress)
         clock = cleanup.enter_context(Clock(began, progress.say))
-        results = cleanup.enter_context(contextlib.closing(Results(instance, request, progress.say)))
+        results = cleanup.enter_context(contextlib.closing(Results(instance, request, clock, progress.say)))
         return Driver(request, results, link, clock, progress).solve()

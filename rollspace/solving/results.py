@@ -24,6 +24,8 @@ from rollspace.formats.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text
 from rollspace.own_plans.starting import Start
 from rollspace.plans.assemble import Assembler
+from rollspace.plans.reasons import Reasons
+from rollspace.solving.clock import Clock
 from rollspace.solving.folder import PLAN, SOL, VROOM, RunFolder
 from rollspace.solving.parts import newest
 from rollspace.solving.request import Request
@@ -32,12 +34,14 @@ Facts = Callable[[], dict[str, Any]]
 
 _SECONDS_BETWEEN_SAVES = 2.0
 _SHARE_SPENT_SAVING = 0.02  # at most; it spaces the saves of a large plan out
+_SECONDS_OVER_FOR_REASONS, _LEAST_SECONDS_FOR_REASONS = 1.0, 0.3
+_SECONDS_LOOKING_AHEAD = 0.02  # at each of the driver's looks, while any order left out has had none
 
 
 class Results:
-    def __init__(self, instance: Instance, request: Request, say: Callable[[str], None]) -> None:
+    def __init__(self, instance: Instance, request: Request, clock: Clock, say: Callable[[str], None]) -> None:
         """Refuses a bad starting plan or folder, before any time is spent on solving."""
-        self._whole, self._request = instance, request
+        self._whole, self._request, self._clock = instance, request, clock
         self._start = Start.of(instance, request.start_from, request.lock)
         self.instance = self._start.instance  # without the locked routes
         self.pool_capacity = ColumnPool(request.settings.memory_limit).capacity
@@ -53,6 +57,8 @@ class Results:
         """Builds the arrays, and takes up the run that is to be resumed."""
         self.problem = Problem.of(self.instance)
         self._assembler = Assembler(self.instance, self.problem)
+        true_fleet = replace(self.instance, vehicle_types=self._whole.vehicle_types)
+        self._reasons = Reasons(true_fleet, self.problem, has_locks=self.instance is not self._whole)
         self.snapshot = Snapshot(self.problem.solution([]), Bounds(), Stats(), (), 0.0)
         if self._folder is not None and (resumed := self._folder.resumed(self.problem)) is not None:
             self.snapshot, self.columns = resumed
@@ -80,8 +86,16 @@ class Results:
     @property
     def seconds_to_finish(self) -> float:
         """An estimate of what `finish` takes."""
-        orders = len(self._whole.orders)
-        return 0.1 + orders / 4500 + (0.1 + orders / 3500 if self._folder and self._request.report else 0.0)
+        return 0.1 + len(self._whole.orders) / 4500 + self._seconds_to_report
+
+    @property
+    def _seconds_to_report(self) -> float:
+        return 0.1 + len(self._whole.orders) / 3500 if self._folder and self._request.report else 0.0
+
+    def look_ahead(self, has_time: Callable[[], bool]) -> None:
+        routes = self.snapshot.best.routes
+        if 0 < sum(len(route.stops) for route in routes) < self.problem.orders:
+            self._reasons.look_ahead(routes, _SECONDS_LOOKING_AHEAD, has_time)
 
     def save_if_due(self, facts: Facts, seconds_left: float) -> None:
         """Timetables cost far more than a checkpoint, so the plan's files keep a pace of their own."""
@@ -118,8 +132,9 @@ class Results:
                 self.snapshot = self.snapshot._replace(best=best)
                 self.save(facts)
 
-    def finish(self, facts: Facts) -> Plan:
-        plan = self._plan(facts)
+    def finish(self, facts: Facts, is_interrupted: Callable[[], bool]) -> Plan:
+        until = self._request.settings.time_limit + _SECONDS_OVER_FOR_REASONS - self._seconds_to_report
+        plan = self._plan(facts, lambda: self._clock.seconds < until and not is_interrupted())
         for warning in driver_warnings(self._whole, plan):
             warnings.warn(warning, RuntimeWarning, stacklevel=1)
         if self._folder is not None:
@@ -133,8 +148,10 @@ class Results:
     def savings(self, plan: Plan) -> str | None:
         return self._start.savings(plan)
 
-    def _plan(self, facts: Facts) -> Plan:
+    def _plan(self, facts: Facts, has_time: Callable[[], bool] = lambda: False) -> Plan:
         plan = self._start.complete(self._assembler.plan(self.snapshot))
+        at_least_until = self._clock.seconds + _LEAST_SECONDS_FOR_REASONS
+        plan = self._reasons.explained(plan, lambda: self._clock.seconds < at_least_until or has_time())
         if violations := check(self._whole, plan):
             raise RollspaceError("\n".join(["the plan found breaks a rule; this is a fault in Rollspace", *violations]))
         return replace(plan, stats={name: _plain(value) for name, value in (plan.stats | facts()).items()})

@@ -80,7 +80,7 @@ def test_a_night_shift_belongs_to_the_day_on_which_it_begins(verdict):
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("truck,trip,order | T,1,a | T,1,b", "orders a and b cannot be loaded together: too heavy"),
+        ("truck,trip,order | T,1,a | T,1,b", "orders a and b cannot be loaded together: too large"),
         ("truck,trip,order | T,1,a | T,2,b | T,3,c", r"stop 3 \(order c\): it begins trip 3, and max_trips allows 2"),
         ("truck,order | T,a | T,b | T,c", "trip 2: orders b and c .* max_trips allows 2 trips"),
         ("truck,order | T,a | T,p", r'stop 2 \(order p\): it needs "pump", which type truck lacks'),
