@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from pipeline.model.instance import Driver, Instance
 from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.checker.shifts import TOLERANCE, Shift, is_work
 from rollspace.formats.wording import amount, moment
 
-WEEK = 7 * 1440
+DAY, WEEK = 1440, 7 * 1440
 
 
 def routes_by_truck(plan: Plan) -> list[list[PlannedRoute]]:
@@ -47,12 +49,25 @@ def _long_weeks(instance: Instance, driver: Driver, routes: list[Shift]) -> Iter
     steps = [step for route in routes for step in route.steps]
     drives = [step for step in steps if step.kind == "drive"]
     for verb, counted, most in (("work", steps, driver.max_total_work), ("drive", drives, driver.max_total_drive)):
-        for begins in (route.start for route in routes):
-            minutes = sum(max(0.0, min(step.end, begins + WEEK) - max(step.start, begins)) for step in counted)
-            if minutes > most + TOLERANCE:
-                week = f"the seven days from {moment(instance, begins)}"
-                yield f"{verb} {_hours(minutes)} in {week}, over the weekly {_hours(most)}"
-                break
+        if not counted:
+            continue
+        starts, ends = np.array(sorted((step.start, step.end) for step in counted)).T
+        done = np.cumsum(ends - starts)
+        so_far = np.column_stack([starts, ends]).ravel(), np.column_stack([done - (ends - starts), done]).ravel()
+        weeks = _weeks_begin(instance, driver, starts, ends)
+        minutes = np.interp(weeks + WEEK, *so_far) - np.interp(weeks, *so_far)
+        if minutes.max() > most + TOLERANCE:
+            week = f"the seven days from {moment(instance, float(weeks[minutes.round(3).argmax()]))}"
+            yield f"{verb} {_hours(minutes.max())} in {week}, over the weekly {_hours(most)}"
+
+
+def _weeks_begin(instance: Instance, driver: Driver, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Under `us` any seven days count, and the fullest begin with a step. Under `eu` a week begins on Monday."""
+    if driver.rules == "us":
+        return starts
+    days = np.unique(np.concatenate([starts, ends])[:, None] // DAY - np.arange(7))
+    # With no date, any day may be a Monday.
+    return DAY * (days if instance.start is None else days[(days + instance.start.weekday()) % 7 == 0])
 
 
 def _hours(minutes: float) -> str:
