@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -36,70 +36,90 @@ class Adoption(NamedTuple):
     baseline: Baseline
 
 
-class _Locked(NamedTuple):
-    draft: Draft
-    trial: Trial
-    as_given: PlannedRoute | None  # if its own timetable and loading still hold
-
-
 def adopt(instance: Instance, given: Plan | list[Draft], lock: Sequence[str]) -> Adoption:
     """Raises InputError for a lock that cannot be kept, and warns of every other change."""
-    drafts = drafts_of(given)
+    drafts, index_of = drafts_of(given), {order.id: index for index, order in enumerate(instance.orders)}
     _require_routes(drafts, lock)
-    index_of = {order.id: index for index, order in enumerate(instance.orders)}
-    taken: dict[str, str] = {}
-    locked = _try_locked(instance, given, lock, index_of, taken)
-    notes: list[str] = []
-    broken: set[str] = set()
-    if gone := [name for draft in drafts for name in draft.orders if name not in index_of]:
-        notes.append(f"left out, as the instance has no such order: {listed(gone, 10)}")
+    routes = (
+        {each.id: route for each, route in zip(drafts, given.routes, strict=True)} if isinstance(given, Plan) else {}
+    )
+    notes = list(_cancellations(drafts, lock, index_of))
+    drafts = [draft for each in drafts if (draft := each.keeping([name in index_of for name in each.orders])).orders]
+    taken: dict[str, str] = {}  # each order's route
+    locked = _locked_trials(instance, [draft for draft in drafts if draft.id in lock], routes, index_of, taken)
     others = []
     for draft in (draft for draft in drafts if draft.id not in lock):
-        positions = []
-        for position, name in enumerate(draft.orders):
+        stays = []
+        for name in draft.orders:
+            stays.append(name not in taken)
             if name in taken:
                 notes.append(f"route {draft.id}: order {name} is taken off, as it is already on route {taken[name]}")
-            elif name in index_of:
-                taken[name] = draft.id
-                positions.append(position)
-        if positions:
-            others.append((draft, _open_trial(instance, draft.keeping(positions), index_of)))
-    trials = [each.trial for each in locked] + [trial for _, trial in others]
-    distance = sum(trial.distance for trial in trials)
-    given_routes = [(each.draft, each.trial) for each in locked] + others
-    if drafts and gone and not taken:
-        raise InputError(
-            f"start from: none of its orders ({listed(gone, 3)}) is in this instance; is it the right plan?"
-        )
-    for draft, trial in others:
-        if dropped := trial.mend():
-            broken.add(draft.id)
-            notes += [f"route {draft.id}: {change}" for change in dropped]
-    others = sorted((each for each in others if each[1].stops), key=lambda each: -len(each[1].stops))
+            taken.setdefault(name, draft.id)
+        if any(stays):
+            others.append(_open_trial(instance, draft.keeping(stays), index_of))
+    as_given, broken = locked + others, set()
+    distance = sum(trial.distance for trial in as_given)
+    for trial in others:
+        for change in trial.mend():
+            broken.add(trial.draft.id)
+            notes.append(f"route {trial.draft.id}: {change}")
+    others = sorted((trial for trial in others if trial.stops), key=lambda trial: -len(trial.stops))
 
     # Locked routes choose with the others, lest one take the only truck that another can use.
-    costs = [
-        dict.fromkeys(allowed_kinds(instance, each.draft), 0.0) if each.as_given else each.trial.costs()
-        for each in locked
-    ]
-    trucks = [truck_of(each.draft) for each in locked] + [None] * len(others)
-    kinds = assign_kinds(instance, costs + [trial.costs() for _, trial in others], trucks)
+    costs = [trial.costs() or dict.fromkeys(trial.kinds, 0.0) for trial in locked + others]
+    kinds = assign_kinds(instance, costs, [truck_of(trial.draft) for trial in locked] + [None] * len(others))
     kept, opened = [], []
-    for (draft, trial, as_given), kind in zip(locked, kinds, strict=False):
+    for trial, kind in zip(locked + others, kinds, strict=True):
+        name, truck = trial.draft.id, trial.draft.truck
+        if kind is None and name in lock:
+            raise InputError(f"lock: route {name} cannot be kept: {no_truck_left(trial, truck)}; lock fewer routes")
         if kind is None:
-            raise InputError(f"lock: route {draft.id} cannot be kept: {no_truck_left(trial, draft)}; lock fewer routes")
-        if as_given is None and isinstance(given, Plan):
-            notes.append(f"route {draft.id} keeps its stops and its truck, but needs a new timetable or loading")
-        kept.append(replace(as_given or trial.planned(kind), id=draft.id, truck=draft.truck))
-    for (draft, trial), kind in zip(others, kinds[len(locked) :], strict=True):
-        if kind is None:
-            broken.add(draft.id)
-            notes.append(f"route {draft.id} is given up: {no_truck_left(trial, draft._replace(truck=None))}")
+            broken.add(name)
+            notes.append(f"route {name} is given up: {no_truck_left(trial, None)}")
+        elif name in lock:
+            route, renewed = _least_changed(trial, kind, routes.get(name))
+            kept.append(replace(route, id=name, truck=truck))
+            notes += [f"route {name} keeps its sequence and its truck, but needs a new {renewed}"] if renewed else []
         else:
-            opened.append(trial.settled(kind)._replace(truck=draft.truck))
+            opened.append(trial.settled(kind))
     _warn(notes)
-    baseline = Baseline(_trucks_used(instance, given_routes), distance, len(taken), len(broken))
+    baseline = Baseline(_trucks_used(instance, as_given), distance, len(taken), len(broken))
     return Adoption(tuple(on_trucks(kept) if instance.version > 1 else kept), tuple(opened), baseline)
+
+
+def _cancellations(drafts: Sequence[Draft], lock: Sequence[str], index_of: dict[str, int]) -> Iterator[str]:
+    names = [name for draft in drafts for name in draft.orders]
+    if gone := [name for name in names if name not in index_of]:
+        if gone == names:
+            cause = f"none of its orders ({listed(gone, 3)}) is in this instance"
+            raise InputError(f"start from: {cause}; is it the right plan?")
+        yield f"left out, as the instance has no such order: {listed(gone, 10)}"
+    for draft in sorted(drafts, key=lambda draft: draft.id not in lock):
+        left = draft.keeping([name in index_of for name in draft.orders])
+        route = f"{'locked ' * (draft.id in lock)}route {draft.id}"
+        if not left.orders:
+            yield f"{route} is dropped, as it has no orders left"
+            continue
+        if draft.id in lock and left != draft:
+            yield f"{route} goes on without {listed([name for name in draft.orders if name not in index_of])}"
+        for trip in sorted(set(draft.trips) - set(left.trips)):
+            yield f"{route}: trip {trip + 1} is dropped, as it has no orders left"
+
+
+def _holds(trial: Trial, route: PlannedRoute | None) -> bool:
+    return route is not None and not check(replace(trial.instance, min_routes=0), plan_of(trial.instance, [route]))
+
+
+def _least_changed(trial: Trial, kind: int, given: PlannedRoute | None) -> tuple[PlannedRoute, str]:
+    """A locked route, and what had to be made anew. Its truck may be loaded already, and its times promised."""
+    if given is None:
+        return trial.planned(kind), ""
+    if _holds(trial, given):
+        return given, ""
+    fresh = trial.planned(kind)
+    loading = tuple(row for row in given.loading if row.order in fresh.orders)
+    options = (replace(fresh, loading=loading), "timetable"), (replace(fresh, timeline=given.timeline), "loading")
+    return next((each for each in options if _holds(trial, each[0])), (fresh, "timetable and loading"))
 
 
 def _open_trial(instance: Instance, draft: Draft, index_of: dict[str, int]) -> Trial:
@@ -115,16 +135,16 @@ def _open_trial(instance: Instance, draft: Draft, index_of: dict[str, int]) -> T
     return trial
 
 
-def _trucks_used(instance: Instance, routes: Sequence[tuple[Draft, Trial]]) -> int:
+def _trucks_used(instance: Instance, trials: Sequence[Trial]) -> int:
     """Those that the routes name; and for the others, as many as they need if spread over the periods."""
     if not any(vehicle.periods for vehicle in instance.vehicle_types):
-        return len(routes)
-    unnamed = [trial.costs() or dict.fromkeys(trial.kinds, 0.0) for draft, trial in routes if draft.truck is None]
+        return len(trials)
+    unnamed = [trial.costs() or dict.fromkeys(trial.kinds, 0.0) for trial in trials if trial.draft.truck is None]
     kinds, chosen = kinds_of(instance), Counter(assign_kinds(instance, unnamed, [None] * len(unnamed)))
     most = Counter[int]()
     for number, kind in enumerate(kinds):
         most[kind.type_index] = max(most[kind.type_index], chosen[number])
-    return len({truck_of(draft) for draft, _ in routes} - {None}) + most.total() + chosen[None]
+    return len({truck_of(trial.draft) for trial in trials} - {None}) + most.total() + chosen[None]
 
 
 def _require_routes(drafts: Sequence[Draft], lock: Sequence[str]) -> None:
@@ -138,20 +158,18 @@ def _require_routes(drafts: Sequence[Draft], lock: Sequence[str]) -> None:
         raise InputError(*mistakes)
 
 
-def _try_locked(
-    instance: Instance, given: Plan | list[Draft], lock: Sequence[str], index_of: dict[str, int], taken: dict[str, str]
-) -> list[_Locked]:
+def _locked_trials(
+    instance: Instance,
+    drafts: Sequence[Draft],
+    routes: dict[str, PlannedRoute],
+    index_of: dict[str, int],
+    taken: dict[str, str],
+) -> list[Trial]:
     locked, mistakes = [], []
-    for number, draft in enumerate(drafts_of(given)):
-        if draft.id not in lock:
-            continue
-        faults = naming_faults(instance, draft, index_of, taken) if draft.orders else ["it has no orders"]
-        if not faults:
-            trial = Trial.of(instance, draft, index_of, allowed_kinds(instance, draft))
-            route = given.routes[number] if isinstance(given, Plan) else None
-            if route is None or check(replace(trial.instance, min_routes=0), plan_of(instance, [route])):
-                route, faults = None, trial.faults()
-            locked.append(_Locked(draft, trial, route))
+    for draft in drafts:
+        if not (faults := naming_faults(instance, draft, index_of, taken)):
+            locked.append(Trial.of(instance, draft, index_of, allowed_kinds(instance, draft)))
+            faults = [] if _holds(locked[-1], routes.get(draft.id)) else locked[-1].faults()
         mistakes += [f"lock: route {draft.id} cannot be kept: {fault}; mend it or unlock it" for fault in faults]
     if mistakes:
         raise InputError(*mistakes)

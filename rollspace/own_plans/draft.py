@@ -1,5 +1,6 @@
 """A route as a planner gives it."""
 
+from itertools import compress
 from typing import NamedTuple
 
 from pipeline.model.instance import Span
@@ -36,10 +37,9 @@ class Draft(NamedTuple):
     period: int | None = None  # an index into the type's periods
     spans: tuple[Span, ...] | None = None  # the periods that suit its days
 
-    def keeping(self, positions: list[int]) -> "Draft":
-        """With only the orders at these positions."""
-        trips = tuple(self.trips[position] for position in positions) if self.trips else ()
-        return self._replace(orders=tuple(self.orders[position] for position in positions), trips=trips)
+    def keeping(self, stays: list[bool]) -> "Draft":
+        """With only the orders that stay. Trips keep their numbers."""
+        return self._replace(orders=tuple(compress(self.orders, stays)), trips=tuple(compress(self.trips, stays)))
 
 
 def draft_of(route: PlannedRoute) -> Draft:

@@ -36,7 +36,7 @@ class Trial:
 
         `loadings` says when the trips that begin with these orders are to load.
         """
-        self.instance, self._draft, self.kinds, self._loadings = instance, draft, kinds, loadings or {}
+        self.instance, self.draft, self.kinds, self._loadings = instance, draft, kinds, loadings or {}
         self.stops = list(range(1, len(draft.orders) + 1))
         self._every_kind = kinds_of(instance)
         self._types = list(dict.fromkeys(self._every_kind[kind].type_index for kind in kinds))
@@ -89,13 +89,15 @@ class Trial:
         start = self.instance.ends_of(vehicle)[0]
         names = tuple(depots[start if place == NO_LOAD else depot_place(place)].id for place, _ in route.trips)
         trips = tuple(number for number, (_, stops) in enumerate(route.trips) for _ in stops)
-        return Draft(self._draft.id, tuple(self._ids(route.stops)), vehicle.id, (), trips, names, period=period)
+        return Draft(
+            self.draft.id, tuple(self._ids(route.stops)), vehicle.id, (), trips, names, self.draft.truck, period
+        )
 
     def _loadable(self, kind: int) -> Iterator[Route]:
         index, vehicle = self._every_kind[kind][:2]
         can_carry = partial(self._can_carry, index)
         for trips in (
-            [self._given_trips()] if self._draft.trips else ways_to_cut(self.stops, vehicle.max_trips, can_carry)
+            [self._given_trips()] if self.draft.trips else ways_to_cut(self.stops, vehicle.max_trips, can_carry)
         ):
             if len(trips) <= vehicle.max_trips and all(map(can_carry, trips)):
                 yield from loaded_routes(self._problem, kind, trips, [self._depots(index, trip) for trip in trips])
@@ -107,16 +109,16 @@ class Trial:
         return next(loaded_routes(self._problem, kind, trips, [self._depots(index, trip) or own for trip in trips]))
 
     def _given_trips(self) -> Trips:
-        return [list(trip) for _, trip in itertools.groupby(self.stops, lambda stop: self._draft.trips[stop - 1])]
+        return [list(trip) for _, trip in itertools.groupby(self.stops, lambda stop: self.draft.trips[stop - 1])]
 
     def _trips_on(self, type_index: int) -> Trips:
         most = self.instance.vehicle_types[type_index].max_trips
-        if self._draft.trips:
+        if self.draft.trips:
             return self._given_trips()
         return fullest_trips(self.stops, most, partial(self._can_carry, type_index))
 
     def _named_depot(self, trip: list[int]) -> str | None:
-        return self._draft.depots[self._draft.trips[trip[0] - 1]] if self._draft.depots else None
+        return self.draft.depots[self.draft.trips[trip[0] - 1]] if self.draft.depots else None
 
     def _depots(self, type_index: int, trip: list[int]) -> list[int]:
         """The places where the trip may load."""
@@ -195,7 +197,7 @@ class Trial:
                 subject = (
                     f"orders {names} cannot be loaded together" if culprits[1:] else f"order {names} cannot be loaded"
                 )
-                allowed = "" if self._draft.trips or most == 1 else f"; max_trips allows {counted(most, 'trip')}"
+                allowed = "" if self.draft.trips or most == 1 else f"; max_trips allows {counted(most, 'trip')}"
                 return culprits[0], f"{where}{subject}: {why}{allowed}"
         raise AssertionError("a route that every rule passes is loadable")
 

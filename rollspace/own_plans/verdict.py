@@ -36,7 +36,7 @@ def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, lis
     routes = []
     for (draft, trial), kind in zip(working, kinds, strict=True):
         if kind is None:
-            faults.append(f"route {draft.id}: {no_truck_left(trial, draft)}")
+            faults.append(f"route {draft.id}: {no_truck_left(trial, draft.truck)}")
         elif not faults:
             routes.append(replace(trial.planned(kind), id=draft.id, truck=draft.truck))
     if faults:
@@ -89,14 +89,14 @@ def truck_of(draft: Draft) -> object:
     return None if draft.truck is None else (draft.vehicle_type, draft.truck)
 
 
-def no_truck_left(trial: Trial, draft: Draft) -> str:
+def no_truck_left(trial: Trial, truck: int | str | None) -> str:
     kinds = kinds_of(trial.instance)
     vehicles = {kinds[kind].vehicle.id: kinds[kind].vehicle.count for kind in trial.routes or trial.kinds}
     names = listed([f"{'any number' if count is None else count} of type {name}" for name, count in vehicles.items()])
-    if draft.truck is None or len(kinds) == len(trial.instance.vehicle_types):
+    if truck is None or len(kinds) == len(trial.instance.vehicle_types):
         return f"no truck left: other routes need all that can carry it ({names})"
     why = "they need one free truck of a type that suits them all, and each a period of its own"
-    return f"truck {draft.truck} cannot drive all its routes: {why} (this one suits {names})"
+    return f"truck {truck} cannot drive all its routes: {why} (this one suits {names})"
 
 
 def plan_of(instance: Instance, routes: Sequence[PlannedRoute], unserved: Sequence[Unserved] = ()) -> Plan:

@@ -33,7 +33,7 @@ class Garage:
         self.begins, self.ends = np.array([kind.span for kind in self.kinds], float).T
         # By type:
         self.first_kinds = np.flatnonzero([kind.period == 0 for kind in self.kinds])
-        self.starts, self.finishes = np.array([problem.legs(kind, ()) for kind in self.first_kinds])[:, :, 0].T
+        self.starts, self.finishes = (problem.fleet.vehicles[end][self.first_kinds] for end in ("start", "end"))
         self.depots = problem.fleet.depots[self.first_kinds]
 
 

@@ -124,6 +124,28 @@ def test_a_locked_route_leaves_its_truck_free_and_paid_for_on_other_days(verdict
     assert again.cost <= plan.cost
 
 
+@pytest.mark.parametrize("lock", [[], ["T Mon"]])
+@pytest.mark.parametrize("from_sheet", [True, False])
+def test_a_trip_whose_orders_are_cancelled_is_dropped(verdict, tmp_path, lock, from_sheet):
+    given, _ = verdict("truck,day,trip,order | T,Mon,1,a | T,Mon,2,b | T,Mon,2,g")
+    week = replace(WEEK, orders=tuple(each for each in WEEK.orders if each.id in "bg"))
+    with pytest.warns(InputWarning) as caught:
+        plan = solve(week, start_from=tmp_path / "mine.csv" if from_sheet else given, lock=lock)
+    assert any("route T Mon: trip 1 is dropped" in str(each.message) for each in caught)
+    assert outline(plan) in [[("T Mon", "T", 0, [("far", stops)])] for stops in (["bg"] if lock else ["bg", "gb"])]
+
+
+def test_reasons_count_locked_routes_and_name_the_planners_own_types(tmp_path):
+    (tmp_path / "mine.csv").write_text("truck,day,order\nT,Mon,a\n")
+    orders = (*(order(name, 20, 10, "oil") for name in "abc"), order("far", 900, 1, "oil"), order("big", 20, 99, "oil"))
+    week = replace(WEEK, orders=orders, vehicle_types=(replace(TANKER, count=1, max_trips=1),))
+    plan = solve(week, start_from=tmp_path / "mine.csv", lock=["T Mon"])
+    full, *others = (row.reason for row in plan.unserved)
+    assert full.startswith("no truck left: all that can serve it (1 of type truck) are in use")
+    assert full.endswith("add a truck of type truck, which can serve it on its own (locked routes were not tried)")
+    assert len(others) == 2 and not any("locked" in reason for reason in others)
+
+
 def test_two_locked_routes_of_one_truck_and_day_are_refused(tmp_path):
     (tmp_path / "mine.csv").write_text("route,truck,day,order\nx,T,Mon,a\ny,T,Mon,b\n")
     with pytest.raises(InputError, match="truck T cannot drive all its routes"):

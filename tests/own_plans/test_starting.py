@@ -110,7 +110,6 @@ def test_a_locked_route_keeps_its_own_timetable_while_that_holds():
     ("instance", "lock", "message"),
     [
         (ROAD, ["w"], 'no route "w"; it has x and y'),
-        (replace(ROAD, orders=ROAD.orders[1:]), ["x"], 'route x cannot be kept: stop 1: .* no order "a"'),
         (replace(ROAD, horizon=(0, 50)), ["y"], "route y cannot be kept: .* cannot be back in time"),
         (replace(ROAD, vehicle_types=(truck(count=1),)), ["x", "y"], "route y cannot be kept: no truck left"),
         (along_a_road(order("q", 1)), [], "is it the right plan"),
@@ -119,6 +118,23 @@ def test_a_locked_route_keeps_its_own_timetable_while_that_holds():
 def test_a_start_that_cannot_be_honoured_is_refused(instance, lock, message):
     with pytest.raises(InputError, match=message):
         Start.of(instance, own_plan(ROAD, x="ab", y="cd"), lock)
+
+
+def test_a_locked_route_goes_on_without_a_cancelled_order_and_keeps_its_loading():
+    two = replace(ROAD, vehicle_types=(truck(sizes=(5, 5)),))
+    given = own_plan(two, x="cab", y="d")
+    moved = tuple(replace(row, compartment="c2" if row.order == "b" else "c1") for row in given.routes[0].loading)
+    given = replace(given, routes=(replace(given.routes[0], loading=moved), given.routes[1]))
+    with pytest.warns(InputWarning) as caught:
+        plan = solve(two.with_orders([1, 2]), start_from=given, lock=["x", "y"])
+    assert [(route.id, route.orders) for route in plan.routes] == [("x", ("c", "b"))]
+    assert plan.routes[0].loading == tuple(row for row in moved if row.order != "a")
+    assert [str(each.message).removeprefix("start from: ") for each in caught] == [
+        "left out, as the instance has no such order: a and d",
+        "locked route x goes on without a",
+        "locked route y is dropped, as it has no orders left",
+        "route x keeps its sequence and its truck, but needs a new timetable",
+    ]
 
 
 def test_a_lock_needs_a_plan():
