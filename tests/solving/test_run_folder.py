@@ -94,6 +94,18 @@ def test_a_run_of_the_first_release_resumes(stored_run):
     assert plan.to_dict()["history"][0] == saved["history"][0]
 
 
+@pytest.mark.filterwarnings("error:.*is skipped")
+def test_a_run_of_the_second_release_resumes_with_its_locked_route(tmp_path):
+    stored, sheet = STORED.with_name("run-2-locked"), STORED.with_name("sheet-2")
+    saved, given = json.loads((stored / "plan.json").read_text()), STORED.with_name("run-2") / "plan.json"
+    instance = rollspace.read(sheet / "orders.csv", fleet=sheet / "fleet.toml")
+    plan = solve(instance, shutil.copytree(stored, tmp_path / "run"), resume=True, start_from=given, lock=["1"])
+    assert plan.to_dict()["routes"][0] == saved["routes"][0]
+    assert plan.cost <= saved["cost"] + 1e-6
+    assert plan.stats["steps"] == saved["stats"]["steps"] > 0
+    assert pq.read_table(tmp_path / "run" / "columns").num_rows >= pq.read_table(stored / "columns").num_rows > 0
+
+
 @pytest.mark.parametrize(
     ("instance", "named"),
     [(M1, 'a run of "M2", which cannot be resumed for "M1"'), (M2.with_orders([0, 1]), '"M2" as it was before')],

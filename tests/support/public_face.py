@@ -9,22 +9,29 @@ import json
 import tempfile
 from pathlib import Path
 
+import openpyxl
 import pyarrow.parquet as pq
 
 import rollspace
 from rollspace.cli import COMMANDS
 from rollspace.formats import InputWarning
 
-WEEK = Path(__file__).parents[2] / "instances" / "M1.json"
+INSTANCES = Path(__file__).parents[2] / "instances"
 
 
 def public_face(folder):
-    instance = rollspace.read(WEEK)
+    """What holds only for an instance of version 2 is marked."""
+    fleet = outputs(rollspace.read(INSTANCES / "fleet" / "G2.json", first=30), folder / "2", iterations=3000)
+    week = outputs(rollspace.read(INSTANCES / "M1.json", first=8), folder / "1")
+    return {*names(), *flags(), *week, *(f"version 2: {line}" for line in fleet)}
+
+
+def outputs(instance, folder, **options):
     too_heavy = dataclasses.replace(instance.orders[0].items[0], quantity=1e9)
-    orders = (dataclasses.replace(instance.orders[0], items=(too_heavy,)), *instance.orders[1:8])
+    orders = (dataclasses.replace(instance.orders[0], items=(too_heavy,)), *instance.orders[1:])
     instance = dataclasses.replace(instance, orders=orders)
-    plan = rollspace.solve(instance, workers=0, out=folder)
-    return {*names(), *flags(), *members("instance", instance), *members("plan", plan), *files(folder)}
+    plan = rollspace.solve(instance, workers=0, out=folder, **options)
+    return {*members("instance", instance), *members("plan", plan), *files(folder)}
 
 
 def names():
@@ -84,6 +91,7 @@ def files(folder):
     for name in ("stops.csv", "loading.csv"):
         headings = next(csv.reader((folder / name).read_text(encoding="utf-8-sig").splitlines()))
         yield from (f"{name} has {heading} at {position}" for position, heading in enumerate(headings))
+    yield from (f"plan.xlsx has {sheet.title}" for sheet in openpyxl.load_workbook(folder / "plan.xlsx"))
     yield from (f"columns has {field.name}" for field in pq.read_table(folder / "columns").schema)
 
 
