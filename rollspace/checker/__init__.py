@@ -7,12 +7,13 @@ from typing import Any
 
 from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.plan import Plan, PlannedRoute
+from rollspace.checker.costs import cost_of
 from rollspace.checker.driving import clock_faults, driving_faults
 from rollspace.checker.hours import hours_faults
 from rollspace.checker.itinerary import Itinerary
 from rollspace.checker.loading import LoadingRules
 from rollspace.checker.roads import Roads
-from rollspace.checker.shifts import is_work, shifts_of
+from rollspace.checker.shifts import shifts_of
 from rollspace.checker.trips import trip_faults
 from rollspace.checker.trucks import driver_warnings, routes_by_truck
 from rollspace.formats.plan_json import plan_from_dict
@@ -29,30 +30,25 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
     roads, loading = Roads(instance), LoadingRules(instance)
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
     trucks = routes_by_truck(plan)
-    left_out = {row.order for row in plan.unserved}
     faults: list[str] = []
-    cost = sum(order.prize or 0.0 for order in instance.orders if order.id in left_out)
-    cost += sum(vehicles[own[0].vehicle_type].fixed_cost for own in trucks if own[0].vehicle_type in vehicles)
-    distance = 0.0
+    lengths: list[float] = []
     for number, route in enumerate(plan.routes, 1):
         found = list(_sequence_faults(route, roads))
+        length = math.inf
         if (vehicle := vehicles.get(route.vehicle_type)) is None:
             found.append(f"the instance has no vehicle type {route.vehicle_type}")
-            cost = distance = math.inf
         elif not all(math.isfinite(step.start + step.end + (step.distance or 0)) for step in route.timeline):
             found.append("the timeline holds a number that is not finite")
-            cost = distance = math.inf
         else:
             itinerary = Itinerary(roads, vehicle, route.timeline)
             found.extend(_timetable_faults(instance, vehicle, route, itinerary))
             found.extend(trip_faults(instance, vehicle, route, itinerary, loading))
-            length, work = itinerary.distance, sum(step.end - step.start for step in route.timeline if is_work(step))
-            distance += length
-            cost += vehicle.route_cost + vehicle.cost_per_distance * length + vehicle.cost_per_hour * work / 60
+            length = itinerary.distance
+        lengths.append(length)
         faults.extend(f"route {route.id or number}: {fault}" for fault in found)
     faults.extend(_coverage_faults(instance, plan))
     faults.extend(_fleet_faults(instance, plan, trucks))
-    faults.extend(_claim_faults(plan, cost, distance, len(trucks)))
+    faults.extend(_claim_faults(plan, cost_of(instance, plan, lengths), sum(lengths), len(trucks)))
     return faults
 
 

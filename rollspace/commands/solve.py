@@ -52,9 +52,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     began = time.monotonic()  # reading the instance counts toward the limit
+    from rollspace.plans.left_out import left_out
     from rollspace.solving.launch import launch
     from rollspace.solving.request import Request
-    from rollspace.solving.summary import failures, summary
+    from rollspace.solving.summary import summary
 
     instance = read_instance(arguments)
     if not arguments.quiet:
@@ -73,4 +74,4 @@ def run(arguments: argparse.Namespace) -> int:
     if interruption is not None:
         print(f"Stopped by {signal.Signals(interruption).name}; --resume continues the run.", file=sys.stderr)
         return 128 + interruption
-    return UNSERVED if failures(instance, plan) else SUCCESS
+    return UNSERVED if left_out(instance, plan)[0] else SUCCESS

@@ -21,6 +21,7 @@ from rollspace.own_plans.insertion import with_missing_orders
 from rollspace.own_plans.locks import Locks
 from rollspace.own_plans.trucks import on_trucks
 from rollspace.own_plans.verdict import plan_of
+from rollspace.plans.left_out import left_out
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,6 @@ class Start:
     def of(
         cls, instance: Instance, start_from: str | os.PathLike[str] | Plan | None = None, lock: Sequence[str] = ()
     ) -> "Start":
-        lock = [str(name) for name in ([lock] if isinstance(lock, str | int) else lock)]
         if start_from is None:
             if lock:
                 raise InputError(
@@ -79,9 +79,8 @@ class Start:
         if self._whole.version > 1:
             plan = replace(plan, routes=_on_own_trucks(plan.routes, self._adoption))
         # The checker allows for rounding and the solver does not, so a checked plan may be out of the solver's reach.
-        floor = self._floor
-        if floor and (self._failures(floor), floor.cost + 1e-3) < (self._failures(plan), plan.cost):
-            return replace(floor, stats=plan.stats)
+        if self._floor and self._rank(self._floor, slack=1e-3) < self._rank(plan):
+            return replace(self._floor, stats=plan.stats)
         return plan
 
     def savings(self, plan: Plan) -> str | None:
@@ -99,9 +98,8 @@ class Start:
         caveat = f" ({counted(before.broken, 'route')} of it broke a rule)" if before.broken else ""
         return f"Against the starting plan{caveat}: {', '.join(changes)}"
 
-    def _failures(self, plan: Plan) -> int:
-        unserved = {row.order for row in plan.unserved}
-        return sum(order.prize is None and order.id in unserved for order in self._whole.orders)
+    def _rank(self, plan: Plan, slack: float = 0.0) -> tuple[int, float]:
+        return len(left_out(self._whole, plan)[0]), plan.cost + slack
 
     @staticmethod
     def _named(routes: Sequence[PlannedRoute], adoption: Adoption) -> tuple[PlannedRoute, ...]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pipeline.model.instance import Instance
 from pipeline.model.places import kinds_of
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
-from rollspace.checker.shifts import is_work
+from rollspace.checker.costs import cost_of
 from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft
@@ -101,12 +101,6 @@ def no_truck_left(trial: Trial, truck: int | str | None) -> str:
 
 def plan_of(instance: Instance, routes: Sequence[PlannedRoute], unserved: Sequence[Unserved] = ()) -> Plan:
     """These routes with their totals."""
-    vehicles, left_out = {vehicle.id: vehicle for vehicle in instance.vehicle_types}, {row.order for row in unserved}
-    plan = Plan(instance.name, 0.0, math.fsum(route.distance for route in routes), 0, tuple(routes), tuple(unserved))
-    trucks = routes_by_truck(plan)
-    costs = [vehicles[own[0].vehicle_type].fixed_cost for own in trucks]
-    for route in routes:
-        vehicle, work = vehicles[route.vehicle_type], sum(s.end - s.start for s in route.timeline if is_work(s))
-        costs += [vehicle.route_cost, vehicle.cost_per_distance * route.distance, vehicle.cost_per_hour * work / 60]
-    costs += [order.prize or 0.0 for order in instance.orders if order.id in left_out]
-    return replace(plan, cost=math.fsum(costs), vehicles=len(trucks), version=instance.version)
+    lengths = [route.distance for route in routes]
+    plan = Plan(instance.name, 0.0, math.fsum(lengths), 0, tuple(routes), tuple(unserved), version=instance.version)
+    return replace(plan, cost=cost_of(instance, plan, lengths), vehicles=len(routes_by_truck(plan)))

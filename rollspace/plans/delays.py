@@ -1,9 +1,9 @@
 """Where a route first fails in time, and the rule that it breaks there."""
 
-import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from pipeline.model.instance import Driver, Instance, Order, Span
@@ -107,25 +107,23 @@ class _Inquiry:
         if order and order.service > self._driver.max_work + TOLERANCE:
             service, most = amount(order.service, "min"), amount(self._driver.max_work, "min")
             return f"too much work: service takes {service}, and a shift allows {most}"
-        work = amount(minutes := work_of(self._up_to_job(course)), "min")
-        if minutes > self._driver.max_total_work + TOLERANCE:
-            most, what = amount(self._driver.max_total_work, "min"), "work" if instance.version > 1 else ""
-            return f"too much work: {work} of {what or 'driving and service'}, and a route allows {most}"
-        lateness = self._late_return() if job == len(course.jobs) else self._late_job(order)
-        causes = dict(self._binding_rules())
-        if lateness is None:
-            work = amount(work_of(course), "min") if self._blamed else work
-            named = self._named(dict.fromkeys(self._blamed, 0) or causes)
-            return f"the driver's hours do not allow {work} of work, given {named or 'their limits'}"
-        if not self._blamed:
-            named = self._named(causes) if instance.version > 1 else ""
-            return f"{lateness}, given {named}" if named else lateness
-        eased = {rule: 0 for rule in self._blamed if rule not in ("window", "end")}  # the lateness names these two
-        given = self._named({rule: 0 for rule in eased if rule in causes})
+        if (work := work_of(self._up_to_job(course))) > self._driver.max_total_work + TOLERANCE:
+            most = amount(self._driver.max_total_work, "min")
+            return f"too much work: {amount(work, 'min')} of driving, service and loading, and a route allows {most}"
+        if lateness := self._late_return() if job == len(course.jobs) else self._late_job(order):
+            return lateness + self._causes_of_lateness()
+        work = work_of(course) if self._blamed else work
+        causes = self._named(self._blamed or self._binding) or "their limits"
+        return f"the driver's hours do not allow {amount(work, 'min')} of work, given {causes}"
+
+    def _causes_of_lateness(self) -> str:
+        """The lateness itself names the window or the end that is missed."""
+        eased = [rule for rule in self._blamed or self._binding if rule not in ("window", "end")]
+        given = self._named([rule for rule in eased if rule in self._binding])
         if not given and self._rule not in ("window", "period"):
             given = "the driver's time off"
-        besides = self._named({rule: 0 for rule in eased if rule not in causes})
-        return lateness + f", given {given}" * bool(given) + f"; also in the way: {besides}" * bool(besides)
+        besides = self._named([rule for rule in eased if rule not in self._binding])
+        return (given and f", given {given}") + (besides and f"; also in the way: {besides}")
 
     def _late_return(self) -> str | None:
         if math.isinf(back := earliest_return(self._driver, self._unending(self._course))):
@@ -138,7 +136,8 @@ class _Inquiry:
         what, course = "service" if order else "loading", self._unending(self._up_to_job(self._course))
         if not job.windows:
             return f"{self._name(self._visits[self._job])} is closed throughout the horizon"
-        too_far = f"{'too far' if order else 'loading is too late'} for the {self._span}: it ends {moment(instance, closes)}, and {what} could"
+        head = "too far" if order else "loading is too late"
+        too_far = f"{head} for the {self._span}: it ends {moment(instance, closes)}, and {what} could"
         if (done := earliest_return(self._driver, course)) < math.inf:
             return f"{too_far} end {self._when(done)}"
         any_time = course._replace(jobs=[*course.jobs[:-1], job._replace(windows=())])
@@ -154,20 +153,20 @@ class _Inquiry:
         has_margin = instance.margin.minutes or instance.margin.finish_inside
         return f"no window can be reached: {'with the margin, ' if has_margin else ''}the last closes {could}"
 
-    def _named(self, rules: dict[str, int]) -> str:
-        return listed(list(filter(None, itertools.starmap(self._in_words, rules.items()))))
+    @cached_property
+    def _binding(self) -> dict[str, int]:
+        """The rules without any one of which the job could be done, each with the loading that it bears on."""
+        course, found = self._up_to_job(self._course), {}
+        for at, job in enumerate(course.jobs) if all(job.windows for job in course.jobs) else ():
+            eased = {"release": job._replace(not_before=-math.inf), "depot": job._replace(windows=())}
+            for rule in eased if job.kind == "load" else ():
+                jobs = [*course.jobs[:at], eased[rule], *course.jobs[at + 1 :]]
+                if is_legal(self._driver, course._replace(jobs=jobs)):
+                    found[rule] = at
+        return found if self._rule in ("window", "period") else found | {self._rule: 0}
 
-    def _binding_rules(self) -> Iterator[tuple[str, int]]:
-        """Those without any one of which the job could be done, each with the loading that it bears on."""
-        course = self._up_to_job(self._course)
-        loads = [index for index, job in enumerate(course.jobs) if job.kind == "load"]
-        for load in loads if all(job.windows for job in course.jobs) else ():
-            job, before, after = course.jobs[load], course.jobs[:load], course.jobs[load + 1 :]
-            for rule, eased in (("release", job._replace(not_before=-math.inf)), ("depot", job._replace(windows=()))):
-                if is_legal(self._driver, course._replace(jobs=[*before, eased, *after])):
-                    yield rule, load
-        if self._rule != "window":
-            yield self._rule, 0
+    def _named(self, rules: Iterable[str]) -> str:
+        return listed([self._in_words(rule, self._binding.get(rule, 0)) for rule in rules])
 
     def _in_words(self, rule: str, load: int) -> str:
         instance, driver = self._instance, self._driver
@@ -184,7 +183,7 @@ class _Inquiry:
             return f"its windows ({spans_in_words(instance, sorted(instance.orders[0].windows))})"
         if rule == "end":
             return f"the end of the {self._span} ({moment(instance, self._course.period[1])})"
-        return 'rests only at stops (rest_at = "stops")' if rule == "rest_at" else ""
+        return 'rests only at stops (rest_at = "stops")'
 
     def _up_to_job(self, course: Course) -> Course:
         if self._job == len(course.jobs):

@@ -51,29 +51,8 @@ def solve(
     Raises InputError for a bad argument and RollspaceError for any other failure. On Ctrl-C or SIGTERM the best plan
     is saved in `out`, and then the signal takes its usual course.
     """
-    began = time.monotonic()
-    request = Request.of(
-        instance,
-        method=method,
-        time_limit=time_limit,
-        seed=seed,
-        workers=workers,
-        address=address,
-        lp=lp,
-        without=without,
-        iterations=iterations,
-        gap=gap,
-        distance_gap=distance_gap,
-        cluster_size=cluster_size,
-        cluster_overlap=cluster_overlap,
-        memory_limit=memory_limit,
-        out=out,
-        resume=resume,
-        overwrite=overwrite,
-        start_from=start_from,
-        lock=lock,
-        progress=progress,
-    )
+    options = dict(locals())  # the arguments, as nothing else is named yet
+    began, request = time.monotonic(), Request.of(**options)
     refuse_huge_numbers(instance, Mistakes("instance"))  # a program may have changed what it read
     outcome = launch(instance, request, began)
     if outcome.signal is not None:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -29,42 +29,26 @@ class Request:
     start_from: Plan | str | os.PathLike[str] | None
     lock: tuple[str, ...]
     progress: bool
-    report: bool
     shortest_limit_for_ray: float
+    report: bool = True
 
     @classmethod
-    def of(
-        cls,
-        instance: Instance,
-        *,
-        time_limit: float | None,
-        workers: int | None,
-        address: str | None,
-        without: Iterable[str],
-        out: str | os.PathLike[str] | None,
-        resume: bool,
-        overwrite: bool,
-        start_from: Plan | str | os.PathLike[str] | None,
-        lock: Iterable[str],
-        progress: bool,
-        report: bool = True,
-        **choices: Any,
-    ) -> "Request":
+    def of(cls, instance: Instance, **options: Any) -> "Request":
+        """`options` are the keywords of `solve`, every one of them, and perhaps `report`."""
         if not isinstance(instance, Instance):
             raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
-        if time_limit is None:
-            time_limit = math.inf if choices["iterations"] else default_time_limit(instance, choices["method"])
-        settings = Settings(
-            time_limit=time_limit,
-            workers=available_cores() if workers is None else workers,
-            without=frozenset(_names(without)),
-            **choices,
-        )
-        lock = _names(lock)
+        own = {each.name: options.pop(each.name) for each in fields(cls) if each.name in options}
+        workers, address, out, resume = options["workers"], own["address"], own["out"], own["resume"]
+        if options["time_limit"] is None:
+            usual = default_time_limit(instance, options["method"])
+            options["time_limit"] = math.inf if options["iterations"] else usual
+        options["workers"] = available_cores() if workers is None else workers
+        options["without"] = frozenset(_names(options["without"]))
+        settings = Settings(**options)
         for is_wrong, mistake in (
             (workers == 0 and address is not None, "address: 0 workers means no Ray; leave out one of the two"),
             (resume and out is None, "resume: give the run's folder as `out`"),
-            (resume and overwrite, "resume: it continues the run that overwrite would replace; choose one"),
+            (resume and own["overwrite"], "resume: it continues the run that overwrite would replace; choose one"),
         ):
             if is_wrong:
                 raise InputError(mistake)
@@ -74,11 +58,9 @@ class Request:
             require_cbc()
         address = chosen_address(address) if settings.workers else None
         fills_cluster = workers is None and (address is not None or has_session())
-        folder = None if out is None else Path(out)
+        own |= {"address": address, "out": None if out is None else Path(out), "lock": _names(own["lock"])}
         shortest = _SHORTEST_LIMIT_FOR_ACTORS if has_session() else _SHORTEST_LIMIT_FOR_RAY
-        return cls(
-            settings, address, fills_cluster, folder, resume, overwrite, start_from, lock, progress, report, shortest
-        )
+        return cls(settings, fills_cluster=fills_cluster, shortest_limit_for_ray=shortest, **own)
 
     @property
     def has_tasks(self) -> bool:

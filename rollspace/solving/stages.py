@@ -5,7 +5,7 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -15,24 +15,6 @@ from pipeline.run.state import Run, Snapshot
 
 if TYPE_CHECKING:
     from actors.link import Link
-
-
-class Stage(Protocol):
-    finished: bool
-    error: Exception | None
-
-    def wait(self, seconds: float) -> None:
-        """Returns after `seconds`, or sooner with something new."""
-
-    def snapshot(self) -> Snapshot: ...
-
-    def take_fresh(self) -> list[pa.RecordBatch]: ...
-
-    def stop(self) -> None:
-        """Asks the method to wind up."""
-
-    def abandon(self) -> None:
-        """Gives up waiting for it."""
 
 
 class ThreadStage:
@@ -48,6 +30,7 @@ class ThreadStage:
         threading.Thread(target=self._work, args=(method,), name="rollspace", daemon=True).start()
 
     def wait(self, seconds: float) -> None:
+        """Returns after `seconds`, or sooner with something new."""
         self.finished = self._ended.wait(seconds)
 
     def snapshot(self) -> Snapshot:
@@ -57,10 +40,11 @@ class ThreadStage:
         return [self._run.pool.take_fresh()]
 
     def stop(self) -> None:
+        """Asks the method to wind up."""
         self._run.stop()
 
     def abandon(self) -> None:
-        """A thread cannot be killed, and ends at its next look at the clock. A CBC that it waits for can be."""
+        """Gives up waiting. A thread ends only at its next look at the clock, but a CBC that it waits for is killed."""
         import psutil
 
         from actors.processes import kill_all
@@ -123,3 +107,6 @@ class RayStage:
 
     def abandon(self) -> None:
         self._link.close()
+
+
+Stage = ThreadStage | RayStage

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan, Unserved
+from pipeline.model.plan import Plan
 from rollspace.formats.wording import LOOSE_GAP, counted, listed
+from rollspace.plans.left_out import LeftOut, left_out
 
 _MOST_UNSERVED_SHOWN = 20
 
@@ -24,6 +25,7 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
     status = "optimal (proven)" if plan.status == "optimal" else plan.status
     if plan.lower_bound is None:
         status += " (no bound was proven)"
+    unserved, for_prize = left_out(instance, plan)
     rows = [
         ("Vehicles", [vehicles]),
         ("Distance", [distance]),
@@ -31,17 +33,11 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
         ("Served", [f"{orders - len(plan.unserved):,} of {orders:,} orders"]),
         ("Status", [f"{status}, after {plan.stats['seconds']:.1f} s"]),
         ("Change", savings.splitlines() if savings else []),
-        ("Unserved", _unserved(failures(instance, plan))),
-        ("Left out", _left_out(instance, plan)),
+        ("Unserved", _unserved(unserved)),
+        ("Left out", _for_prize(for_prize)),
         ("Files", list(map(str, files))),
     ]
     return "\n".join(f"{'' if index else label:<10}{line}" for label, lines in rows for index, line in enumerate(lines))
-
-
-def failures(instance: Instance, plan: Plan) -> list[Unserved]:
-    """The unserved orders that have no prize."""
-    optional = {order.id for order in instance.orders if order.prize is not None}
-    return [row for row in plan.unserved if row.order not in optional]
 
 
 def _remark(gap: float | None, proven: str) -> str:
@@ -50,14 +46,13 @@ def _remark(gap: float | None, proven: str) -> str:
     return f" (gap {gap:.2f}%; {proven})"
 
 
-def _unserved(rows: list[Unserved]) -> list[str]:
-    lines = [f"{row.order}: {row.reason}" for row in rows[:_MOST_UNSERVED_SHOWN]]
+def _unserved(rows: list[LeftOut]) -> list[str]:
+    lines = [f"{row.order.id}: {row.reason}" for row in rows[:_MOST_UNSERVED_SHOWN]]
     more = len(rows) - len(lines)
     return [*lines, f"and {more:,} more, which the plan lists"] if more else lines
 
 
-def _left_out(instance: Instance, plan: Plan) -> list[str]:
-    unserved = {row.order for row in plan.unserved}
-    prizes = {order.id: order.prize for order in instance.orders if order.prize is not None and order.id in unserved}
-    total = f"{counted(len(prizes), 'order')} with a prize, adding {sum(prizes.values()):,.2f} to the cost"
-    return [f"{total}: {listed(list(prizes), 10)}"] if prizes else []
+def _for_prize(rows: list[LeftOut]) -> list[str]:
+    prizes = sum(row.order.prize or 0.0 for row in rows)
+    total = f"{counted(len(rows), 'order')} with a prize, adding {prizes:,.2f} to the cost"
+    return [f"{total}: {listed([row.order.id for row in rows], 10)}"] if rows else []
