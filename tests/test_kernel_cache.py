@@ -1,4 +1,4 @@
-"""Compiled kernels are never stale, and a cache that cannot be written stops nothing."""
+"""Compiled kernels are never stale, and neither a bad cache nor a changed numba stops a run."""
 
 import ast
 import os
@@ -9,18 +9,30 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.native import inlining, jit, kernel_cache
+from pipeline.native import kernel_cache
 
 ROOT = Path(__file__).parents[1]
 TOY = """
-from pipeline.native.jit import kernel
+from typing import NamedTuple
+
+from pipeline.native.bundles import bundle
+from pipeline.native.jit import inner, kernel
 from pipeline.passed_on import (
     STEP,
 )
 
+@bundle
+class Pair(NamedTuple):
+    first: int
+    second: float
+
+@inner
+def twice(pair):
+    return 2 * pair.first
+
 @kernel
-def step():
-    return STEP
+def step(pair):
+    return STEP + twice(pair)
 """
 
 
@@ -46,10 +58,9 @@ def test_a_fingerprint_covers_every_file_that_its_module_imports():
 @pytest.fixture
 def toy(tmp_path):
     """A package of one kernel. Returns a function that runs it: its result, its cache hits, and standard error."""
-    for module in (jit, inlining, kernel_cache):
-        copy = tmp_path / Path(module.__file__).relative_to(ROOT)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(module.__file__, copy)
+    shutil.copytree(
+        ROOT / "pipeline/native", tmp_path / "pipeline/native", ignore=shutil.ignore_patterns("__pycache__")
+    )
     files = {"__init__": "", "toy": TOY, "passed_on": "from pipeline.constants import STEP", "constants": "STEP = 1"}
     for name, text in files.items():
         (tmp_path / "pipeline" / f"{name}.py").write_text(text)
@@ -59,8 +70,9 @@ def toy(tmp_path):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     environment |= {name: str(tmp_path / place) for name, place in places.items()}
 
-    def run(before=""):
-        program = f"from pipeline.toy import step\n{before}\nprint(step(), sum(step.stats.cache_hits.values()))"
+    def run(before="", first=""):
+        call = "print(step(Pair(0, 0.0)), sum(step.stats.cache_hits.values()))"
+        program = "\n".join([first, "from pipeline.toy import Pair, step", before, call])
         command = [sys.executable, "-B", "-c", program]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
@@ -76,7 +88,8 @@ def test_a_kernel_follows_a_constant_from_another_file(toy, tmp_path):
 
 
 def test_without_a_writable_package_or_home_kernels_are_kept_in_a_private_temporary_folder(toy, tmp_path):
-    (tmp_path / "pipeline" / "__pycache__").touch()
+    for package in ("pipeline", "pipeline/native"):
+        (tmp_path / package / "__pycache__").touch()
     assert [toy(), toy()] == [(1, 0, ""), (1, 1, "")]
     [folder] = (tmp_path / "tmp").iterdir()
     folder.chmod(0o777)
@@ -87,3 +100,61 @@ def test_without_a_writable_package_or_home_kernels_are_kept_in_a_private_tempor
 def test_a_cache_that_fails_in_mid_run_costs_only_a_compilation(toy):
     spoil = "import os; os.rmdir('pipeline/__pycache__'); open('pipeline/__pycache__', 'w').close()"
     assert toy(spoil) == (1, 0, "")
+
+
+def test_a_damaged_file_is_compiled_again(toy, tmp_path):
+    def flipped(content):
+        middle = len(content) // 2
+        return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+    toy()
+    for ending, damage in [("nbi", lambda _: b""), ("nbc", lambda content: content[:-9]), ("nbc", flipped)]:
+        [file] = tmp_path.rglob(f"toy.*.{ending}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert toy() == (1, 0, "")
+    assert toy() == (1, 1, "")
+
+
+@pytest.mark.parametrize("ending", ["nbi", "1.nbc"])
+def test_any_damage_reads_as_missing_and_is_mended_by_the_next_save(tmp_path, ending):
+    files, file = kernel_cache._Files(str(tmp_path / "kernel"), b"sources"), tmp_path / f"kernel.{ending}"
+    files.save("signature", "code")
+    whole = file.read_bytes()
+    for at in range(len(whole)):
+        for content in (whole[:at], whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]):
+            file.write_bytes(content)
+            assert files.load("signature") is None
+    files.save("signature", "code")
+    assert files.load("signature") == "code"
+
+
+def test_a_data_file_that_a_racing_process_wrote_for_another_signature_is_not_used(tmp_path):
+    ours, theirs = (kernel_cache._Files(str(tmp_path / name), b"sources") for name in ("ours", "theirs"))
+    ours.save("for ints", "code for ints")
+    theirs.save("for floats", "code for floats")
+    (tmp_path / "theirs.1.nbc").replace(tmp_path / "ours.1.nbc")
+    assert ours.load("for ints") is None
+
+
+def test_old_code_beside_a_new_index_is_never_run(toy, tmp_path):
+    toy()
+    [file] = tmp_path.rglob("toy.*.nbc")
+    old = file.read_bytes()
+    (tmp_path / "pipeline" / "constants.py").write_text("STEP = 2")
+    toy()
+    file.write_bytes(old)
+    assert toy() == (2, 0, "")
+
+
+@pytest.mark.parametrize(
+    ("change", "hits"),
+    [
+        ("import numba.core.boxing as module; del module.unbox_tuple", 1),
+        ("import numba.core.compiler as module; module.Compiler = type('Compiler', (), {})", 1),
+        ("import numba.core.caching as module; module.IndexDataCacheFile = lambda **_: None", 0),
+    ],
+)
+def test_where_numba_has_changed_inside_kernels_use_plain_njit(toy, change, hits):
+    first, second = toy(first=change), toy(first=change)
+    assert (first[:2], second[:2]) == ((1, 0), (1, hits))
+    assert "kernels use plain njit" in second[2] and ("compiles them anew" in second[2]) == (not hits)

@@ -4,15 +4,19 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import re
 import stat
 import tempfile
+import uuid
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba.core import config
+import llvmlite
+import numba
+from numba.core import config, serialize
 from numba.core.caching import FunctionCache, NullCache
 
 import pipeline
@@ -22,31 +26,77 @@ _ROOT = Path(pipeline.__file__).parents[1]
 _IMPORT = re.compile(r"^ *(?:from (pipeline[\w.]*) import (\([^)]*|.*)|import (pipeline[\w.]*))", re.MULTILINE)
 
 
-class _Cache(FunctionCache):
-    """A full disk or an unreadable file costs a compilation, and not the run."""
+class _Files:
+    """One kernel's index, and a data file for each signature, in place of numba's own.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    Each file is sealed with a digest of its content and of the sources, and a data file names its own key. So one that
+    is damaged, left from older sources by a failed save, or written by a racing process, reads as missing.
+    """
+
+    def __init__(self, stem: str, stamp: bytes) -> None:
+        self._stem, self._stamp = stem, stamp
+
+    def load(self, key: Any) -> Any:
+        number = self._read("nbi").get(key)
+        return None if number is None else self._read(f"{number}.nbc").get(key)
+
+    def save(self, key: Any, data: Any) -> None:
+        index = self._read("nbi")
+        number = index.setdefault(key, len(index) + 1)
+        self._write(f"{number}.nbc", {key: data})
+        self._write("nbi", index)
+
+    def flush(self) -> None:
+        self._write("nbi", {})
+
+    def _seal(self, content: bytes) -> bytes:
+        return hashlib.sha256(self._stamp + content).digest()
+
+    def _read(self, ending: str) -> dict[Any, Any]:
+        with contextlib.suppress(OSError, ImportError, AttributeError):  # the last two: a caller's class is gone
+            sealed = Path(f"{self._stem}.{ending}").read_bytes()
+            if sealed[:32] == self._seal(content := sealed[32:]):
+                return pickle.loads(content)
+        return {}
+
+    def _write(self, ending: str, entries: dict[Any, Any]) -> None:
+        content, draft = serialize.dumps(entries), Path(f"{self._stem}.{uuid.uuid4().hex[:16]}.tmp")
+        try:
+            draft.write_bytes(self._seal(content) + content)
+            draft.replace(f"{self._stem}.{ending}")
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any], toolchain: str) -> None:
         super().__init__(function)
         # numba would watch the kernel's own file alone, and keep stale copies of what it takes from other files.
-        self._cache_file._source_stamp = _fingerprint(Path(function.__code__.co_filename))
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with contextlib.suppress(OSError):
-            return super().load_overload(sig, target_context)
+        sources = _fingerprint(Path(function.__code__.co_filename))
+        versions = f"{toolchain} {numba.__version__} {llvmlite.__version__}"
+        self._cache_file = _Files(self._cache_file._index_path.removesuffix(".nbi"), sources + versions.encode())
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        """A full disk costs a compilation, and not the run."""
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
 
 
-def cache_for(function: Callable[..., Any]) -> FunctionCache | NullCache:
+def keep_compiled(compiled: Any, function: Callable[..., Any], toolchain: str) -> None:
+    """Code is used again only with the same sources, and by a toolchain of the same name."""
+    if not isinstance(compiled._cache, NullCache):
+        raise TypeError("numba keeps a kernel's cache elsewhere")
+    compiled._cache = _cache_for(function, toolchain)
+
+
+def _cache_for(function: Callable[..., Any], toolchain: str) -> FunctionCache | NullCache:
     """In one of numba's usual folders, else in a private temporary one, else nowhere."""
     with contextlib.suppress(RuntimeError):  # numba can write to none of its folders
-        return _Cache(function)
+        return _Cache(function, toolchain)
     usual = config.CACHE_DIR  # type: ignore[attr-defined]
     try:
         config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
-        return _Cache(function)
+        return _Cache(function, toolchain)
     except (OSError, RuntimeError):
         _warn_of_no_cache()
         return NullCache()

@@ -33,10 +33,11 @@ def launch(instance: Instance, request: Request, began: float, is_whole_process:
             quick_start.import_numba_alone()
 
         from rollspace.solving.clock import Clock
+
+        progress = Progress(request.progress)
+        clock = cleanup.enter_context(Clock(began, progress.say))  # first, as these imports may compile a kernel
         from rollspace.solving.driver import Driver
         from rollspace.solving.results import Results
 
-        progress = Progress(request.progress)
-        clock = cleanup.enter_context(Clock(began, progress.say))
         results = cleanup.enter_context(contextlib.closing(Results(instance, request, clock, progress.say)))
         return Driver(request, results, link, clock, progress).solve()
