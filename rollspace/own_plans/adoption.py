@@ -40,9 +40,7 @@ def adopt(instance: Instance, given: Plan | list[Draft], lock: Sequence[str]) ->
     """Raises InputError for a lock that cannot be kept, and warns of every other change."""
     drafts, index_of = drafts_of(given), {order.id: index for index, order in enumerate(instance.orders)}
     _require_routes(drafts, lock)
-    routes = (
-        {each.id: route for each, route in zip(drafts, given.routes, strict=True)} if isinstance(given, Plan) else {}
-    )
+    routes = dict(zip((draft.id for draft in drafts), given.routes if isinstance(given, Plan) else (), strict=False))
     notes = list(_cancellations(drafts, lock, index_of))
     drafts = [draft for each in drafts if (draft := each.keeping([name in index_of for name in each.orders])).orders]
     taken: dict[str, str] = {}  # each order's route
@@ -79,7 +77,8 @@ def adopt(instance: Instance, given: Plan | list[Draft], lock: Sequence[str]) ->
         elif name in lock:
             route, renewed = _least_changed(trial, kind, routes.get(name))
             kept.append(replace(route, id=name, truck=truck))
-            notes += [f"route {name} keeps its sequence and its truck, but needs a new {renewed}"] if renewed else []
+            if renewed:
+                notes.append(f"route {name} keeps its sequence and its truck, but needs a new {renewed}")
         else:
             opened.append(trial.settled(kind))
     _warn(notes)

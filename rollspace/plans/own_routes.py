@@ -46,6 +46,11 @@ class OwnRoutes:
         self.order, self.problem = garage.instance.orders[stop - 1], garage.problem.among([stop])
         self.is_cut_short = False  # some ways that might work were not tried
         self._drives: dict[Way, bool] = {}
+        self._rank_ways()
+
+    def _rank_ways(self) -> None:
+        """Each type's depots by the time to the order, and the kinds by how far they are from working."""
+        garage = self.garage
         loads_at = garage.depots != NO_LOAD
         stocked = loads_at & self.problem.cargo.stocked[garage.depots, 1]
         self.is_stocked = stocked.any(axis=1)  # by type
@@ -56,10 +61,8 @@ class OwnRoutes:
         out = np.where(usable, minutes[starts, via] + self.problem.timing.service[via] + minutes[via, 1], np.inf)
         self._nearest, self._depot_counts = out.argsort(axis=1, kind="stable"), usable.sum(axis=1)
         there, back = out.min(axis=1)[garage.type_of], minutes[1, garage.finishes][garage.type_of]
-        earliest, latest = (
-            np.maximum(garage.begins + there, self.order.release),
-            garage.ends - back - self.order.service,
-        )
+        earliest = np.maximum(garage.begins + there, self.order.release)  # start of service
+        latest = garage.ends - back - self.order.service
         opens, closes = np.array(windows_of(garage.instance, self.order) or self.order.windows).T[:, :, None]
         # By kind: the minutes by which even a driver who never pauses would miss the nearest window.
         self._missed = np.maximum(np.maximum(opens, earliest) - np.minimum(closes, latest), 0.0).min(axis=0).round(3)

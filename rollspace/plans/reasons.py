@@ -18,8 +18,6 @@ from rollspace.formats.wording import amount, listed
 from rollspace.plans.obstacles import Diagnosis, diagnose
 from rollspace.plans.own_routes import Garage, OwnRoutes, Way
 
-_NO_TIME = "there was no time to work out why; plan fewer such orders at once to be told"
-
 
 class _OutOfTime(Exception):
     pass
@@ -75,7 +73,8 @@ class Reasons:
 
     def _unexplained(self, stop: int) -> str:
         prize = self._instance.orders[stop - 1].prize
-        return f"{'not placed' if prize is None else f'left out for its prize of {amount(prize)}'}: {_NO_TIME}"
+        fate = "not placed" if prize is None else f"left out for its prize of {amount(prize)}"
+        return f"{fate}: there was no time to work out why; plan fewer such orders at once to be told"
 
     def _why_not_placed(self, own: OwnRoutes) -> str | None:
         """None if no route of its own is found, however many trucks there are."""
@@ -97,9 +96,7 @@ class Reasons:
         trucks = f"{'those found to suit it' if own.is_cut_short else 'all that can serve it'} ({fleet})"
         if not any(vehicle.count for vehicle in vehicles):
             return f"no truck left: the fleet lacks {trucks}; {cure}"
-        verdict = (
-            "no plan serves more orders" if self._is_optimal else "the search found no place for it on their routes"
-        )
+        verdict = "no plan serves more orders" if self._is_optimal else "the search found no place for it on them"
         when = " whenever they could" if any(vehicle.periods for vehicle in vehicles) else ""
         return f"no truck left: {trucks} are in use{when}, and {verdict}; {cure}"
 
