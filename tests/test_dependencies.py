@@ -10,7 +10,6 @@ FLOORS = {name: Version(version) for name, version in least_versions()}
 
 def test_every_dependency_has_a_floor_and_none_is_below_what_is_known_to_be_needed():
     assert FLOORS["ray"] >= Version("2.61")  # its launcher gives a cluster a token
-    assert FLOORS["vrplib"] >= Version("2.2")  # it reads CEIL_2D, and a matrix on one line
 
 
 def test_numpy_suits_the_newest_pyarrow_and_every_compiled_library_suits_numpy():

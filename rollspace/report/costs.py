@@ -7,6 +7,7 @@ from pipeline.model.plan import Plan
 from rollspace.checker.shifts import Shift
 from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.wording import amount, counted
+from rollspace.plans.left_out import left_out
 
 
 class CostPart(NamedTuple):
@@ -18,18 +19,6 @@ class CostPart(NamedTuple):
     def title(self) -> str:
         """The name for people. The workbook, which programs read too, keeps to the format's word."""
         return "Missed orders" if self.name == "Prizes" else self.name
-
-
-class LeftOut(NamedTuple):
-    order: Order
-    reason: str
-
-
-def left_out(instance: Instance, plan: Plan) -> tuple[list[LeftOut], list[LeftOut]]:
-    """The orders that had to be served and are not, and the optional ones, whose prize is paid instead."""
-    orders = {order.id: order for order in instance.orders}
-    rows = [LeftOut(orders[row.order], row.reason) for row in plan.unserved]
-    return [row for row in rows if row.order.prize is None], [row for row in rows if row.order.prize is not None]
 
 
 def cost_parts(instance: Instance, plan: Plan) -> list[CostPart]:

@@ -27,7 +27,7 @@ FLEET = (INSTANCES / "planner" / "fleet.toml").read_text()
 HAVERSINE = 'metric = "haversine"\ncircuity = 1.2\nspeed = 55'
 ORDERS = (
     "order,lat,lon,category,quantity,service,splittable,tue,windows,date,from,to\n"
-    "a,35.5,-85.5,1,10.5,0:30,yes,8am-5pm,wed-fri 22:00-02:00,2027-01-05,08:00,09:00\n"
+    "a,35.5,-85.5,1,10.5,0:30,yes,8am-5pm,mon-fri 22:00-10:00,2027-01-05,08:00,09:00\n"
     'b,36,-84,2,"1,200.0",5,no,,"Tue 5 Jan 2027 08:00 - 13/01/2027 09:00",,,\n'
 )
 TABLE = [[0, 5, 6], [5, 0, None], [6, 7, 0]]

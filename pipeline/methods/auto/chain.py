@@ -34,9 +34,10 @@ class Chain:
             self.restart(self._run.best.routes)
 
     def follow_leap(self) -> None:
-        """Cooling would not catch up with a best plan that serves more, or has fewer trucks."""
+        """Cooling would not catch up with a best plan that serves more, or has cheaper vehicles."""
         best, own = self._run.best, self._run.problem.solution(self.leases.routes)
-        if best.unserved < own.unserved or best.trucks < own.trucks:
+        price = self._run.problem.cost_of_vehicles
+        if best.unserved < own.unserved or price(best.routes) < price(own.routes):
             self.restart(best.routes)
 
     def on_lease(self, task: RegionTask, is_better: Judge = lambda old, new: True) -> Job:

@@ -131,7 +131,7 @@ class _Drawer:
         """The trucks by type, less some that drive only here: of one type, or of any."""
         own = self._rng.permutation(np.repeat(np.arange(len(self._trucks)), self._trucks - self._least))
         if len(own) and self._rng.random() < 0.5:
-            own = own[own == own[0]]
+            own = own[own == self._rng.choice(np.unique(own))]
         return self._trucks - np.bincount(own[:count], minlength=len(self._trucks))
 
     def _lacks_room(self, trucks: np.ndarray, by_period: bool) -> bool:

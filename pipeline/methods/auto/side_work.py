@@ -47,8 +47,9 @@ class SideWork:
         self._budget, self._run, self._polishing, problem = budget, budget.run, polishing, budget.problem
         self.claims = [Claim(self._squeeze, 0.05)] if problem.orders <= WHOLE_ORDERS else []
         self.claims.append(Claim(self._serve, 0.1, waits_for_polishing=False))
-        if problem.fleet.truck_costs.any() and problem.orders <= SQUEEZED_ORDERS:
-            self.claims.append(Claim(polishing.refit, _MOST_SHARE, waits_for_polishing=False))
+        has_trucks = problem.fleet.truck_costs.any()
+        if (has_trucks or budget.has_mix_to_choose) and problem.orders <= SQUEEZED_ORDERS:
+            self.claims.append(Claim(polishing.refit, _MOST_SHARE if has_trucks else 0.1, waits_for_polishing=False))
         if not (uses_master and problem.allows("pricing")):
             return
         if problem.has_trips and not budget.iterations:

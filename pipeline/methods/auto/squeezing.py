@@ -54,7 +54,7 @@ class Squeezing:
         region = self._lease(refits, is_regional) if is_lent else whole_region(self._problem, chain.leases.routes)
         if region is None:
             return None
-        task = (refits and self._refit(region, is_lent)) or self._squeeze(region)
+        task = (refits and self._refit(region, is_lent)) or self._squeeze(region, squeezes)
         return chain.on_lease(task, partial(self._judge, task)) if is_lent else Job(task, partial(self._take, task))
 
     def _lease(self, refits: bool, is_regional: bool) -> Region | None:
@@ -73,8 +73,9 @@ class Squeezing:
         cooling = Cooling(HOT / 2, 2 * COLD, logs=True)
         return RefitTask(region, self._effort(region, 2**doublings), self._budget.leg, cooling, refit)
 
-    def _squeeze(self, region: Region) -> SqueezeTask:
-        surplus = len(self._chain.leases) - self._chain.fewest
+    def _squeeze(self, region: Region, has_aim: bool) -> SqueezeTask:
+        """With no aim it returns at once, and counts as a refit that failed."""
+        surplus = (len(self._chain.leases) - self._chain.fewest) * has_aim
         return SqueezeTask(region, self._effort(region), self._budget.leg, len(region.routes) - surplus)
 
     def _effort(self, region: Region, times: int = 1) -> Slice:
@@ -98,8 +99,9 @@ class Squeezing:
         passing = (1 - lasts) * max(0.0, problem.cost_of_driving(new) - problem.cost_of_driving(old))
         is_kept = after._replace(cost=after.cost - passing).beats(before)
         has_paid = is_kept and (len(new) != len(old) or problem.cost_of_vehicles(new) != problem.cost_of_vehicles(old))
-        share = len(task.region.stops) / problem.orders
-        self._failures = 0.0 if has_paid else self._failures + (_REFIT_FAILURE * share if is_refit else 1.0)
+        is_squeeze = isinstance(task, SqueezeTask) and task.fewest < len(task.region.routes)
+        failure = 1.0 if is_squeeze else _REFIT_FAILURE * (1 + len(task.region.stops)) / problem.orders
+        self._failures = 0.0 if has_paid else self._failures + failure
         if isinstance(task, RefitTask):
             self._budget.refits.note(task.refit, has_paid)
         return is_kept
