@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from operator import methodcaller
@@ -68,7 +69,7 @@ class Run:
         self._lock = threading.Lock()
         self._stop = threading.Event()
         self._distance_verdict: tuple[Bounds | None, Solution | None, bool] = None, None, False
-        self.deadline = Deadline(seconds, lambda: self._stop.is_set() or self.is_proven)
+        self.allow(seconds)
         if self._gap_is_closed() and not self.bounds.optimal:
             # Release 1 saved a bound that was too high as the plan's own cost, so this must be proven anew.
             self.bounds = self.bounds._replace(cost=None)
@@ -92,6 +93,11 @@ class Run:
             least = least_distance(self.problem, bounds, best.trucks) or 0.0
             self._distance_verdict = bounds, best, least >= best.distance * (1 - settings.distance_gap / 100)
         return not settings.distance_gap or self._distance_verdict[2]
+
+    def allow(self, seconds: float) -> None:
+        """Sets `deadline`. It holds the run only weakly, or the workers' memory would wait for a garbage collection."""
+        held = weakref.ref(self)
+        self.deadline = Deadline(seconds, lambda: (run := held()) is None or run._stop.is_set() or run.is_proven)
 
     def stop(self) -> None:
         """Makes `deadline`, and every deadline derived from it, pass."""
