@@ -50,29 +50,33 @@ class BoundTask:
     pause: float = math.inf
 
     def run(self, worker: Worker) -> Proven:
-        kept: dict[int, _Prover] = worker.keep("prover", dict)
-        prover, pause = kept.get(self.best.unserved) or _Prover(worker), Deadline(self.pause)
-        run, refuted = prover.run, prover.run.stats.false_bounds
-        run.deadline = Deadline(self.seconds, lambda: run.is_proven)
+        kept: dict[int, tuple[Run, Iterator[None]]] = worker.keep("prover", dict)
+        run, steps = kept.get(self.best.unserved) or _begin(worker)
+        pause, refuted = Deadline(self.pause), run.stats.false_bounds
+        run.allow(self.seconds)
         run.offer(self.best.routes)
-        is_final = not any(pause.passed or run.deadline.passed for _ in prover.steps) or run.bounds.optimal
+        is_final = not any(pause.passed or run.deadline.passed for _ in steps) or run.bounds.optimal
         kept.clear()
         if not is_final:
-            kept[self.best.unserved] = prover
+            kept[self.best.unserved] = run, steps
         bounds = run.snapshot().bounds
         figures = bounds.unserved, bounds.cost, bounds.vehicles, bounds.distance
         return Proven(*figures, run.stats.false_bounds - refuted, is_final, run.best.routes)
 
 
-class _Prover:
-    def __init__(self, worker: Worker) -> None:
-        self.run = Run(worker.problem, worker.settings, InlineCrew(worker), 0.0)
-        self.steps = self._steps()
-        fleet = worker.problem.fleet
-        self._rates, self._fixed = fleet.rates[fleet.count > 0], np.sort(np.repeat(fleet.opening_costs, fleet.count))
-        self._distances = np.zeros(min(len(self._fixed), worker.problem.orders))  # the least, with 1, 2, ... routes
+def _begin(worker: Worker) -> tuple[Run, Iterator[None]]:
+    # With a worker of its own: this one keeps the run, and such a circle would hold on to all their memory.
+    run = Run(worker.problem, worker.settings, InlineCrew(Worker(worker.problem, worker.settings)), 0.0)
+    return run, _Prover(run).steps()
 
-    def _steps(self) -> Iterator[None]:
+
+class _Prover:
+    def __init__(self, run: Run) -> None:
+        self.run, fleet = run, run.problem.fleet
+        self._rates, self._fixed = fleet.rates[fleet.count > 0], np.sort(np.repeat(fleet.opening_costs, fleet.count))
+        self._distances = np.zeros(min(len(self._fixed), run.problem.orders))  # the least, with 1, 2, ... routes
+
+    def steps(self) -> Iterator[None]:
         run, problem = self.run, self.run.problem
         prove_quick_bounds(run)
         if not run.best.routes:

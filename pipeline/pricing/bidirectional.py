@@ -18,6 +18,7 @@ from pipeline.run.crew import Deadline
 
 _ARCS_A_CALL = 20_000  # a few milliseconds of work
 _SLOTS_A_STOP = 4
+_FIRST_SLOTS = 4096
 EXACT = Stage(Dominance(), elementary=False, keeps_doubtful=True)
 
 
@@ -42,6 +43,7 @@ class Labeling:
         self._rules, self._loading, self._arcs, self._start_cost = rules, loading, arcs, start_cost
         self._layout, self._deadline = layout, deadline
         self._budget = max(8, _ARCS_A_CALL * len(rules.graph.demand) // max(len(arcs[FORWARD].rows), 1))
+        self._most = [min(layout.most_labels, layout.store.capacity)] * 2
         self._sides = [self._begin(FORWARD)]
         self._sides.append(self._begin(BACKWARD))
         self._made_before = 0
@@ -79,26 +81,36 @@ class Labeling:
     def paths_within(self, below: float, most_labels: int) -> np.ndarray:
         """After `bound_completions`: the elementary paths cheaper than `below`, less those known not to load."""
         side = self._restart_forward(most_labels)
-        self._sides[FORWARD] = side._replace(buckets=np.full(len(side.labels), NONE, np.int32))
+        self._sides[FORWARD] = side._replace(buckets=np.full(self._most[FORWARD], NONE, np.int32))
         self._finish(FORWARD, Stage(Dominance(SAME_SET), True, True, below), math.inf)
         if not self.complete:
             return np.zeros(0, np.int32)
-        return self._trace(self._join((side.counted("slots"), 1), below, math.inf))
+        return self._trace(self._join((self._sides[FORWARD].counted("slots"), 1), below, math.inf))
 
-    def _begin(self, direction: int, most_labels: int | None = None) -> Side:
-        store, cells, most = self._layout
+    def _begin(self, direction: int) -> Side:
+        store, cells, _ = self._layout
         cost = self._start_cost if direction == FORWARD else 0.0
-        return store.begin(self._rules.graph, direction, cost, cells, most_labels or most)
+        return store.begin(self._rules.graph, direction, cost, cells)
 
     def _restart_forward(self, most_labels: int) -> Side:
         self._made_before += self._sides[FORWARD].counted("made")
-        self._sides[FORWARD] = self._begin(FORWARD, most_labels)
+        self._sides[FORWARD], self._most[FORWARD] = self._begin(FORWARD), min(most_labels, self._layout.store.capacity)
         return self._sides[FORWARD]
 
     def _grow(self, direction: int, stage: Stage, budget: LabelBudget) -> None:
-        sides = self._sides[direction], self._sides[1 - direction]
-        has_room = grow(self._rules, self._loading, self._arcs[direction], stage, sides, budget)
+        slots = _FIRST_SLOTS
+        while slots < self._sides[direction].counted("slots"):
+            slots *= 4
+        slots = min(slots, self._most[direction])
+        has_room = self._call_kernel(direction, stage, budget._replace(slots=slots))
+        has_room &= self._sides[direction].counted("slots") <= self._most[direction]
         self.complete = has_room and not self._deadline.passed
+
+    def _call_kernel(self, direction: int, stage: Stage, budget: LabelBudget) -> bool:
+        size = budget.slots + 2 * len(self._rules.graph.demand)  # with room for one more label's children
+        self._sides[direction] = self._layout.store.enlarged(self._sides[direction], size)
+        sides = self._sides[direction], self._sides[1 - direction]
+        return grow(self._rules, self._loading, self._arcs[direction], stage, sides, budget)
 
     def _finish(self, direction: int, stage: Stage, other_frontier: float) -> None:
         while self.complete and self._sides[direction].counted("queued"):

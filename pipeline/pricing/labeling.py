@@ -42,6 +42,7 @@ class LabelBudget(NamedTuple):
     labels: int
     until: float
     other_frontier: float
+    slots: int = 0  # it stops once more than these are taken, so that the arrays can grow
 
 
 @kernel
@@ -52,7 +53,7 @@ def grow(
     side, other = sides
     tally = side.tally[0]
     for _ in range(budget.labels):
-        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until:
+        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until or tally["slots"] > budget.slots:
             break
         index = pop(side)
         label, depth = side.labels[index], _settle_unless_needless(rules, loading, stage, side, index)

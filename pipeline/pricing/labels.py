@@ -73,22 +73,26 @@ class Side(NamedTuple):
 
 
 class LabelStore:
-    """The large arrays of both sides, used again by every search on one thread. Pages are taken only when touched."""
+    """The large arrays of both sides, used again by every search on one thread. They start small and grow."""
 
     def __init__(self, megabytes: float) -> None:
         self.capacity = int(np.clip(megabytes * 1e6 / (2 * BYTES_A_LABEL), 16, 2**24))
-        self._arrays = [(np.empty(self.capacity, LABEL), np.empty(self.capacity, QUEUED)) for _ in range(2)]
-        self._beside: dict[Hashable, np.ndarray] = {}
+        self._arrays: dict[Hashable, np.ndarray] = {}
 
-    def beside(self, name: Hashable, dtype: np.dtype, size: int) -> np.ndarray:
-        """An array for what some searches keep beside each label."""
-        if name not in self._beside or len(self._beside[name]) < size:
-            self._beside[name] = np.empty(size, dtype)
-        return self._beside[name][:size]
+    def array(self, name: Hashable, dtype: np.dtype, size: int, filled: int = 0) -> np.ndarray:
+        """The array of this name, at this size. Its first `filled` entries stay as they were."""
+        old = self._arrays.get(name, np.empty(0, dtype))
+        if len(old) <= size:
+            self._arrays[name] = np.empty(size + 1, dtype)
+            self._arrays[name][:filled] = old[:filled]
+        return self._arrays[name][:size]
 
-    def begin(
-        self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], most_labels: int, nodes: int = 0
-    ) -> Side:
+    def enlarged(self, side: Side, size: int) -> Side:
+        labels = self.array(("labels", side.direction), LABEL, size, side.counted("slots"))
+        queue = self.array(("queue", side.direction), QUEUED, size, side.counted("queued"))
+        return side._replace(labels=labels, queue=queue)
+
+    def begin(self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], nodes: int = 0) -> Side:
         """A side that holds only its depot label. It has buckets for each place, or for as many `nodes`."""
         vehicle, places = graph.vehicle, nodes or len(graph.demand)
         time_cells, load_cells = cells if graph.capacity > 0 else (min(cells[0] * 4, cells[0] * cells[1]), 1)
@@ -96,7 +100,7 @@ class LabelStore:
         origin = clock(driver)
         scales = time_cells / max(vehicle["closes"] - vehicle["opens"], 1e-9), load_cells / max(graph.capacity, 1e-9)
         size = places * time_cells * load_cells
-        labels, queue = (array[:most_labels] for array in self._arrays[direction])
+        labels, queue = self.array(("labels", direction), LABEL, 1), self.array(("queue", direction), QUEUED, 1)
         labels[0] = (cost, NONE, NO_STOP, 0, 0.0, *driver, 0, 0, 0, 0.0, NONE, True)
         queue[0] = (origin, cost, 0)
         buckets, least = np.full(size, NONE, np.int32), np.full(size, np.inf)

@@ -29,7 +29,7 @@ def grow_trips(walk: Walk, hours: Hours | None, stage: Stage, sides: tuple[Side,
     side = sides[0]
     tally = side.tally[0]
     for _ in range(budget.labels):
-        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until:
+        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until or tally["slots"] > budget.slots:
             break
         index = pop(side)
         label, step = side.labels[index], walk.steps[index]

@@ -84,7 +84,7 @@ class TripLabeling(Labeling):
 
     def paths_within(self, below: float, most_labels: int) -> np.ndarray:
         side = self._restart_forward(min(most_labels, self._layout.most_labels))
-        self._sides[FORWARD] = side._replace(buckets=np.full(len(side.labels), NONE, np.int32))
+        self._sides[FORWARD] = side._replace(buckets=np.full(self._most[FORWARD], NONE, np.int32))
         walk = self._walks[FORWARD]
         self._walks[FORWARD] = walk._replace(packs=walk.packs or bool(self._depots and self._needs_packing))
         self._finish(FORWARD, Stage(Dominance(SAME_SET), True, True, below), math.inf)
@@ -100,22 +100,22 @@ class TripLabeling(Labeling):
         self._is_relaxed = False
         return super()._restart_forward(most_labels)
 
-    def _begin(self, direction: int, most_labels: int | None = None) -> Side:
+    def _begin(self, direction: int) -> Side:
         if direction == BACKWARD and not self._is_relaxed:
             return self._sides[FORWARD]  # never read
-        (store, cells, most), graph = self._layout, self._rules.graph
+        (store, cells, _), graph = self._layout, self._rules.graph
         trips, follows, packs, laws = self._terms
         cost = self._start_cost if direction == FORWARD else 0.0
-        side = store.begin(graph, direction, cost, cells, most_labels or most, self._nodes)
+        side = store.begin(graph, direction, cost, cells, self._nodes)
         if direction == BACKWARD:
             trips, follows = trips.mirrored(), np.ascontiguousarray(follows.T)
         elif self._is_relaxed:
             trips = trips.without_releases()
         elif laws is not None:
-            self._hours = Hours.setting_out(laws, store.beside("duties", DUTY, len(side.labels)), graph.vehicle)
+            self._hours = Hours.setting_out(laws, store.array("duties", DUTY, len(side.labels)), graph.vehicle)
         count, width = len(side.labels), len(trips.limits)
-        steps = store.beside(("steps", direction), STEP, count)
-        sums = store.beside(("sums", direction), np.dtype(float), count * width).reshape(count, width)
+        steps = store.array(("steps", direction), STEP, count)
+        sums = store.array(("sums", direction), np.dtype(float), count * width).reshape(count, width)
         steps[0], sums[0] = 0, 0.0
         steps["ends_at"][0] = math.inf
         links = Links(follows, self._node, np.zeros_like(follows))
@@ -123,11 +123,18 @@ class TripLabeling(Labeling):
         self._walks[direction] = Walk(*parts, steps, sums, np.empty(MOST_WAYS, DRIVER), np.zeros(2, bool))
         return side
 
-    def _grow(self, direction: int, stage: Stage, budget: LabelBudget) -> None:
-        walk, sides = self._walks[direction], (self._sides[direction], self._sides[1 - direction])
-        has_room = grow_trips(walk, self._hours, stage, sides, budget)
-        is_whole = not (stage.keeps_doubtful and walk.doubts[LOST_A_WAY])
-        self.complete = has_room and is_whole and not self._deadline.passed
+    def _call_kernel(self, direction: int, stage: Stage, budget: LabelBudget) -> bool:
+        store, walk, filled = self._layout.store, self._walks[direction], self._sides[direction].counted("slots")
+        jobs = len(self._rules.graph.demand) + self._depots * len(walk.trips.releases)
+        size, width = budget.slots + jobs * (2 if self._hours is None else MOST_WAYS), len(walk.trips.limits)
+        self._sides[direction] = store.enlarged(self._sides[direction], size)
+        steps = store.array(("steps", direction), STEP, size, filled)
+        sums = store.array(("sums", direction), np.dtype(float), size * width, filled * width).reshape(size, width)
+        self._walks[direction] = walk = walk._replace(steps=steps, sums=sums)
+        if self._hours is not None:
+            self._hours = self._hours._replace(duties=store.array("duties", DUTY, size, filled))
+        has_room = grow_trips(walk, self._hours, stage, (self._sides[direction], self._sides[1 - direction]), budget)
+        return has_room and not (stage.keeps_doubtful and walk.doubts[LOST_A_WAY])
 
     def _ending_below(self, below: float) -> np.ndarray:
         return np.flatnonzero(self._walks[FORWARD].steps["ends_at"][: self._sides[FORWARD].counted("slots")] < below)

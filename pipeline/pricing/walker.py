@@ -10,16 +10,24 @@ from pipeline.rules.driver import setting_out, store_driver
 from pipeline.run.crew import Deadline
 
 _LOADS_A_CALL = 8
-_MOST_LABELS = 4_000_000
+_FIRST_LABELS_A_PLACE, _MOST_LABELS = 512, 4_000_000
 
 
 class Walker:
     def __init__(self, places: int, megabytes: float) -> None:
-        self.labels = np.zeros(max(16, min(_MOST_LABELS, int(megabytes * 1e6 / WALK.itemsize))), WALK)
+        self._most_labels = max(16, min(_MOST_LABELS, int(megabytes * 1e6 / WALK.itemsize)))
+        self.labels = np.zeros(min(places * _FIRST_LABELS_A_PLACE, self._most_labels), WALK)
         self._places, self._fronts = places, np.empty(places * FRONT, WALK)
 
     def sweep(self, network: Network, sweep: Sweep, deadline: Deadline, is_last: bool = False) -> Cells | None:
         """None if time or room ran out. The last pass gives whole walks, and the others a table for the next."""
+        while (cells := self._try(network, sweep, deadline, is_last)) is None:
+            if deadline.passed or len(self.labels) == self._most_labels:
+                break
+            self.labels = np.zeros(min(8 * len(self.labels), self._most_labels), WALK)
+        return cells
+
+    def _try(self, network: Network, sweep: Sweep, deadline: Deadline, is_last: bool) -> Cells | None:
         loads, places = len(sweep.rows), self._places
         store_driver(self.labels[AT_DEPOT], setting_out(network.vehicle, network.direction))
         starts, cheapest = np.ones(loads * places + 1, np.int64), np.full((loads, places), math.inf)
