@@ -28,7 +28,7 @@ def test_a_floor_imports_nothing_from_above(floor):
     assert [f"{path.relative_to(ROOT)}: {package}" for path, package in imports if package in FORBIDDEN[floor]] == []
 
 
-STOREYS = ["methods", "bounds", "master", "pricing", "search", "run", "rules", "model", "native"]
+STOREYS = ["methods", "bounds", "proof", "master", "pricing", "search", "run", "rules", "model", "native"]
 STANDS_ALONE = "pipeline.model.errors"  # it imports nothing
 
 

@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.simple import round_trips
-from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
-from pipeline.rules.needs import load_shares
+from pipeline.pricing.walks.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.pricing.walks.units import whole_units
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 
 _CAPACITY = 200
-_WHOLE = 1e-4  # of a unit: it makes up for the tolerance in a share, and no route gathers a unit from it
 _NEAREST, _LEARNED = 12, 10  # arcs into a stop, during the steps
 _STEPS_A_CHECK = 40
 _MOST_CHECKS = 10
@@ -143,12 +142,3 @@ def _taking_part(problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:
         return places[:1], units[:1], capacity
     units[light] = 1
     return places, units, capacity + len(light)
-
-
-def whole_units(problem: Problem, most: int) -> tuple[np.ndarray, int]:
-    """By place, loads rounded down, and the capacity: the least of those up to `most` that lose least by rounding."""
-    shares = load_shares(problem)
-    tightest = np.append(0.0, shares[np.argmax(shares[:, 1:].sum(axis=1)), 1:])
-    kept = np.array([np.floor(tightest * capacity + _WHOLE).sum() / capacity for capacity in range(1, most + 1)])
-    capacity = 1 + int(np.argmax(kept >= kept.max() - 1e-9))
-    return np.floor(tightest * capacity + _WHOLE).astype(np.int64), capacity

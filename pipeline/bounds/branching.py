@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from pipeline.master.generation import Generator, LocalSource, Start
 from pipeline.master.master import Master
 from pipeline.master.node import Node
-from pipeline.master.proving import ProvingByPricing
-from pipeline.master.tightening import first_relaxation, relaxed_efforts, within_capacity
 from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
+from pipeline.proof.tactics import ProvingByPricing
+from pipeline.proof.tightening import first_relaxation, relaxed_efforts, within_capacity
 from pipeline.rules.objective import Objective
 from pipeline.run.state import Run
 

@@ -8,12 +8,12 @@ from pipeline.bounds.simple import least_cost
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
 from pipeline.master.node import ROUTES, Node, root_covers
-from pipeline.master.proving import ProvingByPricing
 from pipeline.master.tree import Tree
 from pipeline.model.solution import Solution
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
+from pipeline.proof.tactics import ProvingByPricing
 from pipeline.rules.needs import least_routes
 from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.master.lp import Sparse
+from pipeline.master.lp.program import Sparse
 from pipeline.master.master import new_program
 from pipeline.pricing.paths import Paths
 from pipeline.run.state import Run

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pipeline.master.cuts import Cut
+from pipeline.master.cuts.cut import Cut
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.model.settings import Settings
 from pipeline.pricing.neighbourhoods import Neighbourhoods

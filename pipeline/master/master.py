@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.master.cuts import Cut, coefficients, subset_rows, tolls
-from pipeline.master.lp import LinearProgram, Sparse
+from pipeline.master.cuts.cut import Cut, coefficients, subset_rows, tolls
+from pipeline.master.lp.program import LinearProgram, Sparse
 from pipeline.master.node import FIRST_TYPE, ROUTES, UNSERVED, Node
 from pipeline.master.selection import select_columns
 from pipeline.master.trucks import Trucks
@@ -278,9 +278,9 @@ class Master:
 
 def new_program(back_end: str) -> LinearProgram:
     if back_end == "cbc":
-        from pipeline.master.lp_cbc import CbcProgram
+        from pipeline.master.lp.cbc import CbcProgram
 
         return CbcProgram()
-    from pipeline.master.lp_highs import HighsProgram
+    from pipeline.master.lp.highs import HighsProgram
 
     return HighsProgram()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.master.lp import LinearProgram, Sparse
+from pipeline.master.lp.program import LinearProgram, Sparse
 from pipeline.rules.fleet import Fleet
 
 

@@ -9,14 +9,14 @@ from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
 from pipeline.master.node import Node, root_covers
-from pipeline.master.proving import ProvingByPricing
-from pipeline.master.subtrees import Subtrees
-from pipeline.master.tightening import first_relaxation, relaxed_efforts
 from pipeline.master.tree import Tree
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
+from pipeline.proof.subtrees import Subtrees
+from pipeline.proof.tactics import ProvingByPricing
+from pipeline.proof.tightening import first_relaxation, relaxed_efforts
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import NO_FIT
 from pipeline.rules.needs import load_shares

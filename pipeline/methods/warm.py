@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.bounds.walk_pricer import EXACT, WalkPricer
-from pipeline.master.cuts import Cut, coefficients
+from pipeline.master.cuts.cut import Cut, coefficients
 from pipeline.master.selection import select_columns
 from pipeline.model.settings import Settings
 from pipeline.pricing.pricer import QUICK, RELAXED_EXACT, Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
+from pipeline.pricing.walks.pricer import EXACT, WalkPricer
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline

@@ -8,17 +8,17 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.settings import Settings
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.pricing.bidirectional import Labeling, Layout
-from pipeline.pricing.completing import Completer, needs_completions
-from pipeline.pricing.dominance import ONE_A_BUCKET, Dominance
 from pipeline.pricing.graph import PricingGraph, Relaxation
-from pipeline.pricing.joining import LabelRules
-from pipeline.pricing.labeling import Loading, Stage
-from pipeline.pricing.labels import LabelStore
+from pipeline.pricing.labels.completing import Completer, needs_completions
+from pipeline.pricing.labels.dominance import ONE_A_BUCKET, Dominance
+from pipeline.pricing.labels.growing import Loading, Stage
+from pipeline.pricing.labels.joining import LabelRules
+from pipeline.pricing.labels.labeling import Labeling, Layout
+from pipeline.pricing.labels.store import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
-from pipeline.pricing.walker import Walker
+from pipeline.pricing.walks.sweeper import Walker
 from pipeline.rules.driver import slack_of
 from pipeline.rules.loading.loader import remember
 from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
@@ -190,7 +190,7 @@ class Pricer:
             if network.trips is None:
                 yield kind, Labeling(*parts)
                 continue
-            from pipeline.pricing.trip_search import Terms, TripLabeling  # loaded only where it is needed
+            from pipeline.pricing.labels.trip_search import Terms, TripLabeling  # loaded only where it is needed
 
             packs = bool(self.problem.cargo.needs_packing[kind]) and (effort.elementary or self.relaxation.packing)
             follows = is_open[kind] & network.is_served & network.is_served[:, None]

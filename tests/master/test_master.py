@@ -6,12 +6,12 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.master.cuts import Cut, coefficients
+from pipeline.master.cuts.cut import Cut, coefficients
+from pipeline.master.cuts.separation import Packer, capacity_cuts, subset_row_cuts
 from pipeline.master.generation import Generator
 from pipeline.master.master import Master
 from pipeline.master.node import ROUTES, Node
 from pipeline.master.selection import select_columns
-from pipeline.master.separation import Packer, capacity_cuts, subset_row_cuts
 from pipeline.pricing.paths import Paths
 from pipeline.rules.objective import Objective
 from pipeline.run.crew import Deadline

@@ -7,7 +7,7 @@ import tracemalloc
 import pytest
 
 import rollspace
-from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.choose import BoundTask
 from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker

@@ -7,12 +7,12 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.master.cuts import Cut, subset_rows, tolls
+from pipeline.master.cuts.cut import Cut, subset_rows, tolls
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
-from pipeline.pricing.dominance import Dominance
 from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.labels.dominance import Dominance
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
 from pipeline.pricing.prices import Prices

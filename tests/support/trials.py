@@ -10,13 +10,13 @@ from unittest import mock
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.choose import BoundTask
 from pipeline.bounds.simple import least_cost
-from pipeline.bounds.walk_bound import Aim, WalkBound
-from pipeline.master import proving
+from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.methods import exact
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import PROOF_DEVICES, Settings
+from pipeline.proof import tactics
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
@@ -177,7 +177,7 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
             patches.enter_context(
                 mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, _NEIGHBOURS=problem.orders // 2)
             )
-            patches.enter_context(mock.patch.multiple(proving, _WIDEST_GAP=1e12, _LARGEST_MIP=60))
+            patches.enter_context(mock.patch.multiple(tactics, _WIDEST_GAP=1e12, _LARGEST_MIP=60))
         exact.solve_exact(run, run.deadline)
     best = run.best
     if best.unserved < oracle.unserved or exceeds(oracle.least_cost(best.unserved), best.cost):

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Future
 
-from pipeline.bounds.relaxation import BoundTask, Proven
+from pipeline.bounds.choose import BoundTask, Proven
 from pipeline.methods.auto.budget import Budget
 from pipeline.run.crew import WorkerLost
 

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from pipeline.master.lp import Optimum, Sparse, WholeResult
+from pipeline.master.lp.program import Optimum, Sparse, WholeResult
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _STATUS = highspy.HighsModelStatus

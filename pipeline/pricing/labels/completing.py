@@ -9,9 +9,10 @@ import numpy as np
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.graph import Arcs, Completions, PricingGraph
 from pipeline.pricing.neighbourhoods import Neighbourhoods
-from pipeline.pricing.q_routes import Inbound
-from pipeline.pricing.walker import Walker, behind_q_routes, with_no_light_stops
-from pipeline.pricing.walks import EARLY, LOADS_A_ROW, Network, Sweep, as_behind, between_moments
+from pipeline.pricing.walks.cells import EARLY, LOADS_A_ROW, Network, Sweep, as_behind, between_moments
+from pipeline.pricing.walks.q_routes import Inbound
+from pipeline.pricing.walks.sweeper import Walker, behind_q_routes
+from pipeline.pricing.walks.units import with_no_light_stops
 from pipeline.rules.driver import clock, setting_out, without_limits
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.run.crew import Deadline

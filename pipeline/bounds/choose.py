@@ -12,7 +12,7 @@ from pipeline.bounds.branching import climb_tree
 from pipeline.bounds.fleet import prove_fleet_bound
 from pipeline.bounds.ladder import price_relaxations
 from pipeline.bounds.simple import prove_quick_bounds
-from pipeline.bounds.walk_bound import Aim, WalkBound, load_binds
+from pipeline.bounds.walks import Aim, WalkBound, load_binds
 from pipeline.master.generation import Start
 from pipeline.master.node import ROUTES, Node, root_covers
 from pipeline.model.solution import DistanceBound, Route, Solution

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.bounds.ascent import whole_units
 from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import BACKWARD, FORWARD, Timing
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
-from pipeline.pricing.q_routes import Inbound, Walks, fill_walks
-from pipeline.pricing.walker import Walker, behind_q_routes, with_no_light_stops
-from pipeline.pricing.walks import AT_DEPOT, Network, Sweep, as_behind
+from pipeline.pricing.walks.cells import AT_DEPOT, Network, Sweep, as_behind
+from pipeline.pricing.walks.q_routes import Inbound, Walks, fill_walks
+from pipeline.pricing.walks.sweeper import Walker, behind_q_routes
+from pipeline.pricing.walks.units import whole_units, with_no_light_stops
 from pipeline.rules.driver import without_limits
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline

@@ -9,7 +9,7 @@ from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel
 from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.labels import NONE, Label, Side, cell_index, cell_of
+from pipeline.pricing.labels.store import NONE, Label, Side, cell_index, cell_of
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import SubsetRows, penalties

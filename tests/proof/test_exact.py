@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 
 import rollspace
-from pipeline.master import proving, subtrees
 from pipeline.master.node import root_covers
 from pipeline.methods import exact
 from pipeline.methods.exact import solve_exact
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
 from pipeline.pricing import pricer as pricing
+from pipeline.proof import subtrees, tactics
 from pipeline.rules.problem import Problem
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
@@ -26,8 +26,8 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(exact, "_MOST_ELEMENTARY", 0)
     monkeypatch.setattr(exact, "_MOST_SETS", 0)
     monkeypatch.setattr(exact, "_NEIGHBOURS", 3)
-    monkeypatch.setattr(proving, "_WIDEST_GAP", 1e9)
-    monkeypatch.setattr(proving, "_LARGEST_MIP", 12)
+    monkeypatch.setattr(tactics, "_WIDEST_GAP", 1e9)
+    monkeypatch.setattr(tactics, "_LARGEST_MIP", 12)
 
 
 def watched(run, optimum):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.master.cuts import Cut, coefficients
+from pipeline.master.cuts.cut import Cut, coefficients
 from pipeline.master.master import Relaxed
 from pipeline.model.cargo import Cargo
 from pipeline.pricing.paths import Paths

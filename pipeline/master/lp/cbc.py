@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.master.lp import Optimum, Sparse, WholeResult
+from pipeline.master.lp.program import Optimum, Sparse, WholeResult
 from pipeline.native.cbc import cbc
 
 

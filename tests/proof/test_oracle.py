@@ -3,14 +3,14 @@
 import pytest
 
 import rollspace
-from pipeline.master import lp_cbc
+from pipeline.master.lp import cbc
 from pipeline.rules.problem import Problem
 from support import INSTANCES
 from support.brute_force import all_plans, all_routes, assert_sound
 from support.oracle import Oracle
 from support.trials import ascent_faults, oracle_case, run_trial, tree_faults
 
-CASES = INSTANCES.parent / "tests" / "master" / "cases"
+CASES = INSTANCES.parent / "tests" / "proof" / "cases"
 
 
 def read(name):
@@ -59,13 +59,13 @@ def test_a_high_fixed_cost_hides_no_detour(number, optimum, lp):
 
 def test_a_whole_optimum_with_coarse_duals_proves_nothing(monkeypatch):
     """Rounded duals make the master ignore columns that would help, so that its LP ends whole but too high."""
-    solve = lp_cbc.CbcProgram.solve
+    solve = cbc.CbcProgram.solve
 
     def coarse(program, seconds):
         optimum = solve(program, seconds)
         return optimum and optimum._replace(duals=optimum.duals.round(-2))
 
-    monkeypatch.setattr(lp_cbc.CbcProgram, "solve", coarse)
+    monkeypatch.setattr(cbc.CbcProgram, "solve", coarse)
     for number in (1, 2):
         problem, oracle = read(f"cbc-high-fixed-cost-{number}")
         start = [problem.route(*route) for route in oracle.runner_up()]

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from pipeline.pricing.q_routes import Inbound, Walks, fill_walks
-from pipeline.pricing.walks import AT_DEPOT, FRONT, LOADS_A_ROW, MOMENTS, WALK, Cells, Network, Sweep, fill_cells
+from pipeline.pricing.walks.cells import AT_DEPOT, FRONT, LOADS_A_ROW, MOMENTS, WALK, Cells, Network, Sweep, fill_cells
+from pipeline.pricing.walks.q_routes import Inbound, Walks, fill_walks
 from pipeline.rules.driver import setting_out, store_driver
 from pipeline.run.crew import Deadline
 
@@ -48,8 +48,3 @@ def behind_q_routes(inbound: Inbound, units: np.ndarray, prize: np.ndarray, capa
     walks = Walks.empty(capacity, len(units))
     fill_walks(inbound, units, prize, (1, capacity + 1), walks)
     return np.minimum.accumulate(walks.cost[..., :1])
-
-
-def with_no_light_stops(units: np.ndarray, capacity: int) -> tuple[np.ndarray, int]:
-    """A stop with no load could be circled for ever, so each gets a unit, and the vehicle room for all of those."""
-    return np.append(0, np.maximum(units[1:], 1)), capacity + int(np.count_nonzero(units[1:] == 0))

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 import rollspace
-from pipeline.bounds import relaxation
-from pipeline.bounds.crossings import short_of_vehicles
-from pipeline.bounds.relaxation import BoundTask
-from pipeline.bounds.walk_pricer import EXACT, WalkPricer
+from pipeline.bounds import choose
+from pipeline.bounds.choose import BoundTask
+from pipeline.master.cuts.capacity import short_of_vehicles
 from pipeline.model.instance import Driver
 from pipeline.model.settings import Settings
 from pipeline.model.solution import DistanceBound, Route
 from pipeline.pricing.paths import Paths
+from pipeline.pricing.walks.pricer import EXACT, WalkPricer
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.claims import FalseBoundWarning
@@ -104,7 +104,7 @@ def test_a_bound_for_one_number_of_vehicles_says_nothing_of_another(tmp_path):
 
 
 def test_the_tree_bounds_the_distance_of_a_plan_with_a_truck_to_spare(monkeypatch):
-    monkeypatch.setattr(relaxation, "load_binds", lambda run: True)
+    monkeypatch.setattr(choose, "load_binds", lambda run: True)
     tight = 0
     for seed in range(3, 50, 5):
         instance = oracle_case(seed)

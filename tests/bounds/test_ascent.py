@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.pricing.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.pricing.walks.q_routes import Inbound, Walks, best_rates, fill_walks
 from pipeline.rules.needs import least_vehicles
 from pipeline.run.crew import Deadline
 from support.brute_force import all_plans, solved_case

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.pricing.bidirectional import EXACT, Labeling, Layout
-from pipeline.pricing.dominance import ONE_A_BUCKET, SAME_SET, Dominance
 from pipeline.pricing.graph import Arcs
-from pipeline.pricing.joining import LabelRules
-from pipeline.pricing.labeling import LabelBudget, Loading, Stage
-from pipeline.pricing.labels import BYTES_A_LABEL, NONE, Side
-from pipeline.pricing.trip_labeling import grow_trips
-from pipeline.pricing.trip_labels import KEPT_IN_DOUBT, LOST_A_WAY, STEP, Links, Walk, trace_places
+from pipeline.pricing.labels.dominance import ONE_A_BUCKET, SAME_SET, Dominance
+from pipeline.pricing.labels.growing import LabelBudget, Loading, Stage
+from pipeline.pricing.labels.joining import LabelRules
+from pipeline.pricing.labels.labeling import EXACT, Labeling, Layout
+from pipeline.pricing.labels.store import BYTES_A_LABEL, NONE, Side
+from pipeline.pricing.labels.trip_labeling import grow_trips
+from pipeline.pricing.labels.trip_labels import KEPT_IN_DOUBT, LOST_A_WAY, STEP, Links, Walk, trace_places
 from pipeline.rules.driver import DRIVER
 from pipeline.rules.hours.duty import DUTY
 from pipeline.rules.trip_state import TripRules

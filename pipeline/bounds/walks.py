@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.bounds.crossings import short_of_vehicles
 from pipeline.bounds.walk_master import Optimum, WalkMaster
-from pipeline.bounds.walk_pricer import EXACT, WalkPricer
-from pipeline.master.cuts import Cut
+from pipeline.master.cuts.capacity import short_of_vehicles
+from pipeline.master.cuts.cut import Cut
 from pipeline.master.generation import Start
 from pipeline.master.selection import select_columns
 from pipeline.model.solution import DistanceBound
 from pipeline.pricing.paths import Paths
+from pipeline.pricing.walks.pricer import EXACT, WalkPricer
 from pipeline.rules.driver import without_limits
 from pipeline.rules.needs import load_shares
 from pipeline.rules.schedule import time_can_bind

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import rollspace
-from pipeline.bounds.relaxation import BoundTask
+from pipeline.bounds.choose import BoundTask
 from pipeline.bounds.simple import least_cost, prove_quick_bounds
 from pipeline.model.settings import Settings
 from pipeline.rules.needs import least_vehicles

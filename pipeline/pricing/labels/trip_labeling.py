@@ -7,13 +7,13 @@ import numpy as np
 from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel, outlined
-from pipeline.pricing.dominance import ONE_A_BUCKET
-from pipeline.pricing.joining import CROSSED, Arrival, cheapest_completion
-from pipeline.pricing.labeling import LabelBudget, Stage, enqueue, settle, visit, visited_neighbours
-from pipeline.pricing.labels import NONE, Side, cell_index, cell_of, pop
+from pipeline.pricing.labels.dominance import ONE_A_BUCKET
+from pipeline.pricing.labels.growing import LabelBudget, Stage, enqueue, settle, visit, visited_neighbours
+from pipeline.pricing.labels.joining import CROSSED, Arrival, cheapest_completion
+from pipeline.pricing.labels.store import NONE, Side, cell_index, cell_of, pop
+from pipeline.pricing.labels.trip_labels import KEPT_IN_DOUBT, LOST_A_WAY, Walk, is_aboard, is_needless, is_stop
 from pipeline.pricing.neighbourhoods import carried, remembers
 from pipeline.pricing.paths import widened
-from pipeline.pricing.trip_labels import KEPT_IN_DOUBT, LOST_A_WAY, Walk, is_aboard, is_needless, is_stop
 from pipeline.rules.driver import can_end, clock, drive, driver_in, earliest_start, rested, store_driver
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE

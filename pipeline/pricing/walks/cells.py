@@ -13,7 +13,7 @@ from pipeline.model.timing import Timing
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inlined, inner, kernel
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
-from pipeline.pricing.q_routes import Inbound
+from pipeline.pricing.walks.q_routes import Inbound
 from pipeline.rules.driver import (
     DRIVER_FIELDS,
     NO_SLACK,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pipeline.native.jit import inner
-from pipeline.pricing.labels import NONE, Label, Side, cell_index
+from pipeline.pricing.labels.store import NONE, Label, Side, cell_index
 from pipeline.pricing.prices import SubsetRows, penalties
 from pipeline.rules.driver import NO_SLACK, Slack, dominates, driver_in
 from pipeline.rules.fleet import Vehicle

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
+from pipeline.master.cuts.separation import Packer
 from pipeline.master.master import Master, Relaxed
-from pipeline.master.separation import Packer
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.pricing.dominance import SAME_SET, Dominance
 from pipeline.pricing.graph import Arcs
-from pipeline.pricing.joining import CROSSED, JOIN, SETTLED_UNTIL, LabelRules, join, trace
-from pipeline.pricing.labeling import LabelBudget, Loading, Stage, grow
-from pipeline.pricing.labels import NONE, LabelStore, Side
+from pipeline.pricing.labels.dominance import SAME_SET, Dominance
+from pipeline.pricing.labels.growing import LabelBudget, Loading, Stage, grow
+from pipeline.pricing.labels.joining import CROSSED, JOIN, SETTLED_UNTIL, LabelRules, join, trace
+from pipeline.pricing.labels.store import NONE, LabelStore, Side
 from pipeline.run.crew import Deadline
 
 _ARCS_A_CALL = 20_000  # a few milliseconds of work

@@ -7,11 +7,11 @@ import numpy as np
 
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
-from pipeline.pricing.dominance import ONE_A_BUCKET, SAME_SET, set_bucket
 from pipeline.pricing.graph import Arcs
-from pipeline.pricing.joining import LabelRules
-from pipeline.pricing.labeling import Loading, Stage
-from pipeline.pricing.labels import NONE, WAITING, Side, cell_index
+from pipeline.pricing.labels.dominance import ONE_A_BUCKET, SAME_SET, set_bucket
+from pipeline.pricing.labels.growing import Loading, Stage
+from pipeline.pricing.labels.joining import LabelRules
+from pipeline.pricing.labels.store import NONE, WAITING, Side, cell_index
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
 from pipeline.rules.driver import dominates, driver_in

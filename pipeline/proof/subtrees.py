@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from pipeline.master.cuts import Cut
+from pipeline.master.cuts.cut import Cut
 from pipeline.master.generation import Generator, LocalSource
 from pipeline.master.master import Master
 from pipeline.master.node import Node
-from pipeline.master.proving import ProvingByPricing
 from pipeline.master.tree import Tree
 from pipeline.model.solution import Route
 from pipeline.pricing.graph import Relaxation
@@ -22,6 +21,7 @@ from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Effort, Pricer
 from pipeline.pricing.task import pricer_memory_of
+from pipeline.proof.tactics import ProvingByPricing
 from pipeline.rules.objective import Objective
 from pipeline.run.crew import Deadline, InlineCrew, Worker, WorkerLost
 from pipeline.run.state import Run, Stats

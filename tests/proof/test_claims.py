@@ -8,15 +8,16 @@ import pytest
 
 import rollspace
 from benchmarks.proofs import Case, is_refuted
-from pipeline.bounds.relaxation import BoundTask
-from pipeline.master import lp_cbc, proving
-from pipeline.master.lp import Sparse, WholeResult
-from pipeline.master.lp_highs import HighsProgram
+from pipeline.bounds.choose import BoundTask
+from pipeline.master.lp import cbc
+from pipeline.master.lp.highs import HighsProgram
+from pipeline.master.lp.program import Sparse, WholeResult
 from pipeline.master.master import Master, new_program
 from pipeline.methods.exact import solve_exact
 from pipeline.model.instance import Item, Order, Place
 from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds
+from pipeline.proof import tactics
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
 from pipeline.run.crew import Worker
@@ -27,7 +28,7 @@ from support import INSTANCES
 from support.brute_force import new_run
 from support.oracle import Oracle
 
-CASES = INSTANCES.parent / "tests" / "master" / "cases"
+CASES = INSTANCES.parent / "tests" / "proof" / "cases"
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +129,7 @@ def test_a_closed_gap_proves_nothing_while_more_orders_might_be_served(case):
 def test_a_solver_that_cannot_tell_closes_no_node(case, monkeypatch, method):
     _, problem, best, dear = case
     monkeypatch.setattr(HighsProgram, method, lambda *_: None if method == "solve" else WholeResult(None, False))
-    monkeypatch.setattr(proving, "_WIDEST_GAP", 1e9)
+    monkeypatch.setattr(tactics, "_WIDEST_GAP", 1e9)
     run = new_run(problem, 3.0, dear.routes, ["diving"])
     solve_exact(run, run.deadline)
     assert run.bounds.cost <= best.cost + 1e-6
@@ -156,8 +157,8 @@ def test_a_back_end_solves_and_refutes(back_end):
 
 @pytest.mark.parametrize("verdict", ["Stopped on time", "Stopped on difficulties", "Status unknown", "Unbounded"])
 def test_only_a_verdict_of_cbc_finishes_a_search(monkeypatch, verdict):
-    answer = lp_cbc._Answer(verdict, np.array([0.5, 0.5, 0.5, 0, 0, 0]), np.zeros(3))
-    monkeypatch.setattr(lp_cbc.CbcProgram, "_ask", lambda *_, **__: answer)
+    answer = cbc._Answer(verdict, np.array([0.5, 0.5, 0.5, 0, 0, 0]), np.zeros(3))
+    monkeypatch.setattr(cbc.CbcProgram, "_ask", lambda *_, **__: answer)
     assert odd_cycle("cbc").solve(60.0) is None
     assert odd_cycle("cbc").solve_whole(10.0, None, 60.0, None) == (None, False)
 

@@ -8,10 +8,17 @@ import numpy as np
 from pipeline.model.cargo import Cargo
 from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner, kernel
-from pipeline.pricing.dominance import SAME_SET, Dominance, has_shorter_twin, is_dominated, label_dominates, set_bucket
 from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.joining import CROSSED, DROPPED_BEYOND, Arrival, LabelRules, cheapest_completion
-from pipeline.pricing.labels import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve
+from pipeline.pricing.labels.dominance import (
+    SAME_SET,
+    Dominance,
+    has_shorter_twin,
+    is_dominated,
+    label_dominates,
+    set_bucket,
+)
+from pipeline.pricing.labels.joining import CROSSED, DROPPED_BEYOND, Arrival, LabelRules, cheapest_completion
+from pipeline.pricing.labels.store import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve
 from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.master.cuts import Cut
+from pipeline.master.cuts.cut import Cut
+from pipeline.master.cuts.separation import Packer, capacity_cuts, loading_cut, subset_row_cuts
 from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, Outcome, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
-from pipeline.master.separation import Packer, capacity_cuts, loading_cut, subset_row_cuts
-from pipeline.master.tightening import Tightener, drivable
 from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS
+from pipeline.proof.tightening import Tightener, drivable
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import GAVE_UP, NO_FIT, Undecided
 from pipeline.run.crew import Deadline

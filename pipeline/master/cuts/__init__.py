@@ -1,0 +1,1 @@
+"""The master's cuts, and how they are found."""

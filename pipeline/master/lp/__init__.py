@@ -1,0 +1,1 @@
+"""The two back ends for the master's LP and MIP."""

@@ -1,0 +1,1 @@
+"""Exact branch-and-price: the prover, and its work at a node."""
