@@ -1,4 +1,4 @@
-"""A bound with no LP: duals improved by subgradient steps over walks that keep the load limit alone.
+"""A bound with no LP: duals improved by subgradient steps over q-routes, which keep the load limit alone.
 
 Whatever prizes the stops carry, give each its units' share of the cheapest trip a unit through it. No route then
 costs less than its stops' shares, so the shares add up to a bound.
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.simple import round_trips
-from pipeline.pricing.walks.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.pricing.walks.q_routes import Inbound, QRoutes, best_rates, fill_q_routes
 from pipeline.pricing.walks.units import whole_units
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
@@ -42,7 +42,7 @@ class Ascent:
         rate = fleet.rates[fleet.count > 0].min()
         cost = np.where(np.isfinite(distance), distance, 1e9) * rate
         np.fill_diagonal(cost, np.inf)
-        # A route of orders too light to take part is no walk, yet it earns the depot's prize like any other.
+        # A route of orders too light to take part is no q-route, yet it earns the depot's prize like any other.
         left_out = np.setdiff1d(np.arange(1, problem.orders + 1), self._places)
         trips = round_trips(problem, problem.roads.distance)[left_out] * rate if len(left_out) else np.zeros(0)
         self._most_for_a_route = float(trips.min(initial=math.inf))
@@ -50,8 +50,8 @@ class Ascent:
         everyone = np.tile(np.arange(len(cost), dtype=np.int32), (len(cost), 1))
         self._all = [Inbound(cells[:, 0].copy(), everyone, cells) for cells in into]
         self._nearest = [np.argsort(cells[:, 1:], axis=1)[:, :_NEAREST] + 1 for cells in into]
-        self._few = [_among(arcs, tails) for arcs, tails in zip(self._all, self._nearest, strict=True)]
-        self._walks = [Walks.empty(self._capacity, len(cost)) for _ in into]
+        self._few = [Inbound.of(arcs.cost, tails) for arcs, tails in zip(self._all, self._nearest, strict=True)]
+        self._tables = [QRoutes.empty(self._capacity, len(cost)) for _ in into]
 
     def climb(self, target: float, deadline: Deadline) -> Shares | None:
         """The best checked bound; `target` is a plan's cost. None if there was no time for a check."""
@@ -93,14 +93,14 @@ class Ascent:
 
     def _evaluate(self, arcs: list[Inbound], prize: np.ndarray, deadline: Deadline) -> tuple[Shares, np.ndarray] | None:
         """The shares at these prizes, and by how much each place is short of its visits."""
-        for inbound, walks in zip(arcs, self._walks, strict=True):
+        for inbound, table in zip(arcs, self._tables, strict=True):
             step = max(1, _CELLS_A_CALL // inbound.tails.size)
             for load in range(1, self._capacity + 1, step):
                 if deadline.passed:
                     return None
-                fill_walks(inbound, self._units, prize, (load, min(load + step, self._capacity + 1)), walks)
+                fill_q_routes(inbound, self._units, prize, (load, min(load + step, self._capacity + 1)), table)
         rates, cover = np.zeros(len(prize)), np.zeros(len(prize))
-        best_rates(self._walks[0], self._walks[-1], self._units, prize, rates, cover)
+        best_rates(self._tables[0], self._tables[-1], self._units, prize, rates, cover)
         by_place = np.zeros(self._orders + 1)
         by_place[self._places] = prize + self._units * rates
         by_place[0] += self._fixed
@@ -117,18 +117,14 @@ class Ascent:
         ), shortfall
 
     def _learn_arcs(self) -> None:
-        for side, (walks, nearest) in enumerate(zip(self._walks, self._nearest, strict=True)):
+        for side, (table, nearest) in enumerate(zip(self._tables, self._nearest, strict=True)):
             places = len(nearest)
-            cells = np.arange(places)[:, None] * places + np.maximum(walks.previous, 0)
+            cells = np.arange(places)[:, None] * places + np.maximum(table.previous, 0)
             uses = np.bincount(cells.ravel(), minlength=places**2).reshape(places, places)
             uses[np.arange(places)[:, None], nearest] = uses[:, 0] = -1
             count = min(_LEARNED, places - 1)
             learned = np.argpartition(-uses, count, axis=1)[:, :count]
-            self._few[side] = _among(self._all[side], np.hstack([nearest, learned]))
-
-
-def _among(arcs: Inbound, tails: np.ndarray) -> Inbound:
-    return Inbound(arcs.from_depot, np.ascontiguousarray(tails, np.int32), np.take_along_axis(arcs.cost, tails, axis=1))
+            self._few[side] = Inbound.of(self._all[side].cost, np.hstack([nearest, learned]))
 
 
 def _taking_part(problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:

@@ -13,7 +13,7 @@ from pipeline.rules.objective import Objective
 from pipeline.run.state import Run
 
 _FIRST_NEIGHBOURS = 4
-_LADDER = ((Relaxation(clock=False, shifts=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
+_LADDER = ((Relaxation(rests=False), 4), (Relaxation(), 4), (Relaxation(), 8), (Relaxation(), 14))
 
 
 def price_relaxations(run: Run, guess: np.ndarray | None) -> None:

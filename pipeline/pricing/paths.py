@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.model.solution import NO_LOAD, NO_STOP, Route
+from pipeline.pricing.costs import driving_costs
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.run.pool import BATCH_SCHEMA
@@ -31,12 +32,11 @@ class Paths(NamedTuple):
         heads, loads = visits[visits >= 0], np.minimum(np.roll(visits, 1), NO_LOAD)[visits >= 0]
         kinds, starts = kinds.astype(np.int64), np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
         paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0), loads.astype(np.int32))
-        fleet, roads, service = problem.fleet, problem.roads, problem.timing.service
-        cost = fleet.opening_costs[kinds] + fleet.rates[kinds] * paths.distances(problem)
-        if fleet.time_rates.any():
-            minutes = paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads]
-            cost += fleet.time_rates[kinds] * paths.sums(minutes)
-        return paths._replace(cost=cost)
+        roads, service, work = problem.roads, problem.timing.service, np.zeros(paths.size)
+        if Rule.COST_OF_TIME in problem.rules:
+            work = paths.sums(paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads])
+        driving = driving_costs(problem.fleet, kinds, paths.distances(problem), work)
+        return paths._replace(cost=problem.fleet.opening_costs[kinds] + driving)
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "Paths":

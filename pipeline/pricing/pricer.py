@@ -7,24 +7,22 @@ import numpy as np
 
 from pipeline.model.cargo import Cargo
 from pipeline.model.settings import Settings
-from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.graph import PricingGraph, Relaxation
 from pipeline.pricing.labels.completing import Completer, needs_completions
-from pipeline.pricing.labels.dominance import ONE_A_BUCKET, Dominance
-from pipeline.pricing.labels.growing import Loading, Stage
-from pipeline.pricing.labels.joining import LabelRules
-from pipeline.pricing.labels.labeling import Labeling, Layout
+from pipeline.pricing.labels.half import Question, Room
+from pipeline.pricing.labels.labeler import NO_COMPLETIONS, ONE_A_BUCKET, Completions, Dominance, Pruning
+from pipeline.pricing.labels.labeling import Labeling
 from pipeline.pricing.labels.store import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
-from pipeline.pricing.walks.sweeper import Walker
+from pipeline.pricing.walks.sweeper import Sweeper
 from pipeline.rules.driver import slack_of
 from pipeline.rules.loading.loader import remember
 from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
-from pipeline.rules.trip_state import loading_depots, servable
+from pipeline.rules.trip_state import servable
 from pipeline.run.crew import Deadline
 
 _ALL = 2**31
@@ -73,6 +71,7 @@ class PricerMemory:
 
     def __init__(self, cargo: Cargo, settings: Settings) -> None:
         self.store = LabelStore(settings.memory_limit / 2)
+        self.sweeper = Sweeper(settings.memory_limit / 4)
         self.packer = new_packer_scratch(cargo, cache_bits=20 if len(cargo.set_key) > 16 else 14)
 
 
@@ -80,21 +79,11 @@ class Pricer:
     def __init__(self, problem: Problem, settings: Settings, memory: PricerMemory, neighbours: int = 8) -> None:
         self.problem, self._memory = problem, memory
         self._filters_arcs = settings.uses("arc-filtering")
-        self._loading = Loading(
-            Cargo(*(np.require(cells, requirements=["C", "W"]) for cells in problem.cargo)), memory.packer
-        )
-        self.near = Neighbourhoods.nearest(_apart(problem), neighbours)
-        self.relaxation = Relaxation()
-        self._kinds = [
-            kind for kind in np.flatnonzero(problem.fleet.count).tolist() if servable(problem, kind)[1:].any()
-        ]
-        own = np.arange(problem.orders + 1)
-        self._places = {kind: np.append(own, loading_depots(problem, kind)) for kind in self._kinds}
-        self._walker: Walker | None = None
+        self.near, self.relaxation = Neighbourhoods.nearest(_apart(problem), neighbours), Relaxation()
+        self._kinds = [k for k in np.flatnonzero(problem.fleet.count).tolist() if servable(problem, k)[1:].any()]
+        self._graphs: dict[tuple[int, Relaxation], PricingGraph] = {}
         self._completers: dict[PricingGraph, Completer] = {}
-        self._missed: np.ndarray | None = None  # (places, places) bool: the arcs of what exact rounds found
-        self._megabytes = settings.memory_limit
-        self._networks: dict[tuple[int, Relaxation], PricingGraph] = {}
+        self._missed = np.zeros((problem.orders + 1,) * 2, bool)  # the arcs of what exact rounds found
 
     @property
     def last_walks(self) -> int:
@@ -102,17 +91,16 @@ class Pricer:
         return sum(completer.labels for completer in self._completers.values())
 
     def price(self, prices: Prices, is_open: np.ndarray, effort: Effort, deadline: Deadline) -> Priced:
-        """`is_open` is (types, places, places) bool."""
+        """`is_open` is (kinds, places, places) bool."""
         least, found, labels = np.zeros(len(is_open)), [], 0
         remembers_all = self.near.sizes[1:].min(initial=MOST_NEIGHBOURS) >= self.problem.orders
         proven = effort.proves and (remembers_all or not effort.elementary)
-        for kind, search in self._searches(prices, is_open, effort, 0.0, deadline):
-            heads, least[kind] = search.best_paths(self._stage(kind, effort))
-            found.append((kind, heads))
-            proven, labels = proven and search.complete, labels + search.labels
+        for graph, labeling in self._labelings(prices, is_open, effort, 0.0, deadline):
+            places, least[graph.kind] = labeling.best_paths(_pruning(effort, graph))
+            found.append((graph, places))
+            proven, labels = proven and labeling.complete, labels + labeling.labels
         paths = self._paths(found)
         if effort.proves:
-            self._missed = np.zeros(is_open.shape[1:], bool) if self._missed is None else self._missed
             self._missed[paths.tails, paths.heads] = True
         return Priced(paths, least, proven, labels)
 
@@ -121,15 +109,14 @@ class Pricer:
     ) -> tuple[np.ndarray, Paths | None, int]:
         """The arcs of routes whose reduced cost is below `gap`; those routes, if few enough; and the labels made."""
         promising, listed, labels = is_open.copy(), [], 0
-        for kind, search in self._searches(prices, is_open, RELAXED_EXACT, gap, deadline):
-            search.bound_completions(gap)
-            used = search.arcs_within(gap)
-            if search.complete:
-                promising[kind] = used
-            if search.complete and most_labels:
-                heads = search.paths_within(gap, most_labels)
-                listed.append((kind, heads))
-            most_labels, labels = most_labels if search.complete else 0, labels + search.labels
+        for graph, labeling in self._labelings(prices, is_open, RELAXED_EXACT, gap, deadline):
+            labeling.bound_completions(gap)
+            used = labeling.arcs_within(gap)
+            if labeling.complete:
+                promising[graph.kind] = used
+            if labeling.complete and most_labels:
+                listed.append((graph, labeling.paths_within(gap, most_labels)))
+            most_labels, labels = most_labels if labeling.complete else 0, labels + labeling.labels
         return promising, self._paths(listed).cheapest_by_set(self.problem) if most_labels else None, labels
 
     def refuse(self, kind: int, stops: Sequence[int]) -> None:
@@ -137,84 +124,62 @@ class Pricer:
         cargo = self.problem.cargo
         remember(self._memory.packer, cargo.layout[kind], np.bitwise_xor.reduce(cargo.set_key[list(stops)]), NO_FIT)
 
-    def _paths(self, found: list[tuple[int, np.ndarray]]) -> Paths:
+    def _paths(self, found: list[tuple[PricingGraph, np.ndarray]]) -> Paths:
         """From each kind's paths through its own graph."""
         if not found:
             return Paths.of([])
-        kinds = np.repeat([kind for kind, _ in found], [np.count_nonzero(heads == 0) for _, heads in found])
-        return Paths.costed(self.problem, kinds, np.concatenate([self._places[kind][heads] for kind, heads in found]))
+        kinds = np.repeat([graph.kind for graph, _ in found], [np.count_nonzero(each == 0) for _, each in found])
+        return Paths.costed(self.problem, kinds, np.concatenate([graph.places[each] for graph, each in found]))
 
-    def _network(self, kind: int, effort: Effort) -> PricingGraph:
-        key = kind, Relaxation() if effort.elementary else self.relaxation
-        if key not in self._networks:
-            self._networks[key] = PricingGraph(self.problem, *key, self._filters_arcs)
-        return self._networks[key]
-
-    def _stage(self, kind: int, effort: Effort) -> Stage:
-        dominance = effort.dominance
-        if effort.slack:
-            graph = self._network(kind, effort).graph
-            dominance = dominance._replace(
-                driver_slack=slack_of(graph.vehicle, effort.slack), load_slack=effort.slack * graph.capacity
-            )
-        return Stage(dominance, effort.elementary, effort.proves)
-
-    def _searches(
+    def _labelings(
         self, prices: Prices, is_open: np.ndarray, effort: Effort, below: float, deadline: Deadline
-    ) -> Iterator[tuple[int, Labeling]]:
+    ) -> Iterator[tuple[PricingGraph, Labeling]]:
         """For paths cheaper than `below`. One at a time, since they share the store."""
         if len(prices.subset_rows.penalty) > MOST_LABEL_CUTS:
             raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
-        fleet = self.problem.fleet
+        room = Room(self._memory.store, self.problem.cargo, self._memory.packer, effort.cells, effort.most_labels)
         for kind in self._kinds:
-            network = self._network(kind, effort)
-            start_cost = float(fleet.opening_costs[kind] - prices.vehicle[kind])
-            usable, cost = self._open_arcs(network, is_open[kind], prices, effort)
-            is_one_way = effort.elementary or (network.trips is not None and not effort.proves)
-            directions = (FORWARD,) if is_one_way else (FORWARD, BACKWARD)
-            arcs = [network.arcs(direction, usable, cost, prices.order) for direction in directions]
-            if effort.proves and not effort.elementary and needs_completions(network):
-                completer = self._completer(network)
+            graph = self._graph(kind, Relaxation() if effort.elementary else self.relaxation)
+            start_cost = float(self.problem.fleet.opening_costs[kind] - prices.vehicle[kind])
+            usable, cost = self._open_arcs(graph, is_open[kind], prices, effort)
+            tables: tuple[Completions, Completions] | None = NO_COMPLETIONS, NO_COMPLETIONS
+            if effort.proves and not effort.elementary and needs_completions(graph):
+                completer = self._completers.setdefault(graph, Completer(graph, self._memory.sweeper))
                 completer.sweep(self.near, np.where(usable, cost, np.inf), prices.order, below - start_cost, deadline)
-                arcs = completer.pruned(arcs, below, start_cost)
+                tables = completer.tables(below, start_cost) or tables
             elif effort.follows_up:
                 # Subset-row cuts move the orders' duals too far for old tables to prune.
-                if len(prices.subset_rows.penalty) or not (
-                    network in self._completers and self._completers[network].has_tables
-                ):
-                    continue
-                arcs = self._completers[network].pruned(arcs, below, start_cost)
-            rules = LabelRules(network.graph, self.near, prices.subset_rows)
-            layout = Layout(self._memory.store, effort.cells, effort.most_labels)
-            parts = (rules, self._loading, arcs, start_cost, layout, deadline)
-            if network.trips is None:
-                yield kind, Labeling(*parts)
-                continue
-            from pipeline.pricing.labels.trip_search import Terms, TripLabeling  # loaded only where it is needed
+                has_tables = graph in self._completers and not len(prices.subset_rows.penalty)
+                tables = self._completers[graph].tables(below, start_cost) if has_tables else None
+            if tables is not None:
+                question = Question(graph, prices, start_cost, usable, cost, is_open[kind], self.near, tables)
+                yield graph, Labeling(question, room, deadline)
 
-            packs = bool(self.problem.cargo.needs_packing[kind]) and (effort.elementary or self.relaxation.packing)
-            follows = is_open[kind] & network.is_served & network.is_served[:, None]
-            yield (
-                kind,
-                TripLabeling(*parts, Terms(network.trips, follows, packs, network.laws), self._stage(kind, effort)),
-            )
-
-    def _completer(self, network: PricingGraph) -> Completer:
-        self._walker = self._walker or Walker(len(network.cost), self._megabytes / 4)
-        return self._completers.setdefault(network, Completer(network, self._walker))
+    def _graph(self, kind: int, relaxation: Relaxation) -> PricingGraph:
+        if (kind, relaxation) not in self._graphs:
+            self._graphs[kind, relaxation] = PricingGraph(self.problem, kind, relaxation, self._filters_arcs)
+        return self._graphs[kind, relaxation]
 
     def _open_arcs(
-        self, network: PricingGraph, is_open: np.ndarray, prices: Prices, effort: Effort
+        self, graph: PricingGraph, is_open: np.ndarray, prices: Prices, effort: Effort
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Which of the network's arcs this round may use, and their costs."""
-        usable, cost, inner = network.usable.copy(), network.cost, (slice(len(is_open)),) * 2
+        """Which of the graph's arcs this round may use, and their costs."""
+        usable, cost, inner = graph.usable.copy(), graph.cost, (slice(len(is_open)),) * 2
         usable[inner] &= is_open
         if len(prices.tolls):
-            cost = cost + prices.tolls[network.graph.kind]
-        if self._filters_arcs and effort.successors < np.count_nonzero(network.is_served) - 1:
+            cost = cost + prices.tolls[graph.kind]
+        if self._filters_arcs and effort.successors < np.count_nonzero(graph.is_served) - 1:
             kept = _cheapest_arcs(np.where(usable, cost, np.inf)[inner], prices.order, effort.successors)
-            usable[inner] &= kept if self._missed is None else kept | self._missed
+            usable[inner] &= kept | self._missed
         return usable, cost
+
+
+def _pruning(effort: Effort, graph: PricingGraph) -> Pruning:
+    dominance, limits = effort.dominance, graph.limits
+    if effort.slack:
+        driver_slack, load_slack = slack_of(limits.vehicle, effort.slack), effort.slack * limits.capacity
+        dominance = dominance._replace(driver_slack=driver_slack, load_slack=load_slack)
+    return Pruning(dominance, effort.elementary, effort.proves)
 
 
 def _apart(problem: Problem) -> np.ndarray:

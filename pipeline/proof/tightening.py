@@ -21,7 +21,7 @@ _MOST_TOO_LONG = 0.5  # of the LP's routes; if more of them cannot be driven, la
 
 def first_relaxation(problem: Problem) -> Relaxation:
     """With rests few labels dominate, yet rests seldom decide a route."""
-    return Relaxation().with_rests(not problem.rules & _RESTS)
+    return Relaxation(rests=not problem.rules & _RESTS)
 
 
 def relaxed_efforts(problem: Problem) -> tuple[Effort, ...]:
@@ -49,7 +49,7 @@ class Tightener:
 
     @property
     def takes_rests(self) -> bool:
-        return self._pricer.relaxation.shifts
+        return self._pricer.relaxation.rests
 
     def tighten(self, relaxed: Relaxed) -> bool:
         """Load, packing and cycles. Returns whether the optimum leant on any of them."""
@@ -74,7 +74,7 @@ class Tightener:
         return bool(relaxed.levels @ ~drivable(self._problem, relaxed.support) > _MOST_TOO_LONG * relaxed.levels.sum())
 
     def take_rests(self) -> None:
-        self._pricer.relaxation = self._pricer.relaxation.with_rests(True)
+        self._pricer.relaxation = self._pricer.relaxation._replace(rests=True)
         self._master.keep_only(partial(drivable, self._problem))
 
     def pack_trips(self) -> None:

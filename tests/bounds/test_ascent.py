@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.pricing.walks.q_routes import Inbound, Walks, best_rates, fill_walks
+from pipeline.pricing.walks.q_routes import Inbound, QRoutes, best_rates, fill_q_routes
 from pipeline.rules.needs import least_vehicles
 from pipeline.run.crew import Deadline
 from support.brute_force import all_plans, solved_case
@@ -18,10 +18,10 @@ def test_each_stop_gets_the_least_rate_of_any_trip_through_it(seed):
     rng, capacity = np.random.default_rng(seed), 11
     cost, units, prize = rng.uniform(1, 9, (5, 5)), np.append(0, rng.integers(2, 6, 4)), rng.uniform(-2, 8, 5)
     np.fill_diagonal(cost, np.inf)
-    halves = [Walks.empty(capacity, 5) for _ in range(2)]
+    halves = [QRoutes.empty(capacity, 5) for _ in range(2)]
     for into, walks in zip((cost.T.copy(), cost), halves, strict=True):
         inbound = Inbound(into[:, 0].copy(), np.tile(np.arange(5, dtype=np.int32), (5, 1)), into)
-        fill_walks(inbound, units, prize, (1, capacity + 1), walks)
+        fill_q_routes(inbound, units, prize, (1, capacity + 1), walks)
     rates, cover = np.zeros(5), np.zeros(5)
     best_rates(*halves, units, prize, rates, cover)
 

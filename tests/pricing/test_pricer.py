@@ -12,7 +12,7 @@ from pipeline.model.instance import Compartment, Instance, Item, Order, Place, T
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
-from pipeline.pricing.labels.dominance import Dominance
+from pipeline.pricing.labels.labeler import Dominance
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer, PricerMemory
 from pipeline.pricing.prices import Prices
@@ -124,7 +124,7 @@ def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
 
 @pytest.mark.parametrize(
     "relaxation",
-    [Relaxation(), Relaxation(load=False), Relaxation(shifts=False), Relaxation(clock=False, shifts=False)],
+    [Relaxation(), Relaxation(load=False), Relaxation(rests=False)],
 )
 def test_no_relaxation_prices_above_the_best_route(relaxation):
     proofs = 0
@@ -139,7 +139,7 @@ def test_no_relaxation_prices_above_the_best_route(relaxation):
     assert proofs > 30
 
 
-@pytest.mark.parametrize("relaxation", [Relaxation(), Relaxation(shifts=False)])
+@pytest.mark.parametrize("relaxation", [Relaxation(), Relaxation(rests=False)])
 def test_completion_bounds_save_labels_and_lose_no_path(relaxation, monkeypatch):
     def exact_rounds():
         for seed in range(60):

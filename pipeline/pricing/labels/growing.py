@@ -1,275 +1,287 @@
-"""The labeling kernel: settle the earliest label, extend it along every arc, and again."""
+"""The labeling kernel: settle the earliest label, extend it along every arc, and again.
+
+A job is a stop's service, a loading at a depot, or the end of the route.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.model.cargo import Cargo
 from pipeline.model.solution import NO_STOP
+from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel
-from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.labels.dominance import (
-    SAME_SET,
-    Dominance,
-    has_shorter_twin,
-    is_dominated,
-    label_dominates,
-    set_bucket,
+from pipeline.pricing.labels.dominance import is_needless, is_outbid, set_bucket
+from pipeline.pricing.labels.joining import CROSSED, DROPPED_BEYOND, cheapest_completion
+from pipeline.pricing.labels.labeler import ONE_A_BUCKET, SAME_SET, Arrival, Labeler
+from pipeline.pricing.labels.store import NONE, Cell, Label, cell_index, cell_of, enqueue, free_slot, pop, shelve
+from pipeline.pricing.labels.trips import (
+    TripLabels,
+    extend_trip,
+    is_aboard,
+    is_at_a_stop,
+    is_depot,
+    node_of,
+    release_time,
+    releases_at,
+    trip_key,
+    waited_for,
 )
-from pipeline.pricing.labels.joining import CROSSED, DROPPED_BEYOND, Arrival, LabelRules, cheapest_completion
-from pipeline.pricing.labels.store import NONE, WAITING, Label, Side, cell_index, cell_of, pop, push, shelve
-from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
+from pipeline.pricing.neighbourhoods import carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
-from pipeline.rules.driver import clock, drive, driver_in, earliest_start, rested, serve, store_driver
+from pipeline.rules.driver import can_end, clock, drive, driver_in, earliest_start, store_driver
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
-from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE, PackerScratch
+from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE
+from pipeline.rules.trip_state import may_reload, may_take
+from pipeline.rules.ways import Hours, lawful_ways, quick_ways
 
-_PACK_BUDGET = 150
-
-
-class Stage(NamedTuple):
-    dominance: Dominance
-    elementary: bool  # no stop twice, and loading is tested as labels grow; else ng-routes within one load sum
-    keeps_doubtful: bool  # a set that the packer gave up on stays, as a proof requires
-    # A label that reaches into the other side's settled part stays if it can end below this. At minus infinity
-    # none does, because the join will find its paths.
-    below: float = -math.inf
-
-
-class Loading(NamedTuple):
-    cargo: Cargo
-    packer: PackerScratch
-
-
-class LabelBudget(NamedTuple):
-    """How far one call goes. Short calls let the caller watch the clock and balance the two sides."""
-
-    labels: int
-    until: float
-    other_frontier: float
-    slots: int = 0  # it stops once more than these are taken, so that the arrays can grow
+_PACK_BUDGET, _THOROUGH_PACK_BUDGET = 150, 20_000
 
 
 @kernel
-def grow(
-    rules: LabelRules, loading: Loading, arcs: Arcs, stage: Stage, sides: tuple[Side, Side], budget: LabelBudget
-) -> bool:
-    """Grows the first side, and marks the arcs that its labels could complete. Returns False if it ran out of room."""
-    side, other = sides
+def grow(labeler: Labeler, trips: TripLabels | None, hours: Hours | None, labels: int, until: float, slots: int) -> int:
+    """Takes up to so many labels from the queue, none with a clock past `until`, and returns how many.
+
+    It also stops once more than `slots` are in use. Beyond those, the arrays need room for one label's children.
+    """
+    side, arcs = labeler.side, labeler.arcs
     tally = side.tally[0]
-    for _ in range(budget.labels):
-        if tally["queued"] == 0 or side.queue[0]["clock"] > budget.until or tally["slots"] > budget.slots:
-            break
+    for taken in range(labels):
+        if tally["queued"] == 0 or side.queue[0]["clock"] > until or tally["slots"] > slots:
+            return taken
         index = pop(side)
-        label, depth = side.labels[index], _settle_unless_needless(rules, loading, stage, side, index)
-        if depth == NONE:
+        label = side.labels[index]
+        if index != 0 and not _settle(labeler, trips, hours, index):
             label["next"], tally["free"] = tally["free"], index
             continue
-        for row in range(arcs.first[label["stop"]], arcs.first[label["stop"] + 1]):
+        for row in range(arcs.first[label["place"]], arcs.first[label["place"] + 1]):
             arc = arcs.rows[row]
-            soonest = clock(driver_in(label)) + arc["minutes"]
-            if _is_hopeless(rules.graph, arcs, label, widened(arc["head"]), label["cost"] + arc["cost"], soonest):
-                continue
-            is_reached, arrival = _arrive(rules, stage, side, index, arc)
-            if not is_reached or not _can_complete(rules, stage, other, label, arrival, arc, budget):
-                continue
-            head, parent = arrival.stop, (index, depth)
-            if head != NO_STOP and not _branch_out(rules, loading, stage, side, parent, arrival, arcs, budget):
-                return False
+            if _is_open(labeler, trips, index, arc):
+                is_in_time, arrival = _arrive(labeler, trips, index, arc)
+                if is_in_time and _is_promising(labeler, trips, label, arrival):
+                    _do_job(labeler, trips, hours, index, arrival, arc)
+    return labels
+
+
+@inner
+def _settle(labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int) -> bool:
+    """Returns False instead if the label has become needless in the queue, or turns out not to load."""
+    side, label = labeler.side, labeler.side.labels[index]
+    cell = _cell(labeler, trips, label)
+    if is_needless(labeler, trips, hours, index, cell):
+        return False
+    if label["load"] <= labeler.limits.pack_above < math.inf and not _loads(labeler, trips, index):
+        return False
+    label["settled"] = True
+    side.tally[0]["settled"] += 1
+    if labeler.pruning.dominance.rule == SAME_SET:
+        bucket = set_bucket(side, label)
+        label["next"], side.buckets[bucket] = side.buckets[bucket], index
+    else:
+        shelve(side, index, cell)
+    ancestor = index if labeler.pruning.elementary else 0
+    while ancestor > 0:  # a settled label keeps its slot, so old marks mislead nobody
+        side.visited[side.labels[ancestor]["stop"]] = index
+        ancestor = side.labels[ancestor]["parent"]
     return True
 
 
 @inner
-def _settle_unless_needless(rules: LabelRules, loading: Loading, stage: Stage, side: Side, index: int) -> int:
-    """Returns how many stops of the label are in the trail, or NONE if it is dropped."""
+def _is_open(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.void) -> bool:
+    """Whether all but the clock lets the label take this arc."""
+    side, limits, head = labeler.side, labeler.limits, widened(arc["head"])
     label = side.labels[index]
-    if index != 0 and _is_needless(rules, stage, side, label):
-        return NONE
-    depth = _retrace(side, index) if stage.elementary else 0
-    if index != 0:
-        is_unpacked = stage.elementary and label["load"] <= rules.graph.pack_above < math.inf
-        if is_unpacked and not _loads(rules.graph, loading, stage, side, label, depth):
-            return NONE
-        settle(stage, side, index, _cell(rules.graph, side, label))
-    return depth
+    if head == NO_STOP:
+        may_end = side.direction == FORWARD and not labeler.pruning.joins
+        return may_end and label["cost"] + arc["cost"] < labeler.pruning.below
+    if _is_hopeless(labeler, label, head, label["cost"] + arc["cost"], clock(driver_in(label)) + arc["minutes"]):
+        return False
+    if trips is not None:
+        if is_depot(trips, head):
+            return may_reload(trips.rules, trips.present[index])
+        if not _trip_may_take(labeler, trips, index, head):
+            return False
+    if side.visited[head] == index or remembers(labeler.near, label["memory"], label["stop"], head):
+        return False
+    return label["load"] + limits.demand[head] <= limits.capacity + LOAD_TOLERANCE
 
 
 @inner
-def _is_hopeless(graph: Graph, arcs: Arcs, label: Label, head: int, cost: float, begins: float) -> bool:
-    """Whether the completion bounds rule out a next stop, reached at this cost and served no sooner than `begins`."""
-    table = arcs.completions
-    if head == NO_STOP or table.below == math.inf:
+def _trip_may_take(labeler: Labeler, trips: TripLabels, index: int, stop: int) -> bool:
+    if not trips.follows[labeler.side.labels[index]["stop"], stop]:
         return False
-    left = (graph.capacity + 2 * LOAD_TOLERANCE - label["load"]) * table.rows_a_load + table.spare_rows
+    if labeler.limits.pack_above < math.inf and is_aboard(trips, labeler.side, index, stop):
+        return False  # the packer takes no order twice
+    return may_take(trips.rules, trips.present[index], trips.sums[index], stop)
+
+
+@inner
+def _is_hopeless(labeler: Labeler, label: Label, head: int, cost: float, begins: float) -> bool:
+    """Whether the completion bounds rule out a next stop, reached at this cost and served no sooner than `begins`."""
+    table = labeler.completions
+    if table.below == math.inf:
+        return False
+    left = (labeler.limits.capacity + 2 * LOAD_TOLERANCE - label["load"]) * table.rows_a_load + table.spare_rows
     moment = min(max((begins - table.first_moment) / table.between_moments, 0.0), table.least.shape[2] - 1.0)
     return cost + table.least[min(int(left), len(table.least) - 1), head, int(moment)] >= table.below
 
 
 @inner
-def _arrive(rules: LabelRules, stage: Stage, side: Side, index: int, arc: np.void) -> tuple[bool, Arrival]:
-    """Whether a label may take an arc, and if so how it gets there."""
-    graph, label, head = rules.graph, side.labels[index], widened(arc["head"])
-    nowhere = Arrival(head, rested(math.inf), math.inf, 0.0, 0.0, 0)
-    if side.visited[head] == index or remembers(rules.near, label["memory"], label["stop"], head):
-        return False, nowhere
-    if label["load"] + graph.demand[head] > graph.capacity + LOAD_TOLERANCE:
-        return False, nowhere
-    driver = drive(driver_in(label), arc["distance"], arc["minutes"], graph.vehicle)
-    leaves = earliest_start(graph.timing, side.direction, head, clock(driver)) + graph.timing.service[head]
-    if leaves > graph.latest[side.direction, head]:
-        return False, nowhere
-    memory = 0
-    if not stage.elementary:
-        memory = carried(rules.near, label["memory"], label["stop"], head)
-    elif stage.dominance.compares_memory:
-        memory = visited_neighbours(rules.near, side, index, head)
-    return True, Arrival(head, driver, leaves, label["cost"] + arc["cost"], label["length"] + arc["length"], memory)
+def _arrive(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.void) -> tuple[bool, Arrival]:
+    """Whether the quick rules of time let a label take an arc, and how it gets there."""
+    side, limits, near, head = labeler.side, labeler.limits, labeler.near, widened(arc["head"])
+    label = side.labels[index]
+    driver = drive(driver_in(label), arc["distance"], arc["minutes"], limits.vehicle)
+    leaves = earliest_start(limits.timing, side.direction, head, clock(driver)) + limits.timing.service[head]
+    is_in_time, memory = leaves <= limits.latest[side.direction, head], 0
+    if not is_in_time or is_depot(trips, head):
+        memory = label["memory"]
+    elif not labeler.pruning.elementary:
+        memory = carried(near, label["memory"], label["stop"], head)
+    elif labeler.pruning.dominance.compares_memory:
+        for bit in range(near.sizes[head]):
+            memory |= widened(side.visited[near.members[head, bit]] == index) << bit
+    cost, length = label["cost"] + arc["cost"], label["length"] + arc["length"]
+    return is_in_time, Arrival(head, driver, leaves, cost, length, memory)
 
 
 @inner
-def _can_complete(
-    rules: LabelRules, stage: Stage, other: Side, label: Label, arrival: Arrival, arc: np.void, budget: LabelBudget
-) -> bool:
-    """Where the other side is settled, it shows whether the path can still end below the stage's limit."""
-    if stage.below > -math.inf and arrival.leaves + budget.other_frontier > CROSSED:
-        if cheapest_completion(rules, other, label, arrival, stage.below, True)[1] == NONE:
-            return False
-        arc["used"] = True
+def _is_promising(labeler: Labeler, trips: TripLabels | None, label: Label, arrival: Arrival) -> bool:
+    """Spares the job the arrivals at a stop that are beaten already, or that the other side cannot complete."""
+    side, limits, pruning, head = labeler.side, labeler.limits, labeler.pruning, arrival.place
+    if head == NO_STOP or is_depot(trips, head):
+        return True
+    if trips is not None and pruning.dominance.rule == ONE_A_BUCKET:
+        begins, load = arrival.leaves - limits.timing.service[head], label["load"] + limits.demand[head]
+        row, column = cell_of(side.grid, begins, load)
+        return side.least[cell_index(side.grid, head, row, column)] > arrival.cost - labeler.prize[head]
+    if not pruning.joins and arrival.leaves + labeler.other_frontier > CROSSED:
+        return cheapest_completion(labeler, label, arrival, pruning.below, True)[1] != NONE
     return True
 
 
 @inner
-def _branch_out(
-    rules: LabelRules,
-    loading: Loading,
-    stage: Stage,
-    side: Side,
-    parent: tuple[int, int],
-    arrival: Arrival,
-    arcs: Arcs,
-    budget: LabelBudget,
-) -> bool:
-    """Queues a label for each way to serve the stop. `parent` is an index and a depth. False if there is no room."""
-    graph, tally, (index, depth), head = rules.graph, side.tally[0], parent, arrival.stop
-    for served in serve(graph.timing, side.direction, head, arrival.driver, graph.vehicle):
-        begins = clock(served) - graph.timing.service[head]
-        if clock(served) > graph.latest[side.direction, head]:
-            continue
-        if _is_hopeless(graph, arcs, side.labels[index], head, arrival.cost, begins):
-            continue
-        if stage.below == -math.inf and begins + budget.other_frontier > DROPPED_BEYOND:
-            tally["first_dropped"] = min(tally["first_dropped"], begins)
-            continue
-        slot = tally["slots"] if tally["free"] == NONE else tally["free"]
-        if slot == len(side.labels):
-            return False
-        child = side.labels[slot]
-        store_driver(child, served)
-        child["parent"], child["set_key"] = index, side.labels[index]["set_key"] ^ loading.cargo.set_key[head]
-        visit(rules, side.labels[index], arrival, arcs.prize[head], child)
-        tally["made"] += 1
-        if _is_needless(rules, stage, side, child) or _is_outbid(rules, stage, side, slot):
-            continue
-        side.trail[depth] = head
-        must_pack = stage.elementary and child["load"] > graph.pack_above
-        if not must_pack or _loads(graph, loading, stage, side, child, depth + 1):
-            enqueue(side, slot, begins)
+def _do_job(
+    labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int, arrival: Arrival, arc: np.void
+) -> None:
+    """Offers a label for each way to do it. A loading may also wait for any release."""
+    side, limits, head = labeler.side, labeler.limits, arrival.place
+    label, ready, releases = side.labels[index], widened(0), releases_at(trips, head)
+    while ready <= releases:
+        least_waited = releases
+        for way in range(_list_ways(labeler, hours, index, arrival, arc, release_time(trips, ready))):
+            done = driver_in(labeler.ways[way])
+            begins = clock(done) - limits.timing.service[head]
+            if clock(done) > limits.latest[side.direction, head]:
+                continue
+            if head == NO_STOP:
+                label["ends"] |= can_end(done, limits.vehicle)
+            elif _is_wanted(labeler, label, arrival, begins):
+                waited = waited_for(trips, head, ready, begins)
+                least_waited = min(least_waited, waited)
+                _offer(labeler, trips, hours, index, arrival, way, waited)
+            if head < len(labeler.used):
+                labeler.used[label["stop"], head] = True
+        ready = least_waited + 1
+
+
+@inner
+def _list_ways(
+    labeler: Labeler, hours: Hours | None, index: int, arrival: Arrival, arc: np.void, release: float
+) -> int:
+    """Writes the driver after each way to do the job to `labeler.ways`, and returns their number."""
+    timing, vehicle, side = labeler.limits.timing, labeler.limits.vehicle, labeler.side
+    if hours is not None:
+        leg = arc["distance"], arc["minutes"]
+        count = lawful_ways(hours, timing, index, leg, arrival.place, vehicle, release, labeler.ways)
+        side.tally[0]["lost_a_way"] |= count < 0
+        return abs(count)
+    return quick_ways(timing, side.direction, arrival.place, arrival.driver, vehicle, release, labeler.ways)
+
+
+@inner
+def _is_wanted(labeler: Labeler, label: Label, arrival: Arrival, begins: float) -> bool:
+    """Whether a job that begins then can be part of a cheap path, and is not left to the other side."""
+    if _is_hopeless(labeler, label, arrival.place, arrival.cost, begins):
+        return False
+    if labeler.pruning.joins and begins + labeler.other_frontier > DROPPED_BEYOND:
+        tally = labeler.side.tally[0]
+        tally["first_dropped"] = min(tally["first_dropped"], begins)
+        return False
     return True
 
 
 @inner
-def visit(rules: LabelRules, label: Label, arrival: Arrival, prize: float, child: Label) -> None:
-    graph, cuts, stop = rules.graph, rules.cuts, arrival.stop
-    child["stop"], child["settled"], child["memory"] = stop, False, arrival.memory | 1
-    child["load"], child["length"] = label["load"] + graph.demand[stop], arrival.length
+def _offer(
+    labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int, arrival: Arrival, way: int, ready: int
+) -> None:
+    """Makes a child of label `index`, and queues it unless it is needless or does not load."""
+    side, slot = labeler.side, free_slot(labeler.side)
+    label, child = side.labels[index], side.labels[slot]
+    child["parent"], child["place"], child["settled"], child["ends"] = index, arrival.place, False, False
+    child["length"] = arrival.length
+    store_driver(child, driver_in(labeler.ways[way]))
+    if is_depot(trips, arrival.place):
+        _load(label, arrival, child)
+    else:
+        _serve(labeler, label, arrival, child)
+    if trips is not None:
+        extend_trip(trips, labeler.cargo.set_key, index, arrival.place, ready, slot)
+    if hours is not None:
+        hours.duties[slot] = hours.ways[way]
+    side.tally[0]["made"] += 1
+    cell = _cell(labeler, trips, child)
+    if is_needless(labeler, trips, hours, slot, cell) or is_outbid(labeler, trips, hours, slot, cell[0]):
+        return
+    if child["load"] <= labeler.limits.pack_above or _loads(labeler, trips, slot):
+        enqueue(side, slot, cell[0], _begins(labeler, child))
+
+
+@inner
+def _serve(labeler: Labeler, label: Label, arrival: Arrival, child: Label) -> None:
+    cuts, stop = labeler.cuts, arrival.place
+    child["stop"], child["load"] = stop, label["load"] + labeler.limits.demand[stop]
+    child["memory"], child["set_key"] = arrival.memory | 1, label["set_key"] ^ labeler.cargo.set_key[stop]
     child["odd_low"] = label["odd_low"] & cuts.memory[stop, 0] ^ cuts.members[stop, 0]
     child["odd_high"] = label["odd_high"] & cuts.memory[stop, 1] ^ cuts.members[stop, 1]
-    owed = penalties(cuts, 0, label["odd_low"] & cuts.members[stop, 0])
-    child["cost"] = arrival.cost - prize + owed + penalties(cuts, 1, label["odd_high"] & cuts.members[stop, 1])
+    child["cost"] = arrival.cost - labeler.prize[stop] + penalties(cuts, 0, label["odd_low"] & cuts.members[stop, 0])
+    child["cost"] += penalties(cuts, 1, label["odd_high"] & cuts.members[stop, 1])
 
 
 @inner
-def _cell(graph: Graph, side: Side, label: Label) -> tuple[int, int]:
-    return cell_of(side.grid, clock(driver_in(label)) - graph.timing.service[label["stop"]], label["load"])
+def _load(label: Label, arrival: Arrival, child: Label) -> None:
+    """A loading resets the load. It changes neither the label's memory nor what it owes to cuts."""
+    child["stop"], child["load"], child["cost"] = label["stop"], 0.0, arrival.cost
+    child["memory"], child["set_key"] = label["memory"], label["set_key"]
+    child["odd_low"], child["odd_high"] = label["odd_low"], label["odd_high"]
 
 
 @inner
-def _is_needless(rules: LabelRules, stage: Stage, side: Side, label: Label) -> bool:
-    vehicle = rules.graph.vehicle
-    if stage.dominance.rule == SAME_SET:
-        return has_shorter_twin(stage.dominance, side, label, vehicle)
-    return is_dominated(stage.dominance, side, rules.cuts, label, _cell(rules.graph, side, label), vehicle)
+def _begins(labeler: Labeler, label: Label) -> float:
+    return clock(driver_in(label)) - labeler.limits.timing.service[label["place"]]
 
 
 @inner
-def _is_outbid(rules: LabelRules, stage: Stage, side: Side, slot: int) -> bool:
-    """Whether the cheapest label queued for the same cell dominates, which spares the queue most of its work."""
-    label = side.labels[slot]
-    row, column = _cell(rules.graph, side, label)
-    index = side.offered_by[cell_index(side.grid, label["stop"], row, column)]
-    if stage.dominance.rule == SAME_SET or index < 0 or index == slot:
-        return False
-    rival = side.labels[index]  # the slot may have gone to another label since
-    is_live = rival["stop"] == label["stop"] and rival["next"] == WAITING
-    return is_live and label_dominates(stage.dominance, rules.cuts, rival, label, rules.graph.vehicle)
+def _cell(labeler: Labeler, trips: TripLabels | None, label: Label) -> Cell:
+    row, column = cell_of(labeler.side.grid, _begins(labeler, label), label["load"])
+    return cell_index(labeler.side.grid, node_of(trips, label), row, column), row, column
 
 
 @inner
-def enqueue(side: Side, slot: int, begins: float) -> None:
-    tally, label = side.tally[0], side.labels[slot]
-    if slot == tally["slots"]:
-        tally["slots"] += 1
-    else:
-        tally["free"] = label["next"]
-    label["next"] = WAITING
-    row, column = cell_of(side.grid, begins, label["load"])
-    cell = cell_index(side.grid, label["stop"], row, column)
-    if label["cost"] < side.offered[cell]:
-        side.offered[cell], side.offered_by[cell] = label["cost"], slot
-    push(side, slot, begins)
-
-
-@inner
-def settle(stage: Stage, side: Side, index: int, cell: tuple[int, int]) -> None:
-    label = side.labels[index]
-    label["settled"] = True
-    side.tally[0]["settled"] += 1
-    if stage.dominance.rule == SAME_SET:
-        bucket = set_bucket(side, label)
-        label["next"], side.buckets[bucket] = side.buckets[bucket], index
-    else:
-        shelve(side, index, cell[0], cell[1])
-
-
-@inner
-def _retrace(side: Side, index: int) -> int:
-    """Lists a label's stops in the trail and marks them as visited by it. Returns how many there are."""
-    # A slot that was freed leaves its marks behind, so they are wiped before it is used again.
-    for at in range(len(side.visited)):
-        side.visited[at] = NONE
-    depth, ancestor = 0, index
-    while ancestor > 0:
-        stop = side.labels[ancestor]["stop"]
-        side.trail[depth], side.visited[stop] = stop, index
-        depth, ancestor = depth + 1, side.labels[ancestor]["parent"]
-    return depth
-
-
-@inner
-def visited_neighbours(near: Neighbourhoods, side: Side, index: int, stop: int) -> int:
-    memory = 0
-    for bit in range(near.sizes[stop]):
-        if side.visited[near.members[stop, bit]] == index:
-            memory |= 1 << bit
-    return memory
-
-
-@inner
-def _loads(graph: Graph, loading: Loading, stage: Stage, side: Side, label: Label, depth: int) -> bool:
-    verdict = recall(loading.packer, graph.kind, label["set_key"])
-    if verdict == UNKNOWN:
-        verdict = pack(loading.cargo, graph.kind, side.trail[:depth], loading.packer, widened(_PACK_BUDGET))
-        remember(loading.packer, graph.kind, label["set_key"], verdict)
-    return verdict == FITS or (verdict == GAVE_UP and stage.keeps_doubtful)
+def _loads(labeler: Labeler, trips: TripLabels | None, index: int) -> bool:
+    """Whether the label's present trip loads, or in a proof whether it may."""
+    side, cargo, kind, proves = labeler.side, labeler.cargo, labeler.limits.kind, labeler.pruning.proves
+    is_thorough = trips is not None and proves  # no cut can take back a trip that turns out not to load
+    key = trip_key(trips, side, index)
+    verdict = recall(labeler.packer, cargo.layout[kind], key)
+    if verdict == UNKNOWN or (verdict == GAVE_UP and is_thorough):
+        label, stops = side.labels[index], 0
+        while is_at_a_stop(label):
+            side.trail[stops] = label["stop"]
+            label, stops = side.labels[label["parent"]], stops + 1
+        budget = _THOROUGH_PACK_BUDGET if is_thorough else _PACK_BUDGET
+        verdict = pack(cargo, kind, side.trail[:stops], labeler.packer, widened(budget))
+        remember(labeler.packer, cargo.layout[kind], key, verdict)
+    is_in_doubt = verdict == GAVE_UP and proves
+    side.tally[0]["kept_in_doubt"] |= is_in_doubt
+    return verdict == FITS or is_in_doubt

@@ -1,18 +1,17 @@
 """Completing a label with one from the other side: this gives whole paths, and bounds on what a label can become."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inner, kernel
-from pipeline.pricing.graph import Arcs, Graph
-from pipeline.pricing.labels.store import NONE, Label, Side, cell_index, cell_of
-from pipeline.pricing.neighbourhoods import Neighbourhoods, carried, remembers
+from pipeline.pricing.labels.labeler import Arrival, Labeler
+from pipeline.pricing.labels.store import NONE, Label, cell_index, cell_of
+from pipeline.pricing.neighbourhoods import carried, remembers
 from pipeline.pricing.paths import widened
-from pipeline.pricing.prices import SubsetRows, penalties
+from pipeline.pricing.prices import penalties
 from pipeline.rules.driver import TOLERANCE, DriverState, clock, drive, driver_in, earliest_start, serve
 from pipeline.rules.driver import joins as drivers_join
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -27,34 +26,15 @@ SETTLED_UNTIL = 6 * TOLERANCE  # a side settles labels this far into the other's
 DROPPED_BEYOND = 8 * TOLERANCE  # and makes none beyond this, which would never be settled
 
 
-class LabelRules(NamedTuple):
-    """All that stays the same during one search."""
-
-    graph: Graph
-    near: Neighbourhoods
-    cuts: SubsetRows
-
-
-class Arrival(NamedTuple):
-    """A label at the end of an arc, before it serves the stop."""
-
-    stop: int
-    driver: DriverState
-    leaves: float  # the earliest end of service
-    cost: float
-    length: float
-    memory: int
-
-
 @inner
 def cheapest_completion(
-    rules: LabelRules, other: Side, label: Label, arrival: Arrival, below: float, any_will_do: bool
+    labeler: Labeler, label: Label, arrival: Arrival, below: float, any_will_do: bool
 ) -> tuple[float, int]:
     """The cost of the best whole path under `below`, and the other side's label in it; else NONE."""
-    vehicle, best = rules.graph.vehicle, NONE
-    room = rules.graph.capacity + LOAD_TOLERANCE - label["load"]
+    other, vehicle, best = labeler.other, labeler.limits.vehicle, NONE
+    room = labeler.limits.capacity + LOAD_TOLERANCE - label["load"]
     row, column = cell_of(other.grid, _JOIN_REACH - arrival.leaves, room)
-    corner = cell_index(other.grid, arrival.stop, row, column)
+    corner = cell_index(other.grid, arrival.place, row, column)
     for _ in range(row + 1):
         if arrival.cost + other.least[corner] >= below:
             break
@@ -72,8 +52,8 @@ def cheapest_completion(
                     and end["load"] <= room
                     and drivers_join(arrival.driver, driver_in(end), vehicle)
                 ):
-                    cost += penalties(rules.cuts, 0, label["odd_low"] & end["odd_low"])
-                    cost += penalties(rules.cuts, 1, label["odd_high"] & end["odd_high"])
+                    cost += penalties(labeler.cuts, 0, label["odd_low"] & end["odd_low"])
+                    cost += penalties(labeler.cuts, 1, label["odd_high"] & end["odd_high"])
                     if cost < below:
                         below, best = cost, index
                         if any_will_do:
@@ -84,45 +64,42 @@ def cheapest_completion(
 
 
 @kernel
-def join(
-    rules: LabelRules, arcs: Arcs, sides: tuple[Side, Side], frontier: float, span: tuple, joins: np.ndarray
-) -> None:
-    """Joins the forward labels in `span` over the arcs that cross the forward `frontier` or end at the depot.
+def join(labeler: Labeler, frontier: float, first: int, past: int, joins: np.ndarray) -> None:
+    """Joins a range of forward labels over the arcs that cross the forward `frontier` or end the route.
 
-    `joins` has a row for each stop, or for each label. A slot keeps the best of the paths that fall into it, which
-    gives varied columns and always the best of all.
+    `joins` has a few slots for each stop. Each keeps the best of the paths that fall into it, which gives varied
+    columns and always the best of all.
     """
-    graph, (forward, backward) = rules.graph, sides
-    timing = graph.timing
-    for index in range(span[0], span[1]):
-        label = forward.labels[index]
+    limits, arcs, backward = labeler.limits, labeler.arcs, labeler.other
+    for index in range(first, past):
+        label = labeler.side.labels[index]
         if not label["settled"]:
             continue
         tail = label["stop"]
-        slot = joins[index if joins.shape[1] == 1 else tail, (label["set_key"] >> 8) % joins.shape[1]]
+        slot = joins[tail, (label["set_key"] >> 8) % joins.shape[1]]
         for row in range(arcs.first[tail], arcs.first[tail + 1]):
             arc = arcs.rows[row]
             head, cost = widened(arc["head"]), label["cost"] + arc["cost"]
-            if head != NO_STOP and frontier == math.inf:
-                break
-            if cost + backward.least[cell_index(backward.grid, head + 1, 0, 0) - 1] >= slot["cost"]:
+            cheapest_end = backward.least[cell_index(backward.grid, head + 1, 0, 0) - 1]
+            if cost + cheapest_end >= slot["cost"] or remembers(labeler.near, label["memory"], tail, head):
                 continue
-            if remembers(rules.near, label["memory"], tail, head):
+            driver = drive(driver_in(label), arc["distance"], arc["minutes"], limits.vehicle)
+            leaves = earliest_start(limits.timing, FORWARD, head, clock(driver)) + limits.timing.service[head]
+            if leaves == math.inf or (head != NO_STOP and _is_joined_further_on(labeler, head, driver, frontier)):
                 continue
-            driver = drive(driver_in(label), arc["distance"], arc["minutes"], graph.vehicle)
-            leaves = earliest_start(timing, FORWARD, head, clock(driver)) + timing.service[head]
-            if leaves == math.inf:
-                continue
-            if head != NO_STOP:
-                at_once, rested = serve(timing, FORWARD, head, driver, graph.vehicle)
-                last = clock(at_once) if clock(rested) == math.inf else clock(rested)
-                if last - timing.service[head] < frontier - TOLERANCE:
-                    continue  # the path is joined further on
-            memory = carried(rules.near, label["memory"], tail, head)
-            arrival = Arrival(head, driver, leaves, cost, 0.0, memory)
-            cost, end = cheapest_completion(rules, backward, label, arrival, slot["cost"], False)
+            arrival = Arrival(head, driver, leaves, cost, 0.0, carried(labeler.near, label["memory"], tail, head))
+            cost, end = cheapest_completion(labeler, label, arrival, slot["cost"], False)
             if end != NONE:
                 slot["cost"], slot["forward"], slot["backward"] = cost, index, end
+
+
+@inner
+def _is_joined_further_on(labeler: Labeler, stop: int, arrival: DriverState, frontier: float) -> bool:
+    """Whether each way to serve the stop begins before the frontier, and so has a settled label of its own."""
+    timing = labeler.limits.timing
+    at_once, rested = serve(timing, FORWARD, stop, arrival, labeler.limits.vehicle)
+    last = clock(at_once) if clock(rested) == math.inf else clock(rested)
+    return last - timing.service[stop] < frontier - TOLERANCE
 
 
 @kernel
@@ -136,10 +113,10 @@ def trace(forward: np.ndarray, backward: np.ndarray, joins: np.ndarray, heads: n
         index, at = joined["forward"], size
         while index > 0 and len(heads):
             at -= 1
-            heads[at], index = forward[index]["stop"], forward[index]["parent"]
+            heads[at], index = forward[index]["place"], forward[index]["parent"]
         index = joined["backward"]
         while index != NONE:
             if len(heads):
-                heads[size] = backward[index]["stop"]
+                heads[size] = backward[index]["place"]
             size, index = size + 1, backward[index]["parent"]
     return size

@@ -1,148 +1,128 @@
-"""One labeling search for one kind of route at one set of prices.
+"""Answers a question by labeling.
 
-The two sides meet halfway, after Righini and Salani (2006).
+Plain ng-routes are built from both ends and joined halfway, after Righini and Salani (2006). All others are built
+forward: a duty has no mirror image, and two halves do not show whether they load together. An exact round then first
+settles loose backward labels, which bound what any forward label can still become.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.pricing.graph import Arcs
-from pipeline.pricing.labels.dominance import SAME_SET, Dominance
-from pipeline.pricing.labels.growing import LabelBudget, Loading, Stage, grow
-from pipeline.pricing.labels.joining import CROSSED, JOIN, SETTLED_UNTIL, LabelRules, join, trace
-from pipeline.pricing.labels.store import NONE, LabelStore, Side
+from pipeline.pricing.labels.half import Half, Question, Room
+from pipeline.pricing.labels.joining import CROSSED, JOIN, SETTLED_UNTIL, join, trace
+from pipeline.pricing.labels.labeler import SAME_SET, Dominance, Pruning
+from pipeline.pricing.labels.store import NONE
 from pipeline.run.crew import Deadline
 
 _ARCS_A_CALL = 20_000  # a few milliseconds of work
-_SLOTS_A_STOP = 4
-_FIRST_SLOTS = 4096
-EXACT = Stage(Dominance(), elementary=False, keeps_doubtful=True)
-
-
-class Layout(NamedTuple):
-    store: LabelStore
-    cells: tuple[int, int]  # of the clock and the load
-    most_labels: int  # a side
+_PATHS_A_STOP = 4  # the best in each of so many slots, which gives varied columns
 
 
 class Labeling:
-    """`complete` turns false for good once a cap or the deadline has cut anything short."""
+    """Paths come as their places in the graph, each path's with a last 0."""
 
-    def __init__(
-        self,
-        rules: LabelRules,
-        loading: Loading,
-        arcs: list[Arcs],
-        start_cost: float,
-        layout: Layout,
-        deadline: Deadline,
-    ) -> None:
-        self._rules, self._loading, self._arcs, self._start_cost = rules, loading, arcs, start_cost
-        self._layout, self._deadline = layout, deadline
-        self._budget = max(8, _ARCS_A_CALL * len(rules.graph.demand) // max(len(arcs[FORWARD].rows), 1))
-        self._most = [min(layout.most_labels, layout.store.capacity)] * 2
-        self._sides = [self._begin(FORWARD)]
-        self._sides.append(self._begin(BACKWARD))
-        self._made_before = 0
-        self.complete = True
+    def __init__(self, question: Question, room: Room, deadline: Deadline) -> None:
+        self._question, self._room, self._deadline = question, room, deadline
+        self._labels_a_call = max(8, _ARCS_A_CALL * len(question.usable) // max(int(question.usable.sum()), 1))
+        self._backward: Half | None = None  # once it bounds completions
+        self._tallies: list[np.ndarray] = []
+        self.complete = True  # false for good once a cap or the deadline has cut anything short
 
     @property
     def labels(self) -> int:
-        return self._made_before + sum({side.direction: side.counted("made") for side in self._sides}.values())
+        return sum(int(tally["made"][0]) for tally in self._tallies)
 
-    def best_paths(self, stage: Stage) -> tuple[np.ndarray, float]:
-        """The places of some paths of negative reduced cost, the best among them, and its reduced cost or else 0."""
-        if stage.elementary:  # whether two halves can be loaded together is not known from their labels
-            self._finish(FORWARD, stage, -math.inf)
+    def best_paths(self, pruning: Pruning) -> tuple[np.ndarray, float]:
+        """Some paths of negative reduced cost, the best among them, and its reduced cost or else 0."""
+        if self._question.graph.trips is None and not pruning.elementary:
+            forward, backward = self._meet(pruning._replace(joins=True))
+            joins = self._join(forward, backward)
         else:
-            self._meet(stage)
-        frontier = math.inf if stage.elementary else self._sides[FORWARD].frontier
-        joins = self._join((len(self._rules.graph.demand), _SLOTS_A_STOP), 0.0, frontier)
-        return self._trace(joins), float(joins["cost"].min(initial=0.0))
+            if pruning.proves and not pruning.elementary:
+                self.bound_completions(0.0)
+            forward = backward = self._finish(self._forward(pruning, self._room))
+            joins = _varied(forward, self._endings(forward))
+        return _traced(forward, backward, joins), float(joins["cost"].min(initial=0.0))
 
     def bound_completions(self, below: float) -> None:
         """Settles every backward label that is part of a path cheaper than `below`."""
-        stage = EXACT._replace(below=below)
-        self._meet(stage)
-        self._finish(BACKWARD, stage, self._sides[FORWARD].frontier)
+        forward, self._backward = self._meet(Pruning(below=below))
+        self._backward.face(forward)
+        self._finish(self._backward)
 
     def arcs_within(self, below: float) -> np.ndarray:
-        """After `bound_completions`: (places, places) bool, the arcs of all paths cheaper than `below`."""
-        self._restart_forward(self._layout.most_labels)
-        self._finish(FORWARD, EXACT._replace(below=below), math.inf)
-        first, rows = self._arcs[FORWARD].first, self._arcs[FORWARD].rows
-        used = np.zeros((len(first) - 1,) * 2, bool)
-        used[np.repeat(np.arange(len(used)), np.diff(first)), rows["head"]] = rows["used"]
-        return used
+        """After `bound_completions`: (stops + 1, stops + 1) bool, the arcs of all paths cheaper than `below`."""
+        forward = self._forward(Pruning(below=below), self._room)
+        forward.labeler = forward.labeler._replace(used=np.zeros(self._question.follows.shape, bool))
+        return self._finish(forward).labeler.used
 
     def paths_within(self, below: float, most_labels: int) -> np.ndarray:
         """After `bound_completions`: the elementary paths cheaper than `below`, less those known not to load."""
-        side = self._restart_forward(most_labels)
-        self._sides[FORWARD] = side._replace(buckets=np.full(self._most[FORWARD], NONE, np.int32))
-        self._finish(FORWARD, Stage(Dominance(SAME_SET), True, True, below), math.inf)
-        if not self.complete:
-            return np.zeros(0, np.int32)
-        return self._trace(self._join((self._sides[FORWARD].counted("slots"), 1), below, math.inf))
+        has_trips = len(self._question.graph.depots) > 0
+        twins = Dominance(SAME_SET, load_slack=0.0 if has_trips else math.inf)  # one set has one load, but for rounding
+        room = self._room._replace(most_labels=min(most_labels, self._room.most_labels))
+        forward = self._finish(self._forward(Pruning(twins, elementary=True, below=below), room))
+        # A trip that turns out not to load may have displaced another way to share out the same stops.
+        self.complete &= not (has_trips and forward.side.counted("kept_in_doubt"))
+        return _traced(forward, forward, self._endings(forward)) if self.complete else np.zeros(0, np.int32)
 
-    def _begin(self, direction: int) -> Side:
-        store, cells, _ = self._layout
-        cost = self._start_cost if direction == FORWARD else 0.0
-        return store.begin(self._rules.graph, direction, cost, cells)
+    def _forward(self, pruning: Pruning, room: Room) -> Half:
+        """A new forward half under all the graph's rules. It takes the memory of the last one."""
+        forward = Half(self._question, room, FORWARD, pruning, is_loose=False)
+        self._tallies.append(forward.side.tally)
+        if self._backward is not None:
+            forward.face(self._backward)
+        return forward
 
-    def _restart_forward(self, most_labels: int) -> Side:
-        self._made_before += self._sides[FORWARD].counted("made")
-        self._sides[FORWARD], self._most[FORWARD] = self._begin(FORWARD), min(most_labels, self._layout.store.capacity)
-        return self._sides[FORWARD]
+    def _finish(self, half: Half) -> Half:
+        while self.complete and half.side.counted("queued"):
+            half.grow(self._labels_a_call)
+            self.complete = half.is_whole and not self._deadline.passed
+        return half
 
-    def _grow(self, direction: int, stage: Stage, budget: LabelBudget) -> None:
-        slots = _FIRST_SLOTS
-        while slots < self._sides[direction].counted("slots"):
-            slots *= 4
-        slots = min(slots, self._most[direction])
-        has_room = self._call_kernel(direction, stage, budget._replace(slots=slots))
-        has_room &= self._sides[direction].counted("slots") <= self._most[direction]
-        self.complete = has_room and not self._deadline.passed
+    def _meet(self, pruning: Pruning) -> list[Half]:
+        """Grows whichever half is smaller until their clocks cross, so that the halfway point needs no guess."""
+        halves = [Half(self._question, self._room, each, pruning, is_loose=True) for each in (FORWARD, BACKWARD)]
+        self._tallies += [half.side.tally for half in halves]
+        while self.complete and sum(half.side.frontier for half in halves) <= CROSSED:
+            smaller, other = sorted(halves, key=lambda half: half.side.counted("settled"))
+            smaller.face(other)
+            labels = min(self._labels_a_call, 200 + smaller.side.counted("settled") // 2)
+            smaller.grow(labels, SETTLED_UNTIL - other.side.frontier)
+            self.complete = smaller.is_whole and not self._deadline.passed
+        return halves
 
-    def _call_kernel(self, direction: int, stage: Stage, budget: LabelBudget) -> bool:
-        size = budget.slots + 2 * len(self._rules.graph.demand)  # with room for one more label's children
-        self._sides[direction] = self._layout.store.enlarged(self._sides[direction], size)
-        sides = self._sides[direction], self._sides[1 - direction]
-        return grow(self._rules, self._loading, self._arcs[direction], stage, sides, budget)
-
-    def _finish(self, direction: int, stage: Stage, other_frontier: float) -> None:
-        while self.complete and self._sides[direction].counted("queued"):
-            self._grow(direction, stage, LabelBudget(self._budget, math.inf, other_frontier))
-
-    def _meet(self, stage: Stage) -> None:
-        """Grows whichever side is smaller until their clocks cross, so that the halfway point needs no guess."""
-        while self.complete:
-            frontiers = [side.frontier for side in self._sides]
-            if sum(frontiers) > CROSSED:
-                return
-            sizes = [side.counted("settled") for side in self._sides]
-            direction = FORWARD if sizes[FORWARD] <= sizes[BACKWARD] else BACKWARD
-            other = frontiers[1 - direction]
-            budget = LabelBudget(min(self._budget, 200 + sizes[direction] // 2), SETTLED_UNTIL - other, other)
-            self._grow(direction, stage, budget)
-
-    def _join(self, shape: tuple[int, int], below: float, frontier: float) -> np.ndarray:
-        joins = np.zeros(shape, JOIN)
-        joins["cost"], joins["forward"] = below, NONE
-        forward, backward = self._sides
-        slots, step = forward.counted("slots"), self._budget * (50 if frontier == math.inf else 2)
+    def _join(self, forward: Half, backward: Half) -> np.ndarray:
+        joins = np.full((len(self._question.usable), _PATHS_A_STOP), np.array((0.0, NONE, NONE), JOIN))
+        slots, step = forward.side.counted("slots"), 2 * self._labels_a_call
+        forward.face(backward)
         for first in range(0, slots, step):
-            span = first, min(slots, first + step)
-            join(self._rules, self._arcs[FORWARD], (forward, backward), frontier, span, joins)
+            join(forward.labeler, forward.side.frontier, first, min(slots, first + step), joins)
             if self._deadline.passed:
                 self.complete = False
                 break
         return joins[joins["forward"] != NONE]
 
-    def _trace(self, joins: np.ndarray) -> np.ndarray:
-        forward, backward = (side.labels for side in self._sides)
-        heads = np.empty(trace(forward, backward, joins, np.zeros(0, np.int32)), np.int32)
-        trace(forward, backward, joins, heads)
-        return heads
+    def _endings(self, forward: Half) -> np.ndarray:
+        """Each label after which the route can end, joined with the empty path."""
+        labels = forward.side.labels[: forward.side.counted("slots")]
+        ending = np.flatnonzero(labels["ends"])
+        joins = np.zeros(len(ending), JOIN)
+        joins["cost"] = labels["cost"][ending] + self._question.cost[labels["place"][ending], 0]
+        joins["forward"] = ending
+        return joins
+
+
+def _varied(forward: Half, joins: np.ndarray) -> np.ndarray:
+    joins = joins[np.argsort(joins["cost"], kind="stable")]
+    stops, keys = (forward.side.labels[field][joins["forward"]] for field in ("stop", "set_key"))
+    return joins[np.unique(stops * _PATHS_A_STOP + (keys >> 8) % _PATHS_A_STOP, return_index=True)[1]]
+
+
+def _traced(forward: Half, backward: Half, joins: np.ndarray) -> np.ndarray:
+    labels = forward.side.labels, backward.side.labels
+    places = np.empty(trace(*labels, joins, np.zeros(0, np.int32)), np.int32)
+    trace(*labels, joins, places)
+    return places

@@ -1,4 +1,7 @@
-"""Where one direction's labels live: a queue by clock, and buckets by stop, clock and load."""
+"""Where one direction's labels live: a queue by clock, and buckets by node, clock and load.
+
+Labels are compared only within a node. A stop is its own node, and loadings have further ones.
+"""
 
 import math
 from collections.abc import Hashable
@@ -6,40 +9,46 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
-from pipeline.pricing.graph import Graph
 from pipeline.pricing.paths import widened
-from pipeline.rules.driver import DRIVER_FIELDS, clock, setting_out
+from pipeline.rules.driver import DRIVER_FIELDS
 
+Cell = tuple[int, int, int]  # its index, and its row and column within its node
 Label = Any  # one LABEL record
 LABEL = np.dtype(
     [
         ("cost", np.float64),  # reduced
         ("next", np.int32),  # the next dearer label in its bucket, or the next free slot
-        ("stop", np.int32),
+        ("stop", np.int32),  # the last one served, to which its memory refers
         ("memory", np.int64),
-        ("load", np.float64),
-        *DRIVER_FIELDS,  # at the end of service
+        ("load", np.float64),  # of the present trip
+        *DRIVER_FIELDS,  # at the end of the job
         ("odd_low", np.int64),  # the subset-row cuts whose next member costs their penalty
         ("odd_high", np.int64),
         ("set_key", np.int64),
         ("length", np.float64),  # what its arcs really cost
         ("parent", np.int32),
+        ("place", np.int16),  # in the graph: its stop, or the depot at which it has loaded since
         ("settled", np.bool_),
+        ("ends", np.bool_),  # the route can end after it, below the stage's limit
     ],
     align=True,
 )
 QUEUED = np.dtype([("clock", np.float64), ("cost", np.float32), ("label", np.int32)], align=True)
 TALLY = np.dtype(
-    [(name, np.int64) for name in ("slots", "queued", "free", "settled", "made")] + [("first_dropped", np.float64)]
+    [
+        *((name, np.int64) for name in ("slots", "queued", "free", "settled", "made")),
+        ("first_dropped", np.float64),
+        ("lost_a_way", np.bool_),  # the scheduler had no room for some way to drive a leg
+        ("kept_in_doubt", np.bool_),  # a trip was kept that may not load
+    ],
+    align=True,
 )
-BYTES_A_LABEL = LABEL.itemsize + QUEUED.itemsize
 NONE = -1
 WAITING = -2  # the `next` of a label in the queue
 
 
-class Grid(NamedTuple):
+class BucketGrid(NamedTuple):
     time_cells: int
     load_cells: int
     origin: float
@@ -48,19 +57,31 @@ class Grid(NamedTuple):
 
 
 class Side(NamedTuple):
-    """A label's clock is the start of its service; on the backward side that is the negated end."""
+    """A label's clock is the start of its job; on the backward side that is the negated end."""
 
     direction: int
-    labels: np.ndarray  # (capacity,) LABEL; label 0 stands at the depot
-    queue: np.ndarray  # (capacity,) QUEUED: a binary heap
+    labels: np.ndarray  # (slots,) LABEL; label 0 stands where the side sets out
+    queue: np.ndarray  # (slots,) QUEUED: a binary heap
     tally: np.ndarray  # (1,) TALLY
-    grid: Grid
+    grid: BucketGrid
     buckets: np.ndarray  # (cells,) int32: the cheapest settled label
-    least: np.ndarray  # (cells,): the least cost settled in this cell, or in one of its stop with less of both
+    least: np.ndarray  # (cells,): the least cost settled in this cell, or in one of its node with less of both
     offered: np.ndarray  # (cells,): the least cost queued for this cell
     offered_by: np.ndarray  # (cells,) int32: the slot that held that label
-    visited: np.ndarray  # (places,) int32: the last label that was found to have been there
-    trail: np.ndarray  # (places + 1,) int64: scratch for a label's stops
+    visited: np.ndarray  # (nodes,) int32: the last label that was found to have been at each place
+    trail: np.ndarray  # (nodes,) int64: scratch for a trip's stops
+
+    @classmethod
+    def holding(cls, first: np.ndarray, direction: int, grid: BucketGrid, nodes: int) -> "Side":
+        """A side with one label, `first[0]`, which is settled and waits to be extended."""
+        cost, cells = first[0]["cost"], grid.time_cells * grid.load_cells
+        queue = np.array([(grid.origin, cost, 0)], QUEUED)
+        tally = np.array([(1, 1, NONE, 1, 1, math.inf, False, False)], TALLY)
+        buckets, offered_by = np.full((2, nodes * cells), NONE, np.int32)
+        least, offered = np.full((2, nodes * cells), np.inf)
+        buckets[0], least[:cells] = 0, cost
+        visited, trail = np.full(nodes, NONE, np.int32), np.zeros(nodes, np.int64)
+        return cls(direction, first, queue, tally, grid, buckets, least, offered, offered_by, visited, trail)
 
     @property
     def frontier(self) -> float:
@@ -73,66 +94,40 @@ class Side(NamedTuple):
 
 
 class LabelStore:
-    """The large arrays of both sides, used again by every search on one thread. They start small and grow."""
+    """Memory that every labeling on one thread uses again. It starts empty and grows with them."""
 
     def __init__(self, megabytes: float) -> None:
-        self.capacity = int(np.clip(megabytes * 1e6 / (2 * BYTES_A_LABEL), 16, 2**24))
-        self._arrays: dict[Hashable, np.ndarray] = {}
+        self.megabytes = megabytes
+        self._bytes: dict[Hashable, np.ndarray] = {}
 
-    def array(self, name: Hashable, dtype: np.dtype, size: int, filled: int = 0) -> np.ndarray:
-        """The array of this name, at this size. Its first `filled` entries stay as they were."""
-        old = self._arrays.get(name, np.empty(0, dtype))
-        if len(old) <= size:
-            self._arrays[name] = np.empty(size + 1, dtype)
-            self._arrays[name][:filled] = old[:filled]
-        return self._arrays[name][:size]
-
-    def enlarged(self, side: Side, size: int) -> Side:
-        labels = self.array(("labels", side.direction), LABEL, size, side.counted("slots"))
-        queue = self.array(("queue", side.direction), QUEUED, size, side.counted("queued"))
-        return side._replace(labels=labels, queue=queue)
-
-    def begin(self, graph: Graph, direction: int, cost: float, cells: tuple[int, int], nodes: int = 0) -> Side:
-        """A side that holds only its depot label. It has buckets for each place, or for as many `nodes`."""
-        vehicle, places = graph.vehicle, nodes or len(graph.demand)
-        time_cells, load_cells = cells if graph.capacity > 0 else (min(cells[0] * 4, cells[0] * cells[1]), 1)
-        driver = setting_out(vehicle, direction)
-        origin = clock(driver)
-        scales = time_cells / max(vehicle["closes"] - vehicle["opens"], 1e-9), load_cells / max(graph.capacity, 1e-9)
-        size = places * time_cells * load_cells
-        labels, queue = self.array(("labels", direction), LABEL, 1), self.array(("queue", direction), QUEUED, 1)
-        labels[0] = (cost, NONE, NO_STOP, 0, 0.0, *driver, 0, 0, 0, 0.0, NONE, True)
-        queue[0] = (origin, cost, 0)
-        buckets, least = np.full(size, NONE, np.int32), np.full(size, np.inf)
-        buckets[0], least[: time_cells * load_cells] = 0, cost
-        tally = np.array([(1, 1, NONE, 1, 1, math.inf)], TALLY)
-        scratch = (
-            np.full(size, np.inf),
-            np.full(size, NONE, np.int32),
-            np.full(places, NONE, np.int32),
-            np.zeros(places + 1, np.int64),
-        )
-        grid = Grid(time_cells, load_cells, origin, *scales)
-        return Side(direction, labels, queue, tally, grid, buckets, least, *scratch)
+    def enlarged(self, name: Hashable, rows: np.ndarray, size: int) -> np.ndarray:
+        """These rows at the front of a longer array, which takes the place of the last one of this name."""
+        needed = size * rows[0].nbytes
+        if name not in self._bytes or len(self._bytes[name]) < needed:
+            self._bytes[name] = np.empty(needed, np.uint8)
+        longer = np.ndarray((size, *rows.shape[1:]), rows.dtype, self._bytes[name])
+        if not np.may_share_memory(longer, rows):
+            longer[: len(rows)] = rows
+        return longer
 
 
 @inner
-def cell_of(grid: Grid, time: float, load: float) -> tuple[int, int]:
+def cell_of(grid: BucketGrid, time: float, load: float) -> tuple[int, int]:
     row = int(min(max((time - grid.origin) * grid.time_scale, 0.0), grid.time_cells - 1.0))
     return row, int(min(max(load * grid.load_scale, 0.0), grid.load_cells - 1.0))
 
 
 @inner
-def cell_index(grid: Grid, stop: int, row: int, column: int) -> int:
-    return (stop * grid.time_cells + row) * grid.load_cells + column
+def cell_index(grid: BucketGrid, node: int, row: int, column: int) -> int:
+    return (node * grid.time_cells + row) * grid.load_cells + column
 
 
 @inner
-def shelve(side: Side, index: int, row: int, column: int) -> None:
+def shelve(side: Side, index: int, at: Cell) -> None:
     """Puts a label into its bucket, which stays sorted by cost."""
-    labels, grid = side.labels, side.grid
+    labels, grid, (cell, row, column) = side.labels, side.grid, at
     label = labels[index]
-    cost, cell = label["cost"], cell_index(grid, label["stop"], row, column)
+    cost = label["cost"]
     before, after = NONE, side.buckets[cell]
     while after != NONE and labels[after]["cost"] < cost:
         before, after = after, labels[after]["next"]
@@ -162,7 +157,27 @@ def _move(queue: np.ndarray, source: int, target: int) -> None:
 
 
 @inner
-def push(side: Side, index: int, time: float) -> None:
+def free_slot(side: Side) -> int:
+    """Where the next label is made. The slot is taken only if that label is queued."""
+    tally = side.tally[0]
+    return tally["slots"] if tally["free"] == NONE else tally["free"]
+
+
+@inner
+def enqueue(side: Side, slot: int, cell: int, time: float) -> None:
+    tally, label = side.tally[0], side.labels[slot]
+    if slot == tally["slots"]:
+        tally["slots"] += 1
+    else:
+        tally["free"] = label["next"]
+    label["next"] = WAITING
+    if label["cost"] < side.offered[cell]:
+        side.offered[cell], side.offered_by[cell] = label["cost"], slot
+    _push(side, slot, time)
+
+
+@inner
+def _push(side: Side, index: int, time: float) -> None:
     queue, tally, cost = side.queue, side.tally[0], side.labels[index]["cost"]
     at = tally["queued"]
     tally["queued"] += 1

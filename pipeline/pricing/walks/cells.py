@@ -29,7 +29,7 @@ from pipeline.rules.driver import (
 )
 from pipeline.rules.fleet import Vehicle
 
-WALK = np.dtype(
+WALK_LABEL = np.dtype(
     [
         ("cost", np.float64),
         *DRIVER_FIELDS,
@@ -50,7 +50,7 @@ EARLY = 1e-3  # minutes: above what the tolerances of two schedules add up to
 
 
 @bundle
-class Network(NamedTuple):
+class WalkGraph(NamedTuple):
     """As one direction sees it."""
 
     direction: int
@@ -80,10 +80,10 @@ class Sweep(NamedTuple):
 class Cells(NamedTuple):
     """Labels by load and then by stop, each cell's in order of cost."""
 
-    labels: np.ndarray  # (room,) WALK
+    labels: np.ndarray  # (room,) WALK_LABEL
     starts: np.ndarray  # ((capacity + 1) * places + 1,)
     cheapest: np.ndarray  # (capacity + 1, places)
-    fronts: np.ndarray  # (places * FRONT,) WALK
+    fronts: np.ndarray  # (places * FRONT,) WALK_LABEL
     front_sizes: np.ndarray  # (places,)
     # (places, MOMENTS): the least cost of a label that remembers no other stop and is no worse than a fresh one then
     unbeaten: np.ndarray
@@ -95,19 +95,19 @@ class Cells(NamedTuple):
 
 
 @kernel
-def fill_cells(network: Network, sweep: Sweep, loads: tuple[int, int], cells: Cells) -> bool:
+def fill_cells(graph: WalkGraph, sweep: Sweep, loads: tuple[int, int], cells: Cells) -> bool:
     """Fills in a range of loads; all smaller ones must be done. Returns False if it ran out of room."""
-    places = len(network.units)
+    places = len(graph.units)
     for load in range(loads[0], loads[1]):
         for head in range(places):
             first = cells.starts[load * places + head]
-            size = _fill_cell(network, sweep, load, head, cells) if 0 < network.units[head] <= load else 0
+            size = _fill_cell(graph, sweep, load, head, cells) if 0 < graph.units[head] <= load else 0
             if size == NO_ROOM:
                 return False
             cells.starts[load * places + head + 1] = first + size
             cells.cheapest[load, head] = cells.labels[first]["cost"] if size else math.inf
             for index in range(first, first + size):
-                _settle(network, sweep, load, index, cells)
+                _settle(graph, sweep, load, index, cells)
     return True
 
 
@@ -129,8 +129,8 @@ def _spread_least(table: np.ndarray) -> None:
 
 
 @inner
-def _fill_cell(network: Network, sweep: Sweep, load: int, head: int, cells: Cells) -> int:
-    places, inbound, before = len(network.units), sweep.inbound, load - network.units[head]
+def _fill_cell(graph: WalkGraph, sweep: Sweep, load: int, head: int, cells: Cells) -> int:
+    places, inbound, before = len(graph.units), sweep.inbound, load - graph.units[head]
     first, size, prize = cells.starts[load * places + head], 0, sweep.prize[head]
     # Both halves earn the prize of the stop where they meet.
     row = sweep.rows[len(sweep.rows) - 1 - before]
@@ -148,7 +148,7 @@ def _fill_cell(network: Network, sweep: Sweep, load: int, head: int, cells: Cell
                 break
             if first + size + 3 >= len(cells.labels):
                 return NO_ROOM
-            size = _extend(network, sweep, (parent, head, row), cost - prize, (first, size), cells)
+            size = _extend(graph, sweep, (parent, head, row), cost - prize, (first, size), cells)
             limit = min(limit, cells.unbeaten[head, 0] + prize)
             if size == sweep.most_in_a_cell:
                 limit = min(limit, cells.labels[first + size - 1]["cost"] + prize)
@@ -157,49 +157,49 @@ def _fill_cell(network: Network, sweep: Sweep, load: int, head: int, cells: Cell
 
 @inner
 def _extend(
-    network: Network, sweep: Sweep, step: tuple[int, int, int], cost: float, cell: tuple[int, int], cells: Cells
+    graph: WalkGraph, sweep: Sweep, step: tuple[int, int, int], cost: float, cell: tuple[int, int], cells: Cells
 ) -> int:
     """Takes a label to a stop, whose cell has this first label and size. Returns the cell's new size."""
     (parent, head, row), (first, size) = step, cell
-    label, child, vehicle = cells.labels[parent], cells.labels[len(cells.labels) - 1], network.vehicle
+    label, child, vehicle = cells.labels[parent], cells.labels[len(cells.labels) - 1], graph.vehicle
     tail, driver = label["stop"], driver_in(label)
     if sweep.keeps_time:
-        earliest = clock(driver) + network.minutes[tail, head] + network.timing.service[head]
-        if _is_hopeless(network, sweep, (head, row), (cost, earliest), cells):
+        earliest = clock(driver) + graph.minutes[tail, head] + graph.timing.service[head]
+        if _is_hopeless(graph, sweep, (head, row), (cost, earliest), cells):
             return size
-    if remembers(network.near, label["memory"], tail, head):
+    if remembers(graph.near, label["memory"], tail, head):
         return size
     if sweep.keeps_time:
-        arrival = drive(driver, 0.0, network.minutes[tail, head], vehicle)
-        driver = serve(network.timing, network.direction, head, arrival, vehicle)[0]
-        if _is_hopeless(network, sweep, (head, row), (cost, clock(driver)), cells):
+        arrival = drive(driver, 0.0, graph.minutes[tail, head], vehicle)
+        driver = serve(graph.timing, graph.direction, head, arrival, vehicle)[0]
+        if _is_hopeless(graph, sweep, (head, row), (cost, clock(driver)), cells):
             return size
     child["cost"], child["parent"], child["stop"] = cost, parent, head
     child["first"] = head if parent == AT_DEPOT else label["first"]
-    child["memory"] = carried(network.near, label["memory"], tail, head) | 1
+    child["memory"] = carried(graph.near, label["memory"], tail, head) | 1
     store_driver(child, driver)
     if _is_dominated(sweep, vehicle, cells.labels, (first, size), child) or _is_dominated(
         sweep, vehicle, cells.fronts, (head * FRONT, cells.front_sizes[head]), child
     ):
         return size
     if child["memory"] == 1:
-        _raise_the_bar(network, sweep, child, cells.unbeaten)
+        _raise_the_bar(graph, sweep, child, cells.unbeaten)
     return _insert(sweep, vehicle, cells.labels, (first, size, sweep.most_in_a_cell), child)
 
 
 @inner
-def _is_hopeless(network: Network, sweep: Sweep, at: tuple[int, int], label: tuple[float, float], cells: Cells) -> bool:
+def _is_hopeless(graph: WalkGraph, sweep: Sweep, at: tuple[int, int], label: tuple[float, float], cells: Cells) -> bool:
     """`at` is a stop and a row of `behind`; `label` is a cost and a clock that the end of service cannot beat."""
-    (stop, row), (cost, time), vehicle = at, label, network.vehicle
-    if time == math.inf or cost >= cells.unbeaten[stop, _moment(vehicle, time - _first_moment(network))]:
+    (stop, row), (cost, time), vehicle = at, label, graph.vehicle
+    if time == math.inf or cost >= cells.unbeaten[stop, _moment(vehicle, time - _first_moment(graph))]:
         return True
-    starts = _moment(vehicle, time - network.timing.service[stop] - EARLY - _first_moment(network))
+    starts = _moment(vehicle, time - graph.timing.service[stop] - EARLY - _first_moment(graph))
     return cost + sweep.prize[stop] + sweep.behind[row, stop, min(starts, sweep.behind.shape[2] - 1)] >= sweep.below
 
 
 @inner
-def _first_moment(network: Network) -> float:
-    return clock(setting_out(network.vehicle, network.direction))
+def _first_moment(graph: WalkGraph) -> float:
+    return clock(setting_out(graph.vehicle, graph.direction))
 
 
 @inner
@@ -213,9 +213,9 @@ def between_moments(vehicle: Vehicle) -> float:
 
 
 @inner
-def _raise_the_bar(network: Network, sweep: Sweep, label: np.void, unbeaten: np.ndarray) -> None:
+def _raise_the_bar(graph: WalkGraph, sweep: Sweep, label: np.void, unbeaten: np.ndarray) -> None:
     """One look at this table then spares most labels the lists."""
-    vehicle, begins = network.vehicle, _first_moment(network)
+    vehicle, begins = graph.vehicle, _first_moment(graph)
     for moment in range(_moment(vehicle, clock(driver_in(label)) - begins), MOMENTS if sweep.keeps_time else 1):
         if unbeaten[label["stop"], moment] <= label["cost"]:
             break
@@ -225,8 +225,8 @@ def _raise_the_bar(network: Network, sweep: Sweep, label: np.void, unbeaten: np.
 
 
 @inner
-def _settle(network: Network, sweep: Sweep, load: int, index: int, cells: Cells) -> None:
-    label, vehicle = cells.labels[index], network.vehicle
+def _settle(graph: WalkGraph, sweep: Sweep, load: int, index: int, cells: Cells) -> None:
+    label, vehicle = cells.labels[index], graph.vehicle
     stop = label["stop"]
     front = (
         stop * FRONT,
@@ -235,14 +235,14 @@ def _settle(network: Network, sweep: Sweep, load: int, index: int, cells: Cells)
     )
     cells.front_sizes[stop] = _insert(sweep, vehicle, cells.fronts, front, label)
     if len(cells.by_moment):
-        latest = -clock(driver_in(label)) - clock(setting_out(vehicle, 1 - network.direction))
+        latest = -clock(driver_in(label)) - clock(setting_out(vehicle, 1 - graph.direction))
         cell = load // LOADS_A_ROW, stop, _moment(vehicle, latest)
         cells.by_moment[cell] = min(cells.by_moment[cell], label["cost"])
         return
     cost = label["cost"] + sweep.homeward[stop]
     if cost >= sweep.below:
         return
-    if sweep.keeps_time and not can_end(drive(driver_in(label), 0.0, network.minutes[stop, 0], vehicle), vehicle):
+    if sweep.keeps_time and not can_end(drive(driver_in(label), 0.0, graph.minutes[stop, 0], vehicle), vehicle):
         return
     cells.least[load] = min(cells.least[load], cost)
     for side, end in enumerate((label["first"], stop)):

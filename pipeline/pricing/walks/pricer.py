@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.solution import NO_STOP
-from pipeline.model.timing import BACKWARD, FORWARD, Timing
+from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
-from pipeline.pricing.walks.cells import AT_DEPOT, Network, Sweep, as_behind
-from pipeline.pricing.walks.q_routes import Inbound, Walks, fill_walks
-from pipeline.pricing.walks.sweeper import Walker, behind_q_routes
+from pipeline.pricing.walks.cells import AT_DEPOT, Sweep, WalkGraph, as_behind
+from pipeline.pricing.walks.q_routes import Inbound, QRoutes, fill_q_routes
+from pipeline.pricing.walks.sweeper import Sweeper, behind_q_routes
 from pipeline.pricing.walks.units import whole_units, with_no_light_stops
 from pipeline.rules.driver import without_limits
 from pipeline.rules.problem import Problem
@@ -41,14 +41,14 @@ class WalkPricer:
         step = max(1, round(self.capacity / _COARSE))
         coarse, self._coarse_capacity = with_no_light_stops(self.units // step, self.capacity // step)
         self._coarse_rows = np.arange(self.capacity + 1) // step + self._coarse_capacity - self.capacity // step
-        self.distance, places = np.array(problem.roads.distance), len(units)  # arrays from Ray are read-only
+        self.distance, places = np.array(problem.roads.distance), len(units)
         np.fill_diagonal(self.distance, np.inf)
         self.near = Neighbourhoods.nearest(problem.roads.distance, _NEIGHBOURS)
-        minutes, timing = problem.roads.duration * problem.roads.pace, Timing(*map(np.array, problem.timing))
+        minutes, timing = problem.roads.duration * problem.roads.pace, problem.timing
         vehicle = without_limits(problem.fleet.vehicles[0], keeps_total=True)
-        self._fine = Network(FORWARD, self.units, minutes, timing, vehicle, self.near)
+        self._fine = WalkGraph(FORWARD, self.units, minutes, timing, vehicle, self.near)
         self._coarse = self._fine._replace(units=coarse)
-        self._q_routes, self._walker = Walks.empty(self._coarse_capacity, places), Walker(places, megabytes)
+        self._q_routes, self._sweeper = QRoutes.empty(self._coarse_capacity, places), Sweeper(megabytes)
         self._everyone = np.tile(np.arange(places, dtype=np.int32), (places, 1))
         # With the near tails first, most labels that come from afar are beaten at a glance.
         self._all = [np.ascontiguousarray(np.argsort(each), np.int32) for each in (self.distance.T, self.distance)]
@@ -63,7 +63,7 @@ class WalkPricer:
         heads = np.arange(places)[:, None]
         for side, into, way in ((FORWARD, cost.T, 1), (BACKWARD, cost, -1)):
             inbound = Inbound(into[:, 0].copy(), self._everyone, np.ascontiguousarray(into))
-            fill_walks(inbound, self._coarse.units, prize, (1, self._coarse_capacity + 1), self._q_routes)
+            fill_q_routes(inbound, self._coarse.units, prize, (1, self._coarse_capacity + 1), self._q_routes)
             taken = heads * places + np.maximum(self._q_routes.previous, 0)
             uses = np.bincount(taken.ravel(), minlength=places**2).reshape(places, places).astype(np.float64)
             np.add.at(uses, (walks.heads, walks.tails)[::way], _FAVOUR)
@@ -79,10 +79,8 @@ class WalkPricer:
 
         Unless `most` is EXACT, it is a quick round that keeps so many labels for each load and stop.
         """
-        arcs = [
-            Inbound(into[:, 0].copy(), tails, np.ascontiguousarray(np.take_along_axis(into, tails, axis=1)))
-            for into, tails in zip((cost.T, cost), self._all if most == EXACT else self._few, strict=True)
-        ]
+        tails = self._all if most == EXACT else self._few
+        arcs = Inbound.of(cost.T, tails[FORWARD]), Inbound.of(cost, tails[BACKWARD])
         is_fine = most == EXACT or self.keeps_time
         back = (self._fine if is_fine else self._coarse)._replace(direction=BACKWARD)
         rows = np.arange(self.capacity + 1) if is_fine else self._coarse_rows
@@ -91,11 +89,11 @@ class WalkPricer:
         sweep = Sweep(
             arcs[BACKWARD], arcs[FORWARD].from_depot, prize, behind, np.arange(capacity + 1), below, False, most
         )
-        if (cells := self._walker.sweep(back, sweep, deadline)) is None:
+        if (cells := self._sweeper.sweep(back, sweep, deadline)) is None:
             return None
         ways = arcs[FORWARD], arcs[BACKWARD].from_depot
         sweep = Sweep(*ways, prize, as_behind(cells), rows, below, self.keeps_time, most // 2)
-        cells = self._walker.sweep(self._fine, sweep, deadline, is_last=True)
+        cells = self._sweeper.sweep(self._fine, sweep, deadline, is_last=True)
         if cells is None:
             return None
         walks = self._trace(np.unique(cells.best_labels))
@@ -107,8 +105,8 @@ class WalkPricer:
         ends = ends[ends != AT_DEPOT]
         steps = [np.full(len(ends), NO_STOP)]
         while ends.any():
-            steps.append(np.where(ends == AT_DEPOT, -1, self._walker.labels["stop"][ends]))
-            ends = self._walker.labels["parent"][ends]
+            steps.append(np.where(ends == AT_DEPOT, -1, self._sweeper.labels["stop"][ends]))
+            ends = self._sweeper.labels["parent"][ends]
         heads = np.array(steps[::-1]).T.ravel()
         return self.as_walks(heads[heads >= 0])
 

@@ -1,6 +1,6 @@
-"""The cheapest walks by whole units of load. They may repeat a stop, but never turn straight back to one.
+"""The cheapest q-routes by whole units of load. They may repeat a stop, but never turn straight back to one.
 
-They are the q-routes of Christofides, Mingozzi and Toth (1981).
+They are by Christofides, Mingozzi and Toth (1981).
 """
 
 import math
@@ -13,27 +13,35 @@ from pipeline.native.jit import inner, kernel
 NOWHERE = -1
 
 
-class Walks(NamedTuple):
-    """For each load and last stop: the cheapest walk from the depot, and the cheapest with another stop before last."""
+class QRoutes(NamedTuple):
+    """For each load and last stop: the cheapest way from the depot, and the cheapest with another stop before last."""
 
     cost: np.ndarray  # (capacity + 1, places, 2)
     previous: np.ndarray  # (capacity + 1, places, 2) int32
 
     @classmethod
-    def empty(cls, capacity: int, places: int) -> "Walks":
+    def empty(cls, capacity: int, places: int) -> "QRoutes":
         return cls(np.full((capacity + 1, places, 2), np.inf), np.full((capacity + 1, places, 2), NOWHERE, np.int32))
 
 
 class Inbound(NamedTuple):
-    """The arcs into each stop that walks may use."""
+    """The arcs into each stop that may be used."""
 
     from_depot: np.ndarray  # (places,): costs
     tails: np.ndarray  # (places, arcs) int32
     cost: np.ndarray  # (places, arcs)
 
+    @classmethod
+    def of(cls, into: np.ndarray, tails: np.ndarray) -> "Inbound":
+        """`into[head, tail]` is an arc's cost."""
+        cost = np.ascontiguousarray(np.take_along_axis(into, tails, axis=1))
+        return cls(into[:, 0].copy(), np.ascontiguousarray(tails, np.int32), cost)
+
 
 @kernel
-def fill_walks(inbound: Inbound, units: np.ndarray, prize: np.ndarray, loads: tuple[int, int], walks: Walks) -> None:
+def fill_q_routes(
+    inbound: Inbound, units: np.ndarray, prize: np.ndarray, loads: tuple[int, int], table: QRoutes
+) -> None:
     """Fills in a range of loads; all smaller ones must be done. Every stop has at least one unit."""
     for load in range(loads[0], loads[1]):
         for head in range(1, len(units)):
@@ -43,22 +51,22 @@ def fill_walks(inbound: Inbound, units: np.ndarray, prize: np.ndarray, loads: tu
                 best, best_tail = inbound.from_depot[head], 0
             for arc in range(inbound.tails.shape[1] if before > 0 else 0):
                 tail = inbound.tails[head, arc]
-                cost = walks.cost[before, tail, 0] + inbound.cost[head, arc]
+                cost = table.cost[before, tail, 0] + inbound.cost[head, arc]
                 if cost >= second:
                     continue
-                if walks.previous[before, tail, 0] == head:
-                    cost = walks.cost[before, tail, 1] + inbound.cost[head, arc]
+                if table.previous[before, tail, 0] == head:
+                    cost = table.cost[before, tail, 1] + inbound.cost[head, arc]
                 if cost < best:
                     best, second, best_tail, second_tail = cost, best, tail, best_tail
                 elif cost < second and tail != best_tail:
                     second, second_tail = cost, tail
-            walks.cost[load, head, 0], walks.cost[load, head, 1] = best - prize[head], second - prize[head]
-            walks.previous[load, head, 0], walks.previous[load, head, 1] = best_tail, second_tail
+            table.cost[load, head, 0], table.cost[load, head, 1] = best - prize[head], second - prize[head]
+            table.previous[load, head, 0], table.previous[load, head, 1] = best_tail, second_tail
 
 
 @kernel
 def best_rates(
-    out: Walks, home: Walks, units: np.ndarray, prize: np.ndarray, rates: np.ndarray, cover: np.ndarray
+    out: QRoutes, home: QRoutes, units: np.ndarray, prize: np.ndarray, rates: np.ndarray, cover: np.ndarray
 ) -> None:
     """For each stop, the least cost a unit of any round trip through it. `prize[0]` is earned by every trip.
 
@@ -85,7 +93,7 @@ def best_rates(
 
 
 @inner
-def _best_trip(out: Walks, home: Walks, stop: int, own: int, rate: float) -> tuple[int, int, int, int]:
+def _best_trip(out: QRoutes, home: QRoutes, stop: int, own: int, rate: float) -> tuple[int, int, int, int]:
     """The load and rank of each half of the trip that is cheapest when every unit earns `rate`; zeros if none."""
     capacity = len(out.cost) - 1
     best, second, best_tail, best_at, second_at = math.inf, math.inf, NOWHERE, (0, 0), (0, 0)
@@ -110,10 +118,10 @@ def _best_trip(out: Walks, home: Walks, stop: int, own: int, rate: float) -> tup
 
 
 @inner
-def _add_visits(walks: Walks, units: np.ndarray, end: tuple[int, int, int], share: float, cover: np.ndarray) -> None:
+def _add_visits(table: QRoutes, units: np.ndarray, end: tuple[int, int, int], share: float, cover: np.ndarray) -> None:
     load, stop, rank = end
     while stop != 0:
         cover[stop] += share
-        tail = walks.previous[load, stop, rank]
+        tail = table.previous[load, stop, rank]
         load -= units[stop]
-        stop, rank = tail, 1 if walks.previous[load, tail, 0] == stop else 0
+        stop, rank = tail, 1 if table.previous[load, tail, 0] == stop else 0

@@ -1,0 +1,122 @@
+"""The present trip as a label's resource: each stop uses some of it, and a loading resets it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.model.solution import NO_STOP
+from pipeline.native.bundles import bundle
+from pipeline.native.jit import inner
+from pipeline.pricing.labels.store import Label, Side
+from pipeline.pricing.paths import widened
+from pipeline.rules.driver import NO_RELEASE
+from pipeline.rules.trip_state import TRIP_FIELDS, TripRules, release_of, released_by, reload, take
+
+TRIP = np.dtype([*TRIP_FIELDS, ("aboard", np.int64), ("set_key", np.int64)], align=True)  # aboard: stops modulo 64
+_SHARED_NODES = 3  # a depot, in the quickest heuristic
+
+
+@bundle
+class TripLabels(NamedTuple):
+    rules: TripRules
+    follows: np.ndarray  # (stops + 1, stops + 1) bool: which stop may come next, with or without a loading in between
+    nodes: np.ndarray  # (depots, stops + 1) int32: where labels lie that load after this stop
+    present: np.ndarray  # (slots,) TRIP: each label's
+    sums: np.ndarray  # (slots, sums): of each label's trip, beyond the one that is its load
+
+
+def loading_nodes(follows: np.ndarray, depots: int, shares: bool) -> np.ndarray:
+    """Labels at a depot are compared only if they come from one stop, unless a heuristic `shares`.
+
+    Their memory and the arcs that are open to them depend on that stop.
+    """
+    stops = np.arange(len(follows))
+    is_used = follows.any(axis=0) | follows.any(axis=1)
+    is_apart = is_used & (follows.sum(axis=1) == 1) if shares else is_used
+    group = np.where(is_apart, _SHARED_NODES + np.cumsum(is_apart), 1 + stops % _SHARED_NODES)
+    group[0] = 0
+    return (len(follows) + group * depots + np.arange(depots)[:, None]).astype(np.int32)
+
+
+@inner
+def is_depot(trips: TripLabels | None, place: int) -> bool:
+    if trips is not None:
+        return place >= len(trips.follows)
+    return False
+
+
+@inner
+def is_at_a_stop(label: Label) -> bool:
+    """A trip's stops are those of a label and its parents, for as long as this holds."""
+    return label["place"] == label["stop"] and label["stop"] != NO_STOP
+
+
+@inner
+def node_of(trips: TripLabels | None, label: Label) -> int:
+    if trips is not None:
+        depot = label["place"] - len(trips.follows)
+        return widened(trips.nodes[depot, label["stop"]] if depot >= 0 else label["stop"])
+    return widened(label["stop"])
+
+
+@inner
+def trip_key(trips: TripLabels | None, side: Side, index: int) -> int:
+    if trips is not None:
+        return trips.present[index]["set_key"]
+    return side.labels[index]["set_key"]
+
+
+@inner
+def releases_at(trips: TripLabels | None, place: int) -> int:
+    """How many releases a job here may wait for."""
+    if trips is not None:
+        return len(trips.rules.releases) if is_depot(trips, place) else 0
+    return 0
+
+
+@inner
+def release_time(trips: TripLabels | None, ready: int) -> float:
+    if trips is not None:
+        return release_of(trips.rules, ready)
+    return NO_RELEASE
+
+
+@inner
+def waited_for(trips: TripLabels | None, place: int, ready: int, begins: float) -> int:
+    """`ready`, raised by the releases that a loading at this time has waited for anyway."""
+    if trips is not None:
+        return released_by(trips.rules, ready, begins) if is_depot(trips, place) else 0
+    return 0
+
+
+@inner
+def extend_trip(trips: TripLabels, set_keys: np.ndarray, parent: int, place: int, ready: int, slot: int) -> None:
+    before, after = trips.present[parent], trips.present[slot]
+    if is_depot(trips, place):
+        reload(trips.rules, before, place - len(trips.follows), ready, after, trips.sums[slot])
+        after["aboard"], after["set_key"] = 0, 0
+    else:
+        take(trips.rules, before, trips.sums[parent], place, after, trips.sums[slot])
+        after["aboard"], after["set_key"] = before["aboard"] | 1 << (place & 63), before["set_key"] ^ set_keys[place]
+
+
+@inner
+def is_aboard(trips: TripLabels, side: Side, index: int, stop: int) -> bool:
+    """Whether the label's present trip serves the stop."""
+    if not trips.present[index]["aboard"] >> (stop & 63) & 1:
+        return False
+    label = side.labels[index]
+    while is_at_a_stop(label) and label["stop"] != stop:
+        label = side.labels[label["parent"]]
+    return is_at_a_stop(label)
+
+
+@inner
+def carries_no_other(trips: TripLabels, side: Side, first: int, second: int) -> bool:
+    """Sums do not decide packing, but what fits beside a set also fits beside a part of it."""
+    if trips.present[first]["aboard"] & ~trips.present[second]["aboard"]:
+        return False
+    label = side.labels[first]
+    while is_at_a_stop(label) and is_aboard(trips, side, second, label["stop"]):
+        label = side.labels[label["parent"]]
+    return not is_at_a_stop(label)
