@@ -13,7 +13,7 @@ import numpy as np
 
 import rollspace
 from pipeline.master.cluster_source import ClusterSource
-from pipeline.master.generation import Generator, Start
+from pipeline.master.generation import Generator, Guess
 from pipeline.master.heuristic import guess_duals
 from pipeline.master.master import Master
 from pipeline.master.node import Node
@@ -51,7 +51,7 @@ def record(problem: Problem, path: Path) -> None:
     clusters = rolling_clusters(problem, run.best.routes, settings.cluster_size)
     master = Master(run, Objective(problem, run.best), Node.root(problem, run.best), Paths.of(run.best.routes))
     generator = Generator(master, ClusterSource(run, clusters), (pricing.QUICK,))
-    generator.start_near(Start(guess_duals(problem, run.best.routes)), _FOR_EVER, rounds=10)
+    generator.start_near(Guess(guess_duals(problem, run.best.routes)), _FOR_EVER, rounds=10)
     generator.converge(_FOR_EVER, 60, generator.centre)
     assert generator.centre is not None
     prices = master.prices(generator.centre)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.simple import round_trips
+from pipeline.pricing.costs import LeastCosts
 from pipeline.pricing.walks.q_routes import Inbound, QRoutes, best_rates, fill_q_routes
 from pipeline.pricing.walks.units import whole_units
 from pipeline.rules.problem import Problem
@@ -35,11 +36,9 @@ class Ascent:
 
     def __init__(self, problem: Problem, unserved: int, vehicles: int) -> None:
         self._places, self._units, self._capacity = _taking_part(problem)
-        fleet, self._orders = problem.fleet, problem.orders
-        self._fixed = float(fleet.opening_costs[fleet.count > 0].min())
-        self._unserved, self._vehicles = unserved, vehicles
+        self._fixed, rate, _ = LeastCosts.of(problem.fleet)
+        self._orders, self._unserved, self._vehicles = problem.orders, unserved, vehicles
         distance = problem.roads.distance[np.ix_(self._places, self._places)]
-        rate = fleet.rates[fleet.count > 0].min()
         cost = np.where(np.isfinite(distance), distance, 1e9) * rate
         np.fill_diagonal(cost, np.inf)
         # A route of orders too light to take part is no q-route, yet it earns the depot's prize like any other.
@@ -105,16 +104,13 @@ class Ascent:
         by_place[self._places] = prize + self._units * rates
         by_place[0] += self._fixed
         ranked = np.sort(by_place[1:])
-        served = (
-            ranked[: self._orders - self._unserved].sum() + np.minimum(ranked[self._orders - self._unserved :], 0).sum()
-        )
+        surely, perhaps = np.split(ranked, [self._orders - self._unserved])
+        served = float(surely.sum() + np.minimum(perhaps, 0).sum())
         shortfall = 1 - cover
         shortfall[0] = self._vehicles - cover[0]
         if prize[0] >= self._most_for_a_route:
             shortfall[0] = min(shortfall[0], 0.0)
-        return Shares(
-            float(served + by_place[0] * self._vehicles), by_place, (float(served), float(prize[0]))
-        ), shortfall
+        return Shares(served + float(by_place[0]) * self._vehicles, by_place, (served, float(prize[0]))), shortfall
 
     def _learn_arcs(self) -> None:
         for side, (table, nearest) in enumerate(zip(self._tables, self._nearest, strict=True)):

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.ascent import Ascent
-from pipeline.bounds.branching import climb_tree
-from pipeline.bounds.fleet import prove_fleet_bound
-from pipeline.bounds.ladder import price_relaxations
+from pipeline.bounds.priced import climb_tree, price_root, raised_to_plan
 from pipeline.bounds.simple import prove_quick_bounds
-from pipeline.bounds.walks import Aim, WalkBound, load_binds
-from pipeline.master.generation import Start
+from pipeline.bounds.walks import Aim, WalkBound
+from pipeline.master.generation import Guess
 from pipeline.master.node import ROUTES, Node, root_covers
 from pipeline.model.solution import DistanceBound, Route, Solution
+from pipeline.pricing.costs import LeastCosts
 from pipeline.rules.objective import Objective, rounding_error
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 
-# Beyond these sizes a relaxation is not priced to the end in a share of a run.
-_MOST_ORDERS_FOR_WALKS, _MOST_ORDERS_FOR_TREE, _MOST_ORDERS_FOR_LADDER = 1200, 150, 250
+# Beyond these numbers of orders, a relaxation is not priced to the end in a share of a run.
+_MOST_FOR_WALKS, _MOST_FOR_TREE_AFTER_WALKS = 1200, 150
+_MOST_FOR_ROOT, _MOST_FOR_ROOT_BEFORE_WALKS = 600, 250
 _ASCENT_BYTES_AN_ARC = 48
 _DEAR_VEHICLE = 0.5  # of a route's driving
 
@@ -67,74 +67,48 @@ class BoundTask:
 def _begin(worker: Worker) -> tuple[Run, Iterator[None]]:
     # With a worker of its own: this one keeps the run, and such a circle would hold on to all their memory.
     run = Run(worker.problem, worker.settings, InlineCrew(Worker(worker.problem, worker.settings)), 0.0)
-    return run, _Prover(run).steps()
+    return run, _steps(run)
 
 
-class _Prover:
+def _steps(run: Run) -> Iterator[None]:
+    """The bounds that suit the problem, cheapest first. It yields wherever it can pause."""
+    problem = run.problem
+    prove_quick_bounds(run)
+    if not run.best.routes:
+        return
+    yield
+    distance = _DistanceBounds(run)
+    guess = distance.ascend()
+    yield
+    has_walks = guess is not None and problem.orders <= _MOST_FOR_WALKS and problem.allows("priced walks")
+    prover = None
+    # The walks bound the distance, which says all of the cost only if every vehicle costs the same.
+    if not (has_walks and distance.has_one_price) and _root_suits(run, has_walks):
+        prover = yield from price_root(run, guess)
+    if has_walks and guess is not None:
+        yield from distance.walk(guess)
+    if prover and not run.best.unserved:  # else a plan that serves more, for more, would raise the tree's cutoff
+        yield from prover.steps()
+
+
+def _root_suits(run: Run, has_walks: bool) -> bool:
+    most = _MOST_FOR_ROOT_BEFORE_WALKS if has_walks else _MOST_FOR_ROOT
+    return run.problem.orders <= most and run.problem.allows("fleet bound") and root_covers(run.problem, run.best)
+
+
+class _DistanceBounds:
+    """The relaxations that bound the distance, and the cost that follows from it on the cheapest vehicles."""
+
     def __init__(self, run: Run) -> None:
-        self.run, fleet = run, run.problem.fleet
-        self._rates, self._fixed = fleet.rates[fleet.count > 0], np.sort(np.repeat(fleet.opening_costs, fleet.count))
-        self._distances = np.zeros(min(len(self._fixed), run.problem.orders))  # the least, with 1, 2, ... routes
+        self._run, fleet = run, run.problem.fleet
+        self._least, openings = LeastCosts.of(fleet), np.sort(np.repeat(fleet.opening_costs, fleet.count))
+        self.has_one_price = np.ptp(fleet.rates[fleet.count > 0]) == 0 == np.ptp(openings)
+        self._openings = openings[: run.problem.orders].cumsum()  # the least, with 1, 2, ... routes
+        self._distances = np.zeros(len(self._openings))  # likewise
 
-    def steps(self) -> Iterator[None]:
-        run, problem = self.run, self.run.problem
-        prove_quick_bounds(run)
-        if not run.best.routes:
-            return
-        yield
-        guess = self._ascend()
-        yield
-        ladder_suits = problem.orders <= _MOST_ORDERS_FOR_LADDER
-        walks_suit = guess is not None and problem.orders <= _MOST_ORDERS_FOR_WALKS and problem.allows("priced walks")
-        walks_suit = walks_suit and (load_binds(run) or not ladder_suits)
-        has_one_price = np.ptp(self._rates) == 0 == np.ptp(self._fixed)
-        if not (walks_suit and has_one_price):
-            if not problem.allows("priced relaxation"):
-                if problem.allows("fleet bound"):
-                    prove_fleet_bound(run, run.deadline)
-            elif ladder_suits and root_covers(problem, run.best):
-                price_relaxations(run, guess)
-            yield
-        if walks_suit and guess is not None:
-            guess[0] -= self._fixed[0]
-            tree_suits = has_one_price and problem.orders <= _MOST_ORDERS_FOR_TREE and root_covers(problem, run.best)
-            walks = WalkBound(run, self._aim(), guess / self._rates.min())
-            for lines in walks.climb(is_last=not tree_suits):
-                self._prove(lines)
-                yield
-                walks.aim = self._aim()
-            while tree_suits:
-                aim = self._aim()
-                for _ in self._branch(walks.start(), aim):
-                    yield
-                    if self._aim() != aim:
-                        break
-                tree_suits = self._aim() != aim
-
-    def _branch(self, start: Start, aim: Aim) -> Iterator[None]:
-        """Among plans with the best one's vehicles, if the aim is that; an LP with fewer says little of distance."""
-        run, rate, fixed = self.run, float(self._rates[0]), float(self._fixed[0])
-        start = start._replace(by_place=start.by_place * rate, by_cut=start.by_cut * rate)
-        start.by_place[0] += fixed
-        root, routes = Node.root(run.problem, run.best), aim.routes
-        if root.counts[ROUTES, 0] < routes == len(run.best.routes):
-
-            def prove_distance(cost: float) -> None:
-                # Rounding in a large fixed cost must not pass for distance.
-                self._prove([DistanceBound((cost - rounding_error(cost) / 2 - fixed * routes) / rate, 0.0, routes)])
-
-            return climb_tree(run, root.counting(ROUTES, routes, routes), start, prove_distance)
-        return climb_tree(run, root, start, run.prove)
-
-    def _aim(self) -> Aim:
-        """The plan's own number of vehicles, unless they are so cheap that only the cost is of interest."""
-        best, price = self.run.best, float(self._fixed[0] / self._rates.min())
-        is_dear = price > _DEAR_VEHICLE * best.distance / len(best.routes)
-        return Aim(len(best.routes) if is_dear else max(self.run.bounds.vehicles or 0, 1), price)
-
-    def _ascend(self) -> np.ndarray | None:
+    def ascend(self) -> np.ndarray | None:
         """Returns duals for the cost of plans that serve every order, if the best plan does."""
-        run, problem, rate = self.run, self.run.problem, float(self._rates.min())
+        run, problem, rate = self._run, self._run.problem, self._least.distance
         fits = problem.roads.is_dense and problem.orders**2 * _ASCENT_BYTES_AN_ARC < run.settings.memory_limit * 1e6
         if not (fits and rate > 0 and problem.allows("dual ascent")):
             return None
@@ -144,15 +118,52 @@ class _Prover:
         self._prove([DistanceBound(shares.driving[0] / rate, shares.driving[1] / rate)])
         return None if run.best.unserved else shares.by_place
 
+    def walk(self, guess: np.ndarray) -> Iterator[None]:
+        """The priced walks and, on a small problem, the tree. That starts anew whenever the aim changes."""
+        run, problem = self._run, self._run.problem
+        has_tree = (
+            self.has_one_price and problem.orders <= _MOST_FOR_TREE_AFTER_WALKS and root_covers(problem, run.best)
+        )
+        walks = WalkBound(run, self._aim(), np.append(guess[0] - self._least.route, guess[1:]) / self._least.distance)
+        for lines in walks.climb(is_last=not has_tree):
+            self._prove(lines)
+            yield
+            walks.aim = self._aim()
+        aim = None
+        while has_tree and aim != self._aim():
+            aim = self._aim()
+            for _ in self._branch(walks, aim.routes):
+                yield
+                if self._aim() != aim:
+                    break
+
+    def _branch(self, walks: WalkBound, routes: int) -> Iterator[None]:
+        """Among plans with the best one's vehicles, if the aim is that; an LP with fewer says little of distance."""
+        run, (opening, rate, _), (by_place, cuts, by_cut) = self._run, self._least, walks.guess()
+        guess = Guess(np.append(by_place[0] * rate + opening, by_place[1:] * rate), cuts, by_cut * rate)
+        root, learnt = Node.root(run.problem, run.best), (guess, walks.pricer.near, walks.master.columns)
+        if not root.counts[ROUTES, 0] < routes == len(run.best.routes):
+            return climb_tree(run, root, *learnt, run.prove)
+
+        def prove_distance(cost: float) -> None:
+            # Rounding in a large fixed cost must not pass for distance.
+            self._prove([DistanceBound((cost - rounding_error(cost) / 2 - opening * routes) / rate, 0.0, routes)])
+
+        return climb_tree(run, root.counting(ROUTES, routes, routes), *learnt, prove_distance)
+
+    def _aim(self) -> Aim:
+        """The plan's own number of vehicles, unless they are so cheap that only the cost is of interest."""
+        best, price = self._run.best, self._least.route / self._least.distance
+        is_dear = price > _DEAR_VEHICLE * best.distance / len(best.routes)
+        return Aim(len(best.routes) if is_dear else max(self._run.bounds.vehicles or 0, 1), price)
+
     def _prove(self, lines: list[DistanceBound]) -> None:
-        """With the cost that they imply: the least over every number of routes, on the cheapest vehicles."""
+        """With the cost that they imply: the least over every number of routes."""
         if not lines:
             return
-        run, best, routes = self.run, self.run.best, np.arange(1, len(self._distances) + 1)
+        run, best, routes = self._run, self._run.best, range(1, len(self._distances) + 1)
         for line in lines:
-            np.maximum(self._distances, [line.at(count) for count in routes.tolist()], out=self._distances)
-        costs = self._fixed[: len(routes)].cumsum() + self._rates.min() * self._distances
+            np.maximum(self._distances, [line.at(count) for count in routes], out=self._distances)
+        costs = self._openings + self._least.distance * self._distances
         cost = float(costs[max(run.bounds.vehicles or 0, 1) - 1 :].min())
-        # No cost lies between the cutoff and the best plan's.
-        is_reached = Objective(run.problem, best, penalises=False).cutoff(best) <= cost <= best.cost
-        run.prove(best.cost if is_reached else cost, None, best.unserved, lines)
+        run.prove(raised_to_plan(Objective(run.problem, best, penalises=False), best, cost), None, best.unserved, lines)

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.distances import cell_of, for_kernels
 from pipeline.model.solution import DistanceBound
 from pipeline.native.jit import allocating
+from pipeline.pricing.costs import LeastCosts
 from pipeline.rules import needs
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
@@ -34,7 +35,7 @@ def least_cost(problem: Problem, unserved: int, vehicles: int) -> float:
     if not fleet.count.any():
         return float(problem.prize[np.isfinite(problem.prize)].sum())
     routes = _least_routes(problem, unserved, vehicles)
-    rates = float(fleet.rates[fleet.count > 0].min()), float(fleet.time_rates[fleet.count > 0].min())
+    rates = LeastCosts.of(fleet)[1:]
     return _least_fixed(problem, vehicles, routes) + _least_driving(problem, unserved, routes, rates)
 
 
@@ -43,7 +44,7 @@ def _least_distance(problem: Problem, unserved: int, vehicles: int, cost: float)
     fleet = problem.fleet
     if Rule.PRIZES in problem.rules or not fleet.count.any():
         return []
-    routes, rate = _least_routes(problem, unserved, vehicles), float(fleet.rates[fleet.count > 0].min())
+    routes, rate = _least_routes(problem, unserved, vehicles), LeastCosts.of(fleet).distance
     fixed = _least_fixed(problem, vehicles, routes)
     if rate > 0 and Rule.COST_OF_TIME not in problem.rules:  # it spares the passes over the matrix
         return [DistanceBound((cost - rounding_error(cost) - fixed) / rate)]
@@ -57,7 +58,7 @@ def _least_routes(problem: Problem, unserved: int, vehicles: int) -> int:
 def _least_fixed(problem: Problem, vehicles: int, routes: int) -> float:
     fleet, firsts = problem.fleet, problem.fleet.first_kinds
     trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], fleet.count[firsts]))[:vehicles].sum()
-    cheapest_route = fleet.opening_costs[fleet.count > 0].min()
+    cheapest_route = LeastCosts.of(fleet).route
     paid = fleet.truck_costs @ fleet.trucks(fleet.taken)  # by the routes outside a part of the problem
     trucks = max(trucks - paid, vehicles * cheapest_route) if paid else trucks
     return float(trucks + (routes - vehicles) * cheapest_route)

@@ -10,7 +10,6 @@ import numpy as np
 from pipeline.master.cuts.cut import Cut
 from pipeline.master.master import WHOLE, Master, Relaxed
 from pipeline.model.settings import Settings
-from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import AGGRESSIVE, CAREFUL, QUICK, STRICT, Effort, Priced, Pricer
 from pipeline.pricing.prices import Prices
@@ -36,18 +35,29 @@ class LocalSource:
         self._last: tuple[Restrictions, np.ndarray] | None = None
         self.last_labels = 0
 
-    def open_arcs(self, restrictions: Restrictions) -> np.ndarray:
+    def _open_arcs(self, restrictions: Restrictions) -> np.ndarray:
         if self._last is None or self._last[0] is not restrictions:
             self._last = restrictions, restrictions.open_arcs(np.arange(self.pricer.problem.orders + 1))
         return self._last[1]
 
     def price(self, prices: Prices, restrictions: Restrictions, effort: Effort, deadline: Deadline) -> Priced:
         began = time.perf_counter()
-        priced = self.pricer.price(prices, self.open_arcs(restrictions), effort, deadline)
+        priced = self.pricer.price(prices, self._open_arcs(restrictions), effort, deadline)
         self._stats.pricing_seconds += time.perf_counter() - began
         self._stats.labels += priced.labels
         self.last_labels = priced.labels
         return priced
+
+    def narrow(
+        self, prices: Prices, restrictions: Restrictions, gap: float, most_labels: int, deadline: Deadline
+    ) -> tuple[np.ndarray, Paths | None]:
+        began = time.perf_counter()
+        promising, listed, labels = self.pricer.narrow(
+            prices, self._open_arcs(restrictions), gap, most_labels, deadline
+        )
+        self._stats.pricing_seconds += time.perf_counter() - began
+        self._stats.labels += labels
+        return promising, listed
 
 
 def route_efforts(settings: Settings) -> tuple[Effort, ...]:
@@ -57,17 +67,15 @@ def route_efforts(settings: Settings) -> tuple[Effort, ...]:
     return QUICK, CAREFUL, AGGRESSIVE
 
 
-class Start(NamedTuple):
+class Guess(NamedTuple):
     """Duals that are thought to be near the LP's last ones."""
 
     by_place: np.ndarray  # an order's, and at the depot a route's
     cuts: Sequence[Cut] = ()
     by_cut: np.ndarray = np.zeros(0)
-    near: Neighbourhoods | None = None
-    walks: Paths = Paths.of([])  # of any kind, and with any cost
 
 
-class Outcome(NamedTuple):
+class Generated(NamedTuple):
     relaxed: Relaxed | None  # the last optimum; None if there was no time for one
     bound: float  # proven for the node, or minus infinity
     settled: bool  # the last stage found no column
@@ -82,7 +90,7 @@ class Generator:
         self.centre: np.ndarray | None = None  # the duals with the best estimated bound so far
         self._estimate = -math.inf
 
-    def converge(self, deadline: Deadline, rounds: float = math.inf, centre: np.ndarray | None = None) -> Outcome:
+    def converge(self, deadline: Deadline, rounds: float = math.inf, centre: np.ndarray | None = None) -> Generated:
         """Generates until no stage finds a column, the node is cut off, or the time or the rounds run out."""
         master, run = self.master, self.master.run
         self.centre, self._estimate = centre, -math.inf
@@ -101,16 +109,19 @@ class Generator:
                 break
             leans = relaxed.violation > WHOLE and (proven or relaxed.value < cutoff)
             if not added and not (leans and master.discourage_violations()):
-                return Outcome(relaxed, bound if proven else best_bound, True, proven)
-        return Outcome(relaxed, best_bound, False, False)
+                return Generated(relaxed, bound if proven else best_bound, True, proven)
+        return Generated(relaxed, best_bound, False, False)
 
-    def start_near(self, start: Start, deadline: Deadline, rounds: float = math.inf) -> None:
+    def at_stages(self, first: int, past: int) -> "Generator":
+        return Generator(self.master, self.source, self.efforts[first:past])
+
+    def start_near(self, start: Guess, deadline: Deadline, rounds: float = math.inf) -> None:
         """Gathers columns while the duals are held below a guess by place, and then below ever looser caps.
 
         With few columns and long routes the LP is so degenerate that its own duals say nothing for many rounds.
         """
         master, orders = self.master, self.master.problem.orders
-        quick = Generator(master, self.source, self.efforts[:1])
+        quick = self.at_stages(0, 1)
         master.add_cuts(start.cuts)
         guess, usual = start.by_place, np.abs(start.by_place[1:]).mean()
         quick.centre = master.duals_of(guess)
@@ -118,7 +129,7 @@ class Generator:
         for share in _CAP_SHARES:
             margin = np.full(orders + 1, share * usual)
             margin[0] *= orders / max(len(master.run.best.routes), 1) / 2
-            master.cap_duals(guess + margin)
+            master.cap_duals(np.append(max(guess[0] + margin[0], 0.0), (guess + margin)[1:]))
             relaxed = quick.converge(deadline, rounds, quick.centre).relaxed
             if relaxed is None:
                 break

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.master.diving import dive, dive_on_arcs, recombine
-from pipeline.master.generation import Generator, Outcome, Source, Start, route_efforts
+from pipeline.master.generation import Generated, Generator, Guess, Source, route_efforts
 from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
 from pipeline.master.tree import Tree
@@ -42,14 +42,14 @@ class Guessing:
     def __init__(self, generator: Generator, rounds: int) -> None:
         self._generator, self._rounds, self._run = generator, rounds, generator.master.run
 
-    def relax(self, node: Node, deadline: Deadline) -> Outcome:
+    def relax(self, node: Node, deadline: Deadline) -> Generated:
         return self._generator.converge(deadline, self._rounds)._replace(settled=not deadline.passed)
 
     def accept(self, relaxed: Relaxed) -> bool:
         self._run.offer(relaxed.support.routes(self._run.problem))
         return True
 
-    def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
+    def strengthen(self, node: Node, relaxed: Relaxed, bound: float, deadline: Deadline) -> bool:
         return False
 
     def report(self, bound: float) -> None:
@@ -83,7 +83,7 @@ def branch_and_price(run: Run, source: Source, columns: Paths, allowance: Allowa
         and not run.best.unserved
         and run.problem.allows("guessed duals")
     ):
-        generator.start_near(Start(guess_duals(run.problem, run.best.routes)), at_root, allowance.node_rounds)
+        generator.start_near(Guess(guess_duals(run.problem, run.best.routes)), at_root, allowance.node_rounds)
     relaxed = generator.converge(at_root, allowance.root_rounds, generator.centre).relaxed
     if relaxed is None or relaxed.value >= master.objective.cutoff(run.best):
         return master
@@ -92,7 +92,7 @@ def branch_and_price(run: Run, source: Source, columns: Paths, allowance: Allowa
         dive(generator, deadline.sooner(0.7 * deadline.left), allowance.detours, allowance.node_rounds)
         if len(run.best.routes) <= _FEW_ROUTES:
             dive_on_arcs(generator, deadline.sooner(0.7 * deadline.left), allowance.detours, allowance.node_rounds)
-    tree = Tree(generator, Guessing(generator, allowance.node_rounds), root)
+    tree = Tree(master, Guessing(generator, allowance.node_rounds), [root])
     tree.explore(deadline.sooner(0.6 * deadline.left), allowance.nodes)
     master.enter(root)
     if relaxed := generator.converge(deadline, 0).relaxed:

@@ -13,7 +13,7 @@ from pipeline.rules.needs import least_routes
 from pipeline.rules.problem import Problem
 
 # The rows of `Node.counts`: these two, and then the routes of each kind. Orders with a prize are not counted.
-UNSERVED, ROUTES, FIRST_TYPE = 0, 1, 2
+UNSERVED, ROUTES, FIRST_KIND = 0, 1, 2
 
 
 def root_covers(problem: Problem, best: Solution) -> bool:
@@ -22,7 +22,7 @@ def root_covers(problem: Problem, best: Solution) -> bool:
     return min(len(best.routes), int(np.isinf(problem.prize[1:]).sum()) - best.unserved) >= asked
 
 
-@dataclass
+@dataclass(eq=False)
 class Node:
     restrictions: Restrictions
     counts: np.ndarray  # (2 + types, 2): the least and the most of each count
@@ -52,10 +52,10 @@ class Node:
     def holds(self, plan: Solution, trucks: Trucks) -> bool:
         paths = Paths.of(plan.routes)
         counts = np.append(
-            [plan.unserved, paths.size], np.bincount(paths.kinds, minlength=len(self.counts) - FIRST_TYPE)
+            [plan.unserved, paths.size], np.bincount(paths.kinds, minlength=len(self.counts) - FIRST_KIND)
         )
         serves = np.isin(np.flatnonzero(self.restrictions.must_serve[1:]) + 1, paths.heads).all()
-        counts, (least, most) = np.append(counts, trucks.needed(counts[FIRST_TYPE:])), self.ranges.T
+        counts, (least, most) = np.append(counts, trucks.needed(counts[FIRST_KIND:])), self.ranges.T
         within = (least <= counts).all() and (counts <= most).all()
         return bool(serves and within and not plan.missing_routes and self.restrictions.permit(paths).all())
 
@@ -75,7 +75,7 @@ class Node:
 
     def least_sum(self, by_type: np.ndarray) -> float:
         """The least that the node's routes can add up to, if each adds its type's amount."""
-        used, most = self.counts[FIRST_TYPE:].T.copy()
+        used, most = self.counts[FIRST_KIND:].T.copy()
         for kind in np.argsort(by_type):
             wanted = self.counts[ROUTES, 1 if by_type[kind] < 0 else 0] - used.sum()
             used[kind] += min(max(wanted, 0), most[kind] - used[kind])

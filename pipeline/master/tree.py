@@ -3,16 +3,15 @@
 import heapq
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 from pipeline.master.branching import split, split_on_count
-from pipeline.master.generation import Generator, Outcome
-from pipeline.master.master import Relaxed
+from pipeline.master.generation import Generated
+from pipeline.master.master import Master, Relaxed
 from pipeline.master.node import Node
 from pipeline.rules.loading.scratch import Undecided
 from pipeline.run.crew import Deadline
-
-_PATIENCE = 0.05  # seconds between looks at the deadline, while waiting for nodes
 
 
 class Tactics(Protocol):
@@ -22,14 +21,17 @@ class Tactics(Protocol):
 
     bound_elsewhere: float  # set by the tree: the least bound of the nodes other than the one at hand
 
-    def relax(self, node: Node, deadline: Deadline) -> Outcome: ...
+    def relax(self, node: Node, deadline: Deadline) -> Generated: ...
 
     def accept(self, relaxed: Relaxed) -> bool:
         """Offers a whole optimum to the run. If it is no plan, cuts it off instead and returns False."""
         ...
 
-    def strengthen(self, node: Node, outcome: Outcome, deadline: Deadline) -> bool:
-        """Works on a fractional node. Returns True if it should be looked at again before it is split."""
+    def strengthen(self, node: Node, relaxed: Relaxed, bound: float, deadline: Deadline) -> bool:
+        """Works on a fractional node. Returns True if it should be looked at again before it is split.
+
+        `bound` is what the duals of `relaxed` prove, or minus infinity.
+        """
         ...
 
     def report(self, bound: float) -> None:
@@ -37,33 +39,19 @@ class Tactics(Protocol):
         ...
 
 
-class Elsewhere(Protocol):
-    """Other processes that explore open nodes."""
-
-    @property
-    def away(self) -> list[Node]: ...
-
-    @property
-    def wants_node(self) -> bool: ...
-
-    def send(self, node: Node, deadline: Deadline) -> None: ...
-
-    def collect(self, seconds: float) -> list[Node]: ...
-
-
 class Tree:
-    def __init__(self, generator: Generator, tactics: Tactics, root: Node, elsewhere: Elsewhere | None = None) -> None:
-        self._master, self._run, self._tactics = generator.master, generator.master.run, tactics
-        self._elsewhere = elsewhere
+    def __init__(self, master: Master, tactics: Tactics, nodes: Sequence[Node]) -> None:
+        self._master, self._run, self._tactics = master, master.run, tactics
         self._ticket = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
-        self._given_up: Node | None = None  # of the nodes that could be neither closed nor split, the lowest
-        self._push(root)
+        self._lent: list[Node] = []  # being explored elsewhere
+        self._given_up: list[Node] = []  # of the nodes that could be neither closed nor split, the lowest
+        self._push(nodes)
 
     @property
     def bound(self) -> float:
-        nodes = [*(entry[2] for entry in self._open[:1]), *(self._elsewhere.away if self._elsewhere else ())]
-        return min((node.bound for node in (*nodes, self._given_up) if node), default=math.inf)
+        nodes = *(entry[2] for entry in self._open[:1]), *self._lent, *self._given_up
+        return min((node.bound for node in nodes), default=math.inf)
 
     @property
     def is_closed(self) -> bool:
@@ -74,36 +62,42 @@ class Tree:
         return bool(self._open and self._open[0][0] < self._cutoff and self._has_room())
 
     @property
+    def awaits_nodes(self) -> bool:
+        return any(node.bound < self._cutoff for node in self._lent)
+
+    @property
     def _cutoff(self) -> float:
         return self._master.objective.cutoff(self._run.best)
 
     def unfinished(self) -> list[Node]:
-        return [entry[2] for entry in self._open] + ([self._given_up] if self._given_up else [])
+        return [*(entry[2] for entry in self._open), *self._lent, *self._given_up]
 
     def explore(self, deadline: Deadline, nodes: float = math.inf, rounds: float = math.inf) -> None:
         """Goes on until no node is left, or the time, the nodes or the memory run out. It may be called again.
 
         A node that is not done after so many `rounds` of strengthening goes back among the open ones.
         """
-        elsewhere = self._elsewhere
-        while nodes > 0 and not deadline.passed:
-            node = self._take()
-            while node and elsewhere and elsewhere.wants_node and (other := self._take()):
-                elsewhere.send(other, deadline)
-            awaited = elsewhere and any(each.bound < self._cutoff for each in elsewhere.away)
-            if node is None and not awaited:
-                return
-            children = []
-            if node is not None:
-                self._run.stats.nodes += 1
-                nodes -= 1
-                try:
-                    children = self._visit(node, deadline, rounds)
-                except Undecided:  # its best plan may or may not load, so the node keeps its bound and stays unclosed
-                    self._give_up(node)
-            for child in children + (elsewhere.collect(0.0 if node else _PATIENCE) if elsewhere else []):
-                self._push(child)
+        while nodes > 0 and not deadline.passed and (node := self._take()):
+            self._run.stats.nodes += 1
+            nodes -= 1
+            try:
+                self._push(self._visit(node, deadline, rounds))
+            except Undecided:  # its best plan may or may not load, so the node keeps its bound and stays unclosed
+                self._give_up(node)
             self._tactics.report(self.bound)
+
+    def lend(self) -> Node | None:
+        """The second-best open node. Its bound counts until it is taken back."""
+        best, lent = self._take(), self._take()
+        self._push([best] if best else [])
+        self._lent += [lent] if lent else []
+        return lent
+
+    def take_back(self, lent: Node, left: Sequence[Node]) -> None:
+        """`left` holds all plans of the lent node that might still beat the best."""
+        self._lent.remove(lent)
+        self._push(left)
+        self._tactics.report(self.bound)
 
     def _take(self) -> Node | None:
         while self.can_go_on:
@@ -113,8 +107,9 @@ class Tree:
             self._give_up(node)
         return None
 
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, next(self._ticket), node))
+    def _push(self, nodes: Sequence[Node]) -> None:
+        for node in nodes:
+            heapq.heappush(self._open, (node.bound, next(self._ticket), node))
 
     def _has_room(self) -> bool:
         rules = self._open[0][2].restrictions
@@ -144,13 +139,12 @@ class Tree:
                 return self._give_up(node) if tactics.proves and node.bound < self._cutoff else []
             if children := split_on_count(node, relaxed):
                 return children
-            if not tactics.strengthen(node, outcome, deadline):
+            if not tactics.strengthen(node, relaxed, outcome.bound if outcome.proven else -math.inf, deadline):
                 strong = tactics.proves and self._run.settings.uses("strong-branching")
                 return split(self._master, relaxed, strong, deadline) or self._give_up(node)
         return []
 
     def _give_up(self, node: Node) -> list[Node]:
         node.is_stuck = True
-        if self._given_up is None or node.bound < self._given_up.bound:
-            self._given_up = node
+        self._given_up = [min([*self._given_up, node], key=lambda each: each.bound)]
         return []

@@ -39,9 +39,9 @@ class Trucks(NamedTuple):
         return trucks
 
     def add_to(self, program: LinearProgram, first_row: int) -> None:
-        types, none = np.arange(len(self.cost)), np.zeros(0, np.int64)
+        types = np.arange(len(self.cost))
         lower = np.append(np.zeros(len(types)), np.full(len(self.kinds), -np.inf))
-        program.add_rows(lower, np.append(self.most, self.free), Sparse.of(none, none, np.zeros(0), self.rows))
+        program.add_rows(lower, np.append(self.most, self.free), Sparse.empty(self.rows))
         signs = np.append(np.ones(len(types)), -np.ones(len(self.kinds)))
         rows = first_row + np.arange(self.rows)
         program.add_columns(self.cost, Sparse.of(np.append(types, self.type_of), rows, signs, len(types)))

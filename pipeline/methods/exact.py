@@ -9,13 +9,13 @@ from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
 from pipeline.master.node import Node, root_covers
-from pipeline.master.tree import Tree
 from pipeline.pricing import pricer as pricing
+from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
 from pipeline.pricing.paths import Paths
-from pipeline.pricing.pricer import Effort, Pricer, PricerMemory
-from pipeline.proof.subtrees import Subtrees
-from pipeline.proof.tactics import ProvingByPricing
+from pipeline.pricing.pricer import NEIGHBOURS, Effort, Pricer, PricerMemory
+from pipeline.proof.prover import Proof, Prover
+from pipeline.proof.subtrees import explore_with_crew
 from pipeline.proof.tightening import first_relaxation, relaxed_efforts
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import NO_FIT
@@ -29,7 +29,6 @@ MOST_ORDERS = 1000  # beyond this, the arrays of one pricing round outlast any d
 _MOST_ELEMENTARY = 10  # up to this many orders, labels always remember every stop and test loading
 _MOST_SETS = 30_000  # they also do where loading is more than one sum, and at most so many sets are light enough
 _LOAD_STEPS = 1000
-_NEIGHBOURS = 8
 _MOST_POOL_COLUMNS = 30_000
 _ROOMY = 0.8
 
@@ -43,43 +42,27 @@ def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None
     if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS or not problem.allows("exact"):
         return
     small = _suits_elementary_labels(problem)
-    memory = memory or PricerMemory(problem.cargo, run.settings)
-    pricer = Pricer(problem, run.settings, memory, problem.orders if small else _NEIGHBOURS)
-    source = LocalSource(pricer, run.stats)
+    memory, neighbours = memory or PricerMemory(problem.cargo, run.settings), problem.orders if small else NEIGHBOURS
     if run.best.unserved and run.settings.uses("diving"):
         # A plan that serves every order spares the tree its huge penalties.
-        dive(Generator(_new_master(run), source, route_efforts(run.settings)[:1]), deadline, rounds=200)
-    if not small:
-        pricer.relaxation = first_relaxation(problem)
-    if _has_spare_capacity(run):
-        pricer.relaxation = pricer.relaxation._replace(load=False)
-    master = _new_master(run)
-    generator = Generator(master, source, _efforts(run, small))
-    tactics = ProvingByPricing(generator, source, lambda bound: _report_bound(run, master.objective, bound))
-    tree = Tree(generator, tactics, master.node, Subtrees(generator, pricer))
-    tree.explore(deadline)
-    if tree.is_closed and root_covers(problem, run.best):
+        master = Master(run, Objective(problem, run.best), _root(run), _known_columns(run))
+        source = LocalSource(Pricer(problem, run.settings, memory, neighbours), run.stats)
+        dive(Generator(master, source, route_efforts(run.settings)[:1]), deadline, rounds=200)
+    relaxation = (Relaxation() if small else first_relaxation(problem))._replace(load=not _has_spare_capacity(run))
+    objective, efforts = Objective(problem, run.best), _efforts(run, small)
+    proof = Proof([_root(run)], objective, efforts, relaxation, neighbours, _known_columns(run))
+    prover = Prover(run, proof, lambda cost: run.prove(cost, unserved=run.best.unserved), memory, seeks_plans=True)
+    explore_with_crew(prover, deadline)
+    if prover.tree.is_closed and root_covers(problem, run.best):
         run.prove_optimal()
-
-
-def _report_bound(run: Run, objective: Objective, bound: float) -> None:
-    """The open nodes' bound speaks only of plans that beat the best. From the cutoff on it says that there is none."""
-    best = run.best
-    cost = bound - objective.penalty * best.unserved
-    if cost > 0 and bound < objective.cutoff(best) and root_covers(run.problem, best):
-        run.prove(cost, unserved=best.unserved)
 
 
 def _suits_elementary_labels(problem: Problem) -> bool:
     """The relaxation keeps one sum of the loading. Where more binds, it can be whole vehicles short of the optimum."""
     if problem.orders <= _MOST_ELEMENTARY:
         return True
-    cargo = problem.cargo
-    if (
-        problem.has_trips
-        or problem.orders > MOST_NEIGHBOURS
-        or not (cargo.needs_packing.any() or cargo.limit.shape[1] > 1)
-    ):
+    has_one_sum = problem.cargo.limit.shape[1] == 1 and not problem.cargo.needs_packing.any()
+    if has_one_sum or problem.has_trips or problem.orders > MOST_NEIGHBOURS:
         return False
     return min(map(_sets_within_a_vehicle, load_shares(problem)[:, 1:])) <= _MOST_SETS
 
@@ -92,14 +75,17 @@ def _sets_within_a_vehicle(shares: np.ndarray) -> float:
     return float(by_load.sum())
 
 
-def _new_master(run: Run) -> Master:
+def _root(run: Run) -> Node:
     problem = run.problem
     root, loader = Node.root(problem, run.best), Loader(problem.cargo)
     # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
     for kind, stop in itertools.product(range(problem.kinds), range(1, problem.orders + 1)):
         root.restrictions.barred[kind, stop] = loader.verdict(kind, [stop]) == NO_FIT
-    columns = Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
-    return Master(run, Objective(problem, run.best), root, columns)
+    return root
+
+
+def _known_columns(run: Run) -> Paths:
+    return Paths.of([*run.pool.routes()[-_MOST_POOL_COLUMNS:], *run.best.routes])
 
 
 def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:

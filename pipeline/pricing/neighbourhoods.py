@@ -33,7 +33,14 @@ class Neighbourhoods(NamedTuple):
         position[np.arange(1, places)[:, None], members[1:, :size]] = np.arange(size)
         return cls(members, np.where(np.arange(places) > 0, size, 0), position)
 
-    def forbid_cycles(self, stops: list[int], most: int) -> bool:
+    def copy(self) -> "Neighbourhoods":
+        return Neighbourhoods(*map(np.array, self))
+
+    def forbid_cycles(self, paths: Paths, most: int) -> bool:
+        """Grows to at most so many members a stop, for the first paths first. Returns whether it grew at all."""
+        return sum(self._forbid_cycles(paths.stops(index).tolist(), most) for index in range(paths.size)) > 0
+
+    def _forbid_cycles(self, stops: list[int], most: int) -> bool:
         """Makes the stops inside this path's cycles remember the repeated one. Returns whether any did."""
         grown, seen_at = False, dict[int, int]()
         for index, stop in enumerate(stops):

@@ -25,6 +25,7 @@ from pipeline.rules.scope import Rule
 from pipeline.rules.trip_state import servable
 from pipeline.run.crew import Deadline
 
+NEIGHBOURS = 8  # of each stop, at the start
 _ALL = 2**31
 
 
@@ -76,10 +77,13 @@ class PricerMemory:
 
 
 class Pricer:
-    def __init__(self, problem: Problem, settings: Settings, memory: PricerMemory, neighbours: int = 8) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, memory: PricerMemory, near: Neighbourhoods | int = NEIGHBOURS
+    ) -> None:
         self.problem, self._memory = problem, memory
         self._filters_arcs = settings.uses("arc-filtering")
-        self.near, self.relaxation = Neighbourhoods.nearest(_apart(problem), neighbours), Relaxation()
+        self.near = Neighbourhoods.nearest(_apart(problem), near) if isinstance(near, int) else near.copy()
+        self.relaxation = Relaxation()
         self._kinds = [k for k in np.flatnonzero(problem.fleet.count).tolist() if servable(problem, k)[1:].any()]
         self._graphs: dict[tuple[int, Relaxation], PricingGraph] = {}
         self._completers: dict[PricingGraph, Completer] = {}

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from pipeline.master.cuts.separation import Packer
 from pipeline.master.master import Master, Relaxed
+from pipeline.master.packer import Packer
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.paths import Paths
@@ -61,11 +61,10 @@ class Tightener:
         if ignores_packing and not self._packer.may_load(support).all():
             self.pack_trips()
             changed = True
-        if self._master.run.settings.uses("ng-growth"):
-            most_used = np.argsort(-relaxed.levels)
-            if sum(pricer.near.forbid_cycles(support.stops(k).tolist(), _MOST_NEIGHBOURS) for k in most_used):
-                self._master.keep_only(pricer.near.permit)
-                changed = True
+        most_used_first = support.take(np.argsort(-relaxed.levels))
+        if self._master.run.settings.uses("ng-growth") and pricer.near.forbid_cycles(most_used_first, _MOST_NEIGHBOURS):
+            self._master.keep_only(pricer.near.permit)
+            changed = True
         return changed
 
     def needs_rests(self, relaxed: Relaxed) -> bool:

@@ -1,4 +1,4 @@
-"""The priced walks against a list of all routes, their cuts, and the bound on distance on its way to the plan."""
+"""The priced walks against a list of all routes, and the bound on distance on its way to the plan."""
 
 import itertools
 import json
@@ -9,13 +9,10 @@ import numpy as np
 import pytest
 
 import rollspace
-from pipeline.bounds import choose
 from pipeline.bounds.choose import BoundTask
-from pipeline.master.cuts.capacity import short_of_vehicles
 from pipeline.model.instance import Driver
 from pipeline.model.settings import Settings
-from pipeline.model.solution import DistanceBound, Route
-from pipeline.pricing.paths import Paths
+from pipeline.model.solution import DistanceBound
 from pipeline.pricing.walks.pricer import EXACT, WalkPricer
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -59,13 +56,6 @@ def test_an_exact_round_finds_the_cheapest_route(keeps_time):
     assert found > 15
 
 
-def test_three_orders_that_need_two_vehicles_are_not_served_by_one_and_a_half():
-    walks = Paths.of([Route(0, stops, 0.0, 0.0) for stops in ((1, 2), (2, 3), (3, 1), (4,))])
-    shares, levels = np.array([[0, 0.4, 0.4, 0.4, 0.9]]), np.array([0.5, 0.5, 0.5, 1])
-    sets, needs = short_of_vehicles(shares, walks, levels, 5, np.random.default_rng(0))
-    assert (np.flatnonzero(sets[0]).tolist(), needs[0]) == ([1, 2, 3], 2)
-
-
 def test_a_paused_bound_goes_on_where_it_was():
     problem = Problem.of(rollspace.read(INSTANCES / "M2.json"))
     plan, worker = problem.solution(greedy_routes(problem)), Worker(problem, Settings())
@@ -103,8 +93,7 @@ def test_a_bound_for_one_number_of_vehicles_says_nothing_of_another(tmp_path):
     assert (run.bounds.distance_at(2), run.bounds.distance_at(1), run.stats.false_bounds) == (59, 39, 0)
 
 
-def test_the_tree_bounds_the_distance_of_a_plan_with_a_truck_to_spare(monkeypatch):
-    monkeypatch.setattr(choose, "load_binds", lambda run: True)
+def test_the_tree_bounds_the_distance_of_a_plan_with_a_truck_to_spare():
     tight = 0
     for seed in range(3, 50, 5):
         instance = oracle_case(seed)

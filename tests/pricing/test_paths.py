@@ -56,5 +56,5 @@ def test_a_cycle_is_forbidden_just_when_every_stop_on_it_remembers_the_repeated_
 
     assert near.permit(paths).tolist() == [slow(walk) for walk in walks]
     cyclic = next(walk for walk in walks if len(set(walk)) == 3 and slow(walk))
-    assert near.forbid_cycles(list(cyclic), 8)
+    assert near.forbid_cycles(paths.take([walks.index(cyclic)]), 8)
     assert not near.permit(paths)[walks.index(cyclic)]

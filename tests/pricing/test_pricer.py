@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from pipeline.master.cuts.cut import Cut, subset_rows, tolls
+from pipeline.master.cuts.cut import Cut, with_cuts
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
@@ -47,12 +47,7 @@ def random_prices(problem, seed, cuts=0):
         drawn.append(Cut(members, 1, memory) if index % 8 else Cut(members, 1, kind=index % 3 - 1))
     duals = -rng.uniform(0, 800 / max(cuts, 1), cuts)
     order = np.append(0.0, rng.uniform(-50, 700, problem.orders))
-    prices = Prices(
-        order,
-        problem.fleet.opening_costs.copy(),
-        tolls(drawn, duals, problem.kinds),
-        subset_rows(drawn, duals, places),
-    )
+    prices = with_cuts(Prices.plain(order, problem.fleet.opening_costs), drawn, duals)
     return prices, list(zip(drawn, duals, strict=True))
 
 

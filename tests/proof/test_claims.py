@@ -17,7 +17,7 @@ from pipeline.methods.exact import solve_exact
 from pipeline.model.instance import Item, Order, Place
 from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds
-from pipeline.proof import tactics
+from pipeline.proof import fixing
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
 from pipeline.run.crew import Worker
@@ -129,7 +129,7 @@ def test_a_closed_gap_proves_nothing_while_more_orders_might_be_served(case):
 def test_a_solver_that_cannot_tell_closes_no_node(case, monkeypatch, method):
     _, problem, best, dear = case
     monkeypatch.setattr(HighsProgram, method, lambda *_: None if method == "solve" else WholeResult(None, False))
-    monkeypatch.setattr(tactics, "_WIDEST_GAP", 1e9)
+    monkeypatch.setattr(fixing, "_WIDEST_GAP", 1e9)
     run = new_run(problem, 3.0, dear.routes, ["diving"])
     solve_exact(run, run.deadline)
     assert run.bounds.cost <= best.cost + 1e-6

@@ -1,17 +1,21 @@
 """The exact method against brute force and the bundled optima."""
 
 import csv
+import pickle
 from dataclasses import replace
 
 import pytest
 
 import rollspace
-from pipeline.master.node import root_covers
+from pipeline.master.node import Node, root_covers
 from pipeline.methods import exact
 from pipeline.methods.exact import solve_exact
 from pipeline.model.settings import ACCELERATIONS, PROOF_DEVICES
 from pipeline.pricing import pricer as pricing
-from pipeline.proof import subtrees, tactics
+from pipeline.pricing.graph import Relaxation
+from pipeline.proof import fixing, subtrees, tactics
+from pipeline.proof.prover import Proof, Prover
+from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.search.greedy import greedy_routes
 from support import INSTANCES
@@ -25,8 +29,8 @@ def as_if_large(monkeypatch):
     """Small cases go the way of large ones: ng-routes with cycles, loading by cuts, and a tree on listed routes."""
     monkeypatch.setattr(exact, "_MOST_ELEMENTARY", 0)
     monkeypatch.setattr(exact, "_MOST_SETS", 0)
-    monkeypatch.setattr(exact, "_NEIGHBOURS", 3)
-    monkeypatch.setattr(tactics, "_WIDEST_GAP", 1e9)
+    monkeypatch.setattr(exact, "NEIGHBOURS", 3)
+    monkeypatch.setattr(fixing, "_WIDEST_GAP", 1e9)
     monkeypatch.setattr(tactics, "_LARGEST_MIP", 12)
 
 
@@ -95,6 +99,24 @@ def test_nodes_may_be_explored_on_workers_that_get_lost(as_if_large, monkeypatch
         assert run.bounds.optimal and not optimum.beats(run.best)
         sent += run.crew.submitted
     assert sent > 20
+
+
+def test_a_proof_goes_on_in_a_new_prover_after_every_node():
+    handed_over = 0
+    for seed in range(25):
+        problem, _, optimum = solved_case(seed, matrix=True)
+        run = new_run(problem, routes=greedy_routes(problem), without=PROOF_DEVICES)
+        root, efforts = Node.root(problem, run.best), (pricing.ELEMENTARY_EXACT,)
+        proof = Proof([root], Objective(problem, run.best), efforts, Relaxation(), problem.orders)
+        while True:
+            prover = Prover(run, proof, lambda cost: None)
+            prover.tree.explore(run.deadline, nodes=1)
+            if not prover.tree.can_go_on:
+                break
+            proof = pickle.loads(pickle.dumps(prover.hand_over(prover.tree.unfinished())))
+            handed_over += 1
+        assert prover.tree.is_closed and not optimum.beats(run.best), seed
+    assert handed_over > 5
 
 
 def test_devices_agree_on_a_week_too_large_for_brute_force():

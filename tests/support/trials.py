@@ -16,7 +16,7 @@ from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.methods import exact
 from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.settings import PROOF_DEVICES, Settings
-from pipeline.proof import tactics
+from pipeline.proof import fixing, tactics
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
@@ -175,9 +175,10 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
     with ExitStack() as patches:
         if alone:  # go the way of a large instance, on which each device has work to do
             patches.enter_context(
-                mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, _NEIGHBOURS=problem.orders // 2)
+                mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, NEIGHBOURS=problem.orders // 2)
             )
-            patches.enter_context(mock.patch.multiple(tactics, _WIDEST_GAP=1e12, _LARGEST_MIP=60))
+            patches.enter_context(mock.patch.object(fixing, "_WIDEST_GAP", 1e12))
+            patches.enter_context(mock.patch.object(tactics, "_LARGEST_MIP", 60))
         exact.solve_exact(run, run.deadline)
     best = run.best
     if best.unserved < oracle.unserved or exceeds(oracle.least_cost(best.unserved), best.cost):

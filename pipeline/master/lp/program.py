@@ -13,6 +13,10 @@ class Sparse(NamedTuple):
     values: np.ndarray
 
     @classmethod
+    def empty(cls, count: int) -> "Sparse":
+        return cls(np.zeros(count + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+
+    @classmethod
     def of(cls, vectors: np.ndarray, indices: np.ndarray, values: np.ndarray, count: int) -> "Sparse":
         """From entries in any order. Those in the same cell add up."""
         cells, cell_of_entry = np.unique(vectors.astype(np.int64) << 32 | indices, return_inverse=True)
