@@ -50,9 +50,8 @@ class Network:
         for stop, served in self.served.items():
             model += served == pulp.lpSum(each.serves[stop] for each in self.vehicles if stop in each.serves)
         for kind in kinds:
-            model += pulp.lpSum(each.used for each in self.vehicles if each.kind == kind) <= int(
-                problem.fleet.count[kind]
-            )
+            used = pulp.lpSum(each.used for each in self.vehicles if each.kind == kind)
+            model += used <= int(problem.fleet.count[kind])
         if problem.fleet.min_routes and self.vehicles:
             model += pulp.lpSum(each.used for each in self.vehicles) >= problem.fleet.min_routes
         self._forbid_subtours()

@@ -1,17 +1,15 @@
 """Rolling over the plan: neighbouring routes are solved again, on all workers at once."""
 
-import contextlib
 import itertools
-import time
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import numpy as np
 
 from pipeline.methods.recombine import Depth, Recombined, RegionTask, wide_region
+from pipeline.methods.rolling.errands import errands
 from pipeline.model.solution import Route
 from pipeline.pricing.clusters import nearest_routes
-from pipeline.run.crew import Deadline, WorkerLost
+from pipeline.run.crew import Deadline
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
 
@@ -34,7 +32,7 @@ _STEPS = (
 )
 _CHEAP_STEPS = 3
 _MOST_ORDERS, MOST_EXACT = 120, 45
-_LONGEST_TASK, _LONGEST_WIDE_TASK, _GRACE = 15.0, 60.0, 0.15  # seconds
+_LONGEST_TASK, _LONGEST_WIDE_TASK = 15.0, 60.0  # seconds
 _MOST_UNSERVED = 15
 
 
@@ -43,54 +41,34 @@ class Regions:
         self._run = run
         self._steps: tuple[tuple[int, int, Depth], ...] = _STEPS
         self._tried: set[tuple[frozenset[Route], tuple[int, ...], Depth]] = set()
-        self._running: dict[Future[Recombined], tuple[int, RegionTask]] = {}
         self._random = np.random.default_rng(run.settings.seed)
         self._neighbours: tuple[tuple[Route, ...], dict[int, list[int]]] = (), {}
 
     def improve(self, deadline: Deadline, pause: Deadline, cheaply: bool = False) -> bool:
         """Starts no task after `pause`. Returns whether every such region of the best plan has been tried."""
         self._steps = _STEPS[:_CHEAP_STEPS] if cheaply else _STEPS
-        while True:
-            exhausted = False
-            for worker in sorted(set(range(self._run.crew.size)) - {each for each, _ in self._running.values()}):
-                if deadline.passed or pause.passed:
-                    break
-                if (task := self._next_task(deadline)) is None:
-                    exhausted = True
-                    break
-                self._running[self._run.crew.submit(worker, task)] = worker, task
-            if not self._running:
-                return exhausted
-            began = time.perf_counter()
-            is_late = deadline.passed
-            done = wait(self._running, _GRACE, FIRST_COMPLETED).done
-            self._run.stats.waiting_seconds += time.perf_counter() - began
-            for future in done:
-                task = self._running.pop(future)[1]
-                with contextlib.suppress(WorkerLost):
-                    self._take(task, future.result())
-            if is_late and not done:  # the run was stopped, which a task on a worker does not hear
-                self._running.clear()
+        for task, result in errands(self._run, lambda out: self._next_task(out, deadline), deadline, pause):
+            if result is not None:
+                self._take(task, result)
+        return not (deadline.passed or pause.passed)
 
-    def _next_task(self, deadline: Deadline) -> RegionTask | None:
-        busy = {stop for _, task in self._running.values() for stop in _stops(task.routes, task.unserved)}
-        problem, plan = self._run.problem, self._run.best.routes
-        for anchor in (
-            self._random.permutation(len(plan)).tolist() if problem.has_trips and deadline.left < np.inf else ()
-        ):
-            task = wide_region(problem, plan, anchor, min(0.7 * deadline.left, _LONGEST_WIDE_TASK))
+    def _next_task(self, out: list[RegionTask], deadline: Deadline) -> RegionTask | None:
+        busy = {stop for task in out for stop in _stops(task.routes, task.unserved)}
+        for task in self._tasks(deadline.left):
             key = frozenset(task.routes), task.unserved, task.depth
             if key not in self._tried and busy.isdisjoint(_stops(task.routes, task.unserved)):
                 self._tried.add(key)
                 return task
-        for routes, unserved, depth in self._candidates():
-            key = frozenset(routes), unserved, depth
-            if key not in self._tried and busy.isdisjoint(_stops(routes, unserved)):
-                self._tried.add(key)
-                seconds = deadline.left if deadline.left == np.inf else min(deadline.left, _LONGEST_TASK)
-                spare = self._run.problem.spare_vehicles(self._run.best.routes)
-                return RegionTask(routes, spare, seconds, unserved, depth)
         return None
+
+    def _tasks(self, seconds: float) -> Iterator[RegionTask]:
+        problem, plan = self._run.problem, self._run.best.routes
+        if problem.has_trips and seconds < np.inf:
+            for anchor in self._random.permutation(len(plan)).tolist():
+                yield wide_region(problem, plan, anchor, min(0.7 * seconds, _LONGEST_WIDE_TASK))
+        spare, seconds = problem.spare_vehicles(plan), seconds if seconds == np.inf else min(seconds, _LONGEST_TASK)
+        for routes, unserved, depth in self._candidates():
+            yield RegionTask(routes, spare, seconds, unserved, depth)
 
     def _candidates(self) -> Iterator[tuple[tuple[Route, ...], tuple[int, ...], Depth]]:
         """Routes, unserved stops and depth: around unserved orders first, and then up the steps."""
@@ -118,9 +96,6 @@ class Regions:
 
     def _take(self, task: RegionTask, result: Recombined) -> None:
         run = self._run
-        run.stats.lp_seconds += result.lp_seconds
-        run.stats.pricing_seconds += result.pricing_seconds
-        run.stats.labels += result.labels
         run.pool.add(from_batch(result.fresh), "region")
         routes = run.problem.replaced(run.best.routes, task.routes, result.routes)
         if routes is not None and run.offer(routes):

@@ -1,20 +1,19 @@
 """A plan that leaves some orders out, and regions that trade those for others at a prize for each order."""
 
-import contextlib
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.methods.recombine import Depth, Recombined, RegionTask
+from pipeline.methods.rolling.errands import errands
 from pipeline.model.solution import Route
 from pipeline.pricing.clusters import nearest_routes
 from pipeline.pricing.task import pricer_memory_of
 from pipeline.rules.needs import load_shares
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
-from pipeline.run.crew import Deadline, Worker, WorkerLost
+from pipeline.run.crew import Deadline, Worker
 from pipeline.run.state import Run
 
 _LEAST_SHARE = 0.01  # the load that any order counts as
@@ -65,29 +64,20 @@ class Trades:
         self.untouched: list[Route] = []  # the rest of the plan
         self.left_out: set[int] = set()
         self.prizes = np.zeros(0)  # replace it whole, since a task on a thread may hold it
-        self._running: dict[Future[Recombined], tuple[int, TradeTask]] = {}
 
     def load(self, stops: Iterable[int]) -> float:
         return float(self.sizes[list(stops)].sum())
 
     def trade(self, deadline: Deadline, pause: Deadline) -> Iterator[None]:
         """Yields after each region. It starts none after `pause`, and ends when all are back."""
-        run = self._run
-        while True:
-            for worker in sorted(set(range(run.crew.size)) - {each for each, _ in self._running.values()}):
-                if not (deadline.passed or pause.passed) and (task := self._next_task(deadline)):
-                    self._running[run.crew.submit(worker, task)] = worker, task
-            if not self._running:
-                return
-            for future in wait(self._running, return_when=FIRST_COMPLETED).done:
-                task = self._running.pop(future)[1]
-                with contextlib.suppress(WorkerLost):
-                    self._take(task, future.result())
-                yield
+        for task, result in errands(self._run, lambda out: self._next_task(out, deadline), deadline, pause):
+            if result is not None:
+                self._take(task, result)
+            yield
 
-    def _next_task(self, deadline: Deadline) -> TradeTask | None:
+    def _next_task(self, out: list[TradeTask], deadline: Deadline) -> TradeTask | None:
         """A route near some order, with others that are near that route."""
-        problem, lent = self._run.problem, {route for _, task in self._running.values() for route in task.routes}
+        problem, lent = self._run.problem, {route for task in out for route in task.routes}
         free = [route for route in self.routes if route not in lent]
         if len(free) < min(2, len(self.routes)) or not free:
             return None
@@ -107,10 +97,6 @@ class Trades:
 
     def _take(self, task: TradeTask, result: Recombined) -> None:
         """Regions share no route, but may compete for an order that is left out. The first one back gets it."""
-        stats = self._run.stats
-        stats.lp_seconds += result.lp_seconds
-        stats.pricing_seconds += result.pricing_seconds
-        stats.labels += result.labels
         freed = self.left_out.union(*(route.stops for route in task.routes))
         served = {stop for route in result.routes for stop in route.stops}
         if served == freed or (served < freed and len(result.routes) == len(task.routes)):
