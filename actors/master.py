@@ -9,7 +9,7 @@ from typing import Any
 
 import ray
 
-from actors.messages import News, Node
+from actors.messages import News, RayNode
 from actors.pricer import load_worker, this_node
 from pipeline.model.errors import RollspaceError
 
@@ -20,7 +20,7 @@ class MasterActor:
         self._finished = threading.Event()
         self._error: Exception | None = None
 
-    def node(self) -> Node:
+    def node(self) -> RayNode:
         return this_node()
 
     def begin(self, pricers: list[Any], present: list[int], snapshot: bytes, pool: list[Any], seconds: float) -> None:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 
-class Node(NamedTuple):
+class RayNode(NamedTuple):
     id: str
     host: str
 
@@ -21,7 +21,7 @@ class Node(NamedTuple):
 class Traffic:
     """The master's dealings with its pricers."""
 
-    tasks: Counter[tuple[Node, str]] = field(default_factory=Counter)  # done, by node and by the task's class
+    tasks: Counter[tuple[RayNode, str]] = field(default_factory=Counter)  # done, by node and by the task's class
     bytes_sent: int = 0
     bytes_received: int = 0
     busy_seconds: float = 0.0  # summed over the pricers
@@ -41,7 +41,7 @@ class Traffic:
         return {**vars(self), "tasks": self.tasks.total(), "tasks_by_node": rows}
 
 
-class Job(NamedTuple):
+class Launch(NamedTuple):
     """To the relay: start the actors."""
 
     instance_and_settings: bytes
@@ -63,7 +63,7 @@ class Begin(NamedTuple):
     seconds: float
 
 
-class Stop(NamedTuple):
+class WindUp(NamedTuple):
     """To the relay: have the master wind up."""
 
 

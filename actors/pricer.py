@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import ray
 
 from actors import quick_start
-from actors.messages import Node
+from actors.messages import RayNode
 
 if TYPE_CHECKING:
     from pipeline.run.crew import Worker
@@ -18,10 +18,10 @@ class PricerActor:
     def __init__(self, instance_and_settings: bytes, workers: int) -> None:
         self._worker = load_worker(instance_and_settings, workers)
 
-    def node(self) -> Node:
+    def node(self) -> RayNode:
         return this_node()
 
-    def run(self, task: bytes) -> tuple[bytes, float, Node]:
+    def run(self, task: bytes) -> tuple[bytes, float, RayNode]:
         """The task's result, the seconds that it took, and where."""
         began = time.monotonic()
         result = pickle.dumps(pickle.loads(task).run(self._worker), pickle.HIGHEST_PROTOCOL)
@@ -43,5 +43,5 @@ def load_worker(instance_and_settings: bytes, workers: int) -> "Worker":
     return Worker(Problem.of(instance), settings)
 
 
-def this_node() -> Node:
-    return Node(ray.get_runtime_context().get_node_id()[:8], ray.util.get_node_ip_address())
+def this_node() -> RayNode:
+    return RayNode(ray.get_runtime_context().get_node_id()[:8], ray.util.get_node_ip_address())

@@ -12,7 +12,7 @@ from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from actors.master import MasterActor
-from actors.messages import Begin, Job, News, Notice, Ready, Stop, Traffic
+from actors.messages import Begin, Launch, News, Notice, Ready, Traffic, WindUp
 from actors.pricer import PricerActor
 from pipeline.model.errors import RollspaceError
 
@@ -37,7 +37,7 @@ class Supervisor:
     def serve(self) -> None:
         """Sees one solve through. No actor is left when it returns or raises."""
         try:
-            job: Job = self._receive()
+            job: Launch = self._receive()
             self._job = ray.put(job.instance_and_settings)
             self._workers = job.workers or max(1, int(ray.cluster_resources().get("CPU", 1)))
             self._start_actors()
@@ -124,7 +124,7 @@ class Supervisor:
         while True:
             done, waiting = ray.wait(references, num_returns=len(references), timeout=0.3)
             while not self._inbox.empty():
-                self._stopping |= isinstance(self._receive(), Stop)
+                self._stopping |= isinstance(self._receive(), WindUp)
             if not waiting or time.monotonic() > give_up:
                 return set(done)
 

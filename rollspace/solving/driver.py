@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from actors.messages import Job
+from actors.messages import Launch
 from actors.runtime import available_cores
 from pipeline.methods.by_name import run_method, warm_up
 from pipeline.model.errors import InputError
@@ -65,7 +65,7 @@ class Driver:
         load_kernels(settings, results.instance, self._clock, lambda: results.save_plain_plan(self._facts))
         if self._link is not None:  # only now, or each actor would compile the kernels for itself
             workers = None if self._request.fills_cluster else self._settings.workers
-            self._link.send(Job(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))
+            self._link.send(Launch(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))
         results.prepare()
         self._method_ends_at = method_ends_at(self._settings.time_limit, self._clock.seconds, results.seconds_to_finish)
         with self._interrupts:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from actors.messages import Begin, Failed, News, Notice, Ready, Stop, Traffic
+from actors.messages import Begin, Failed, News, Notice, Ready, Traffic, WindUp
 from pipeline.run.crew import ThreadCrew
 from pipeline.run.state import Run, Snapshot
 
@@ -103,7 +103,7 @@ class RayStage:
         return fresh
 
     def stop(self) -> None:
-        self._link.send(Stop())
+        self._link.send(WindUp())
 
     def abandon(self) -> None:
         self._link.close()

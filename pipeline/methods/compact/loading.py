@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import pulp
 
-from pipeline.methods.compact.network import Vehicle
+from pipeline.methods.compact.network import Candidate
 from pipeline.model.cargo import Cargo
 
 
-def add_loading(model: pulp.LpProblem, cargo: Cargo, vehicle: Vehicle) -> None:
+def add_loading(model: pulp.LpProblem, cargo: Cargo, vehicle: Candidate) -> None:
     contents: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
     loads = defaultdict(list)
     for stop, serves in vehicle.serves.items():

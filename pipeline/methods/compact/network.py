@@ -13,8 +13,8 @@ from pipeline.rules.problem import Problem
 Arc = tuple[int, int]
 
 
-class Vehicle(NamedTuple):
-    """Named after the lowest stop that it serves, so that no two vehicles can swap routes."""
+class Candidate(NamedTuple):
+    """A vehicle that may be used. It is named after the lowest stop that it serves, so no two can swap routes."""
 
     kind: int
     leader: int
@@ -79,7 +79,7 @@ class Network:
                 routes.append(self.problem.route(vehicle.kind, stops))
         return routes
 
-    def _add_vehicle(self, kind: int, leader: int) -> Vehicle:
+    def _add_vehicle(self, kind: int, leader: int) -> Candidate:
         model, stops = self.model, range(leader, self.problem.orders + 1)
         drives = {
             (i, j): model.add_variable(f"drives_{kind}_{leader}_{i}_{j}", cat="Binary")
@@ -100,7 +100,7 @@ class Network:
         for i, j in drives:
             if 0 < i < j and (j, i) in drives:
                 model += drives[i, j] + drives[j, i] <= serves[j]
-        return Vehicle(kind, leader, drives, serves)
+        return Candidate(kind, leader, drives, serves)
 
     def _forbid_subtours(self) -> None:
         """The clock rules out every loop that takes time. Stops are ranked along the arcs that take next to none."""
