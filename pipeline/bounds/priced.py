@@ -14,7 +14,7 @@ from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.proof.prover import Proof, Prover
-from pipeline.proof.tightening import first_relaxation, relaxed_efforts, within_capacity
+from pipeline.proof.tightening import first_relaxation, relaxed_efforts
 from pipeline.rules.needs import least_routes
 from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
@@ -67,7 +67,9 @@ def climb_tree(
 ) -> Iterator[None]:
     """From the walks' duals, cuts and columns. The root must hold the best plan, which serves all orders."""
     problem, columns = run.problem, Paths.costed(run.problem, walks.kinds, walks.heads)
-    learnt = first_relaxation(problem), near, columns.take(within_capacity(problem, columns))
+    # Rounding lets some walks carry too much.
+    fits = columns.sums(problem.cargo.demand[0, columns.heads, 0]) <= problem.cargo.limit[0, 0] + 1e-6
+    learnt = first_relaxation(problem), near, columns.take(fits)
     prover = Prover(run, Proof([root], Objective(problem, run.best), relaxed_efforts(problem), *learnt), prove)
     rough = prover.generator.at_stages(0, 1)
     rough.start_near(guess, run.deadline, _ROUNDS_A_CAP)

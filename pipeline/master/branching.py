@@ -1,4 +1,4 @@
-"""How a node with a fractional optimum is split: on counts first, then on arcs, then on vehicle types."""
+"""How a node with a fractional optimum is split: on counts first, then on arcs, then on kinds of route."""
 
 import math
 
@@ -27,7 +27,7 @@ def split(master: Master, relaxed: Relaxed, strong: bool, deadline: Deadline) ->
     node = master.node
     choices = _arc_splits(node, relaxed, _STRONG_CANDIDATES if strong else 1)
     if len(choices) <= 1:
-        return choices[0] if choices else _split_on_type(node, relaxed)
+        return choices[0] if choices else _split_on_kind(node, relaxed)
     cutoff = master.objective.cutoff(master.run.best)
 
     def gain(child: Node) -> float:
@@ -60,7 +60,7 @@ def _arc_splits(node: Node, relaxed: Relaxed, most: int) -> list[list[Node]]:
     ]
 
 
-def _split_on_type(node: Node, relaxed: Relaxed) -> list[Node]:
+def _split_on_kind(node: Node, relaxed: Relaxed) -> list[Node]:
     support, rules = relaxed.support, node.restrictions
     share = np.zeros(rules.barred.shape)
     np.add.at(share, (support.by_arc(support.kinds), support.heads), support.by_arc(relaxed.levels))

@@ -25,7 +25,7 @@ def root_covers(problem: Problem, best: Solution) -> bool:
 @dataclass(eq=False)
 class Node:
     restrictions: Restrictions
-    counts: np.ndarray  # (2 + types, 2): the least and the most of each count
+    counts: np.ndarray  # (2 + kinds, 2): the least and the most of each count
     bound: float = 0.0  # on the objective; a proof only in a tree that prices exactly
     depth: int = 0
     is_stuck: bool = False  # it could be neither closed nor split, so its bound stands
@@ -73,11 +73,11 @@ class Node:
         ranges[row] = max(ranges[row, 0], least), min(ranges[row, 1], most)
         return replace(self, counts=ranges[: len(self.counts)], trucks=ranges[len(self.counts) :])
 
-    def least_sum(self, by_type: np.ndarray) -> float:
-        """The least that the node's routes can add up to, if each adds its type's amount."""
+    def least_sum(self, by_kind: np.ndarray) -> float:
+        """The least that the node's routes can add up to, if each adds its kind's amount."""
         used, most = self.counts[FIRST_KIND:].T.copy()
-        for kind in np.argsort(by_type):
-            wanted = self.counts[ROUTES, 1 if by_type[kind] < 0 else 0] - used.sum()
+        for kind in np.argsort(by_kind):
+            wanted = self.counts[ROUTES, 1 if by_kind[kind] < 0 else 0] - used.sum()
             used[kind] += min(max(wanted, 0), most[kind] - used[kind])
         fewest, most_in_all = self.counts[ROUTES]
-        return float(used @ by_type) if fewest <= used.sum() <= most_in_all else math.inf
+        return float(used @ by_kind) if fewest <= used.sum() <= most_in_all else math.inf

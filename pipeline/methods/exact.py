@@ -30,7 +30,6 @@ _MOST_ELEMENTARY = 10  # up to this many orders, labels always remember every st
 _MOST_SETS = 30_000  # they also do where loading is more than one sum, and at most so many sets are light enough
 _LOAD_STEPS = 1000
 _MOST_POOL_COLUMNS = 30_000
-_ROOMY = 0.8
 
 
 def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None) -> None:
@@ -48,7 +47,7 @@ def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None
         master = Master(run, Objective(problem, run.best), _root(run), _known_columns(run))
         source = LocalSource(Pricer(problem, run.settings, memory, neighbours), run.stats)
         dive(Generator(master, source, route_efforts(run.settings)[:1]), deadline, rounds=200)
-    relaxation = (Relaxation() if small else first_relaxation(problem))._replace(load=not _has_spare_capacity(run))
+    relaxation = Relaxation() if small else first_relaxation(problem)
     objective, efforts = Objective(problem, run.best), _efforts(run, small)
     proof = Proof([_root(run)], objective, efforts, relaxation, neighbours, _known_columns(run))
     prover = Prover(run, proof, lambda cost: run.prove(cost, unserved=run.best.unserved), memory, seeks_plans=True)
@@ -95,20 +94,6 @@ def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
     if not run.settings.uses("aggressive-dominance"):
         return (pricing.RELAXED_EXACT,)
     return relaxed_efforts(run.problem)
-
-
-def _has_spare_capacity(run: Run) -> bool:
-    """Whether it is worth pricing without load until a route of the LP turns out too heavy."""
-    if run.problem.has_trips:
-        return False
-    shares = load_shares(run.problem)
-    fills = [shares[:, list(route.stops)].sum(axis=1).max() for route in run.best.routes]
-    return (
-        bool(fills)
-        and max(fills) < 0.95
-        and float(np.mean(fills)) < _ROOMY
-        and not run.problem.cargo.needs_packing.any()
-    )
 
 
 def serve_by_pricing(run: Run, deadline: Deadline) -> None:

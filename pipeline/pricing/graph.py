@@ -37,7 +37,6 @@ _ALWAYS = -1.0
 class Relaxation(NamedTuple):
     """Which rules labels keep. Leaving one out only adds paths, so bounds stay valid."""
 
-    load: bool = True
     rests: bool = True  # shifts and legal hours
     packing: bool = False  # of each trip, where there are trips
 
@@ -113,13 +112,13 @@ class PricingGraph:
 
     def _trip_rules(self, tightest: int) -> TripRules:
         """With every other sum that can bind. Under a law, a route with no loadings is one trip."""
-        sums = binding_sums(self._problem, self.kind) if self.relaxation.load else []
+        sums = binding_sums(self._problem, self.kind)
         return TripRules.of(self._problem, self.kind, [index for index in sums if index != tightest])
 
     def _pack_above(self, capacity: float) -> float:
         """The packer also decides on the sums that labels do not hold."""
         cargo = self._problem.cargo
-        holds_all_sums = self.relaxation.load and (self.trips is not None or cargo.limit.shape[1] == 1)
+        holds_all_sums = self.trips is not None or cargo.limit.shape[1] == 1
         if holds_all_sums and not cargo.needs_packing[self.kind]:
             return math.inf
         return _NEARLY_FULL * capacity if self.trips is None else _ALWAYS
@@ -155,7 +154,7 @@ def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
 def _relaxed(limits: Limits, relaxation: Relaxation) -> Limits:
     if not relaxation.rests:
         limits = limits._replace(vehicle=without_limits(limits.vehicle, keeps_total=True))
-    if not relaxation.load or limits.demand.sum() <= limits.capacity:
+    if limits.demand.sum() <= limits.capacity:
         limits = limits._replace(demand=np.zeros_like(limits.demand), capacity=0.0)
     return limits
 

@@ -10,7 +10,7 @@ from pipeline.model.settings import Settings
 from pipeline.pricing.graph import PricingGraph, Relaxation
 from pipeline.pricing.labels.completing import Completer, needs_completions
 from pipeline.pricing.labels.half import Question, Room
-from pipeline.pricing.labels.labeler import NO_COMPLETIONS, ONE_A_BUCKET, Completions, Dominance, Pruning
+from pipeline.pricing.labels.labeler import ONE_A_BUCKET, Completions, Dominance, Pruning
 from pipeline.pricing.labels.labeling import Labeling
 from pipeline.pricing.labels.store import LabelStore
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
@@ -62,7 +62,7 @@ ELEMENTARY_EXACT = Effort(elementary=True, proves=True)
 
 class Priced(NamedTuple):
     paths: Paths
-    least: np.ndarray  # (types,): the least reduced cost found, or 0
+    least: np.ndarray  # (kinds,): the least reduced cost found, or 0
     proven: bool  # no route at all has a reduced cost below `least`
     labels: int
 
@@ -146,18 +146,23 @@ class Pricer:
             graph = self._graph(kind, Relaxation() if effort.elementary else self.relaxation)
             start_cost = float(self.problem.fleet.opening_costs[kind] - prices.vehicle[kind])
             usable, cost = self._open_arcs(graph, is_open[kind], prices, effort)
-            tables: tuple[Completions, Completions] | None = NO_COMPLETIONS, NO_COMPLETIONS
-            if effort.proves and not effort.elementary and needs_completions(graph):
-                completer = self._completers.setdefault(graph, Completer(graph, self._memory.sweeper))
-                completer.sweep(self.near, np.where(usable, cost, np.inf), prices.order, below - start_cost, deadline)
-                tables = completer.tables(below, start_cost) or tables
-            elif effort.follows_up:
-                # Subset-row cuts move the orders' duals too far for old tables to prune.
-                has_tables = graph in self._completers and not len(prices.subset_rows.penalty)
-                tables = self._completers[graph].tables(below, start_cost) if has_tables else None
-            if tables is not None:
-                question = Question(graph, prices, start_cost, usable, cost, is_open[kind], self.near, tables)
-                yield graph, Labeling(question, room, deadline)
+            question = Question(graph, prices, start_cost, usable, cost, is_open[kind], self.near)
+            completions = self._completions(question, effort, below, deadline)
+            if completions or not effort.follows_up:
+                yield graph, Labeling(question._replace(completions=completions), room, deadline)
+
+    def _completions(self, question: Question, effort: Effort, below: float, deadline: Deadline) -> list[Completions]:
+        """An exact round makes new tables where they pay, and one that follows up takes the last ones."""
+        graph, prices = question.graph, question.prices
+        if effort.proves and not effort.elementary and needs_completions(graph):
+            completer = self._completers.setdefault(graph, Completer(graph, self._memory.sweeper))
+            cost = np.where(question.usable, question.cost, np.inf)
+            completer.sweep(self.near, cost, prices.order, below - question.start_cost, deadline)
+            return completer.tables(below, question.start_cost)
+        # Subset-row cuts move the orders' duals too far for old tables to prune.
+        if effort.follows_up and graph in self._completers and not len(prices.subset_rows.penalty):
+            return self._completers[graph].tables(below, question.start_cost)
+        return []
 
     def _graph(self, kind: int, relaxation: Relaxation) -> PricingGraph:
         if (kind, relaxation) not in self._graphs:

@@ -27,8 +27,8 @@ class SubsetRows(NamedTuple):
 
 class Prices(NamedTuple):
     order: np.ndarray  # (places,): earned at each visit
-    vehicle: np.ndarray  # (types,): earned by each route
-    tolls: np.ndarray  # (types, places, places): charged on arcs by cuts; empty when there are none
+    vehicle: np.ndarray  # (kinds,): earned by each route
+    tolls: np.ndarray  # (kinds, places, places): charged on arcs by cuts; empty when there are none
     subset_rows: SubsetRows
 
     @classmethod

@@ -15,13 +15,13 @@ class Restrictions:
 
     successor: np.ndarray  # (places,): the place that must come next, or FREE
     predecessor: np.ndarray  # (places,)
-    barred: np.ndarray  # (types, places) bool: this type may not serve this order
+    barred: np.ndarray  # (kinds, places) bool: this kind may not serve this order
     banned: tuple[int, ...] = ()  # arcs, as tail * places + head
-    promising: np.ndarray | None = None  # (types, places, places) bool: what arc fixing has left
+    promising: np.ndarray | None = None  # (kinds, places, places) bool: what arc fixing has left
 
     @classmethod
-    def none(cls, types: int, places: int) -> "Restrictions":
-        return cls(np.full(places, FREE, np.int32), np.full(places, FREE, np.int32), np.zeros((types, places), bool))
+    def none(cls, kinds: int, places: int) -> "Restrictions":
+        return cls(np.full(places, FREE, np.int32), np.full(places, FREE, np.int32), np.zeros((kinds, places), bool))
 
     @property
     def must_serve(self) -> np.ndarray:
@@ -42,7 +42,7 @@ class Restrictions:
         return replace(self, barred=barred)
 
     def open_arcs(self, places: np.ndarray) -> np.ndarray:
-        """(types, places, places) bool, among these places."""
+        """(kinds, places, places) bool, among these places."""
         kinds = np.arange(len(self.barred))
         return self._permits(kinds[:, None, None], places[None, :, None], places[None, None, :])
 

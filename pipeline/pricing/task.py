@@ -19,7 +19,7 @@ _MOST_IDLE_PRICERS = 200
 
 class PricedClusters(NamedTuple):
     columns: pa.RecordBatch
-    least: np.ndarray  # (types,): the least reduced cost found, or 0
+    least: np.ndarray  # (kinds,): the least reduced cost found, or 0
     labels: int
     seconds: float
 
@@ -32,7 +32,7 @@ def pricer_memory_of(worker: Worker) -> PricerMemory:
 class PricingTask:
     clusters: tuple[Cluster, ...]
     order_duals: np.ndarray  # (places,)
-    vehicle_duals: np.ndarray  # (types,)
+    vehicle_duals: np.ndarray  # (kinds,)
     restrictions: Restrictions
     effort: Effort  # an elementary one, so that every column is a route
     seconds: float

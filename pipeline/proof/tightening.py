@@ -32,11 +32,6 @@ def relaxed_efforts(problem: Problem) -> tuple[Effort, ...]:
     return *first, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT
 
 
-def within_capacity(problem: Problem, paths: Paths) -> np.ndarray:
-    cargo = problem.cargo
-    return paths.sums(cargo.demand[paths.by_arc(paths.kinds), paths.heads, 0]) <= cargo.limit[paths.kinds, 0] + 1e-6
-
-
 def drivable(problem: Problem, paths: Paths) -> np.ndarray:
     return np.array([can_drive(problem, route) for route in paths.routes(problem)], bool)
 
@@ -52,11 +47,8 @@ class Tightener:
         return self._pricer.relaxation.rests
 
     def tighten(self, relaxed: Relaxed) -> bool:
-        """Load, packing and cycles. Returns whether the optimum leant on any of them."""
+        """Packing and cycles. Returns whether the optimum leant on either."""
         problem, pricer, support, changed = self._problem, self._pricer, relaxed.support, False
-        if not pricer.relaxation.load and not within_capacity(problem, support).all():
-            pricer.relaxation, changed = pricer.relaxation._replace(load=True), True
-            self._master.keep_only(partial(within_capacity, problem))
         ignores_packing = problem.has_trips and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
         if ignores_packing and not self._packer.may_load(support).all():
             self.pack_trips()

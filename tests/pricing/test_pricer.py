@@ -119,7 +119,7 @@ def test_the_two_sided_search_is_exact_when_loading_is_left_aside(cuts):
 
 @pytest.mark.parametrize(
     "relaxation",
-    [Relaxation(), Relaxation(load=False), Relaxation(rests=False)],
+    [Relaxation(), Relaxation(rests=False)],
 )
 def test_no_relaxation_prices_above_the_best_route(relaxation):
     proofs = 0

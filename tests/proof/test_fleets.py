@@ -13,6 +13,7 @@ from pipeline.methods.recombine import Depth, RecombineTask, RegionTask, wide_re
 from pipeline.model.settings import Settings
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
+from pipeline.pricing.labels import half
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import Prices
 from pipeline.rules.loading.loader import Loader
@@ -71,6 +72,22 @@ def test_each_effort_against_every_route(seed):
     if problem.has_trips:  # every stop is remembered, so nothing is left to relax
         pricer.relaxation = Relaxation(packing=True)
         assert price(pricing.RELAXED_EXACT).least == pytest.approx(least, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_labels_are_the_same_however_often_their_arrays_grow(seed, monkeypatch):
+    problem, settings = Problem.of(random_fleet(seed, 7)), Settings()
+    prices = Prices.plain(np.append(0.0, np.random.default_rng(seed).uniform(0, 900, 7)), problem.fleet.opening_costs)
+
+    def rounds():
+        pricer = pricing.Pricer(problem, settings, pricing.PricerMemory(problem.cargo, settings), 3)
+        for effort in (pricing.AGGRESSIVE, pricing.RELAXED_EXACT):
+            priced = pricer.price(prices, np.ones((problem.kinds, 8, 8), bool), effort, Deadline(math.inf))
+            yield priced.labels, priced.proven, priced.paths.routes(problem)
+
+    roomy = list(rounds())
+    monkeypatch.setattr(half, "_FIRST_SLOTS", 1)
+    assert list(rounds()) == roomy
 
 
 @pytest.mark.parametrize("seed", SEEDS[:8])

@@ -58,11 +58,11 @@ class Completer:
             if keeps_time:
                 self._tables[1 - direction], rows = behind, loads // LOADS_A_ROW
 
-    def tables(self, below: float, start_cost: float) -> tuple[Completions, Completions] | None:
-        """Those of the last sweep, if it ended. At other prices than theirs, they prune by guesswork."""
+    def tables(self, below: float, start_cost: float) -> list[Completions]:
+        """By direction, those of the last sweep if it ended. At other prices than theirs, they prune by guesswork."""
         if len(self._tables) < len((FORWARD, BACKWARD)):
-            return None
-        return self._table(FORWARD, below), self._table(BACKWARD, below - start_cost)  # forward labels have paid it
+            return []
+        return [self._table(FORWARD, below), self._table(BACKWARD, below - start_cost)]  # forward labels have paid it
 
     def _table(self, direction: int, below: float) -> Completions:
         rows = self._scale / LOADS_A_ROW, (self._capacity - _UNITS) / LOADS_A_ROW

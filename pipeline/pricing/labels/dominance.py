@@ -30,7 +30,7 @@ def is_outbid(labeler: Labeler, trips: TripLabels | None, hours: Hours | None, s
     """Whether the cheapest label queued for the same cell dominates, which spares the queue most of its work."""
     side = labeler.side
     index = side.offered_by[cell]
-    if labeler.pruning.dominance.rule == SAME_SET or index < 0 or index == slot:
+    if labeler.pruning.dominance.rule == SAME_SET or side.offered[cell] > side.labels[slot]["cost"] or index == slot:
         return False
     rival = side.labels[index]  # the slot may have gone to another label since
     is_live = rival["next"] == WAITING and node_of(trips, rival) == node_of(trips, side.labels[slot])

@@ -94,16 +94,16 @@ def _is_open(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.voi
     if head == NO_STOP:
         may_end = side.direction == FORWARD and not labeler.pruning.joins
         return may_end and label["cost"] + arc["cost"] < labeler.pruning.below
-    if _is_hopeless(labeler, label, head, label["cost"] + arc["cost"], clock(driver_in(label)) + arc["minutes"]):
-        return False
-    if trips is not None:
+    if trips is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
         if is_depot(trips, head):
             return may_reload(trips.rules, trips.present[index])
-        if not _trip_may_take(labeler, trips, index, head):
-            return False
+    if label["load"] + limits.demand[head] > limits.capacity + LOAD_TOLERANCE:
+        return False
     if side.visited[head] == index or remembers(labeler.near, label["memory"], label["stop"], head):
         return False
-    return label["load"] + limits.demand[head] <= limits.capacity + LOAD_TOLERANCE
+    if trips is not None:
+        return _trip_may_take(labeler, trips, index, head)
+    return not _is_hopeless(labeler, label, head, label["cost"] + arc["cost"], clock(driver_in(label)) + arc["minutes"])
 
 
 @inner
@@ -176,7 +176,7 @@ def _do_job(
                 continue
             if head == NO_STOP:
                 label["ends"] |= can_end(done, limits.vehicle)
-            elif _is_wanted(labeler, label, arrival, begins):
+            elif _is_wanted(labeler, trips, label, arrival, begins):
                 waited = waited_for(trips, head, ready, begins)
                 least_waited = min(least_waited, waited)
                 _offer(labeler, trips, hours, index, arrival, way, waited)
@@ -200,8 +200,10 @@ def _list_ways(
 
 
 @inner
-def _is_wanted(labeler: Labeler, label: Label, arrival: Arrival, begins: float) -> bool:
+def _is_wanted(labeler: Labeler, trips: TripLabels | None, label: Label, arrival: Arrival, begins: float) -> bool:
     """Whether a job that begins then can be part of a cheap path, and is not left to the other side."""
+    if trips is not None:  # with trips there is neither a table nor a join
+        return True
     if _is_hopeless(labeler, label, arrival.place, arrival.cost, begins):
         return False
     if labeler.pruning.joins and begins + labeler.other_frontier > DROPPED_BEYOND:

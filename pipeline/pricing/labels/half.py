@@ -1,6 +1,7 @@
 """One direction of a labeling, in arrays that grow with it."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,12 @@ from pipeline.model.cargo import Cargo
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.pricing.graph import PricingGraph
 from pipeline.pricing.labels.growing import grow
-from pipeline.pricing.labels.labeler import ONE_A_BUCKET, SAME_SET, Completions, Labeler, Pruning
+from pipeline.pricing.labels.labeler import NO_COMPLETIONS, ONE_A_BUCKET, SAME_SET, Completions, Labeler, Pruning
 from pipeline.pricing.labels.store import LABEL, NONE, QUEUED, BucketGrid, LabelStore, Side
 from pipeline.pricing.labels.trips import TRIP, TripLabels, loading_nodes
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.prices import Prices
-from pipeline.rules.driver import DRIVER, clock, setting_out, store_driver
+from pipeline.rules.driver import DRIVER, clock, setting_out
 from pipeline.rules.hours.duty import DUTY
 from pipeline.rules.loading.scratch import PackerScratch
 from pipeline.rules.ways import MOST_WAYS, Hours
@@ -35,7 +36,7 @@ class Question(NamedTuple):
     cost: np.ndarray  # (places, places): theirs, with the tolls
     follows: np.ndarray  # (stops + 1, stops + 1) bool: which stop may come next, also after a loading
     near: Neighbourhoods
-    completions: tuple[Completions, Completions]  # by direction
+    completions: Sequence[Completions] = ()  # by direction, if there are any
 
 
 class Room(NamedTuple):
@@ -64,10 +65,12 @@ class Half:
         packs = not is_loose and (pruning.elementary or graph.relaxation.packing)
         limits = graph.limits if packs else graph.limits._replace(pack_above=math.inf)
         arcs, ways = graph.arcs(direction, question.usable, question.cost), np.empty(MOST_WAYS, DRIVER)
-        priced = prices.order, question.near, prices.subset_rows, question.completions[direction]
+        completions = question.completions[direction] if question.completions else NO_COMPLETIONS
+        priced = prices.order, question.near, prices.subset_rows, completions
         self.labeler = Labeler(
             limits, arcs, *priced, pruning, room.cargo, room.packer, ways, _NO_MARKS, side, side, -math.inf
         )
+        self._enlarge()
 
     @property
     def side(self) -> Side:
@@ -85,29 +88,23 @@ class Half:
 
     def grow(self, labels: int, until: float = math.inf) -> None:
         """Takes so many labels from the queue, but none with a clock past `until`."""
-        while labels and self.is_whole:
-            if self.side.counted("slots") > self._slots:
-                self._enlarge()
+        labels -= grow(self.labeler, self.trips, self.hours, labels, until, self._slots)
+        while self._slots < self.side.counted("slots") <= self._most_slots:
+            self._enlarge()
             labels -= grow(self.labeler, self.trips, self.hours, labels, until, self._slots)
-            if self.side.counted("slots") <= self._slots:
-                return
 
     def _first_side(self, question: Question, cells: tuple[int, int], direction: int) -> Side:
-        """The truck sets out empty, with a rested driver."""
         limits, nodes = question.graph.limits, len(question.graph.places)
-        driver, first = setting_out(limits.vehicle, direction), np.zeros(1, LABEL)
-        store_driver(first[0], driver)
-        first["cost"] = question.start_cost if direction == FORWARD else 0.0
-        first["next"], first["parent"], first["settled"] = NONE, NONE, True
+        driver, cost = setting_out(limits.vehicle, direction), question.start_cost if direction == FORWARD else 0.0
         rows, columns = cells
         if self.trips is not None and self.trips.nodes.size:
-            nodes, (rows, columns) = int(self.trips.nodes.max()) + 1, map(min, cells, _CELLS_WITH_TRIPS)
+            nodes, (rows, columns) = int(self.trips.nodes[-1].max()) + 1, map(min, cells, _CELLS_WITH_TRIPS)
         rows = max(1, min(rows, _MOST_CELLS // (nodes * columns)))
         if limits.capacity == 0:
             rows, columns = rows * min(columns, 4), 1
         span = limits.vehicle["closes"] - limits.vehicle["opens"]
         grid = BucketGrid(rows, columns, clock(driver), rows / max(span, 1e-9), columns / max(limits.capacity, 1e-9))
-        return Side.holding(first, direction, grid, nodes)
+        return Side.starting(cost, driver, direction, grid, nodes)
 
     def _slots_in_memory(self) -> int:
         """The two halves share the store, and only one holds duties."""
@@ -140,8 +137,11 @@ def _first_trip(question: Question, direction: int, pruning: Pruning, is_loose: 
     graph = question.graph
     if graph.trips is None:
         return None
-    rules, follows = graph.trips, question.follows & graph.is_served & graph.is_served[:, None]
-    nodes = loading_nodes(follows, len(graph.depots), shares=pruning.dominance.rule == ONE_A_BUCKET)
+    rules, follows = graph.trips, question.follows
+    is_apart = graph.is_served
+    if pruning.dominance.rule == ONE_A_BUCKET:  # it may guess, but not where only one stop can follow
+        is_apart = is_apart & (follows[:, is_apart].sum(axis=1) == 1)
+    nodes = loading_nodes(is_apart, len(graph.depots))
     if direction == BACKWARD:
         rules, follows = rules.mirrored(), np.ascontiguousarray(follows.T)
     elif is_loose:

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
 from pipeline.pricing.paths import widened
-from pipeline.rules.driver import DRIVER_FIELDS
+from pipeline.rules.driver import DRIVER_FIELDS, DriverState
 
 Cell = tuple[int, int, int]  # its index, and its row and column within its node
 Label = Any  # one LABEL record
@@ -30,7 +31,7 @@ LABEL = np.dtype(
         ("parent", np.int32),
         ("place", np.int16),  # in the graph: its stop, or the depot at which it has loaded since
         ("settled", np.bool_),
-        ("ends", np.bool_),  # the route can end after it, below the stage's limit
+        ("ends", np.bool_),  # the route can end after it, cheaply enough
     ],
     align=True,
 )
@@ -72,10 +73,10 @@ class Side(NamedTuple):
     trail: np.ndarray  # (nodes,) int64: scratch for a trip's stops
 
     @classmethod
-    def holding(cls, first: np.ndarray, direction: int, grid: BucketGrid, nodes: int) -> "Side":
-        """A side with one label, `first[0]`, which is settled and waits to be extended."""
-        cost, cells = first[0]["cost"], grid.time_cells * grid.load_cells
-        queue = np.array([(grid.origin, cost, 0)], QUEUED)
+    def starting(cls, cost: float, driver: DriverState, direction: int, grid: BucketGrid, nodes: int) -> "Side":
+        """A side with one label: an empty truck, which is settled and waits to be extended."""
+        first = np.array([(cost, NONE, NO_STOP, 0, 0.0, *driver, 0, 0, 0, 0.0, NONE, 0, True, False)], LABEL)
+        queue, cells = np.array([(grid.origin, cost, 0)], QUEUED), grid.time_cells * grid.load_cells
         tally = np.array([(1, 1, NONE, 1, 1, math.inf, False, False)], TALLY)
         buckets, offered_by = np.full((2, nodes * cells), NONE, np.int32)
         least, offered = np.full((2, nodes * cells), np.inf)
@@ -102,13 +103,12 @@ class LabelStore:
 
     def enlarged(self, name: Hashable, rows: np.ndarray, size: int) -> np.ndarray:
         """These rows at the front of a longer array, which takes the place of the last one of this name."""
-        needed = size * rows[0].nbytes
-        if name not in self._bytes or len(self._bytes[name]) < needed:
-            self._bytes[name] = np.empty(needed, np.uint8)
-        longer = np.ndarray((size, *rows.shape[1:]), rows.dtype, self._bytes[name])
-        if not np.may_share_memory(longer, rows):
-            longer[: len(rows)] = rows
-        return longer
+        memory, needed = self._bytes.get(name), size * rows.nbytes // len(rows)
+        if memory is None or len(memory) < needed:
+            memory = self._bytes[name] = np.empty(needed, np.uint8)
+        if rows.base is not memory:
+            memory[: rows.nbytes] = rows.ravel().view(np.uint8)
+        return np.ndarray((size, *rows.shape[1:]), rows.dtype, memory)
 
 
 @inner

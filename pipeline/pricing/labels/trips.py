@@ -13,7 +13,7 @@ from pipeline.rules.driver import NO_RELEASE
 from pipeline.rules.trip_state import TRIP_FIELDS, TripRules, release_of, released_by, reload, take
 
 TRIP = np.dtype([*TRIP_FIELDS, ("aboard", np.int64), ("set_key", np.int64)], align=True)  # aboard: stops modulo 64
-_SHARED_NODES = 3  # a depot, in the quickest heuristic
+_SHARED_NODES = 3  # a depot, for the stops that are not kept apart
 
 
 @bundle
@@ -25,17 +25,11 @@ class TripLabels(NamedTuple):
     sums: np.ndarray  # (slots, sums): of each label's trip, beyond the one that is its load
 
 
-def loading_nodes(follows: np.ndarray, depots: int, shares: bool) -> np.ndarray:
-    """Labels at a depot are compared only if they come from one stop, unless a heuristic `shares`.
-
-    Their memory and the arcs that are open to them depend on that stop.
-    """
-    stops = np.arange(len(follows))
-    is_used = follows.any(axis=0) | follows.any(axis=1)
-    is_apart = is_used & (follows.sum(axis=1) == 1) if shares else is_used
-    group = np.where(is_apart, _SHARED_NODES + np.cumsum(is_apart), 1 + stops % _SHARED_NODES)
+def loading_nodes(is_apart: np.ndarray, depots: int) -> np.ndarray:
+    """A loading's memory and open arcs depend on the stop before it, so a proof keeps each stop's loadings apart."""
+    group = np.where(is_apart, _SHARED_NODES + is_apart.cumsum(), 1 + np.arange(len(is_apart)) % _SHARED_NODES)
     group[0] = 0
-    return (len(follows) + group * depots + np.arange(depots)[:, None]).astype(np.int32)
+    return (len(is_apart) + group * depots + np.arange(depots)[:, None]).astype(np.int32)
 
 
 @inner
