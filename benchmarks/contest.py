@@ -24,6 +24,7 @@ from pipeline.rules.problem import Problem
 from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.plan_json import read_plan
 from rollspace.plans.assemble import Assembler
+from rollspace.plans.left_out import left_out
 from rollspace.studies.environment import hardware
 
 SOLVERS = ("rollspace", *PEERS)
@@ -57,8 +58,7 @@ def contest(solver: str, case: Case, instance: Instance, seconds: float, cores: 
 
 def _record(result: Result, instance: Instance, plan: Plan) -> None:
     violations = rollspace.check(instance, plan)
-    optional = {order.id for order in instance.orders if order.prize is not None}
-    missed = sum(row.order not in optional for row in plan.unserved)
+    missed = len(left_out(instance, plan)[0])
     if violations:
         result.trouble = f"no valid plan: {violations[0]}"
     elif missed:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import rollspace
-from rollspace.report.costs import left_out
+from rollspace.plans.left_out import left_out
 from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
 

@@ -98,8 +98,8 @@ def test_no_cure_goes_past_the_law():
 def test_an_order_left_out_for_its_prize_claims_a_proof_only_where_there_is_one():
     instance = road(order("a", 9, prize=5.0), count=1)
     assert reason(instance).startswith(
-        "left out for its prize of 5: a route of its own on type truck would cost 1,018, and the search found"
+        "optional, and missing it costs 5: a route of its own on type truck would cost 1,018, and the search found"
     )
     assert reason(instance, [0], optimal=True).endswith(
-        "no plan that serves it is better; remove the prize to have it served, and add a truck of type truck"
+        "no plan that serves it is better; make it required (no prize) to have it served, and add a truck of type truck"
     )

@@ -3,6 +3,7 @@
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.formats.benchmarks import READERS
+from rollspace.plans.left_out import left_out
 
 
 def sol_text(instance: Instance, plan: Plan) -> str | None:
@@ -10,8 +11,7 @@ def sol_text(instance: Instance, plan: Plan) -> str | None:
     if instance.source_format not in READERS:
         return None
     lines = [" ".join([f"Route #{number}:", *visits]) for number, visits in enumerate(_by_vehicle(instance, plan), 1)]
-    optional = {order.id for order in instance.orders if order.prize is not None}
-    if unserved := [row.order for row in plan.unserved if row.order not in optional]:
+    if unserved := [row.order.id for row in left_out(instance, plan)[0]]:
         lines.append(f"Unserved {' '.join(unserved)}")  # or the cost would pass for that of a whole solution
     return "\n".join([*lines, f"Cost {round(plan.cost, 4):.15g}", ""])
 

@@ -73,7 +73,7 @@ class Reasons:
 
     def _unexplained(self, stop: int) -> str:
         prize = self._instance.orders[stop - 1].prize
-        fate = "not placed" if prize is None else f"left out for its prize of {amount(prize)}"
+        fate = "not placed" if prize is None else _optional(prize)
         return f"{fate}: there was no time to work out why; plan fewer such orders at once to be told"
 
     def _why_not_placed(self, own: OwnRoutes) -> str | None:
@@ -104,8 +104,8 @@ class Reasons:
         cost, kind = min((own.route(way).cost + self._cost_of_truck(way.kind), way.kind) for way in ways)
         alone = f"a route of its own on type {self._kinds[kind].vehicle.id} would cost {amount(cost)}"
         verdict = "no plan that serves it is better" if self._is_optimal else "the search found no better plan with it"
-        cure = ", and ".join(["remove the prize to have it served", *self._missing_trucks([kind], 1)])
-        return f"left out for its prize of {amount(own.order.prize or 0.0)}: {alone}, and {verdict}; {cure}"
+        cure = ", and ".join(["make it required (no prize) to have it served", *self._missing_trucks([kind], 1)])
+        return f"{_optional(own.order.prize or 0.0)}: {alone}, and {verdict}; {cure}"
 
     def _cost_of_truck(self, kind: int) -> float:
         """What a route's cost leaves out: a truck that may drive in several periods, unless one is idle then."""
@@ -115,7 +115,7 @@ class Reasons:
 
     def _why_not_alone(self, stop: int) -> str:
         obstacles, cures, kinds, trucks, may_detour = self._diagnoses[stop]
-        prize = [] if self._instance.orders[stop - 1].prize is None else ["remove its prize"]
+        prize = [] if self._instance.orders[stop - 1].prize is None else ["make it required (no prize)"]
         advice = [", and ".join([*cures, *self._missing_trucks(kinds, trucks), *prize])] if cures else []
         return "; ".join([*obstacles, *advice]) + self._untried * may_detour
 
@@ -124,3 +124,7 @@ class Reasons:
             return []
         trucks = "a truck" if missing == 1 else f"{missing:.0f} trucks"
         return [f"add {trucks} of type {self._kinds[kinds[0]].vehicle.id}"]
+
+
+def _optional(prize: float) -> str:
+    return f"optional, and missing it costs {amount(prize)}"

@@ -2,7 +2,8 @@
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from rollspace.report.costs import cost_parts, left_out
+from rollspace.plans.left_out import left_out
+from rollspace.report.costs import cost_parts
 from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
 from rollspace.report.journeys import trucks_of

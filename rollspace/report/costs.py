@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pipeline.model.instance import Instance, Order
+from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.checker.shifts import Shift
 from rollspace.checker.trucks import routes_by_truck

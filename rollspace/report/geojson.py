@@ -7,8 +7,8 @@ from typing import Any
 
 from pipeline.model.instance import Instance, Place
 from pipeline.model.plan import Plan
+from rollspace.plans.left_out import left_out
 from rollspace.report.clock import moment_of
-from rollspace.report.costs import left_out
 from rollspace.report.journeys import Journey
 from rollspace.report.sheets import route_cells, trip_cells
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.formats.wording import LOOSE_GAP, counted, listed
-from rollspace.report.costs import cost_parts, left_out
+from rollspace.plans.left_out import left_out
+from rollspace.report.costs import cost_parts
 
 
 class Figure(NamedTuple):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Step
+from rollspace.plans.left_out import LeftOut
 from rollspace.report.clock import moment_of, window_text
-from rollspace.report.costs import CostPart, LeftOut
+from rollspace.report.costs import CostPart
 from rollspace.report.hours import shift_hours
 from rollspace.report.journeys import Journey, Trip, Visit, depot_name, window_used
 
