@@ -30,8 +30,6 @@ ARC = np.dtype(
     align=True,
 )
 _BOTH_ENDS = 2 * TOLERANCE  # the schedule allows its tolerance once at each end of an arc, and a filter must too
-_NEARLY_FULL = 0.6  # of the capacity; a lighter label nearly always packs, so that can wait until it is settled
-_ALWAYS = -1.0
 
 
 class Relaxation(NamedTuple):
@@ -49,7 +47,7 @@ class Limits(NamedTuple):
     latest: np.ndarray  # (2 directions, places): no label that leaves later gets home
     demand: np.ndarray  # (places,): in the tightest of the loading's sums
     capacity: float
-    pack_above: float  # beyond this load a label is packed before it is queued; infinite for no packing
+    packs: bool  # a label is queued only if the packer loads its trip
     kind: int
 
 
@@ -82,7 +80,9 @@ class PricingGraph:
         self.laws = problem.fleet.laws[kind : kind + 1] if relaxation.rests and has_law(vehicle) else None
         self.trips = self._trip_rules(tightest) if problem.has_trips or self.laws is not None else None
 
-        limits = Limits(timing, vehicle, np.zeros(0), demand, capacity, self._pack_above(capacity), kind)
+        # The packer also decides on the sums that labels do not hold.
+        packs = problem.cargo.needs_packing[kind] or (self.trips is None and problem.cargo.limit.shape[1] > 1)
+        limits = Limits(timing, vehicle, np.zeros(0), demand, capacity, bool(packs), kind)
         if self._load_can_be_the_clock(limits):
             limits, self.minutes = _with_load_as_clock(limits), np.zeros_like(self.minutes)
         else:
@@ -114,14 +114,6 @@ class PricingGraph:
         """With every other sum that can bind. Under a law, a route with no loadings is one trip."""
         sums = binding_sums(self._problem, self.kind)
         return TripRules.of(self._problem, self.kind, [index for index in sums if index != tightest])
-
-    def _pack_above(self, capacity: float) -> float:
-        """The packer also decides on the sums that labels do not hold."""
-        cargo = self._problem.cargo
-        holds_all_sums = self.trips is not None or cargo.limit.shape[1] == 1
-        if holds_all_sums and not cargo.needs_packing[self.kind]:
-            return math.inf
-        return _NEARLY_FULL * capacity if self.trips is None else _ALWAYS
 
     def _load_can_be_the_clock(self, limits: Limits) -> bool:
         # A stop with no demand could be circled for ever if load were the only resource.
@@ -165,5 +157,4 @@ def _with_load_as_clock(limits: Limits) -> Limits:
     vehicle["opens"], vehicle["closes"] = 0.0, capacity
     spans, windows = np.tile(np.array([0, 1], np.int32), (len(demand), 1)), [[[0.0, capacity]], [[-capacity, 0.0]]]
     timing = Timing(demand, np.full_like(demand, -np.inf), spans, np.array(windows))
-    pack_above = _ALWAYS if limits.pack_above < math.inf else math.inf
-    return Limits(timing, vehicle, limits.latest, np.zeros_like(demand), 0.0, pack_above, limits.kind)
+    return limits._replace(timing=timing, vehicle=vehicle, demand=np.zeros_like(demand), capacity=0.0)

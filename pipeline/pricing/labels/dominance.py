@@ -1,7 +1,5 @@
 """When one label makes another needless. One test serves every stage of pricing."""
 
-import math
-
 from pipeline.native.jit import inner
 from pipeline.pricing.labels.labeler import ONE_A_BUCKET, SAME_SET, Labeler
 from pipeline.pricing.labels.store import NONE, WAITING, Cell, Label, Side
@@ -104,7 +102,7 @@ def _can_do_as_much(labeler: Labeler, trips: TripLabels | None, hours: Hours | N
         present, sums = trips.present, trips.sums
         if not has_no_less_room(trips.rules, present[first], sums[first], present[second], sums[second]):
             return False
-        if proves and labeler.limits.pack_above < math.inf and not carries_no_other(trips, side, first, second):
+        if proves and labeler.limits.packs and not carries_no_other(trips, side, first, second):
             return False
     if hours is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
         if proves:

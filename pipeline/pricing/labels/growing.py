@@ -65,12 +65,10 @@ def grow(labeler: Labeler, trips: TripLabels | None, hours: Hours | None, labels
 
 @inner
 def _settle(labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int) -> bool:
-    """Returns False instead if the label has become needless in the queue, or turns out not to load."""
+    """Returns False instead if the label has become needless in the queue."""
     side, label = labeler.side, labeler.side.labels[index]
     cell = _cell(labeler, trips, label)
     if is_needless(labeler, trips, hours, index, cell):
-        return False
-    if label["load"] <= labeler.limits.pack_above < math.inf and not _loads(labeler, trips, index):
         return False
     label["settled"] = True
     side.tally[0]["settled"] += 1
@@ -110,7 +108,7 @@ def _is_open(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.voi
 def _trip_may_take(labeler: Labeler, trips: TripLabels, index: int, stop: int) -> bool:
     if not trips.follows[labeler.side.labels[index]["stop"], stop]:
         return False
-    if labeler.limits.pack_above < math.inf and is_aboard(trips, labeler.side, index, stop):
+    if labeler.limits.packs and is_aboard(trips, labeler.side, index, stop):
         return False  # the packer takes no order twice
     return may_take(trips.rules, trips.present[index], trips.sums[index], stop)
 
@@ -235,7 +233,7 @@ def _offer(
     cell = _cell(labeler, trips, child)
     if is_needless(labeler, trips, hours, slot, cell) or is_outbid(labeler, trips, hours, slot, cell[0]):
         return
-    if child["load"] <= labeler.limits.pack_above or _loads(labeler, trips, slot):
+    if not labeler.limits.packs or _loads(labeler, trips, slot):
         enqueue(side, slot, cell[0], _begins(labeler, child))
 
 

@@ -63,7 +63,7 @@ class Half:
         if pruning.dominance.rule == SAME_SET:
             side = side._replace(buckets=np.full(self._most_slots, NONE, np.int32))
         packs = not is_loose and (pruning.elementary or graph.relaxation.packing)
-        limits = graph.limits if packs else graph.limits._replace(pack_above=math.inf)
+        limits = graph.limits if packs else graph.limits._replace(packs=False)
         arcs, ways = graph.arcs(direction, question.usable, question.cost), np.empty(MOST_WAYS, DRIVER)
         completions = question.completions[direction] if question.completions else NO_COMPLETIONS
         priced = prices.order, question.near, prices.subset_rows, completions
