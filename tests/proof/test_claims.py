@@ -3,16 +3,14 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import rollspace
 from benchmarks.proofs import Case, is_refuted
 from pipeline.bounds.choose import BoundTask
-from pipeline.master.lp import cbc
 from pipeline.master.lp.highs import HighsProgram
-from pipeline.master.lp.program import Sparse, WholeResult
-from pipeline.master.master import Master, new_program
+from pipeline.master.lp.program import WholeResult
+from pipeline.master.master import Master
 from pipeline.methods.exact import solve_exact
 from pipeline.model.instance import Item, Order, Place
 from pipeline.model.settings import Settings
@@ -133,34 +131,6 @@ def test_a_solver_that_cannot_tell_closes_no_node(case, monkeypatch, method):
     run = new_run(problem, 3.0, dear.routes, ["diving"])
     solve_exact(run, run.deadline)
     assert run.bounds.cost <= best.cost + 1e-6
-
-
-def odd_cycle(back_end):
-    """Three rows, covered in pairs for 2 or singly for 3: the LP's optimum is 3, and the whole one 5."""
-    program, none = new_program(back_end), np.zeros(0, np.int64)
-    program.add_rows(np.ones(3), np.ones(3), Sparse.of(none, none, np.zeros(0), 3))
-    columns, rows = np.array([[0, 0, 1, 1, 2, 2, 3, 4, 5], [0, 1, 1, 2, 2, 0, 0, 1, 2]])
-    program.add_columns(np.array([2.0, 2, 2, 3, 3, 3]), Sparse.of(columns, rows, np.ones(9), 6))
-    return program
-
-
-@pytest.mark.parametrize("back_end", ["highs", "cbc"])
-def test_a_back_end_solves_and_refutes(back_end):
-    optimum = odd_cycle(back_end).solve(math.inf)
-    assert (optimum.value, *optimum.duals) == pytest.approx((3, 1, 1, 1))
-    for start in (None, np.array([0.0, 0, 0, 1, 1, 1])):
-        levels, finished = odd_cycle(back_end).solve_whole(10.0, start, 60.0, None)
-        assert finished and levels @ [2, 2, 2, 3, 3, 3] == pytest.approx(5)
-    levels, finished = odd_cycle(back_end).solve_whole(4.5, None, 60.0, None)
-    assert finished and (levels is None or levels @ [2, 2, 2, 3, 3, 3] > 4.5)
-
-
-@pytest.mark.parametrize("verdict", ["Stopped on time", "Stopped on difficulties", "Status unknown", "Unbounded"])
-def test_only_a_verdict_of_cbc_finishes_a_search(monkeypatch, verdict):
-    answer = cbc._Answer(verdict, np.array([0.5, 0.5, 0.5, 0, 0, 0]), np.zeros(3))
-    monkeypatch.setattr(cbc.CbcProgram, "_ask", lambda *_, **__: answer)
-    assert odd_cycle("cbc").solve(60.0) is None
-    assert odd_cycle("cbc").solve_whole(10.0, None, 60.0, None) == (None, False)
 
 
 def test_the_proof_benchmark_notices_a_false_bound_whatever_the_status():

@@ -57,7 +57,7 @@ class Half:
         self.hours = None
         if graph.laws is not None and not is_loose:
             self.hours = Hours.setting_out(graph.laws, np.empty(1, DUTY), graph.limits.vehicle)
-        self._slots, self._most_slots = 0, min(room.most_labels, self._slots_in_memory())
+        self._slots, self._most_slots = 0, min(room.most_labels, self._slots_in_memory(graph))
 
         side = self._first_side(question, room.cells, direction)
         if pruning.dominance.rule == SAME_SET:
@@ -106,12 +106,12 @@ class Half:
         grid = BucketGrid(rows, columns, clock(driver), rows / max(span, 1e-9), columns / max(limits.capacity, 1e-9))
         return Side.starting(cost, driver, direction, grid, nodes)
 
-    def _slots_in_memory(self) -> int:
+    def _slots_in_memory(self, graph: PricingGraph) -> int:
         """The two halves share the store, and only one holds duties."""
         size = LABEL.itemsize + QUEUED.itemsize
         if self.trips is not None:
             size += TRIP.itemsize + self.trips.sums.nbytes
-        if self.hours is not None:
+        if graph.laws is not None:
             size += DUTY.itemsize // 2
         return max(16, min(int(self._store.megabytes * 1e6 / (2 * size)), _MOST_SLOTS))
 
