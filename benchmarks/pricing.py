@@ -26,7 +26,7 @@ from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from rollspace.studies.environment import hardware
 from rollspace.studies.markdown import markdown_table
 

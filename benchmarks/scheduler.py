@@ -16,9 +16,12 @@ import rollspace
 from benchmarks.timetables import course_of
 from pipeline.model.instance import Driver
 from pipeline.native.jit import kernel
-from pipeline.rules.hours import DUTY, Course, advance, begin, earliest_return, law_of
-from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE
-from pipeline.rules.hours.law import Law
+from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE, Course
+from pipeline.rules.hours.duty import DUTY
+from pipeline.rules.hours.law import Law, law_of
+from pipeline.rules.hours.legality import earliest_return
+from pipeline.rules.hours.scheduler import advance
+from pipeline.rules.start import begin
 from support import ticks
 
 FRONT = 8

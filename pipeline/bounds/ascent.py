@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.bounds.simple import round_trips
-from pipeline.pricing.costs import LeastCosts
 from pipeline.pricing.walks.q_routes import Inbound, QRoutes, best_rates, fill_q_routes
 from pipeline.pricing.walks.units import whole_units
+from pipeline.rules.cost import LeastCosts
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 

@@ -14,7 +14,7 @@ from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.master.generation import Guess
 from pipeline.master.node import ROUTES, Node, root_covers
 from pipeline.model.solution import DistanceBound, Route, Solution
-from pipeline.pricing.costs import LeastCosts
+from pipeline.rules.cost import LeastCosts
 from pipeline.rules.objective import Objective, rounding_error
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run

@@ -8,8 +8,8 @@ import numpy as np
 from pipeline.model.distances import cell_of, for_kernels
 from pipeline.model.solution import DistanceBound
 from pipeline.native.jit import allocating
-from pipeline.pricing.costs import LeastCosts
 from pipeline.rules import needs
+from pipeline.rules.cost import LeastCosts
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule

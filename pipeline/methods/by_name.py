@@ -14,7 +14,7 @@ from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Worker
 from pipeline.run.state import Run
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 
 
 def warm_up(run: Run) -> bool:

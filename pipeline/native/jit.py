@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from numba.extending import register_jitable
+
 from pipeline.native.toolchain import working_toolchain
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -33,6 +35,11 @@ def outlined(function: Function) -> Function:
 def pasted(function: Function) -> Function:
     """A thin `kernel` around a large one. Callers take its source, which spares compiling the large one once more."""
     return TOOLCHAIN.compile(function, inline="always")
+
+
+def everywhere(function: Function) -> Function:
+    """A formula that stays plain Python, and so takes whole arrays too, and that kernels may call."""
+    return register_jitable(forceinline=True)(function)
 
 
 def allocating(function: Function) -> Function:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
-from pipeline.pricing.costs import driving_costs
+from pipeline.rules.cost import running_cost
 from pipeline.rules.driver import TOLERANCE, has_law, takes_rests, without_limits
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -70,7 +70,8 @@ class PricingGraph:
         fits = np.append(self.is_served, np.ones(len(self.depots), bool))
         self.usable = np.isfinite(self.distance) & fits & fits[:, None] & ~np.eye(len(fits), dtype=bool)
         distance, self.minutes = np.where(self.usable, [self.distance, duration * problem.roads.pace], 0.0)
-        self.cost = driving_costs(problem.fleet, kind, distance, self.minutes + timing.service)
+        surcharge = problem.surcharge[kind, self.places.clip(0)]
+        self.cost = running_cost(vehicle, distance, self.minutes + timing.service, surcharge)
         if problem.has_trips:
             self._load_before_serving()
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.model.solution import NO_LOAD, NO_STOP, Route
-from pipeline.pricing.costs import driving_costs
+from pipeline.rules.cost import route_cost
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.run.pool import BATCH_SCHEMA
@@ -35,8 +35,10 @@ class Paths(NamedTuple):
         roads, service, work = problem.roads, problem.timing.service, np.zeros(paths.size)
         if Rule.COST_OF_TIME in problem.rules:
             work = paths.sums(paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads])
-        driving = driving_costs(problem.fleet, kinds, paths.distances(problem), work)
-        return paths._replace(cost=problem.fleet.opening_costs[kinds] + driving)
+        surcharges = paths.sums(problem.surcharge[paths.by_arc(kinds), heads])
+        return paths._replace(
+            cost=route_cost(problem.fleet.vehicles[kinds], paths.distances(problem), work, surcharges)
+        )
 
     @classmethod
     def of(cls, routes: Sequence[Route]) -> "Paths":

@@ -99,11 +99,6 @@ def rested(time: float) -> DriverState:
 
 
 @inlined
-def setting_out(vehicle: Vehicle, direction: int) -> DriverState:
-    return rested(vehicle["opens"] if direction == FORWARD else -vehicle["closes"])
-
-
-@inlined
 def clock(driver: DriverState) -> float:
     return driver.time
 

@@ -8,7 +8,6 @@ import numpy as np
 from pipeline.model.instance import Driver, Instance, VehicleType
 from pipeline.model.places import HOME, back_places, depot_place, kinds_of
 from pipeline.model.solution import NO_LOAD
-from pipeline.native.jit import inlined
 from pipeline.rules.hours.law import LAW, law_of
 
 Vehicle = Any  # one VEHICLE record
@@ -141,25 +140,3 @@ def _quick_limits(driver: Driver) -> tuple:
     )
     has_shifts = math.isfinite(min(work, driven))
     return rest if has_shifts else 0.0, work, driven, total_work, counts_minutes, has_shifts, has_law
-
-
-@inlined
-def opening_cost(vehicle: Vehicle) -> float:
-    return vehicle["opening_cost"]
-
-
-@inlined
-def truck_cost(vehicle: Vehicle) -> float:
-    return vehicle["fixed_cost"]
-
-
-@inlined
-def pays_for_time(vehicle: Vehicle) -> bool:
-    return vehicle["cost_per_minute"] > 0
-
-
-@inlined
-def driving_cost(vehicle: Vehicle, distance: float, minutes: float) -> float:
-    """Of a distance, and of minutes of work."""
-    cost = vehicle["cost_per_distance"] * distance
-    return cost + vehicle["cost_per_minute"] * minutes if pays_for_time(vehicle) else cost

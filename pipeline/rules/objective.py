@@ -36,6 +36,7 @@ def dearer_than_any_plan(problem: Problem) -> float:
     )
     if fleet.time_rates.any():
         cost += most(roads.duration, roads.pace, problem.timing.service) * fleet.time_rates.max()
+    cost += problem.surcharge.max(axis=0).sum()
     return float(math.ceil(cost + problem.prize[np.isfinite(problem.prize)].sum()) + 1)
 
 
@@ -66,5 +67,7 @@ def _grain(problem: Problem) -> float:
         return 0.0
     distance, fleet = problem.roads.distance, problem.fleet
     costs = np.append(np.outer(np.unique(fleet.rates), distance[np.isfinite(distance)]), fleet.opening_costs)
-    costs = np.concatenate([costs, fleet.truck_costs, problem.prize[np.isfinite(problem.prize)]])
+    costs = np.concatenate(
+        [costs, fleet.truck_costs, problem.surcharge.ravel(), problem.prize[np.isfinite(problem.prize)]]
+    )
     return next((step for step in (1.0, 0.1) if np.abs(costs / step - np.round(costs / step)).max() < 1e-8), 0.0)

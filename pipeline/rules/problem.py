@@ -11,6 +11,7 @@ from pipeline.model.places import kinds_of
 from pipeline.model.roads import Roads, build_roads, map_positions
 from pipeline.model.solution import NO_LOAD, Route, Solution
 from pipeline.model.timing import Timing, build_timing
+from pipeline.rules.cost import route_cost, running_cost, surcharges_of
 from pipeline.rules.fleet import Fleet, build_fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.scope import HOLDS_UNDER, Rule, rules_of
@@ -26,6 +27,7 @@ class Problem:
     fleet: Fleet
     positions: np.ndarray | None  # (places, 2) around the depot, if the instance has coordinates
     prize: np.ndarray  # (stops + 1,): the cost of leaving a stop out; infinite where it must be served
+    surcharge: np.ndarray  # (kinds, stops + 1): see `rules.cost`
     drivers: tuple[Driver, ...]  # by kind
     rules: Rule
 
@@ -35,7 +37,8 @@ class Problem:
         prize = np.array([np.inf, *(np.inf if order.prize is None else order.prize for order in instance.orders)])
         drivers = tuple(instance.driver_of(kind.vehicle) for kind in kinds_of(instance))
         parts = (roads, build_timing(instance), build_cargo(instance), fleet, map_positions(instance))
-        return cls(*parts, prize, drivers, rules_of(instance, roads, fleet))
+        surcharge = surcharges_of(instance, fleet)
+        return cls(*parts, prize, surcharge, drivers, rules_of(instance, roads, fleet, surcharge))
 
     def allows(self, device: str) -> bool:
         """Whether a bound, cut or method holds under all the rules that this problem uses."""
@@ -64,7 +67,7 @@ class Problem:
         places = np.append(own, np.arange(self.orders + 1, len(self.timing.service)))
         positions = None if self.positions is None else self.positions[places]
         parts = (self.roads.among(places), self.timing.among(places), self.cargo.among(own), fleet or self.fleet)
-        return Problem(*parts, positions, self.prize[own], self.drivers, self.rules)
+        return Problem(*parts, positions, self.prize[own], self.surcharge.take(own, axis=1), self.drivers, self.rules)
 
     def nearest_stops(self, stop: int, count: int) -> np.ndarray:
         """In no order."""
@@ -83,19 +86,23 @@ class Problem:
     def route(self, kind: int, stops: Iterable[int], loads: Iterable[int] = ()) -> Route:
         """The route with its distance and cost. It does not ask whether the route can be driven or loaded."""
         route = Route(int(kind), tuple(map(int, stops)), 0.0, 0.0, tuple(map(int, loads)))
-        visits, fleet = route.visits, self.fleet
+        visits, work, surcharges = route.visits, 0.0, 0.0
         legs = self.legs(kind, visits)
         distance = float(self.roads.distance[legs].sum())
-        cost = float(fleet.opening_costs[kind] + fleet.rates[kind] * distance) if distance < np.inf else np.inf
-        if Rule.COST_OF_TIME in self.rules and distance < np.inf:
+        if distance == np.inf:
+            return route._replace(distance=distance, cost=distance)
+        if Rule.COST_OF_TIME in self.rules:
             work = self.roads.duration[legs].sum() * self.roads.pace + self.timing.service[list(visits)].sum()
-            cost += float(fleet.time_rates[kind] * work)
+        if Rule.SURCHARGES in self.rules:
+            surcharges = self.surcharge[kind, list(route.stops)].sum()
+        cost = float(route_cost(self.fleet.vehicles[kind], distance, work, surcharges))
         return Route(route.kind, route.stops, distance, cost, route.loads)
 
     def leg_costs(self, route: Route) -> np.ndarray:
-        legs, fleet = self.legs(route.kind, route.visits), self.fleet
-        minutes = self.roads.duration[legs] * self.roads.pace
-        return fleet.rates[route.kind] * self.roads.distance[legs] + fleet.time_rates[route.kind] * minutes
+        """Of the driving alone; 0 where there is no road."""
+        legs, roads = self.legs(route.kind, route.visits), self.roads
+        distance, duration = np.nan_to_num([roads.distance[legs], roads.duration[legs]], posinf=0.0)
+        return running_cost(self.fleet.vehicles[route.kind], distance, duration * roads.pace, 0.0)
 
     def cost_of_vehicles(self, routes: Iterable[Route]) -> float:
         """What the routes and their trucks cost before they drive."""

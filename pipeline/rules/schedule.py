@@ -18,12 +18,12 @@ from pipeline.rules.driver import (
     driver_in,
     most_work,
     serve,
-    setting_out,
     store_driver,
 )
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.hours.course import Course, Job, Leg
 from pipeline.rules.problem import Problem
+from pipeline.rules.start import setting_out
 
 
 @kernel

@@ -5,6 +5,8 @@ A device lists the rules that it is known to hold under. So a new rule switches 
 
 from enum import Flag, auto
 
+import numpy as np
+
 from pipeline.model.instance import Instance
 from pipeline.model.places import back_places, has_trips
 from pipeline.model.roads import Roads
@@ -23,6 +25,7 @@ class Rule(Flag):
     PRIZES = auto()
     COST_OF_TIME = auto()
     LAW = auto()  # spans, breaks, daily hours: more than the driver's state in `rules.driver` holds
+    SURCHARGES = auto()
 
 
 _VERSION_1 = Rule.SHIFTS | Rule.MIN_ROUTES | Rule.SHORTCUTS
@@ -38,14 +41,15 @@ HOLDS_UNDER = {
     "guessed duals": _VERSION_2 & ~Rule.TRIPS & ~Rule.PERIODS,
     "subset-row cuts": _VERSION_2,
     "greedy beam": _VERSION_1,
-    "pricing": _VERSION_2,
+    "pricing": _VERSION_2 | Rule.SURCHARGES,
     "judging an order alone": ~Rule.SHORTCUTS,  # an order that no route of its own serves is hopeless
-    "exact": _VERSION_2,
+    "exact": _VERSION_2 | Rule.SURCHARGES,
+    "distance from cost": _VERSION_2 & ~Rule.PRIZES & ~Rule.COST_OF_TIME,  # those costs have no cap
     "compact": _VERSION_1,
 }
 
 
-def rules_of(instance: Instance, roads: Roads, fleet: Fleet) -> Rule:
+def rules_of(instance: Instance, roads: Roads, fleet: Fleet, surcharge: np.ndarray) -> Rule:
     vehicles, drivers = fleet.vehicles, {instance.driver_of(vehicle) for vehicle in instance.vehicle_types}
     used = {
         Rule.SHIFTS: vehicles["has_shifts"].any(),
@@ -57,6 +61,7 @@ def rules_of(instance: Instance, roads: Roads, fleet: Fleet) -> Rule:
         Rule.PERIODS: len(drivers) > 1 or any(vehicle.periods for vehicle in instance.vehicle_types),
         Rule.PRIZES: any(order.prize is not None for order in instance.orders),
         Rule.COST_OF_TIME: fleet.time_rates.any(),
+        Rule.SURCHARGES: surcharge.any(),
         Rule.LAW: vehicles["has_law"].any(),
     }
     return Rule(sum(rule.value for rule, is_used in used.items() if is_used))

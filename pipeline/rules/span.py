@@ -28,11 +28,6 @@ def lone_spans(drivers: tuple[Driver, ...], timing: Timing) -> np.ndarray:
 
 
 @inner
-def empty_segment(time: float) -> Segment:
-    return Segment(time, 0.0, math.inf)
-
-
-@inner
 def extended(segment: Segment, minutes: float, timing: Timing, stop: int) -> Segment:
     """After a leg and a service that the clock is known to allow."""
     row, service, work = timing.window_span[stop, 0], timing.service[stop], segment.work + minutes

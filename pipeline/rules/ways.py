@@ -12,8 +12,9 @@ from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import DriverState, serve, store_driver
 from pipeline.rules.fleet import Vehicle
-from pipeline.rules.hours.duty import DUTY, begin, loosened
+from pipeline.rules.hours.duty import DUTY, loosened
 from pipeline.rules.hours.scheduler import advance
+from pipeline.rules.start import begin
 
 MOST_WAYS = 256
 

@@ -7,7 +7,6 @@ import numpy as np
 from pipeline.model.solution import Bounds, Solution
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
-from pipeline.rules.scope import Rule
 
 
 class FalseBoundWarning(RuntimeWarning):
@@ -50,13 +49,10 @@ def least_distance(problem: Problem, bounds: Bounds, vehicles: int) -> float | N
 
 
 def _implied_distance(problem: Problem, cost: float, vehicles: int) -> float | None:
-    """A plan pays at most for the dearest trucks, each driving in all its periods, and at most the dearest rate.
-
-    Prizes and the cost of time have no such cap, so with them the cost says nothing of the distance.
-    """
+    """A plan pays at most for the dearest trucks, each driving in all its periods, and at most the dearest rate."""
     fleet, firsts = problem.fleet, problem.fleet.first_kinds
     rate = float(fleet.rates[fleet.count > 0].max(initial=0.0))
-    if rate <= 0 or problem.rules & (Rule.PRIZES | Rule.COST_OF_TIME):
+    if rate <= 0 or not problem.allows("distance from cost"):
         return None
     prices = fleet.truck_costs + (fleet.opening_costs * fleet.vehicles["periods"])[firsts]
     return float(cost - np.sort(np.repeat(prices, fleet.count[firsts]))[::-1][:vehicles].sum()) / rate

@@ -8,27 +8,19 @@ import numpy as np
 from pipeline.model.solution import NO_STOP
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
-from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
-from pipeline.search.exchange import exchange
-from pipeline.search.loads import confirm_loading
-from pipeline.search.mend import mend
-from pipeline.search.parameters import Scratch, SearchParameters
-from pipeline.search.recreate import recreate
-from pipeline.search.ruin import ruin
-from pipeline.search.tours import (
-    ABSENT,
-    NEXT,
-    Tours,
-    await_return,
-    below,
-    end_step,
-    first_of,
-    is_stop,
-    load_before,
-    tour_cost,
-    uniform,
-)
-from pipeline.search.vehicles import SHARE_BY_PERIOD, cost_of_trucks, right_size
+from pipeline.search.checks.loads import confirm_loading
+from pipeline.search.moves.exchange import exchange
+from pipeline.search.moves.mend import mend
+from pipeline.search.moves.recreate import recreate
+from pipeline.search.moves.ruin import ruin
+from pipeline.search.moves.vehicles import SHARE_BY_PERIOD, cost_of_trucks, right_size
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import IN_SPACE, IN_TIME, SearchData
+from pipeline.search.state.journal import await_return, end_step
+from pipeline.search.state.links import first_of, is_stop, load_before
+from pipeline.search.state.parameters import Scratch, SearchParameters
+from pipeline.search.state.totals import tour_cost
+from pipeline.search.state.tours import ABSENT, NEXT, Tours
 
 _ABSENT_TRIED, _PRIZES_TRIED = 8, 20
 MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])

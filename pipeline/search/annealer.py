@@ -9,9 +9,10 @@ from pipeline.rules.loading.scratch import PackerScratch
 from pipeline.rules.objective import dearer_than_any_plan
 from pipeline.rules.problem import Problem
 from pipeline.search.anneal import MARKS, Finds, anneal, plan_cost, write_solution
-from pipeline.search.data import SearchData
-from pipeline.search.parameters import SearchParameters, new_scratch
-from pipeline.search.tours import new_tours
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.parameters import SearchParameters, new_scratch
+from pipeline.search.state.totals import measure_all
+from pipeline.search.state.tours import new_tours
 
 _LOG_LENGTH = 60_000
 _SEEN_SETS = 1 << 14
@@ -24,8 +25,11 @@ class Annealer:
         """The fleet and the prizes of `data` may differ from the true ones, at which routes come back."""
         self._problem, self.data = problem, data
         self.state = new_tours(data, routes, seed, problem.has_trips)
+        measure_all(data, self.state)
         places, slots = problem.orders + 1, self.state.slots
-        self.scratch = new_scratch(np.minimum(data.prize, dearer_than_any_plan(problem)), packer, slots)
+        self.scratch = new_scratch(
+            np.minimum(data.prize, dearer_than_any_plan(problem)), packer, slots, data.fleet.depots.shape[1]
+        )
         self.scratch.learned["trusted_fill"] = 0.5
         self._finds = Finds(
             np.zeros(1, MARKS),

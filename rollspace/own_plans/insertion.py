@@ -17,8 +17,8 @@ def with_missing_orders(problem: Problem, given: Sequence[Route]) -> list[Route]
     if not (missing and problem.roads.is_dense):
         return list(given)
     from pipeline.search.annealer import Annealer  # its kernels take long to load
-    from pipeline.search.data import build_search_data
-    from pipeline.search.parameters import SearchParameters
+    from pipeline.search.state.data import build_search_data
+    from pipeline.search.state.parameters import SearchParameters
 
     annealer = Annealer(problem, build_search_data(problem), new_packer_scratch(problem.cargo, 14), given, seed=0)
     gentle = SearchParameters(

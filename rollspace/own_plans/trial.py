@@ -9,7 +9,8 @@ from pipeline.model.instance import Instance, Span
 from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.plan import PlannedRoute
 from pipeline.model.solution import NO_LOAD, Route
-from pipeline.rules.hours import Course, is_legal
+from pipeline.rules.hours.course import Course
+from pipeline.rules.hours.legality import is_legal
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, course_of
 from rollspace.formats.sheets.windows import overlaps

@@ -11,7 +11,8 @@ from pipeline.model.places import depot_place, kinds_of
 from pipeline.model.solution import Route
 from pipeline.model.timing import windows_of
 from pipeline.rules.driver import TOLERANCE
-from pipeline.rules.hours import Course, Failure, Leg, earliest_return, first_failure, is_legal
+from pipeline.rules.hours.course import Course, Leg
+from pipeline.rules.hours.legality import Failure, earliest_return, first_failure, is_legal
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import course_of
 from rollspace.formats.wording import amount, listed, moment

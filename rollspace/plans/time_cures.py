@@ -9,7 +9,7 @@ from pipeline.model.instance import Depot, Driver, Instance, Margin
 from pipeline.model.places import Kind
 from pipeline.model.presets import LONGEST_PERIOD, PRESETS
 from pipeline.model.timing import windows_of
-from pipeline.rules.hours import Course
+from pipeline.rules.hours.course import Course
 from pipeline.rules.hours.walk import Walker
 from rollspace.formats.wording import moment
 from rollspace.plans.delays import LIMITS, ample_minutes, limit_in_words, work_of

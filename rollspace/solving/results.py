@@ -18,7 +18,7 @@ from pipeline.model.solution import Bounds, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
-from pipeline.search import plain
+from pipeline.search.greedy import plain
 from rollspace.checker import check, driver_warnings
 from rollspace.formats.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text

@@ -11,7 +11,7 @@ from pipeline.model.settings import Settings
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 from support.brute_force import all_plans, new_run, solved_case
 

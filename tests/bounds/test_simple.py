@@ -14,7 +14,7 @@ from pipeline.model.solution import Bounds
 from pipeline.rules.needs import least_routes, least_trips, least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.claims import least_distance
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 from support.fleets import random_fleet
 

@@ -15,7 +15,7 @@ from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support.brute_force import new_run
 
 OPTIMA = {"loads": 1287.8032, "windows": 1142.6464, "trips": 896.9930}  # proven by the exact method

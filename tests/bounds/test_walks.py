@@ -18,7 +18,7 @@ from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.claims import FalseBoundWarning
 from pipeline.run.crew import Deadline, Worker
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from rollspace.solving.checkpoint import Checkpoint, state_of
 from rollspace.solving.summary import summary
 from support import INSTANCES

@@ -12,7 +12,7 @@ from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.run.state import Run
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 
 MEGABYTE = 1e6

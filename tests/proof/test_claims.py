@@ -20,7 +20,7 @@ from pipeline.rules.problem import Problem
 from pipeline.run.claims import FalseBoundWarning
 from pipeline.run.crew import Worker
 from pipeline.run.state import Run, Stats
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from rollspace.plans.assemble import Assembler
 from support import INSTANCES
 from support.brute_force import new_run

@@ -17,7 +17,7 @@ from pipeline.proof import fixing, subtrees, tactics
 from pipeline.proof.prover import Proof, Prover
 from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 from support.brute_force import Countdown, FlakyCrew, all_plans, assert_sound, best_plan, new_run, solved_case
 

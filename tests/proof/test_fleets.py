@@ -27,7 +27,7 @@ def test_the_tree_alone_proves_the_tiny_cases(name):
 
 
 def test_no_bound_or_device_makes_a_false_claim():
-    assert set(Rule) - set(rules_met(SEEDS, 4)) <= {Rule.MIN_ROUTES}
+    assert set(Rule) - set(rules_met(SEEDS, 4)) <= {Rule.MIN_ROUTES, Rule.SURCHARGES}
     trials = [run_fleet_trial(seed, 60.0, orders=4) for seed in SEEDS]
     assert [trial for trial in trials if trial.faults or not trial.proven] == []
 

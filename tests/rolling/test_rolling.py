@@ -15,7 +15,7 @@ from pipeline.pricing.clusters import fixed_clusters
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.pool import from_batch, to_batch
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 from support.brute_force import FlakyCrew, assert_sound, new_run, solved_case
 from support.cases import random_instance

@@ -6,23 +6,13 @@ import numpy as np
 import pytest
 
 from pipeline.model.instance import Driver
-from pipeline.rules.hours import (
-    DUTY,
-    Course,
-    Job,
-    Leg,
-    advance,
-    begin,
-    can_finish,
-    clock,
-    dominates,
-    earliest_finish,
-    earliest_return,
-    first_failure,
-    is_legal,
-    law_of,
-    loosened,
-)
+from pipeline.rules.hours.course import Course, Job, Leg
+from pipeline.rules.hours.dominance import dominates
+from pipeline.rules.hours.duty import DUTY, clock, loosened
+from pipeline.rules.hours.law import law_of
+from pipeline.rules.hours.legality import earliest_return, first_failure, is_legal
+from pipeline.rules.hours.scheduler import advance, can_finish, earliest_finish
+from pipeline.rules.start import begin
 from support.ticks import EU, US, confirms, random_case, random_course
 
 ONE_SHIFT = Driver(rest=math.inf)

@@ -7,9 +7,10 @@ import random
 import numpy as np
 
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.rules.driver import drive, joins, serve, setting_out
+from pipeline.rules.driver import drive, joins, serve
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, earliest_return, new_fronts
+from pipeline.rules.start import setting_out
 from support.cases import random_instance
 from support.minutes import earliest_return_by_minutes, whole_number_route
 

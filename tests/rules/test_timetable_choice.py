@@ -5,7 +5,7 @@ import pytest
 
 from pipeline.model.instance import Driver
 from pipeline.model.plan import Step
-from pipeline.rules.hours import is_legal
+from pipeline.rules.hours.legality import is_legal
 from pipeline.rules.timetable import Course, Job, Leg, timetable
 from support.ticks import EU, US, least_discomfort_by_ticks, random_case
 from support.timelines import break_faults, faults, fractional_case

@@ -6,7 +6,7 @@ from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.run.pool import from_batch
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from pipeline.search.regions import whole_region
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling, Slice

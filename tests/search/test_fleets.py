@@ -16,15 +16,15 @@ from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader
 from pipeline.rules.loading.scratch import new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
-from pipeline.rules.span import empty_segment, ends_within, extended, lone_spans
+from pipeline.rules.span import Segment, ends_within, extended, lone_spans
 from pipeline.run.crew import Worker
 from pipeline.run.pool import from_batch
 from pipeline.search.annealer import Annealer
-from pipeline.search.data import build_search_data
-from pipeline.search.greedy import greedy_routes
-from pipeline.search.parameters import SearchParameters
-from pipeline.search.plain import plain_routes
+from pipeline.search.greedy.passes import greedy_routes
+from pipeline.search.greedy.plain import plain_routes
 from pipeline.search.regions import absent_stops, whole_region
+from pipeline.search.state.data import build_search_data
+from pipeline.search.state.parameters import SearchParameters
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling, Slice
 from pipeline.search.tasks.refit import Refit, RefitTask
@@ -66,8 +66,8 @@ def insertions(problem, route, stop):
 
 
 def test_insertion_finds_the_cheapest_trip_that_is_legal_and_can_be_loaded():
-    from pipeline.search.recreate import place
-    from pipeline.search.tours import end_step
+    from pipeline.search.moves.recreate import place
+    from pipeline.search.state.journal import end_step
 
     @njit
     def cost_of_placing(data, state, scratch, parameters, stop):
@@ -134,7 +134,7 @@ def test_orders_that_pay_only_together_are_served_and_one_that_never_pays_is_not
 def test_the_quick_span_agrees_with_the_full_scheduler():
     @njit
     def is_within(timing, opens, legs, stops, most):
-        segment = empty_segment(opens)
+        segment = Segment(opens, 0.0, math.inf)
         for index, stop in enumerate(stops):
             segment = extended(segment, legs[index], timing, stop)
         return ends_within(segment, legs[-1], most)

@@ -12,8 +12,8 @@ from pipeline.rules.loading.scratch import new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Deadline
-from pipeline.search.beam import Beam, best_route
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.beam import Beam, best_route
+from pipeline.search.greedy.passes import greedy_routes
 from support import INSTANCES
 from support.cases import random_instance
 from support.solving import assert_solution_valid

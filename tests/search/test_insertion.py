@@ -12,12 +12,12 @@ from pipeline.rules.loading.scratch import FITS, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.search.annealer import Annealer
-from pipeline.search.data import build_search_data
-from pipeline.search.greedy import greedy_routes
-from pipeline.search.parameters import SearchParameters
-from pipeline.search.recreate import place
+from pipeline.search.greedy.passes import greedy_routes
+from pipeline.search.moves.recreate import place
 from pipeline.search.regions import absent_stops
-from pipeline.search.tours import end_step
+from pipeline.search.state.data import build_search_data
+from pipeline.search.state.journal import end_step
+from pipeline.search.state.parameters import SearchParameters
 from support.cases import random_instance
 
 

@@ -9,7 +9,7 @@ from pipeline.model.settings import Settings
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 from pipeline.search.leases import Leases
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling, Slice

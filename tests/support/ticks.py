@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pipeline.model.instance import Driver
-from pipeline.rules.hours import Course, Job, Leg
+from pipeline.rules.hours.course import Course, Job, Leg
 
 HOUR = 60
 US = Driver(

@@ -5,7 +5,7 @@ import itertools
 import math
 import random
 
-from pipeline.rules.hours import Course, Leg
+from pipeline.rules.hours.course import Course, Leg
 from support.ticks import random_case
 
 SLACK = 5e-5

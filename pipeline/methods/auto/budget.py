@@ -57,7 +57,7 @@ class Budget:
         if self.spent > _LEG_HOLDS * self._leg_at:
             routes = self.run.best.routes
             sample = routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG] or [self._some_route()]
-            legs = np.nan_to_num(np.concatenate([self.problem.leg_costs(route) for route in sample]), posinf=0.0)
+            legs = np.concatenate([self.problem.leg_costs(route) for route in sample])
             self._leg = float(max(legs.mean() + np.median(legs), 1e-9) / 2)
             self._leg_at = self.spent if routes else -1.0
         return self._leg

@@ -9,7 +9,7 @@ from pipeline.methods.auto.chain import Chain
 from pipeline.methods.auto.jobs import Job
 from pipeline.methods.auto.rounds import COOLED_BY, Rounds
 from pipeline.methods.auto.stages import COLD, HOT
-from pipeline.methods.thresholds import REGION_ORDERS
+from pipeline.run.thresholds import REGION_ORDERS
 from pipeline.search.regions import Region
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling

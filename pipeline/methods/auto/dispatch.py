@@ -17,7 +17,7 @@ from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.rounds import COOLED_BY, SQUEEZED_BY, Rounds
 from pipeline.methods.auto.side_work import Claim, SideWork
 from pipeline.methods.auto.squeezing import Squeezing
-from pipeline.methods.thresholds import REGION_ORDERS, WHOLE_ORDERS
+from pipeline.run.thresholds import REGION_ORDERS, WHOLE_ORDERS
 
 _REFUSALS = 4  # workers that get no region, before it is plain that every route is lent
 _GRACE = 0.3  # seconds past the deadline for the master's last results

@@ -5,9 +5,9 @@ from pipeline.methods.auto import stages
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.dispatch import Dispatcher
 from pipeline.methods.exact import solve_exact
-from pipeline.methods.thresholds import PROVABLE_ORDERS, SURELY_PROVEN_ORDERS
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
+from pipeline.run.thresholds import PROVABLE_ORDERS, SURELY_PROVEN_ORDERS
 
 _PROOF_SHARE = 0.5  # of the time left
 _STEPS_BEFORE_A_PROOF = 60  # times the square of the orders

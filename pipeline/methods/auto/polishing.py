@@ -8,7 +8,7 @@ from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain
 from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.stages import COLD, HOT
-from pipeline.methods.thresholds import POLISHED_ORDERS, RECOMBINED_ORDERS, WHOLE_ORDERS
+from pipeline.run.thresholds import POLISHED_ORDERS, RECOMBINED_ORDERS, WHOLE_ORDERS
 from pipeline.search.regions import Region, whole_region
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling, Searched

@@ -11,9 +11,9 @@ from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.stages import fewest_vehicles
 from pipeline.methods.recombine import Recombined, RecombineTask, RegionTask, is_one_wide_region, wide_region
-from pipeline.methods.thresholds import RECOMBINED_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS, WHOLE_ORDERS
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch, to_batch
+from pipeline.run.thresholds import RECOMBINED_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS, WHOLE_ORDERS
 from pipeline.search.regions import absent_stops
 from pipeline.search.tasks.room import ServeTask
 

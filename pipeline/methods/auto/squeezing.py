@@ -9,7 +9,7 @@ from pipeline.methods.auto.chain import Chain
 from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.rounds import SQUEEZED_BY, Rounds
 from pipeline.methods.auto.stages import COLD, HOT
-from pipeline.methods.thresholds import SQUEEZED_ORDERS, WHOLE_ORDERS
+from pipeline.run.thresholds import SQUEEZED_ORDERS, WHOLE_ORDERS
 from pipeline.search.regions import Region, whole_region
 from pipeline.search.tasks.part import Cooling, Searched, Slice
 from pipeline.search.tasks.refit import RefitTask

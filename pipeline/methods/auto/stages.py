@@ -6,9 +6,9 @@ import numpy as np
 
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.exact import serve_by_pricing
-from pipeline.methods.thresholds import PROVABLE_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS
 from pipeline.model.solution import Route
 from pipeline.run.crew import Worker
+from pipeline.run.thresholds import PROVABLE_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS
 from pipeline.search.regions import absent_stops, least_unserved, whole_region
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Cooling, Slice

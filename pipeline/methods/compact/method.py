@@ -17,7 +17,7 @@ from pipeline.rules.objective import rounding_error
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
-from pipeline.search.greedy import greedy_routes
+from pipeline.search.greedy.passes import greedy_routes
 
 _COST_TOLERANCE = 1e-4
 

@@ -14,8 +14,9 @@ from pipeline.pricing.walks.cells import EARLY, LOADS_A_ROW, Sweep, WalkGraph, a
 from pipeline.pricing.walks.q_routes import Inbound
 from pipeline.pricing.walks.sweeper import Sweeper, behind_q_routes
 from pipeline.pricing.walks.units import with_no_light_stops
-from pipeline.rules.driver import clock, setting_out, without_limits
+from pipeline.rules.driver import clock, without_limits
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.start import setting_out
 from pipeline.run.crew import Deadline
 
 _UNITS = 400  # in a vehicle

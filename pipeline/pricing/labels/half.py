@@ -15,9 +15,10 @@ from pipeline.pricing.labels.store import LABEL, NONE, QUEUED, BucketGrid, Label
 from pipeline.pricing.labels.trips import TRIP, TripLabels, loading_nodes
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.prices import Prices
-from pipeline.rules.driver import DRIVER, clock, setting_out
+from pipeline.rules.driver import DRIVER, clock
 from pipeline.rules.hours.duty import DUTY
 from pipeline.rules.loading.scratch import PackerScratch
+from pipeline.rules.start import setting_out
 from pipeline.rules.ways import MOST_WAYS, Hours
 
 _FIRST_SLOTS, _GROWTH, _MOST_SLOTS = 4096, 4, 2**24

@@ -24,10 +24,10 @@ from pipeline.rules.driver import (
     driver_in,
     rested,
     serve,
-    setting_out,
     store_driver,
 )
 from pipeline.rules.fleet import Vehicle
+from pipeline.rules.start import setting_out
 
 WALK_LABEL = np.dtype(
     [

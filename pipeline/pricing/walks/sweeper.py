@@ -16,7 +16,8 @@ from pipeline.pricing.walks.cells import (
     fill_cells,
 )
 from pipeline.pricing.walks.q_routes import Inbound, QRoutes, fill_q_routes
-from pipeline.rules.driver import setting_out, store_driver
+from pipeline.rules.driver import store_driver
+from pipeline.rules.start import setting_out
 from pipeline.run.crew import Deadline
 
 _LOADS_A_CALL = 8

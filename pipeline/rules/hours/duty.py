@@ -77,16 +77,6 @@ def clear_shift(duty: Duty) -> None:
 
 
 @inlined
-def begin(law: Law, time: float, duty: Duty) -> None:
-    """Writes the rested driver at a period's start."""
-    duty.time = time
-    duty.total_work = duty.total_driving = duty.ahead = 0.0
-    duty.roadside = duty.event = 0
-    clear_shift(duty)
-    clear_break_counters(duty)
-
-
-@inlined
 def clock(duty: Duty) -> float:
     """The earliest time at which the driver can leave."""
     return duty.time

@@ -7,11 +7,12 @@ import numpy as np
 from pipeline.model.instance import Driver
 from pipeline.native.jit import kernel
 from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE, Course
-from pipeline.rules.hours.duty import DUTY, begin, copy_duty
+from pipeline.rules.hours.duty import DUTY, copy_duty
 from pipeline.rules.hours.job import Opening
 from pipeline.rules.hours.law import Law, law_of
 from pipeline.rules.hours.scheduler import extend
 from pipeline.rules.hours.trace import COLUMNS, PARENT
+from pipeline.rules.start import begin
 
 NO_CURFEWS = np.empty((0, 2))
 NO_TRACE = np.empty((0, COLUMNS))

@@ -5,7 +5,7 @@ import math
 
 from pipeline.model.instance import Driver
 from pipeline.model.plan import Step
-from pipeline.rules.hours import Course, Job, Leg
+from pipeline.rules.hours.course import Course, Job, Leg
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.choice import kindest_activities
 from pipeline.rules.timetable.nights import NIGHT

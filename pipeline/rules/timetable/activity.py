@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pipeline.rules.hours import Job
+from pipeline.rules.hours.course import Job
 
 # A pause or a piece of a leg that is shorter is rounding. Above the scheduler's tolerance, below the plan checker's.
 INSTANT = 1e-5

@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from pipeline.model.instance import Driver
-from pipeline.rules.hours import Course
-from pipeline.rules.hours.course import DISTANCE, LENGTH, MINUTES
+from pipeline.rules.hours.course import DISTANCE, LENGTH, MINUTES, Course
 from pipeline.rules.hours.law import DAY
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.activity import Activity

@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pipeline.rules.hours import Course
-from pipeline.rules.hours.course import END_WINDOW, FIRST_WINDOW
+from pipeline.rules.hours.course import END_WINDOW, FIRST_WINDOW, Course
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.tightening import grant_most, largest
 

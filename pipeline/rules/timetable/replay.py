@@ -4,8 +4,7 @@ import itertools
 import math
 
 from pipeline.model.instance import Driver
-from pipeline.rules.hours import Course, Job, Leg
-from pipeline.rules.hours.course import FIRST_WINDOW
+from pipeline.rules.hours.course import FIRST_WINDOW, Course, Job, Leg
 from pipeline.rules.hours.law import DAY
 from pipeline.rules.hours.trace import BREAK, JOB, KIND, REST, TIME
 from pipeline.rules.hours.walk import Walker

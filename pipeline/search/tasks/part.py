@@ -16,9 +16,9 @@ from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.run.pool import to_batch
 from pipeline.search.annealer import Annealer
-from pipeline.search.data import build_search_data
-from pipeline.search.parameters import SearchParameters
 from pipeline.search.regions import Region
+from pipeline.search.state.data import build_search_data
+from pipeline.search.state.parameters import SearchParameters
 
 _STEPS_A_LOOK, _DEPOTS_OF_A_STEP = 250, 8  # between looks at the clock; so many depots make a step twice as long
 _LOGGED_FROM, _LOGGED_WITHIN = 0.4, 4.0  # of a chain; typical legs above its best
@@ -124,7 +124,7 @@ class Part:
     def _dearest_round_trip(self) -> float:
         problem = self.problem
         farthest = np.nan_to_num(problem.roads.distance[0, : problem.orders + 1], posinf=0.0).argmax()
-        return float(np.nan_to_num(problem.leg_costs(Route(0, (int(farthest),), 0.0, 0.0)), posinf=0.0).sum())
+        return float(problem.leg_costs(Route(0, (int(farthest),), 0.0, 0.0)).sum())
 
 
 def bulk(problem: Problem) -> np.ndarray:

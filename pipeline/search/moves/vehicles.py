@@ -4,10 +4,12 @@ import math
 
 from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
-from pipeline.rules.fleet import driving_cost, opening_cost, truck_cost
+from pipeline.rules.cost import opening_cost, truck_cost
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.search.data import SearchData
-from pipeline.search.tours import Tours, assign, below, measure, tour_cost, uniform
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.totals import assign, cost_as, measure, tour_cost
+from pipeline.search.state.tours import Tours
 
 # A truck is saved only when every period does without it. The search is led across that plateau by getting this share
 # of its cost period by period.
@@ -47,12 +49,6 @@ def cost_of_opening(data: SearchData, state: Tours, kind: int) -> float:
 @inner
 def is_free(data: SearchData, state: Tours, kind: int) -> bool:
     return state.in_use[kind] < data.fleet.count[kind]
-
-
-@inner
-def cost_as(data: SearchData, state: Tours, slot: int, kind: int) -> float:
-    vehicle, tour = data.fleet.vehicles[kind], state.tours[slot]
-    return opening_cost(vehicle) + driving_cost(vehicle, tour["distance"], tour["minutes"])
 
 
 @inner

@@ -11,8 +11,8 @@ from pipeline.rules.loading.scratch import PackerScratch, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.run.crew import Deadline
-from pipeline.search.beam import MOST_CANDIDATES, Beam, best_route
-from pipeline.search.plain import filled_up
+from pipeline.search.greedy.beam import MOST_CANDIDATES, Beam, best_route
+from pipeline.search.greedy.plain import filled_up
 
 
 class _Weights(NamedTuple):
@@ -64,8 +64,8 @@ def _by_insertion(problem: Problem) -> list[Route]:
     Orders may earn their prizes only together, so a second try begins by serving them all.
     """
     from pipeline.search.annealer import Annealer  # its kernels take long to load
-    from pipeline.search.data import build_search_data
-    from pipeline.search.parameters import SearchParameters
+    from pipeline.search.state.data import build_search_data
+    from pipeline.search.state.parameters import SearchParameters
 
     if not problem.orders:
         return []

@@ -24,8 +24,9 @@ from pipeline.rules.driver import (
     takes_rests,
 )
 from pipeline.rules.fleet import Vehicle
-from pipeline.search.data import SearchData
-from pipeline.search.tours import NEXT, PREVIOUS, STALE, Tours, Trips, last_of, load_before, release_before, terminal
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.links import last_of, load_before, release_before, terminal
+from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Tours, Trips
 
 
 @inner

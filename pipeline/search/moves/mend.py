@@ -5,26 +5,18 @@ import math
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.driver import may_work
-from pipeline.search.data import SearchData
-from pipeline.search.legality import is_legal
-from pipeline.search.loads import has_room, is_stocked, next_in_trip, trip_has_room
-from pipeline.search.parameters import Scratch
-from pipeline.search.schedules import can_be_driven, is_missed
-from pipeline.search.spots import add_spot
-from pipeline.search.tours import (
-    NEXT,
-    PREVIOUS,
-    Tours,
-    Trips,
-    evict,
-    first_of,
-    is_stop,
-    last_of,
-    measure,
-    set_load,
-    uniform,
-)
-from pipeline.search.trip_spots import nearest_depot
+from pipeline.search.checks.legality import is_legal
+from pipeline.search.checks.loads import has_room, is_stocked, next_in_trip, trip_has_room
+from pipeline.search.checks.schedules import can_be_driven, is_missed
+from pipeline.search.moves.spots import add_spot
+from pipeline.search.moves.trip_spots import nearest_depot
+from pipeline.search.state.chance import uniform
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.journal import evict, set_load
+from pipeline.search.state.links import first_of, is_stop, last_of
+from pipeline.search.state.parameters import Scratch
+from pipeline.search.state.totals import measure
+from pipeline.search.state.tours import NEXT, PREVIOUS, Tours, Trips
 
 _MOST_MENDED = 14
 _NEW_DEPOTS_CHANCE = 0.8

@@ -5,15 +5,18 @@ import math
 from pipeline.model.roads import minutes_between
 from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
+from pipeline.rules.cost import opening_cost, pays_for_time, running_cost
 from pipeline.rules.driver import has_law, may_work, takes_rests
-from pipeline.rules.fleet import driving_cost, opening_cost, pays_for_time
-from pipeline.search.data import NEAR_STOPS, SearchData
-from pipeline.search.legality import keeps_lone_span
-from pipeline.search.loads import has_room
-from pipeline.search.parameters import Scratch, SearchParameters
-from pipeline.search.schedules import fits_clock
-from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips, below, last_of, terminal, tour_cost, uniform
-from pipeline.search.vehicles import NO_KIND, cheapest_in_family, cost_as, cost_of_opening, is_free
+from pipeline.search.checks.legality import keeps_lone_span
+from pipeline.search.checks.loads import has_room
+from pipeline.search.checks.schedules import fits_clock
+from pipeline.search.moves.vehicles import NO_KIND, cheapest_in_family, cost_of_opening, is_free
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import NEAR_STOPS, SearchData
+from pipeline.search.state.links import last_of, terminal
+from pipeline.search.state.parameters import Scratch, SearchParameters
+from pipeline.search.state.totals import cost_as, tour_cost
+from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 _OWED_ROUTE = -1e12  # a route that `min_routes` asks for comes before any spot, and still keeps its cost's last digits
@@ -80,7 +83,7 @@ def list_new_tours(
             depot = _depot_or_none(data, state.trips, kind, option, stop)
             out, home = way(data, vehicle["start"], min(depot, NO_LOAD), stop), way(data, stop, NO_LOAD, vehicle["end"])
             minutes = out[1] + data.timing.service[stop] + home[1]
-            cost = opening + driving_cost(vehicle, out[0] + home[0], minutes)
+            cost = opening + running_cost(vehicle, out[0] + home[0], minutes, data.surcharge[kind, stop])
             if depot <= NO_LOAD and cost < most and may_work(vehicle, minutes):
                 spare = _empty_slot(state) if spare == ABSENT else spare
                 scratch.has_room[spare] = True
@@ -170,14 +173,13 @@ def _list_run(
         takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or data.cargo.needs_packing[kind]
     )
     upgrade = cost_as(data, state, slot, kind) - tour_cost(data, state, slot) if kind != tour["kind"] else 0.0
-    inbound, outbound = data.inbound[stop], distance[stop]
+    inbound, outbound, surcharge = data.inbound[stop], distance[stop], data.surcharge[kind, stop]
     for _ in range(length):
         after = state.links[before, NEXT]
         tail, head = state.origin[before], state.destination[after]
         detour = inbound[tail] + outbound[head] - distance[tail, head]
-        cost = upgrade + driving_cost(
-            vehicle, detour, added_minutes(data, tail, stop, head) if pays_for_time(vehicle) else 0.0
-        )
+        paid_minutes = added_minutes(data, tail, stop, head) if pays_for_time(vehicle) else 0.0
+        cost = upgrade + running_cost(vehicle, detour, paid_minutes, surcharge)
         if (
             cost < most
             and (

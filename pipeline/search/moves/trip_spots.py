@@ -5,14 +5,16 @@ import math
 from pipeline.model.solution import NO_LOAD
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
+from pipeline.rules.cost import pays_for_time, running_cost
 from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
-from pipeline.rules.fleet import driving_cost, pays_for_time
-from pipeline.search.data import SearchData
-from pipeline.search.loads import is_stocked, trip_has_room
-from pipeline.search.parameters import Scratch, SearchParameters, Spot
-from pipeline.search.schedules import clock_after_leg, clock_after_service, clock_at
-from pipeline.search.spots import add_spot, way
-from pipeline.search.tours import NEXT, PREVIOUS, Tours, Trips, is_stop, terminal, uniform
+from pipeline.search.checks.loads import is_stocked, trip_has_room
+from pipeline.search.checks.schedules import clock_after_leg, clock_after_service, clock_at
+from pipeline.search.moves.spots import add_spot, way
+from pipeline.search.state.chance import uniform
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.links import is_stop, terminal
+from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.state.tours import NEXT, PREVIOUS, Tours, Trips
 
 _KEEP_DEPOT_CHANCE = 0.1  # the nearest depot may be closed
 
@@ -50,15 +52,16 @@ def list_trip_spots(
                 detour = (
                     data.inbound[stop, before] + data.roads.distance[stop, after] - data.roads.distance[before, after]
                 )
-                if not pays_for_time(vehicle) and driving_cost(vehicle, detour, 0.0) >= listed[1]:
+                if not pays_for_time(vehicle) and running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
                     continue
             done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
             if done == math.inf:
                 break
             if done <= TOLERANCE - clock_at(data, state, after, BACKWARD):
-                listed = _list_between(
-                    data, state, trips, scratch, parameters, (slot, before, stop), keeps_depots, listed
-                )
+                gap = slot, before, stop
+                loadings = _list_loadings(data, state, trips, scratch, gap, keeps_depots)
+                if loadings > 0:
+                    listed = _list_between(data, state, trips, scratch, parameters, gap, loadings, listed)
     return listed
 
 
@@ -69,51 +72,66 @@ def _least_work(data: SearchData, stop: int) -> float:
 
 
 @inner
+def _list_loadings(
+    data: SearchData, state: Tours, trips: Trips, scratch: Scratch, gap: tuple[int, int, int], keeps_depots: bool
+) -> int:
+    """Where the truck could load before the stop and after it. It joins a trip, takes one over, or opens its own."""
+    slot, before, stop = gap
+    tour, after, count = state.tours[slot], state.links[before, NEXT], 0
+    kind, next_load, head = tour["kind"], trips.load[after], trips.head[before]
+    joins = is_stop(state, before) and trip_has_room(data, trips, kind, head, stop)
+    joins = joins and data.cargo.stocked[trips.load[head], stop]
+    takes_over = next_load != NO_LOAD and trip_has_room(data, trips, kind, after, stop)
+    is_between_trips = next_load != NO_LOAD or not is_stop(state, after)
+    opens = is_between_trips and tour["trips"] < data.fleet.vehicles[kind]["max_trips"]
+    if next_load != NO_LOAD and not keeps_depots and (joins or opens):
+        next_load = nearest_depot(data, state, trips, kind, stop, after)
+    if joins:
+        count = _add_loading(scratch, count, NO_LOAD, next_load)
+    for option in range(data.fleet.depots.shape[1] if takes_over or opens else 0):
+        depot = data.fleet.depots[kind, option]
+        if depot == NO_LOAD or not data.cargo.stocked[depot, stop]:
+            continue
+        if takes_over and is_stocked(data, state, trips, depot, after):
+            count = _add_loading(scratch, count, depot, NO_LOAD)
+        if opens:
+            count = _add_loading(scratch, count, depot, next_load)
+    return count
+
+
+@inner
+def _add_loading(scratch: Scratch, count: int, load: int, next_load: int) -> int:
+    scratch.loadings[count, 0], scratch.loadings[count, 1] = load, next_load
+    return count + 1
+
+
+@inner
 def _list_between(
     data: SearchData,
     state: Tours,
     trips: Trips,
     scratch: Scratch,
     parameters: SearchParameters,
-    where: tuple[int, int, int],
-    keeps_depots: bool,
+    gap: tuple[int, int, int],
+    loadings: int,
     listed: tuple[int, float],
 ) -> tuple[int, float]:
-    (slot, before, stop), (count, most) = where, listed
+    """Adds a spot for each of the listed loadings that is cheap enough and fits the clock."""
+    (slot, before, stop), (count, most) = gap, listed
     tour, after = state.tours[slot], state.links[before, NEXT]
-    kind, tail, head, next_load = (
-        tour["kind"],
-        state.origin[before],
-        state.destination[after],
-        trips.load[after],
-    )
-    vehicle, old = data.fleet.vehicles[kind], way(data, tail, next_load, head)
-    is_between_trips = next_load != NO_LOAD or not is_stop(state, after)
-    joins_before = is_stop(state, before) and trip_has_room(data, trips, kind, trips.head[before], stop)
-    joins_before = joins_before and data.cargo.stocked[trips.load[trips.head[before]], stop]
-    joins_after = next_load != NO_LOAD and trip_has_room(data, trips, kind, after, stop)
-    opens = is_between_trips and tour["trips"] < vehicle["max_trips"]
-    if next_load != NO_LOAD and not keeps_depots and (joins_before or opens):
-        next_load = nearest_depot(data, state, trips, kind, stop, after)
-    # Option -1 joins the trip before. Then, for each depot, one takes over the trip after and one opens a trip.
-    for option in range(-int(joins_before), 2 * data.fleet.depots.shape[1] * (joins_after or opens)):
-        load, takes_over = NO_LOAD if option < 0 else data.fleet.depots[kind, option >> 1], option & 1 == 0
-        if option >= 0 and not (
-            load != NO_LOAD and (joins_after if takes_over else opens) and data.cargo.stocked[load, stop]
-        ):
-            continue
-        then = NO_LOAD if takes_over else next_load
-        there, onward = way(data, tail, load, stop), way(data, stop, then, head)
+    kind, tail, head = tour["kind"], state.origin[before], state.destination[after]
+    vehicle, old = data.fleet.vehicles[kind], way(data, tail, trips.load[after], head)
+    for row in range(loadings):
+        load, next_load = scratch.loadings[row, 0], scratch.loadings[row, 1]
+        there, onward = way(data, tail, load, stop), way(data, stop, next_load, head)
         minutes = there[1] + data.timing.service[stop] + onward[1] - old[1]
-        cost = driving_cost(vehicle, there[0] + onward[0] - old[0], minutes)
+        cost = running_cost(vehicle, there[0] + onward[0] - old[0], minutes, data.surcharge[kind, stop])
         if not (cost < most and may_work(vehicle, tour["minutes"] + minutes)):
             continue
-        if takes_over and not is_stocked(data, state, trips, load, after):
-            continue
-        if add_spot(scratch, count, cost, (slot, before, kind), load, then) > count and (
-            fits_trip_clock(data, state, trips, scratch.spots[count], stop)
-            and uniform(state) >= parameters.blink_chance
-        ):
+        if add_spot(scratch, count, cost, (slot, before, kind), load, next_load) == count:
+            break
+        is_in_time = fits_trip_clock(data, state, trips, scratch.spots[count], stop)
+        if is_in_time and uniform(state) >= parameters.blink_chance:
             count += 1
             most = most if has_law(vehicle) or data.cargo.needs_packing[kind] else cost
     return count, most
@@ -125,7 +143,7 @@ def nearest_depot(data: SearchData, state: Tours, trips: Trips, kind: int, origi
     best, least = NO_LOAD, math.inf
     for depot in data.fleet.depots[kind]:
         distance, minutes = way(data, origin, depot, head)
-        cost = driving_cost(data.fleet.vehicles[kind], distance, minutes) if distance < math.inf else math.inf
+        cost = running_cost(data.fleet.vehicles[kind], distance, minutes, 0.0) if distance < math.inf else math.inf
         if depot != NO_LOAD and (cost < least or best == NO_LOAD) and is_stocked(data, state, trips, depot, head):
             best, least = depot, cost
     return best

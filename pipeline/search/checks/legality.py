@@ -13,21 +13,12 @@ from pipeline.native.jit import inner, outlined
 from pipeline.rules.driver import NO_RELEASE, has_law
 from pipeline.rules.hours.law import Law
 from pipeline.rules.hours.scheduler import advance
-from pipeline.rules.span import empty_segment, ends_within, extended
-from pipeline.search.data import SearchData
-from pipeline.search.parameters import Spot
-from pipeline.search.tours import (
-    NEXT,
-    PREVIOUS,
-    STALE,
-    Duties,
-    Tours,
-    Trips,
-    is_stop,
-    load_before,
-    release_before,
-    terminal,
-)
+from pipeline.rules.span import ends_within, extended
+from pipeline.rules.start import first_segment
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.links import is_stop, load_before, release_before, terminal
+from pipeline.search.state.parameters import Spot
+from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Duties, Tours, Trips
 
 
 @inner
@@ -98,7 +89,7 @@ def keeps_lone_span(data: SearchData, state: Tours, duties: Duties | None, slot:
     kind = state.tours[slot]["kind"]
     if duties is None or not data.lone_span[kind]:
         return True
-    node, segment = terminal(state, slot), empty_segment(data.fleet.vehicles[kind]["opens"])
+    node, segment = terminal(state, slot), first_segment(data.fleet.vehicles[kind])
     here = state.origin[node]
     while True:
         if node == before and stop != NO_STOP:

@@ -37,6 +37,7 @@ class SearchData(NamedTuple):
     fits: np.ndarray  # (kinds, stops + 1) bool: whether the stop's own sums fit
     quantity: np.ndarray  # (stops + 1,)
     prize: np.ndarray  # (stops + 1,)
+    surcharge: np.ndarray  # (kinds, stops + 1)
     family: np.ndarray  # (kinds,) int64: equal for kinds that differ only in their costs and their room
     lone_span: np.ndarray  # (kinds,): see `lone_spans`
     timed: bool  # whether the clock can ever rule a route out
@@ -68,6 +69,7 @@ def build_search_data(problem: Problem) -> SearchData:
         (cargo.demand <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2),
         cargo.demand[:, :, 0].min(axis=0),
         problem.prize,
+        problem.surcharge,
         family,
         np.zeros(problem.kinds) if problem.has_trips else lone_spans(problem.drivers, problem.timing),
         timed,
@@ -87,9 +89,8 @@ def _families(problem: Problem) -> np.ndarray:
             demand = np.where(np.isinf(cargo.demand[kind]), cargo.demand.min(axis=0), cargo.demand[kind])
             is_barred = np.isinf(cargo.demand[kind, :, 0]) & (demand[:, 0] <= cargo.limit[kind, 0])
             ends = vehicles[kind][["start", "end", "opens", "closes"]].item()
-            family[kind] = first_with.setdefault(
-                (ends, problem.drivers[kind], demand.tobytes(), is_barred.tobytes()), kind
-            )
+            by_stop = (each.tobytes() for each in (demand, is_barred, problem.surcharge[kind]))
+            family[kind] = first_with.setdefault((ends, problem.drivers[kind], *by_stop), kind)
     return family
 
 

@@ -1,10 +1,14 @@
 """String removal, after Christiaens and Vanden Berghe: runs of stops are taken from tours that pass near one stop."""
 
 from pipeline.native.jit import inner
-from pipeline.search.data import IN_SPACE, IN_TIME, SearchData
-from pipeline.search.parameters import SearchParameters
-from pipeline.search.tours import ABSENT, NEXT, PREVIOUS, Tours, below, evict, is_stop, measure, touch, uniform
-from pipeline.search.vehicles import change_vehicle, right_size
+from pipeline.search.moves.vehicles import change_vehicle, right_size
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import IN_SPACE, IN_TIME, SearchData
+from pipeline.search.state.journal import evict, touch
+from pipeline.search.state.links import is_stop
+from pipeline.search.state.parameters import SearchParameters
+from pipeline.search.state.totals import measure
+from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours
 
 _IN_TIME_CHANCE, _IN_TIME_IF_ABSENT = 0.3, 0.8
 _NEW_VEHICLE_CHANCE, _RIGHT_SIZE_CHANCE = 0.1, 0.4

@@ -10,20 +10,11 @@ from pipeline.model.roads import Roads, minutes_between
 from pipeline.model.timing import FORWARD, Timing
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
-from pipeline.rules.driver import (
-    DRIVER_FIELDS,
-    TOLERANCE,
-    can_end,
-    clock,
-    drive,
-    driver_in,
-    serve,
-    setting_out,
-    store_driver,
-)
+from pipeline.rules.driver import DRIVER_FIELDS, TOLERANCE, can_end, clock, drive, driver_in, serve, store_driver
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.loader import pack
 from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE, PackerScratch
+from pipeline.rules.start import setting_out
 
 MOST_CANDIDATES = 63
 _PACKING_BUDGET = 300

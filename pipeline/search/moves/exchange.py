@@ -2,28 +2,16 @@
 
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
-from pipeline.search.data import IN_TIME, SearchData
-from pipeline.search.loads import last_in_trip
-from pipeline.search.parameters import Scratch
-from pipeline.search.ruin import remove_string
-from pipeline.search.schedules import can_swap_tails
-from pipeline.search.tours import (
-    ABSENT,
-    NEXT,
-    PREVIOUS,
-    Tours,
-    Trips,
-    below,
-    first_of,
-    is_stop,
-    measure,
-    put_in,
-    set_load,
-    take_out,
-    terminal,
-    touch,
-    uniform,
-)
+from pipeline.search.checks.loads import last_in_trip
+from pipeline.search.checks.schedules import can_swap_tails
+from pipeline.search.moves.ruin import remove_string
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import IN_TIME, SearchData
+from pipeline.search.state.journal import put_in, set_load, take_out, touch
+from pipeline.search.state.links import first_of, is_stop, terminal
+from pipeline.search.state.parameters import Scratch
+from pipeline.search.state.totals import measure
+from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
 
 _NEAREST = 12
 _LONGEST_CUT = 4

@@ -10,9 +10,10 @@ from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
 from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE
-from pipeline.search.data import SearchData
-from pipeline.search.parameters import Scratch, SearchParameters, Spot
-from pipeline.search.tours import NEXT, Tours, Trips, first_of, is_stop, load_before, terminal
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.links import first_of, is_stop, load_before, terminal
+from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.state.tours import NEXT, Tours, Trips
 
 _WATCHED_BAND = 0.05
 _TRUST_GAINED = 0.001

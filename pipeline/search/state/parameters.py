@@ -52,10 +52,11 @@ class Scratch(NamedTuple):
     is_sampled: np.ndarray  # (slots + 1,) bool: it has room, and only some of its spots are tried; ABSENT is last
     kind_with_room: np.ndarray  # (slots,): the tour's own kind, or a larger one of its family
     spots: np.ndarray  # (spots,) SPOT: where the stop at hand might go
+    loadings: np.ndarray  # (2 * depots + 1, 2): where the truck might load before it, and after it
     learned: np.ndarray  # (1,) LEARNED
 
 
-def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scratch:
+def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int, depots: int) -> Scratch:
     places = len(penalty)
     spots = 4 * (places + slots) + 200
     return Scratch(
@@ -69,5 +70,6 @@ def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int) -> Scrat
         np.zeros(slots + 1, np.bool_),
         np.zeros(slots, np.uint32),
         np.zeros(spots, SPOT),
+        np.zeros((2 * depots + 1, 2), np.int64),
         np.zeros(1, LEARNED),
     )

@@ -5,27 +5,19 @@ import math
 from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import takes_rests
-from pipeline.search.data import SearchData
-from pipeline.search.legality import is_legal
-from pipeline.search.loads import may_load
-from pipeline.search.parameters import Scratch, SearchParameters, Spot
-from pipeline.search.schedules import fits_clock, fits_shifts
-from pipeline.search.spots import added_minutes, list_new_tours, list_spots
-from pipeline.search.tours import (
-    NEXT,
-    Tours,
-    assign,
-    below,
-    is_stop,
-    measure,
-    put_in,
-    set_load,
-    touch,
-    tour_cost,
-    uniform,
-)
-from pipeline.search.trip_spots import fits_trip_clock, list_trip_spots
-from pipeline.search.vehicles import SHARE_BY_PERIOD, cost_of_trucks
+from pipeline.search.checks.legality import is_legal
+from pipeline.search.checks.loads import may_load
+from pipeline.search.checks.schedules import fits_clock, fits_shifts
+from pipeline.search.moves.spots import added_minutes, list_new_tours, list_spots
+from pipeline.search.moves.trip_spots import fits_trip_clock, list_trip_spots
+from pipeline.search.moves.vehicles import SHARE_BY_PERIOD, cost_of_trucks
+from pipeline.search.state.chance import below, uniform
+from pipeline.search.state.data import SearchData
+from pipeline.search.state.journal import put_in, set_load, touch
+from pipeline.search.state.links import is_stop
+from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.state.totals import assign, measure, tour_cost
+from pipeline.search.state.tours import NEXT, Tours
 
 _RANDOM_SORTS = 4
 # Orders with prizes may pay together and not alone. So in some steps the first few are served whatever that costs.
@@ -125,6 +117,7 @@ def _insert(data: SearchData, state: Tours, spot: Spot, stop: int) -> float:
     else:
         tour["distance"] += data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]
         tour["minutes"] += added_minutes(data, tail, stop, head)
+        tour["surcharges"] += data.surcharge[tour["kind"], stop]
         tour["key"] ^= data.cargo.set_key[stop]
         tour["size"] += 1
         tour["spare"] -= data.quantity[stop]

@@ -1,0 +1,1 @@
+"""First plans, built in one go."""

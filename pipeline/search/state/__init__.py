@@ -1,0 +1,1 @@
+"""The plan under search, and what the search reads and learns."""
