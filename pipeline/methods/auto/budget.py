@@ -75,7 +75,7 @@ class Budget:
         """With an iteration limit `seconds` does not count, and the slice ends by the share `until` of the steps."""
         seed, left = int(self.rng.integers(2**62)), max(self.run.deadline.left, 1e-3)
         if self.iterations:
-            allowed = -((self.run.stats.steps - math.ceil(until * self.iterations)) // self.run.crew.size)
+            allowed = -((self.run.stats.steps - math.ceil(min(until, 1.0) * self.iterations)) // self.run.crew.size)
             return Slice(left, max(1, min(steps or _NO_STEP_LIMIT, allowed)), seed)
         return Slice(min(seconds, left, self.longest_slice), steps or _NO_STEP_LIMIT, seed)
 

@@ -36,6 +36,7 @@ class Dispatcher:
         self._budget, self._run = budget, budget.run
         self._cools = cools and budget.problem.orders > WHOLE_ORDERS
         self._started: dict[Future[Any], _Started] = {}
+        self._chain_steps = budget.problem.orders  # of the last one
         self._chain, self._rounds = Chain(budget), Rounds(budget, several=self._cools)
         self._polishing = Polishing(budget, self._chain)
         self._side_work = SideWork(budget, self._polishing, self._run.settings.uses("master") and not search_only)
@@ -110,12 +111,15 @@ class Dispatcher:
     def _finish(self, done: set[Future[Any]]) -> None:
         for future in done:
             job, claim, _, began = self._started.pop(future)
-            cost = 1.0 if self._budget.iterations else self._run.seconds - began
-            has_improved = bool(job.take(future))
+            cost, steps_before = self._run.seconds - began, self._run.stats.steps
+            has_improved, steps = bool(job.take(future)), self._run.stats.steps - steps_before
+            if self._budget.iterations:  # work is then counted in chains
+                cost = max(1.0, steps / self._chain_steps) if claim else 1.0
             if claim:
                 claim.settle(cost, has_improved)
                 if has_improved:
                     self._chain.follow_leap()
             elif job.is_search:
+                self._chain_steps = max(steps, self._run.problem.orders)
                 for each in self._side_work.claims:
                     each.earn(cost)
