@@ -9,13 +9,12 @@ from pathlib import Path
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from rollspace.formats.cells import HEADER_WITHIN, column_letter
+from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text, column_letter, date_text, moment_text
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.plan_json import read_plan
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.languages import fold, headings
-from rollspace.formats.sheets.row_windows import date_text, moment_text
-from rollspace.formats.table import Row, cell_text, is_workbook, open_table
+from rollspace.formats.table import is_workbook, open_table
 from rollspace.formats.text import open_text
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft, Stamp

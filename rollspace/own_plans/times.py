@@ -14,7 +14,8 @@ from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, TIME, time_of_day
 from rollspace.formats.sheets.dates import DATE, day_first_in, read_date
 from rollspace.formats.sheets.languages import Translator, plain_words
-from rollspace.formats.sheets.windows import Calendar, Window, overlaps
+from rollspace.formats.sheets.windows.grammar import Calendar
+from rollspace.formats.sheets.windows.times import Window, overlaps
 from rollspace.formats.wording import amount, moment
 from rollspace.own_plans.draft import Draft, Stamp
 

@@ -13,7 +13,7 @@ from pipeline.rules.hours.course import Course
 from pipeline.rules.hours.legality import is_legal
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, course_of
-from rollspace.formats.sheets.windows import overlaps
+from rollspace.formats.sheets.windows.times import overlaps
 from rollspace.formats.wording import counted, listed
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.trips import Trips, fullest_trips, loaded_routes, ways_to_cut

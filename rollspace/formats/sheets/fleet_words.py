@@ -12,7 +12,7 @@ from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.dates import day_first_in
 from rollspace.formats.sheets.languages import Translator
 from rollspace.formats.sheets.settings import SheetSettings
-from rollspace.formats.sheets.windows import Calendar
+from rollspace.formats.sheets.windows.grammar import Calendar
 from rollspace.formats.wording import moment
 
 _DEPOT_WORDS = {key.word: key.name for key in DEPOT.keys.values() if key.word}

@@ -17,7 +17,7 @@ from rollspace.formats.sheets.layout.grid import SheetRow
 from rollspace.formats.sheets.layout.header import Header
 from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
 from rollspace.formats.sheets.row_windows import RowWindows
-from rollspace.formats.sheets.windows import Window
+from rollspace.formats.sheets.windows.times import Window
 
 
 @dataclass
