@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
+from rollspace.formats.mistakes import Mistakes, Spot, did_you_mean, shown
 
 LARGEST = 1e15  # beyond this a float no longer holds whole numbers exactly
 BEYOND_LARGEST = f"beyond the limit of {LARGEST:g}"
@@ -89,7 +89,7 @@ def as_text(value: object) -> str | None:
     return None
 
 
-class Fields:
+class Fields(Spot):
     """One object. `known` lists its keys; None welcomes any. A null is the same as an absent key."""
 
     def __init__(self, value: object, where: str, mistakes: Mistakes, known: Collection[str] | None = None) -> None:
@@ -106,9 +106,6 @@ class Fields:
                 cure = did_you_mean(str(key), known, f"the keys here are {', '.join(known)}")
                 self._misspelt.update(each for each in known if f'"{each}"' in cure)
                 self.fault(f"unknown key {shown(key)}; {cure}")
-
-    def fault(self, message: str) -> None:
-        self.mistakes.add(self.where, message)
 
     def has(self, key: str) -> bool:
         return self.values.get(key) is not None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pipeline.model.instance import EARTH_RADIUS, Instance
+from pipeline.model.instance import EARTH_RADIUS, Instance, Place
 from rollspace.formats.fields import LARGEST
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import ORDER, VEHICLE_TYPE
@@ -61,12 +61,15 @@ def _longest_leg(instance: Instance) -> tuple[float, float]:
         fits = (travel.duration <= span) & np.isfinite(travel.distance)
         np.fill_diagonal(fits, False)
         return float(travel.distance.max(where=fits, initial=0)), float(travel.duration.max(where=fits, initial=0))
-    extent = math.pi * EARTH_RADIUS[instance.distance_unit]
-    if travel.metric == "euclidean":
-        places = instance.places
-        extent = math.hypot(*np.ptp([(place.x or 0.0, place.y or 0.0) for place in places], axis=0))
+    is_flat = travel.metric == "euclidean"
+    extent = diagonal(instance.places) if is_flat else math.pi * EARTH_RADIUS[instance.distance_unit]
     distance = min(extent * travel.circuity, span * travel.speed / 60)
     return distance, distance * 60 / travel.speed
+
+
+def diagonal(places: list[Place]) -> float:
+    """Of the rectangle around them, and so at least the distance between any two."""
+    return math.hypot(*np.ptp([(place.x or 0.0, place.y or 0.0) for place in places], axis=0))
 
 
 def _times(instance: Instance) -> _Sized:

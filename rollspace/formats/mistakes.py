@@ -52,6 +52,22 @@ class Mistakes:
         return f"{self.source}, {where}: {message}" if where else f"{self.source}: {message}"
 
 
+class Spot:
+    """A part of a file, such as an object, a line or a row, that tells its own mistakes."""
+
+    where: str
+    mistakes: Mistakes
+
+    def fault(self, message: str) -> None:
+        self.mistakes.add(self.where, message)
+
+    def stop(self, message: str) -> NoReturn:
+        self.mistakes.stop(self.where, message)
+
+    def warn(self, message: str) -> None:
+        self.mistakes.warn(self.where, message)
+
+
 def near_match(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
     by_folded = {each.casefold(): each for each in known}
     matches = difflib.get_close_matches(word.strip().casefold()[:100], by_folded, n=1, cutoff=cutoff)

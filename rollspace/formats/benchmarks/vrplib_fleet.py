@@ -11,14 +11,8 @@ from rollspace.formats.mistakes import Mistakes
 
 
 class _Vehicle(NamedTuple):
-    """Nodes count from 0, as in the ids."""
-
-    capacity: float
-    fixed_cost: float
-    cost_per_distance: float
-    depot: int
-    reloads_at: tuple[int, ...]
-    clients: frozenset[int] | None  # None: all
+    type: VehicleType
+    clients: frozenset[int] | None  # nodes from 0, as in the ids; None: all
 
 
 def with_fleet(instance: Instance, outline: Outline, mistakes: Mistakes) -> Instance:
@@ -33,8 +27,8 @@ def with_fleet(instance: Instance, outline: Outline, mistakes: Mistakes) -> Inst
         return replace(instance, vehicle_types=(plain,))
     numbers: dict[_Vehicle, list[int]] = defaultdict(list)
     for number in range(1, (plain.count or 0) + 1):
-        vehicle = _vehicle(outline, number - 1)
-        if vehicle.reloads_at and vehicle.depot not in vehicle.reloads_at:
+        vehicle = _vehicle(plain, instance, outline, number - 1)
+        if vehicle.type.loads_at and vehicle.type.start not in vehicle.type.loads_at:
             mistakes.add(f"vehicle {number}", "reloading only away from its own depot is not supported; add that one")
         numbers[vehicle].append(number)
     mistakes.raise_any()
@@ -42,7 +36,7 @@ def with_fleet(instance: Instance, outline: Outline, mistakes: Mistakes) -> Inst
     needs = {order.id: _skill(int(order.id), names) for order in instance.orders}
     types = tuple(
         replace(
-            _vehicle_type(plain, vehicle, instance),
+            vehicle.type,
             id=name,
             count=len(numbers[vehicle]),
             skills=tuple(sorted({need for order, need in needs.items() if need and _may_serve(vehicle, int(order))})),
@@ -57,34 +51,24 @@ def with_fleet(instance: Instance, outline: Outline, mistakes: Mistakes) -> Inst
     )
 
 
-def _vehicle(outline: Outline, index: int) -> _Vehicle:
+def _vehicle(plain: VehicleType, instance: Instance, outline: Outline, index: int) -> _Vehicle:
     def nodes(key: str) -> frozenset[int]:
         return frozenset(int(node) - 1 for node in outline.row(key, index))
 
-    restricts = "VEHICLES_ALLOWED_CLIENTS_SECTION" in outline.rows
-    return _Vehicle(
-        capacity=outline.value("CAPACITY", index, 0.0),
+    capacity, reloads_at = outline.value("CAPACITY", index, 0.0), sorted(nodes("VEHICLES_RELOAD_DEPOT_SECTION"))
+    own = replace(
+        plain,
+        capacity=capacity,
+        compartments=(Compartment("1", capacity),),
         fixed_cost=outline.value("VEHICLES_FIXED_COST", index, 0.0),
         cost_per_distance=outline.value("VEHICLES_UNIT_DISTANCE_COST", index, 1.0),
-        depot=min(nodes("VEHICLES_DEPOT_SECTION"), default=outline.depots[0]),
-        reloads_at=tuple(sorted(nodes("VEHICLES_RELOAD_DEPOT_SECTION"))),
-        clients=nodes("VEHICLES_ALLOWED_CLIENTS_SECTION") if restricts else None,
+        max_trips=max(1, len(instance.orders)) if reloads_at else 1,  # every trip serves an order
     )
-
-
-def _vehicle_type(plain: VehicleType, vehicle: _Vehicle, instance: Instance) -> VehicleType:
-    merged = replace(
-        plain,
-        capacity=vehicle.capacity,
-        compartments=(Compartment("1", vehicle.capacity),),
-        fixed_cost=vehicle.fixed_cost,
-        cost_per_distance=vehicle.cost_per_distance,
-        max_trips=max(1, len(instance.orders)) if vehicle.reloads_at else 1,  # every trip serves an order
-    )
-    if not instance.depots:
-        return merged
-    home = next(depot for depot in instance.depots if depot.id == str(vehicle.depot))
-    return replace(merged, start=home.id, loads_at=tuple(map(str, vehicle.reloads_at)), periods=home.windows)
+    if instance.depots:
+        home = instance.depots[outline.depots.index(min(nodes("VEHICLES_DEPOT_SECTION"), default=outline.depots[0]))]
+        own = replace(own, start=home.id, loads_at=tuple(map(str, reloads_at)), periods=home.windows)
+    restricts = "VEHICLES_ALLOWED_CLIENTS_SECTION" in outline.rows
+    return _Vehicle(own, nodes("VEHICLES_ALLOWED_CLIENTS_SECTION") if restricts else None)
 
 
 def _may_serve(vehicle: _Vehicle, node: int) -> bool:

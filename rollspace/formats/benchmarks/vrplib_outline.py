@@ -5,25 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from pipeline.model.instance import MAX_DEPOTS
-from rollspace.formats.benchmarks.customers import checked_window, refuse_negative, whole_count
 from rollspace.formats.benchmarks.lines import Line, filled_lines
 from rollspace.formats.mistakes import TOO_MANY_DEPOTS, Mistakes, did_you_mean, shown
 
+# A file of such a type and without the section was cut short, and would be solved as another problem.
+TYPICAL_SECTIONS = {
+    "SDVRPTW": "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    "PCVRPTW": "PRIZE_SECTION",
+    "MTVRPTWR": "VEHICLES_RELOAD_DEPOT_SECTION",
+}
 CHOICES = {
-    "TYPE": (
-        "CVRP",
-        "ACVRP",
-        "DCVRP",
-        "VRP",
-        "VRPTW",
-        "CVRPTW",
-        "OVRP",
-        "HFVRP",
-        "MDVRPTW",
-        "SDVRPTW",
-        "PCVRPTW",
-        "MTVRPTWR",
-    ),
+    "TYPE": ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP", "HFVRP", "MDVRPTW", *TYPICAL_SECTIONS),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", "LOWER_ROW", "FUNCTION"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
@@ -44,13 +36,6 @@ LAYOUTS = {  # with dots where any number of values may follow
     "VEHICLES_DEPOT_SECTION": "vehicle depot",
     "VEHICLES_RELOAD_DEPOT_SECTION": "vehicle depot...",
     "VEHICLES_ALLOWED_CLIENTS_SECTION": "vehicle client...",
-}
-# A file with this in its type and without the section was cut short, and would be solved as another problem.
-TYPICAL_SECTIONS = {
-    "TW": "TIME_WINDOW_SECTION",
-    "SDVRPTW": "VEHICLES_ALLOWED_CLIENTS_SECTION",
-    "PCVRPTW": "PRIZE_SECTION",
-    "MTVRPTWR": "VEHICLES_RELOAD_DEPOT_SECTION",
 }
 KNOWN = (*CHOICES, *NUMBERS, *REMARKS, *LAYOUTS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
 
@@ -77,9 +62,8 @@ def read_outline(text: Iterable[str], mistakes: Mistakes) -> Outline:
     parts = _parts(text, mistakes)
     outline = Outline(lists_vehicles=any(LAYOUTS.get(key, "").startswith("vehicle") for key in parts))
     for key in (key for key in parts if not key.endswith("_SECTION")):
-        _read_field(
-            key, Line(parts[key][-1].number, " ".join(line.text for line in parts[key]).strip()), outline, mistakes
-        )
+        value = " ".join(line.text for line in parts[key]).strip()
+        _read_field(key, Line(parts[key][-1].number, value, mistakes), outline)
     _check_parts(set(parts), outline, mistakes)
     if "DIMENSION" not in outline.numbers or (outline.lists_vehicles and "VEHICLES" not in outline.numbers):
         mistakes.raise_any()
@@ -96,7 +80,7 @@ def _parts(text: Iterable[str], mistakes: Mistakes) -> dict[str, list[Line]]:
     """The lines of each section, and the value of each field."""
     parts: dict[str, list[Line]] = {}
     current = ""
-    for line in filled_lines(text):
+    for line in filled_lines(text, mistakes):
         heading = re.match(r"([A-Za-z]\w+)\s*(:?)\s*(.*)", line.text)
         key = heading[1].upper() if heading else ""
         if key == "EOF":
@@ -105,31 +89,32 @@ def _parts(text: Iterable[str], mistakes: Mistakes) -> dict[str, list[Line]]:
             if current.endswith("_SECTION"):
                 parts[current].append(line)
             elif current:  # anything earlier is a title
-                mistakes.add(line.where, f"{shown(line.text)} is in no section; write fields as KEY : value")
+                line.fault(f"{shown(line.text)} is in no section; write fields as KEY : value")
             continue
         if key not in KNOWN:
             cure = did_you_mean(key, KNOWN, "remove it only if the problem is to be solved without it", cutoff=0.85)
-            mistakes.add(line.where, f"{key} is not supported; {cure}")
+            line.fault(f"{key} is not supported; {cure}")
         elif key != "COMMENT" and parts.pop(key, None) is not None:
-            mistakes.add(line.where, f"{key} is given twice; keep one")
-        current, value = key, Line(line.number, heading[3].strip('" \t;'))
+            line.fault(f"{key} is given twice; keep one")
+        current, value = key, Line(line.number, heading[3].strip('" \t;'), mistakes)
         parts.setdefault(key, []).extend([value] if value.text or not key.endswith("_SECTION") else [])
-        if key == "DIMENSION" and (size := value.numbers(Mistakes(""), key)):  # before too many rows are read
-            whole_count(line.where, size[0] - 1, "customers", mistakes)
+        # Before too many rows are read. A value that is no number is told with the other fields.
+        if key == "DIMENSION" and (size := Line(line.number, value.text, Mistakes("")).numbers(key)):
+            line.count(size[0] - 1, "customers")
     return parts
 
 
-def _read_field(key: str, line: Line, outline: Outline, mistakes: Mistakes) -> None:
+def _read_field(key: str, line: Line, outline: Outline) -> None:
     outline.texts[key] = line.text.upper() if key in CHOICES else line.text
     if key in CHOICES and outline.texts[key] not in CHOICES[key]:
-        mistakes.add(line.where, f"{key} {shown(line.text)} is not supported; these are: {', '.join(CHOICES[key])}")
-    elif key in NUMBERS and (number := line.numbers(mistakes, key)):
+        line.fault(f"{key} {shown(line.text)} is not supported; these are: {', '.join(CHOICES[key])}")
+    elif key in NUMBERS and (number := line.numbers(key)):
         outline.numbers[key] = number[0]
-        refuse_negative(line.where, mistakes, **{key: number[0]})
+        line.refuse_negative(**{key: number[0]})
         if key == "VEHICLES":
-            whole_count(line.where, number[0], "vehicles", mistakes)
+            line.count(number[0], "vehicles")
         if key == "VEHICLES_MAX_DURATION" and number[0] == 0:
-            mistakes.add(line.where, f"{key} is 0; write a time above 0, or remove it for no limit")
+            line.fault(f"{key} is 0; write a time above 0, or remove it for no limit")
 
 
 def _check_parts(given: set[str], outline: Outline, mistakes: Mistakes) -> None:
@@ -137,7 +122,8 @@ def _check_parts(given: set[str], outline: Outline, mistakes: Mistakes) -> None:
     needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"]
     needed += [] if "CAPACITY_SECTION" in given else ["CAPACITY"]
     needed += ["VEHICLES"] if outline.lists_vehicles else []
-    needed += [key for sign, key in TYPICAL_SECTIONS.items() if sign in kind and kind in CHOICES["TYPE"]]
+    needed += ["TIME_WINDOW_SECTION"] if "TW" in kind and kind in CHOICES["TYPE"] else []
+    needed += [TYPICAL_SECTIONS[kind]] if kind in TYPICAL_SECTIONS else []
     for key in needed + (["EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION"] if is_explicit else ["NODE_COORD_SECTION"]):
         if key not in given:
             mistakes.add("", f"{key} is missing; add it, or fetch the whole file again")
@@ -150,7 +136,7 @@ def _check_parts(given: set[str], outline: Outline, mistakes: Mistakes) -> None:
 
 
 def _depots(parts: dict[str, list[Line]], size: int, mistakes: Mistakes) -> list[int]:
-    nodes = [node for line in parts.get("DEPOT_SECTION", ()) for node in line.numbers(mistakes) or ()]
+    nodes = [node for line in parts.get("DEPOT_SECTION", ()) for node in line.numbers() or ()]
     nodes = (nodes[:-1] if nodes[-1:] == [-1] else nodes) or [1]
     if len(nodes) > MAX_DEPOTS:
         mistakes.stop("DEPOT_SECTION", TOO_MANY_DEPOTS)
@@ -167,24 +153,24 @@ def _rows(key: str, lines: list[Line], outline: Outline, mistakes: Mistakes) -> 
     counter, count = ("DIMENSION", size) if noun == "node" else ("VEHICLES", int(outline.numbers["VEHICLES"]))
     rows: dict[float, list[float]] = {}
     for line in lines:
-        if not (row := line.numbers(mistakes, "" if layout.endswith("...") else layout)):
+        if not (row := line.numbers("" if layout.endswith("...") else layout)):
             continue
         number, *values = row
         if number in rows or not _is_among(number, count):
-            mistakes.add(line.where, f"{noun} {number:g} is repeated or out of range; number the {noun}s 1 to {count}")
+            line.fault(f"{noun} {number:g} is repeated or out of range; number the {noun}s 1 to {count}")
         rows[number] = values
         if column == "depot":
             for node in (node for node in values if node - 1 not in outline.depots):
-                mistakes.add(line.where, f"node {node:g} is no depot; name one that DEPOT_SECTION lists")
+                line.fault(f"node {node:g} is no depot; name one that DEPOT_SECTION lists")
         elif column == "client":
             for node in (node for node in values if not _is_among(node, size)):
-                mistakes.add(line.where, f"there is no node {node:g}; the nodes are 1 to {size}")
+                line.fault(f"there is no node {node:g}; the nodes are 1 to {size}")
         elif column == "open":
-            checked_window(line.where, values[0], values[1], mistakes)
+            line.window(values[0], values[1])
         elif column != "x":
-            refuse_negative(line.where, mistakes, **{column: values[0]})
+            line.refuse_negative(**{column: values[0]})
             if noun == "node" and number - 1 in outline.depots and values[0] > 0:
-                mistakes.add(line.where, f"a value for the depot in {key} is not supported; write 0")
+                line.fault(f"a value for the depot in {key} is not supported; write 0")
     if len(lines) != count:
         mistakes.add(key, f"it has {len(lines)} rows, and {counter} is {count}; give one row a {noun}")
     return [rows[number] for number in sorted(rows)]
@@ -198,8 +184,8 @@ def _weights(lines: list[Line], outline: Outline, size: int, mistakes: Mistakes)
     """In one list, since files wrap their matrices anywhere."""
     weights, layout = [], outline.texts.get("EDGE_WEIGHT_FORMAT", "")
     for line in lines:
-        if row := line.numbers(mistakes):
-            refuse_negative(line.where, mistakes, weight=min(row))
+        if row := line.numbers():
+            line.refuse_negative(weight=min(row))
             weights += row
     found = sum(len(line.words) for line in lines)
     wanted = {"FULL_MATRIX": size * size, "LOWER_ROW": size * (size - 1) // 2}.get(layout)

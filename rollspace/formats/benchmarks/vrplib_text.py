@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.model.instance import Depot, Instance, Item, Order, Place, Span, Travel
-from rollspace.formats.benchmarks import customers
+from pipeline.model.instance import Depot, Instance, Item, Order, Place, Travel
+from rollspace.formats.benchmarks.customers import plain_vehicle, plane, without_time_limit
 from rollspace.formats.benchmarks.vrplib_fleet import with_fleet
 from rollspace.formats.benchmarks.vrplib_outline import Outline, read_outline
 from rollspace.formats.mistakes import Mistakes
@@ -46,35 +46,23 @@ def read(file: TextFile) -> Instance:
     if windows:
         horizon = (min(windows[node][0] for node in depots), max(windows[node][1] for node in depots))
     count = int(outline.numbers["VEHICLES"]) if "VEHICLES" in outline.numbers else None
-    routes = (
-        0 if outline.lists_vehicles else _stated_routes(outline.texts.get("COMMENT", ""), count, len(orders), mistakes)
-    )
-    instance = customers.benchmark_instance(
-        "vrplib",
-        outline.texts.get("NAME") or file.path.stem,
-        places[depots[0]],
-        orders,
-        customers.plain_vehicle(outline.numbers.get("CAPACITY", 0.0), routes or count),
-        _travel(outline, [*depots, *clients]),
-        horizon,
+    comment = "" if outline.lists_vehicles else outline.texts.get("COMMENT", "")
+    routes = _stated_routes(comment, count, len(orders), mistakes)
+    instance = Instance(
+        name=outline.texts.get("NAME") or file.path.stem,
+        horizon=horizon or (0.0, math.inf),
+        depot=places[depots[0]],
+        travel=_travel(outline, [*depots, *clients]),
+        vehicle_types=(plain_vehicle(outline.numbers.get("CAPACITY", 0.0), routes or count),),
+        orders=tuple(orders),
+        min_routes=routes,
+        distance_unit="km",
+        source_format="vrplib",
     )
     if len(depots) > 1 or "VEHICLES_RELOAD_DEPOT_SECTION" in outline.rows:
         hours = {node: tuple(span for span in windows[node : node + 1] if span != horizon) for node in depots}
         instance = replace(instance, depots=tuple(Depot(str(node), places[node], 0.0, hours[node]) for node in depots))
-    if horizon is None and instance.version > 1:
-        instance = replace(instance, horizon=_endless(instance))
-    return with_fleet(replace(instance, min_routes=routes), outline, mistakes)
-
-
-def _endless(instance: Instance) -> Span:
-    """A horizon that no route reaches, though it waits for the last release and reloads for every order."""
-    if instance.travel.duration is not None:
-        longest = float(instance.travel.duration.max())
-    else:
-        points = np.array([(place.x, place.y) for place in instance.places])
-        longest = float(np.hypot(*np.ptp(points, axis=0))) + 1
-    ready = max([0.0, *(order.release for order in instance.orders)])
-    return 0.0, float(math.ceil(ready + longest + sum(2 * longest + order.service for order in instance.orders)))
+    return with_fleet(instance if horizon else without_time_limit(instance), outline, mistakes)
 
 
 def _stated_routes(comment: str, count: int | None, orders: int, mistakes: Mistakes) -> int:
@@ -101,9 +89,9 @@ def _travel(outline: Outline, nodes: list[int]) -> Travel:
         matrix[np.tril_indices(size, -1)] = outline.weights
         matrix += matrix.T
     elif weight_type == "EXACT_2D" or (weight_type, kind) == ("EUC_2D", "HFVRP"):
-        return customers.plane("none")
+        return plane("none")
     elif weight_type == "EUC_2D" and kind not in ("MDVRPTW", "SDVRPTW"):  # which are published with legs to 0.001
-        return customers.plane("trunc1" if "TIME_WINDOW_SECTION" in outline.rows else "nearest")
+        return plane("trunc1" if "TIME_WINDOW_SECTION" in outline.rows else "nearest")
     else:
         x, y = np.transpose(outline.rows["NODE_COORD_SECTION"])
         exact = np.hypot(x[:, None] - x, y[:, None] - y)

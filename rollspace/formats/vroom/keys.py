@@ -29,4 +29,4 @@ def warn_of_unknown_keys(level: str, objects: list[Fields]) -> None:
         home = next((name for name, keys in KEYS.items() if key in keys), None)
         cure = did_you_mean(key, KEYS[level], f"it is a key of {home}" if home else "correct it, or remove it")
         others = f" here and in {count - 1:,} more" if count > 1 else ""
-        first.mistakes.warn(first.where, f"unknown key {shown(key)} is ignored{others}, as by VROOM; {cure}")
+        first.warn(f"unknown key {shown(key)} is ignored{others}, as by VROOM; {cure}")

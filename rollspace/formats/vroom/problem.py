@@ -100,7 +100,7 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     durations, distances, costs = _matrices(top, {fields.text("profile") or "car" for fields in fleet})
     dimensions = len(fleet[0].sequence("capacity"))
     if dimensions > MAX_MEASURES:
-        mistakes.stop(fleet[0].where, TOO_MANY_MEASURES)
+        fleet[0].stop(TOO_MANY_MEASURES)
     vehicles = tuple(_vehicle(*each, len(durations), dimensions) for each in zip(fleet, rates, strict=True))
     types = {name for fields in fleet if (name := fields.text("type"))}
     jobs = tuple(_job(fields, len(durations), dimensions, types) for fields in listed)
@@ -119,7 +119,7 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
 
 def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
     if not top.has("matrices") and not top.has("matrix"):
-        top.mistakes.stop("", f'"matrices" is missing, and {NO_SERVER}; add the durations between all locations')
+        top.stop(f'"matrices" is missing, and {NO_SERVER}; add the durations between all locations')
     given = top.get("matrices") if top.has("matrices") else {"car": {"durations": top.get("matrix")}}
     tables = [
         Fields(given, "matrices", top.mistakes).child(name, None, needed=f"its durations, as {NO_SERVER}")
