@@ -14,7 +14,7 @@ from rollspace.formats.coherence import check_references, warn_of_oddities
 from rollspace.formats.fields import Fields, parse_json, read_version
 from rollspace.formats.json_matrix import matrix_rows, matrix_travel, read_matrix
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_COMPARTMENTS, TOO_MANY_ORDERS, Mistakes
-from rollspace.formats.schema import DRIVER, INSTANCE, INSTANCE_FORMATS, METRICS, TRAVEL, Table
+from rollspace.formats.schema import DRIVER, INSTANCE, INSTANCE_FORMATS, METRICS, TRAVEL, KeyTable
 from rollspace.formats.sections import Reader, refuse_unused, settle_version
 from rollspace.formats.text import CHUNK, TextFile
 from rollspace.formats.vroom import is_vroom, read_vroom
@@ -93,7 +93,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
     return document | {"travel": {"metric": travel["metric"], **roads}}
 
 
-def _written(values: dict[str, Any], table: Table) -> dict[str, Any]:
+def _written(values: dict[str, Any], table: KeyTable) -> dict[str, Any]:
     """An object, from its model's fields. A driver is a preset's name with what overrides it, or else has a rest."""
     document, defaults = {}, table.defaults
     if table is DRIVER:
@@ -103,7 +103,7 @@ def _written(values: dict[str, Any], table: Table) -> dict[str, Any]:
         is_usual = value == defaults[name] and not (key.always or key.needed)
         if is_usual or value is None or value == math.inf:
             continue
-        if not isinstance(key.type, Table):
+        if not isinstance(key.type, KeyTable):
             document[key.name] = _plain(value)
         elif key.type.noun:
             document[key.name] = [_written(vars(each), key.type) for each in value]

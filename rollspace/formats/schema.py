@@ -24,7 +24,7 @@ _STAND_INS: dict[object, Any] = {"text": "", "number": 0.0, "span": (0.0, 0.0)}
 
 class Key(NamedTuple):
     name: str  # empty where the keys of `type` stand among the object's own
-    type: "str | tuple[str, ...] | Table"  # one that `sections.Reader` knows, the words to choose from, or objects
+    type: "str | tuple[str, ...] | KeyTable"  # one that `sections.Reader` knows, the words to choose from, or objects
     needed: str = ""  # what to give, if the key must be there
     version: int = 1  # that brought it
     least: float = 0  # of a number, or of the length of a list
@@ -37,7 +37,7 @@ class Key(NamedTuple):
     always: bool = False  # written even at its default; fingerprints rest on this
 
 
-class Table:
+class KeyTable:
     """With a `noun`, which names one of them in messages, these objects come in lists."""
 
     def __init__(self, made: type, *keys: Key, noun: str = "") -> None:
@@ -51,7 +51,7 @@ class Table:
                 self.defaults[each.name] = each.default if each.default_factory is MISSING else each.default_factory()
 
 
-PLACE = Table(
+PLACE = KeyTable(
     model.Place,
     Key("name", "text"),
     Key("lat", "number", least=-90, most=90, cure=DEGREES["lat"]),
@@ -59,7 +59,7 @@ PLACE = Table(
     Key("x", "number", least=-math.inf),
     Key("y", "number", least=-math.inf),
 )
-DEPOT = Table(
+DEPOT = KeyTable(
     model.Depot,
     Key("id", "text", "the depot an id"),
     Key("", PLACE, field="place"),
@@ -68,7 +68,7 @@ DEPOT = Table(
     Key("supplies", "texts"),
     noun="depot",
 )
-TRAVEL = Table(
+TRAVEL = KeyTable(
     model.Travel,
     Key("metric", METRICS),
     Key("speed", "positive", "the distance driven in an hour"),
@@ -77,7 +77,7 @@ TRAVEL = Table(
     Key("distance", "matrix"),
     Key("duration", "matrix"),
 )
-DRIVER = Table(
+DRIVER = KeyTable(
     model.Driver,
     Key("rest", "number"),
     Key("max_work", "positive"),
@@ -95,7 +95,7 @@ DRIVER = Table(
     Key("rest_at", ("anywhere", "stops"), version=2),
     Key("hours", "hours", version=2),
 )
-COMPARTMENT = Table(
+COMPARTMENT = KeyTable(
     model.Compartment,
     Key("id", "text", "the compartment a name"),
     Key("capacity", "number", "the load it holds"),
@@ -103,7 +103,7 @@ COMPARTMENT = Table(
     Key("max_orders", "whole"),
     noun="compartment",
 )
-VEHICLE_TYPE = Table(
+VEHICLE_TYPE = KeyTable(
     model.VehicleType,
     Key("id", "text", "the type a name"),
     Key("capacity", "number", always=True),
@@ -124,7 +124,7 @@ VEHICLE_TYPE = Table(
     Key("driver", DRIVER, version=2),
     noun="vehicle type",
 )
-ITEM = Table(
+ITEM = KeyTable(
     model.Item,
     Key("quantity", "number", "the load"),
     Key("category", "text"),
@@ -132,7 +132,7 @@ ITEM = Table(
     Key("amounts", "measures", version=2),
     noun="item",
 )
-ORDER = Table(
+ORDER = KeyTable(
     model.Order,
     Key("id", "text", "the order an id"),
     Key("", PLACE, field="place"),
@@ -145,13 +145,13 @@ ORDER = Table(
     Key("release", "number", version=2, least=-math.inf),
     noun="order",
 )
-MARGIN = Table(model.Margin, Key("minutes", "number", always=True), Key("finish_inside", "flag", always=True))
-UNITS = Table(  # fields of the instance itself
+MARGIN = KeyTable(model.Margin, Key("minutes", "number", always=True), Key("finish_inside", "flag", always=True))
+UNITS = KeyTable(  # fields of the instance itself
     model.Instance,
     Key("distance", ("mi", "km"), 'one of "mi", "km"', field="distance_unit"),
     Key("load", "text", field="load_unit", always=True),
 )
-INSTANCE = Table(
+INSTANCE = KeyTable(
     model.Instance,
     Key("format", tuple(INSTANCE_FORMATS.values()), always=True),
     Key("name", "text", always=True),

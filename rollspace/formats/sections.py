@@ -11,7 +11,7 @@ from pipeline.model.presets import PRESETS
 from rollspace.formats import schema
 from rollspace.formats.fields import Fields, as_text
 from rollspace.formats.mistakes import shown
-from rollspace.formats.schema import Key, Table
+from rollspace.formats.schema import Key, KeyTable
 from rollspace.formats.spans import read_span, read_spans
 
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
@@ -38,7 +38,7 @@ class Reader:
     def speed(self, travel: Fields) -> Travel:
         return Travel(str(self.metric), **self.values(travel, schema.TRAVEL, ("metric", "distance", "duration")))
 
-    def values(self, fields: Fields, table: Table, but: Iterable[str] = (), base: object = None) -> dict[str, Any]:
+    def values(self, fields: Fields, table: KeyTable, but: Iterable[str] = (), base: object = None) -> dict[str, Any]:
         """By the model's fields. `base` is an object whose values replace the defaults."""
         defaults = table.defaults if base is None else vars(base)
         return {name: self._value(fields, key, defaults[name]) for name, key in table.keys.items() if name not in but}
@@ -62,9 +62,9 @@ class Reader:
                 found = read_span(value, f'"{name}"', fields)
             case tuple():
                 found = fields.choice(name, key.type)
-            case Table(noun=""):
+            case KeyTable(noun=""):
                 found = self._object(fields.child(name, key.type.names), key.type)
-            case Table() | "texts" | "spans":
+            case KeyTable() | "texts" | "spans":
                 found = self._list(fields, key)
             case _:
                 found = _OTHER_TYPES[key.type](fields, name)
@@ -76,14 +76,14 @@ class Reader:
             fields.mistakes.stop(fields.where or name, key.cure)
         if isinstance(value, list | tuple) and len(value) < key.least:
             fields.fault(f'"{name}" is empty; give {key.needed or "at least one, or leave the key out"}')
-        if not isinstance(table, Table):
+        if not isinstance(table, KeyTable):
             return fields.texts(name) if key.type == "texts" else read_spans(fields, name, name.removesuffix("s"))
         found = tuple(self._object(each, table) for each in fields.children(name, table.noun, table.names))
         if "id" in table.keys:
             refuse_repeats(fields, table.noun, (each.id for each in found))
         return found
 
-    def _object(self, fields: Fields, table: Table) -> Any:
+    def _object(self, fields: Fields, table: KeyTable) -> Any:
         match table:
             case schema.PLACE:
                 return self._place(fields)
@@ -168,10 +168,6 @@ _OTHER_TYPES: dict[object, Any] = {
 }
 
 
-def degrees_cure(name: str) -> str:
-    return schema.DEGREES[name]
-
-
 def refuse_unused(travel: Fields, keys: Iterable[str], metric: str) -> None:
     for key in filter(travel.has, keys):
         travel.fault(f'"{key}" has no effect with the {metric} metric; remove it, or change "metric"')
@@ -193,13 +189,13 @@ def settle_version(top: Fields, stated: int | None, formats: dict[int, str]) -> 
     return stated or needed
 
 
-def _newer_keys(objects: list[Any], table: Table, where: str, version: int) -> Iterator[tuple[int, str]]:
+def _newer_keys(objects: list[Any], table: KeyTable, where: str, version: int) -> Iterator[tuple[int, str]]:
     inner: list[tuple[int, str]] = []
     for key in table.keys.values():
         values = [each[key.name] for each in objects if isinstance(each, dict) and each.get(key.name) is not None]
         if values and key.version > version:
             yield key.version, f'"{key.name}"{where}'
-        if isinstance(key.type, Table):
+        if isinstance(key.type, KeyTable):
             noun = key.type.noun
             parts = [part for value in values for part in (value if isinstance(value, list | tuple) else [value])]
             inside = f" in {'an' if noun[0] in 'aeiou' else 'a'} {noun}" if noun else f" in the {key.name}"

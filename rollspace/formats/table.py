@@ -9,11 +9,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, Row, cell_text, column_letter, tidy
+from rollspace.formats.cells import HEADER_WITHIN, Marks, Row, column_letter, tidy
 from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes
 from rollspace.formats.text import TextFile, first_bytes, open_text
-
-__all__ = ["Cell", "Row", "Table", "cell_text", "is_workbook", "open_table"]
 
 DELIMITERS = "\t;|,"  # in a tie the comma loses, since it also occurs in names and numbers
 OLD_OFFICE_MARK = bytes.fromhex("d0cf11e0")

@@ -12,7 +12,7 @@ from rollspace.formats import schema
 from support import INSTANCES
 
 MANUAL = (INSTANCES.parent / "docs" / "formats.md").read_text(encoding="utf-8")
-TABLES = {name: table for name, table in vars(schema).items() if isinstance(table, schema.Table)}
+TABLES = {name: table for name, table in vars(schema).items() if isinstance(table, schema.KeyTable)}
 IN_A_ROW = {"UNITS": "units", "MARGIN": "margin"}  # described in the instance's own table
 NO_DEFAULT = ("capacity", "rest", "break")  # what the model has for these is never read
 

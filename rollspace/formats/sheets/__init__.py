@@ -9,7 +9,7 @@ from rollspace.formats.coherence import check_references, ordered_categories, wa
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.sheets.account import meanings
 from rollspace.formats.sheets.fleet import read_fleet
-from rollspace.formats.sheets.orders import read_orders
+from rollspace.formats.sheets.orders import open_sheet, read_orders
 from rollspace.formats.sheets.orders.mismatches import check_thousands, warn_of_stray_categories
 from rollspace.formats.sheets.roads import read_roads
 
@@ -18,10 +18,11 @@ def read_sheet(path: Path, fleet_path: Path) -> Instance:
     fleet_mistakes = Mistakes(fleet_path)
     mistakes = fleet_mistakes.of(path)
     fleet = read_fleet(fleet_path, fleet_mistakes)
-    orders, header = read_orders(path, fleet, mistakes)
+    sheet = open_sheet(path, fleet, mistakes)
+    orders = read_orders(sheet)
     mistakes.raise_any()  # with rows missing, the checks below would blame the wrong file
     instance = replace(
-        fleet.instance, name=fleet.instance.name or path.stem, orders=orders, sheet_columns=meanings(header)
+        fleet.instance, name=fleet.instance.name or path.stem, orders=orders, sheet_columns=meanings(sheet)
     )
     check_thousands(instance, fleet, fleet_mistakes)
     check_references(instance, fleet_mistakes)

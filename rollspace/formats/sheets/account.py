@@ -4,7 +4,7 @@ from pipeline.model.instance import Instance
 from rollspace.formats.sheets.columns import COLUMNS, NEWER_COLUMNS
 from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.languages import fold
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.sheet import Sheet
 from rollspace.formats.sheets.units import MINUTES_IN
 from rollspace.formats.wording import amount, counted
 
@@ -12,14 +12,14 @@ _DAY_NAMES = {day[:3]: day.title() for day in WEEKDAYS}
 _TIME_UNITS = {1 / 60: "seconds", 60.0: "hours", 1440.0: "days"}
 
 
-def meanings(header: Header) -> tuple[tuple[str, str], ...]:
+def meanings(sheet: Sheet) -> tuple[tuple[str, str], ...]:
     """Each heading, with what it was taken for."""
-    taken = {column: NEWER_COLUMNS.get(name) or COLUMNS[name].meaning for name, column in header.columns.items()}
-    taken |= {column: f"amount in {name}" for name, column in header.measures.items()}
-    if "service" in header.columns:
-        unit = _TIME_UNITS.get(MINUTES_IN.get(fold(header.unit("service")), 1.0), "minutes")
-        taken[header.columns["service"]] += f" in {unit}"
-    for each in header.windows:
+    taken = {column: NEWER_COLUMNS.get(name) or COLUMNS[name].meaning for name, column in sheet.columns.items()}
+    taken |= {column: f"amount in {name}" for name, column in sheet.measures.items()}
+    if "service" in sheet.columns:
+        unit = _TIME_UNITS.get(MINUTES_IN.get(fold(sheet.unit("service")), 1.0), "minutes")
+        taken[sheet.columns["service"]] += f" in {unit}"
+    for each in sheet.windows:
         day = f" on {_DAY_NAMES.get(each.day, each.day)}" if each.day else ""
         if each.second is None and not each.lone_end:
             taken[each.first] = f"windows{day}"
@@ -27,8 +27,8 @@ def meanings(header: Header) -> tuple[tuple[str, str], ...]:
             taken[each.first] = f"{'end' if each.lone_end == 'to' else 'start'} of the window{day}"
         if each.second is not None:
             taken[each.second] = f"end of the window{day}"
-    filled = (column for column, heading in enumerate(header.headings) if heading or header.samples[column])
-    return tuple((header.heading(column), taken.get(column, "a note, not used in planning")) for column in filled)
+    filled = (column for column, heading in enumerate(sheet.headings) if heading or sheet.samples[column])
+    return tuple((sheet.heading(column), taken.get(column, "a note, not used in planning")) for column in filled)
 
 
 def totals(instance: Instance) -> str:

@@ -1,6 +1,5 @@
 """Each row's windows, from whichever columns the sheet has for them."""
 
-import datetime
 import functools
 from collections import Counter
 from collections.abc import Sequence
@@ -11,10 +10,8 @@ from rollspace.formats.cells import date_text as date_text
 from rollspace.formats.cells import moment_text as moment_text
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import key_of, words
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.windows.combining import Lender, Statement, combined, doubts
 from rollspace.formats.sheets.windows.reading import StatementReader
 from rollspace.formats.sheets.windows.times import Window, whole_days
@@ -22,38 +19,38 @@ from rollspace.formats.wording import listed
 
 
 class RowWindows:
-    """Also settles what the header's date column means, which its dates have a say in."""
+    """Also settles what the sheet's date column means, which its dates have a say in."""
 
-    def __init__(self, rows: Sequence[SheetRow], header: Header, fleet: Fleet, day_zero: datetime.date) -> None:
-        self.header, self.reader = header, StatementReader(rows, header, fleet, day_zero)
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.reader = sheet, StatementReader(sheet)
         self._horizon = self.reader.calendar.days
         self._is_bare_date = self._is_order_date = False
-        self._settle_date_column(rows)
+        self._settle_date_column()
         self._warned: set[str] = set()
         self._combined = functools.cache(functools.partial(combined, horizon=self._horizon))
         self._doubts = functools.cache(lambda said: list(doubts(said, self._horizon)))
         self._lender = Lender()
-        counts = Counter(row.text("order") for row in rows)
-        for row in reversed([row for row in rows if counts[row.text("order")] > 1]):
-            quiet = replace(row, mistakes=Mistakes(header.mistakes.source))  # its mistakes wait for its turn
+        counts = Counter(row.text("order") for row in sheet.rows)
+        for row in reversed([row for row in sheet.rows if counts[row.text("order")] > 1]):
+            quiet = replace(row, mistakes=Mistakes(sheet.mistakes.source))  # its mistakes wait for its turn
             self._lender.note(row.text("order"), self.reader.read(quiet) or [])
 
-    def _settle_date_column(self, rows: Sequence[SheetRow]) -> None:
+    def _settle_date_column(self) -> None:
         """Under a bare "date", a day before the week shows that the column says when the orders came in."""
-        header = self.header
-        if "date" not in header.columns:
+        sheet = self.sheet
+        if "date" not in sheet.columns:
             return
-        heading = header.heading("date")
-        spelling, cells = header.vocabulary.spelling(heading), {row.cell("date") for row in rows} - {""}
-        self._is_bare_date = key_of(heading) in words("any_date") and not header.vocabulary.is_settled(heading)
+        heading = sheet.heading("date")
+        spelling, cells = sheet.vocabulary.spelling(heading), {row.cell("date") for row in sheet.rows} - {""}
+        self._is_bare_date = key_of(heading) in words("any_date") and not sheet.vocabulary.is_settled(heading)
         self._is_order_date = self._is_bare_date and not all(map(self._is_in_or_after_week, cells))
-        if header.windows:
-            gives_day = spelling in ("date", "day") and any(not each.day for each in header.windows)
+        if sheet.windows:
+            gives_day = spelling in ("date", "day") and any(not each.day for each in sheet.windows)
             is_note = self._is_order_date and not gives_day
         else:
             is_note = self._is_bare_date and spelling != "day"
         if is_note:
-            del header.columns["date"]
+            del sheet.columns["date"]
 
     def _is_in_or_after_week(self, cell: Cell) -> bool:
         try:
@@ -70,7 +67,9 @@ class RowWindows:
             self._warn_once(row, f"{self._headings(members)} {reading}")
         hours = [each for each in said if not each.is_date]
         if hours and not any(each.times.slots for each in hours):
-            row.fault(hours[0].source.first, "leaves no day open; give a time range, or empty the cells for any time")
+            row.fault_in(
+                hours[0].source.first, "leaves no day open; give a time range, or empty the cells for any time"
+            )
             return ()
         return tuple(self._combined(said) or self._no_time(row, said))
 
@@ -82,7 +81,7 @@ class RowWindows:
             return tuple(said)
         if not self._is_order_date and self._combined(others) != self._combined(tuple(said)):
             cure = 'if it is the day of delivery, head it "delivery date"'
-            self._warn_once(row, f"{self.header.shown('date')} is passed over where other columns give dates; {cure}")
+            self._warn_once(row, f"{self.sheet.shown('date')} is passed over where other columns give dates; {cure}")
         return others
 
     def _no_time(self, row: SheetRow, said: Sequence[Statement]) -> list[Window]:
@@ -102,12 +101,12 @@ class RowWindows:
             cause = f"it is to be delivered on {row.text('date')}, but has no hours on that day under "
             cause += self._headings(said[1:])
         cure = "correct one, list it in notes under [sheet] in the fleet file or, if either will do, put both in a cell"
-        row.refuse(f"{cause}; {cure}")
+        row.fault(f"{cause}; {cure}")
         return []
 
     def _headings(self, said: Sequence[Statement]) -> str:
         ends = (end for each in said for end in (each.source.first, each.source.second) if end is not None)
-        return listed([self.header.shown(column) for column in sorted(set(ends))], 10)
+        return listed([self.sheet.shown(column) for column in sorted(set(ends))], 10)
 
     def _warn_once(self, row: SheetRow, message: str) -> None:
         if message not in self._warned:

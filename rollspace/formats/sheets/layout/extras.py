@@ -10,25 +10,25 @@ from rollspace.formats.mistakes import shown
 from rollspace.formats.sheets.columns import NEWER_COLUMNS, folded
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
-from rollspace.formats.sheets.layout.header import Header, as_column
+from rollspace.formats.sheets.layout.sheet import Sheet, as_column
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _KEYS = {name: {key for keys in headings("newer_columns", name) for key in keys} for name in NEWER_COLUMNS}
 
 
-def name_extra_columns(header: Header, fleet: Fleet) -> None:
+def name_extra_columns(sheet: Sheet) -> None:
     """Before the other columns, so that `kg` is no rival of the load, nor `ready from` one end of a window."""
-    if fleet.version == 1:
+    if sheet.fleet.version == 1:
         return
     for name in NEWER_COLUMNS:
-        if (found := _column(name, [partial(is_heading_of, name)], header)) is not None:
-            header.columns[name] = found
-    for name in fleet.measures:
-        if (found := _column(name, _signs_of(name, fleet), header)) is not None:
-            header.measures[name] = found
-        elif name not in header.vocabulary.renamed.values():
+        if (found := _column(name, [partial(is_heading_of, name)], sheet)) is not None:
+            sheet.columns[name] = found
+    for name in sheet.fleet.measures:
+        if (found := _column(name, _signs_of(name, sheet.fleet), sheet)) is not None:
+            sheet.measures[name] = found
+        elif name not in sheet.vocabulary.renamed.values():
             cure = f'add a column "{name}", or write {as_column(name, "your heading")}'
-            header.warn(f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
+            sheet.warn(f"the fleet file limits {shown(name)}, and no column gives it; {cure}")
 
 
 def is_heading_of(name: str, heading: str) -> bool:
@@ -48,15 +48,15 @@ def _signs_of(measure: str, fleet: Fleet) -> list[Callable[[str], bool]]:
     ]
 
 
-def _column(name: str, signs: list[Callable[[str], bool]], header: Header) -> int | None:
-    vocabulary = header.vocabulary
+def _column(name: str, signs: list[Callable[[str], bool]], sheet: Sheet) -> int | None:
+    vocabulary = sheet.vocabulary
     if name in vocabulary.renamed.values():
-        found = [k for k, heading in enumerate(header.headings) if vocabulary.renamed.get(folded(heading)) == name]
+        found = [k for k, heading in enumerate(sheet.headings) if vocabulary.renamed.get(folded(heading)) == name]
     else:
-        free = {k: heading for k, heading in enumerate(header.headings) if heading and vocabulary.is_free(heading)}
+        free = {k: heading for k, heading in enumerate(sheet.headings) if heading and vocabulary.is_free(heading)}
         matches = ([column for column, heading in free.items() if sign(heading)] for sign in signs)
         found = next(filter(None, matches), [])
     if len(found) > 1:
-        header.ask_which(name, found)
-    vocabulary.reserved.update(folded(header.headings[column]) for column in found)
+        sheet.ask_which(name, found)
+    vocabulary.reserved.update(folded(sheet.headings[column]) for column in found)
     return found[0] if found else None

@@ -12,17 +12,18 @@ from rollspace.formats.sheets.columns import COLUMNS, SURE, Meaning, Vocabulary,
 from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import key_of, words
+from rollspace.formats.sheets.layout.body import body_rows, is_remark
 from rollspace.formats.sheets.layout.extras import name_extra_columns
-from rollspace.formats.sheets.layout.grid import is_remark
-from rollspace.formats.sheets.layout.header import Header, as_column, as_note
 from rollspace.formats.sheets.layout.load_column import load_column
+from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
 from rollspace.formats.sheets.layout.unplanned import is_collection
 from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
+from rollspace.formats.table import Table
 
 _SAMPLED = 300  # filled cells of a column
 
 
-def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mistakes: Mistakes) -> Header:
+def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fleet, mistakes: Mistakes) -> Sheet:
     scores = [(vocabulary.header_score(row), len(vocabulary.candidates(row))) for row in rows[:HEADER_WITHIN]]
     if max(scores, default=(0, 0)) < (0, 2):
         mistakes.stop(
@@ -33,18 +34,20 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary, fleet: Fleet, mista
     index = scores.index(max(scores))
     headings, number = joined_headings(rows, index, vocabulary)
     body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
-    header = Header(number, headings, [_sample(body, column) for column in range(len(headings))], vocabulary, mistakes)
+    samples = [_sample(body, column) for column in range(len(headings))]
+    sheet = Sheet(number, headings, samples, vocabulary, table, fleet, mistakes)
     # Lest "Pickup (kg)" be taken for a load.
     vocabulary.reserved.update(map(folded, filter(is_collection, filter(vocabulary.is_free, headings))))
-    name_extra_columns(header, fleet)
-    _name_columns(header, fleet)
-    header.windows = window_columns(header)
+    name_extra_columns(sheet)
+    _name_columns(sheet)
+    sheet.windows = window_columns(sheet)
     for theirs, ours in vocabulary.renamed.items():
         if theirs not in map(folded, headings):
-            header.fault(f'there is no column {shown(theirs)}, which the fleet file names as "{ours}"; add it')
-    _refuse_misspellings(header)
-    _require_columns(header, fleet)
-    return header
+            sheet.fault(f'there is no column {shown(theirs)}, which the fleet file names as "{ours}"; add it')
+    _refuse_misspellings(sheet)
+    _require_columns(sheet)
+    sheet.rows = body_rows(rows, sheet)
+    return sheet
 
 
 def _sample(body: Sequence[Row], column: int) -> list[str]:
@@ -52,36 +55,36 @@ def _sample(body: Sequence[Row], column: int) -> list[str]:
     return list(map(cell_text, itertools.islice(cells, _SAMPLED)))
 
 
-def _name_columns(header: Header, fleet: Fleet) -> None:
-    candidates = header.vocabulary.candidates(list(header.headings))
-    if (load := load_column(header, candidates.get("quantity", {}), fleet.instance.load_unit)) is not None:
-        header.columns["quantity"] = load
+def _name_columns(sheet: Sheet) -> None:
+    candidates = sheet.vocabulary.candidates(list(sheet.headings))
+    if (load := load_column(sheet, candidates.get("quantity", {}))) is not None:
+        sheet.columns["quantity"] = load
     # Among sure headings, a likely one counts only where the plan depends on it. Else it is a note, as its
     # author has always seen it, and a stored run of the sheet can be resumed.
-    needed = _needed(fleet)
+    needed = _needed(sheet.fleet)
     is_sure = all(any(each.is_sure for each in candidates.get(name, {}).values()) for name in needed)
-    ruled = set(map(folded, ruled_categories(fleet.instance)))
+    ruled = set(map(folded, ruled_categories(sheet.fleet.instance)))
     for name, column in COLUMNS.items():
         believed: dict[int, Meaning] = {}
         for index, meaning in candidates.get(name, {}).items() if name != "quantity" else ():
-            fits = not header.samples[index] or looks.mostly(column.look, header.samples[index])
-            is_ruled = name == "category" and not ruled.isdisjoint(map(folded, header.samples[index]))
+            fits = not sheet.samples[index] or looks.mostly(column.look, sheet.samples[index])
+            is_ruled = name == "category" and not ruled.isdisjoint(map(folded, sheet.samples[index]))
             if meaning.is_sure or (fits and (column.is_rule or is_ruled or name in needed or not is_sure)):
                 believed[index] = meaning
         if name == "date":
-            believed = _without_order_date(header, believed)
+            believed = _without_order_date(sheet, believed)
         best = [index for index, meaning in believed.items() if meaning == min(believed.values())]
         if best:
-            header.columns[name] = best[0]
+            sheet.columns[name] = best[0]
         if len(best) > 1:
-            header.ask_which(name, best)
+            sheet.ask_which(name, best)
 
 
-def _without_order_date(header: Header, columns: dict[int, Meaning]) -> dict[int, Meaning]:
+def _without_order_date(sheet: Sheet, columns: dict[int, Meaning]) -> dict[int, Meaning]:
     """Beside a "delivery date" with other dates, a bare "date" is the day on which the order came in."""
-    bare = [header.samples[each] for each in columns if key_of(header.headings[each]) in words("any_date")]
-    others = {each: meaning for each, meaning in columns.items() if header.samples[each] not in bare}
-    is_dated = [looks.mostly(looks.date, cells) for cells in (*bare, *(header.samples[each] for each in others))]
+    bare = [sheet.samples[each] for each in columns if key_of(sheet.headings[each]) in words("any_date")]
+    others = {each: meaning for each, meaning in columns.items() if sheet.samples[each] not in bare}
+    is_dated = [looks.mostly(looks.date, cells) for cells in (*bare, *(sheet.samples[each] for each in others))]
     return others if others and all(is_dated) else columns
 
 
@@ -90,23 +93,23 @@ def _needed(fleet: Fleet) -> list[str]:
     return ["order", "quantity", *COORDINATES.get(fleet.metric or "", ()), *category]
 
 
-def _require_columns(header: Header, fleet: Fleet) -> None:
-    needed = _needed(fleet) + [name for pair in COORDINATES.values() if header.columns.keys() & pair for name in pair]
-    missing = [name for name in dict.fromkeys(needed) if name not in header.columns]
+def _require_columns(sheet: Sheet) -> None:
+    paired = [name for pair in COORDINATES.values() if sheet.columns.keys() & pair for name in pair]
+    missing = [name for name in dict.fromkeys(_needed(sheet.fleet) + paired) if name not in sheet.columns]
     for name in missing:
-        header.fault(f'there is no column "{name}"; add it, or write {as_column(name, "your heading")}')
+        sheet.fault(f'there is no column "{name}"; add it, or write {as_column(name, "your heading")}')
     if missing:
-        header.mistakes.raise_any()
+        sheet.mistakes.raise_any()
 
 
-def _refuse_misspellings(header: Header) -> None:
+def _refuse_misspellings(sheet: Sheet) -> None:
     """A misspelt heading would pass for an extra column, and its rule would be lost."""
-    wanted = {name for name in COLUMNS if name not in header.columns and name not in ("name", "date")}
+    wanted = {name for name in COLUMNS if name not in sheet.columns and name not in ("name", "date")}
     known = [spelling for spelling, (name, _) in SURE.items() if name in wanted and " " not in spelling]
-    days = {each.day[:3] for each in header.windows}
+    days = {each.day[:3] for each in sheet.windows}
     known += [day for day in WEEKDAYS if day[:3] not in days] + ["windows"]
-    for column in header.notes:
-        spelling = header.vocabulary.spelling(header.headings[column])
+    for column in sheet.notes:
+        spelling = sheet.vocabulary.spelling(sheet.headings[column])
         if len(spelling) > 3 and (match := near_match(spelling, known, cutoff=0.82)):
-            cure = f"If not, write {as_note(header.headings[column])}"
-            header.fault(f'column {header.shown(column)} is not known; did you mean "{match}"? {cure}')
+            cure = f"If not, write {as_note(sheet.headings[column])}"
+            sheet.fault(f'column {sheet.shown(column)} is not known; did you mean "{match}"? {cure}')

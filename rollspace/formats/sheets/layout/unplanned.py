@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from functools import cache
 
 from rollspace.formats.cells import cell_text
@@ -10,8 +10,7 @@ from rollspace.formats.numbers import readings
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, word_list, words
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header, as_note
+from rollspace.formats.sheets.layout.sheet import Sheet, as_note
 from rollspace.formats.sheets.units import split_unit
 from rollspace.formats.wording import counted
 
@@ -116,19 +115,19 @@ def _cancelled(heading: str, cells: Collection[str]) -> set[str]:
     return {text for text in texts if _says(text, "cancelled") or _says(text.partition(" ")[0], "cancelled")}
 
 
-def refuse_unplanned(body: Sequence[SheetRow], header: Header, fleet: Fleet) -> None:
+def refuse_unplanned(sheet: Sheet) -> None:
     """One mistake a column, at the first row that would be planned wrongly."""
-    for column in header.notes + [index for name, index in header.columns.items() if name == "category"]:
-        if header.vocabulary.is_settled(heading := header.headings[column]):
+    for column in sheet.notes + [index for name, index in sheet.columns.items() if name == "category"]:
+        if sheet.vocabulary.is_settled(heading := sheet.headings[column]):
             continue
-        cells = {row.text(column) for row in body}
+        cells = sheet.texts(column)
         goods = "means goods to be collected, and only deliveries can be planned; take those goods out of the sheet"
         void = 'means that the order is cancelled; delete such rows, or begin them with "# "'
-        for found, complaint in ((collected(heading, cells, fleet), goods), (_cancelled(heading, cells), void)):
-            if rows := [row for row in body if found and row.text(column) in found]:
+        for found, complaint in ((collected(heading, cells, sheet.fleet), goods), (_cancelled(heading, cells), void)):
+            if rows := [row for row in sheet.rows if found and row.text(column) in found]:
                 cure = f"write {as_note(heading)}" if heading else "head it, and list it in notes under [sheet]"
                 count = f"The column has {counted(len(rows), 'such row')}"
-                rows[0].fault(column, f"{complaint}. {count}; to plan every row as a delivery, {cure}")
+                rows[0].fault_in(column, f"{complaint}. {count}; to plan every row as a delivery, {cure}")
 
 
 def unheeded_rule(heading: str, cells: Collection[str]) -> str | None:

@@ -1,24 +1,22 @@
 """Warns of columns that are only carried along, yet look as if the plan should heed them."""
 
 import re
-from collections.abc import Sequence
 
 from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.fleet import FLEET_FORMATS, Fleet
+from rollspace.formats.sheets.fleet import FLEET_FORMATS
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
 from rollspace.formats.sheets.layout.extras import is_heading_of
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header, as_column, as_note
+from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
 from rollspace.formats.sheets.layout.unplanned import is_collection, unheeded_rule
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 
 
-def further_measure_cure(header: Header, column: int) -> str:
-    heading = header.headings[column]
+def further_measure_cure(sheet: Sheet, column: int) -> str:
+    heading = sheet.headings[column]
     name = load_unit(split_heading(heading)[1]) or key_of(heading) or "kg"
     return f"to limit it beside the load, write limits = {{ {name} = ... }} in each vehicle type"
 
@@ -31,46 +29,45 @@ def _hints_at(kind: str, heading: str) -> bool:
     )
 
 
-def is_weight(header: Header, column: int) -> bool:
-    look = looks.number if _hints_at("weight", header.headings[column]) else looks.weight
-    return looks.mostly(look, header.samples[column])
+def is_weight(sheet: Sheet, column: int) -> bool:
+    look = looks.number if _hints_at("weight", sheet.headings[column]) else looks.weight
+    return looks.mostly(look, sheet.samples[column])
 
 
-def warn_of_unread_columns(body: Sequence[SheetRow], header: Header, fleet: Fleet) -> None:
-    for column in header.notes:
-        if header.samples[column] and not header.vocabulary.is_settled(header.headings[column]):
-            cells = {row.text(column) for row in body}
-            if advice := _advice(header, column, cells, fleet):
-                header.warn(f"column {header.shown(column)} is only carried along as a note{advice}")
+def warn_of_unread_columns(sheet: Sheet) -> None:
+    for column in sheet.notes:
+        is_open = sheet.samples[column] and not sheet.vocabulary.is_settled(sheet.headings[column])
+        if is_open and (advice := _advice(sheet, column)):
+            sheet.warn(f"column {sheet.shown(column)} is only carried along as a note{advice}")
 
 
-def _advice(header: Header, column: int, cells: set[str], fleet: Fleet) -> str | None:
-    heading = header.headings[column]
-    if fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
+def _advice(sheet: Sheet, column: int) -> str | None:
+    heading = sheet.headings[column]
+    if sheet.fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
         return f'; to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
     otherwise = f"; if it is a note, write {as_note(heading)}" if heading else ""
-    if rule := unheeded_rule(heading, cells):
+    if rule := unheeded_rule(heading, sheet.texts(column)):
         return f", but {rule}{otherwise}"
-    found = None if is_collection(heading) else _resemblance(header, column)
-    if found is None or found[1] in {"quantity"} & set(header.vocabulary.renamed.values()):
+    found = None if is_collection(heading) else _resemblance(sheet, column)
+    if found is None or found[1] in {"quantity"} & set(sheet.vocabulary.renamed.values()):
         return None
     what, name = found
     cure = f"to have it read, write {as_column(name, heading)}" if heading else f'to have it read, head it "{name}"'
-    if what == "weights" and measure_of(fleet.instance.load_unit) != "weight":
-        cure = f"{further_measure_cure(header, column)}; or {cure}"
+    if what == "weights" and measure_of(sheet.fleet.instance.load_unit) != "weight":
+        cure = f"{further_measure_cure(sheet, column)}; or {cure}"
     return f", but looks like {what}; {cure}{otherwise}"
 
 
-def _resemblance(header: Header, column: int) -> tuple[str, str] | None:
+def _resemblance(sheet: Sheet, column: int) -> tuple[str, str] | None:
     """What the column looks like, and our name for such a column."""
-    heading, cells = header.headings[column], header.samples[column]
-    meaning = header.vocabulary.meaning(heading)
+    heading, cells = sheet.headings[column], sheet.samples[column]
+    meaning = sheet.vocabulary.meaning(heading)
     named = meaning.name if meaning else None
     is_numeric = looks.mostly(looks.number, cells)
-    if is_weight(header, column):
+    if is_weight(sheet, column):
         return "weights", "quantity"
     # A count of pallets or pieces is of the goods that the load already measures.
-    load = header.vocabulary.meaning(re.sub(r"[ _]?\d+$", "", heading)) or meaning
+    load = sheet.vocabulary.meaning(re.sub(r"[ _]?\d+$", "", heading)) or meaning
     if is_numeric and load and load.name == "quantity" and measure_of(split_heading(heading)[0]) != "pieces":
         return "a load", "quantity"
     if looks.mostly(looks.hours, cells) and not looks.mostly(looks.address, cells):
@@ -86,7 +83,7 @@ def _resemblance(header: Header, column: int) -> tuple[str, str] | None:
         return "dates", "date"
     if named == "service" or _hints_at("duration", heading):
         return "durations", "service"
-    weekdays = sum(_weekday(each) is not None for each in header.headings)
+    weekdays = sum(_weekday(each) is not None for each in sheet.headings)
     says_hours = _hints_at("time", heading) or "window" in plain_words(heading, "heading")
     if says_hours or (_weekday(heading) and weekdays > 1):
         return "opening hours", _weekday(heading) or "windows"

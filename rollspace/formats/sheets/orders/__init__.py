@@ -7,15 +7,17 @@ from rollspace.formats.cells import HEADER_WITHIN, Cell, Row
 from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.layout.grid import SheetRow, body_rows
-from rollspace.formats.sheets.layout.header import Header
-from rollspace.formats.sheets.layout.naming import find_header
+from rollspace.formats.sheets.layout.body import body_rows as body_rows
+from rollspace.formats.sheets.layout.naming import lay_out
+from rollspace.formats.sheets.layout.sheet import Sheet
+from rollspace.formats.sheets.layout.sheet import SheetRow as SheetRow
 from rollspace.formats.sheets.layout.unplanned import refuse_unplanned
 from rollspace.formats.sheets.layout.unread import warn_of_unread_columns
-from rollspace.formats.sheets.orders.amounts import Amounts
+from rollspace.formats.sheets.orders.amounts import Amounts as Amounts
 from rollspace.formats.sheets.orders.book import OrderBook
 from rollspace.formats.sheets.row_windows import RowWindows
-from rollspace.formats.table import Table, open_table
+from rollspace.formats.table import Table as Table
+from rollspace.formats.table import open_table
 from rollspace.formats.wording import listed
 
 SPARE_ROWS = 100  # for comments and totals, which the early count cannot tell from orders
@@ -42,7 +44,7 @@ class _EarlyCount:
                 self.mistakes.stop("", complaint)
 
 
-def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Order, ...], Header]:
+def open_sheet(path: Path, fleet: Fleet, mistakes: Mistakes) -> Sheet:
     settings = fleet.settings
     vocabulary = Vocabulary(settings.columns, settings.notes)
     table = open_table(
@@ -57,41 +59,43 @@ def read_orders(path: Path, fleet: Fleet, mistakes: Mistakes) -> tuple[tuple[Ord
     for row in table.rows():
         count(row)
         if len(rows) == HEADER_WITHIN and not count.counts:
-            find_header(rows, vocabulary, fleet, mistakes)  # raises, since the columns that are needed are not there
+            lay_out(rows, vocabulary, table, fleet, mistakes)  # raises, since the columns that are needed are not there
         rows.append(row)
-    header = find_header(rows, vocabulary, fleet, mistakes)
-    body = body_rows(rows, header, table.delimiter is not None)
-    if len({row.text("order") for row in body} - {""}) > MAX_ORDERS:
+    return lay_out(rows, vocabulary, table, fleet, mistakes)
+
+
+def read_orders(sheet: Sheet) -> tuple[Order, ...]:
+    mistakes = sheet.mistakes
+    if len(sheet.texts("order") - {""}) > MAX_ORDERS:
         mistakes.stop("", TOO_MANY_ORDERS)
-    if not body and not mistakes.found:
-        mistakes.stop("", f"there are no orders below the header in row {header.number}; add one row an item")
-    _check_workbook(table, body, header)
-    windows = RowWindows(body, header, fleet, table.marks.day_zero)
-    refuse_unplanned(body, header, fleet)
+    if not sheet.rows and not mistakes.found:
+        mistakes.stop("", f"there are no orders below the header in row {sheet.number}; add one row an item")
+    _check_workbook(sheet)
+    windows = RowWindows(sheet)
+    refuse_unplanned(sheet)
     if not mistakes.found:  # or a misspelt heading would be named twice
-        warn_of_unread_columns(body, header, fleet)
-    amounts = Amounts(body, header, fleet.instance.load_unit, settings.decimal, table.delimiter)
-    book = OrderBook(header, fleet, amounts, windows, table.marks.merged_into)
-    for line in body:
-        book.add(line)
+        warn_of_unread_columns(sheet)
+    book = OrderBook(sheet, windows)
+    for row in sheet.rows:
+        book.add(row)
     orders = book.orders()
     if not mistakes.found:
-        amounts.warn_of_short_service()
-        _warn_of_empty_measures(body, header)
-    return orders, header
+        book.amounts.warn_of_short_service()
+        _warn_of_empty_measures(sheet)
+    return orders
 
 
-def _warn_of_empty_measures(body: list[SheetRow], header: Header) -> None:
-    for column in header.measures.values():
-        given = {row.text("order") for row in body if row.text(column)}
-        if empty := list(dict.fromkeys(row.text("order") for row in body if row.text("order") not in given)):
-            cause = f"column {header.shown(column)} is empty for order {listed(empty, 10)}"
-            header.mistakes.warn("", f"{cause}, which counts as 0; fill it in")
+def _warn_of_empty_measures(sheet: Sheet) -> None:
+    for column in sheet.measures.values():
+        given = {row.text("order") for row in sheet.rows if row.text(column)}
+        if empty := list(dict.fromkeys(row.text("order") for row in sheet.rows if row.text("order") not in given)):
+            cause = f"column {sheet.shown(column)} is empty for order {listed(empty, 10)}"
+            sheet.mistakes.warn("", f"{cause}, which counts as 0; fill it in")
 
 
-def _check_workbook(table: Table, body: list[SheetRow], header: Header) -> None:
-    numbers, notes = {row.number for row in body}, header.notes
-    table.require_calculated(lambda row, column: row in numbers and column not in notes)
-    if hidden := [row.where for row in body if row.number in table.marks.hidden_rows]:
+def _check_workbook(sheet: Sheet) -> None:
+    numbers, notes = {row.number for row in sheet.rows}, sheet.notes
+    sheet.table.require_calculated(lambda row, column: row in numbers and column not in notes)
+    if hidden := [row.where for row in sheet.rows if row.number in sheet.table.marks.hidden_rows]:
         cure = 'to leave a row out, delete it or begin it with "# "'
-        header.mistakes.warn(listed(hidden, 5), f"hidden or filtered out, but planned; {cure}")
+        sheet.mistakes.warn(listed(hidden, 5), f"hidden or filtered out, but planned; {cure}")

@@ -3,16 +3,14 @@
 import datetime
 import math
 import re
-from collections.abc import Sequence
 
 from rollspace.formats.cells import Cell, cell_text, minutes_in
 from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
-from rollspace.formats.sections import degrees_cure
+from rollspace.formats.schema import DEGREES
 from rollspace.formats.sheets.clock import DURATION
 from rollspace.formats.sheets.languages import fold, words
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_heading, split_unit
 
 NUMERIC = ("quantity", "service", "x", "y")
@@ -23,14 +21,13 @@ SHORTEST_SERVICE = 0.25  # minutes; a smaller number is more likely a share of a
 class Amounts:
     """Settles each column's decimal mark once, then reads its cells."""
 
-    def __init__(
-        self, rows: Sequence[SheetRow], header: Header, unit: str, decimal: str | None, delimiter: str | None
-    ) -> None:
-        self.header = header
-        self._units: dict[str | int, str] = {"quantity": unit, **{k: name for name, k in header.measures.items()}}
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, rows, delimiter = sheet, sheet.rows, sheet.table.delimiter
+        unit, decimal = sheet.fleet.instance.load_unit, sheet.fleet.settings.decimal
+        self._units: dict[str | int, str] = {"quantity": unit, **{k: name for name, k in sheet.measures.items()}}
         self._check_heading_units()
-        self._service_unit = fold(header.unit("service"))
-        numeric: list[str | int] = [*NUMERIC, "prize", *header.measures.values()]  # a measure goes by its column
+        self._service_unit = fold(sheet.unit("service"))
+        numeric: list[str | int] = [*NUMERIC, "prize", *sheet.measures.values()]  # a measure goes by its column
         cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*numeric, "lat", "lon")}
         in_column = {name: marks_shown(column) for name, column in cells.items()}
         in_sheet = set().union(*in_column.values())
@@ -49,17 +46,17 @@ class Amounts:
     def _tell(self, name: str | int, row: SheetRow, cell: Cell) -> None:
         if (mark := self.marks[name]) is not None:
             row.warn(
-                f"{shown(cell)} in column {self.header.shown(name)} was read as "
+                f"{shown(cell)} in column {self.sheet.shown(name)} was read as "
                 f'{read_number(cell, mark):g}, since other columns have the decimal mark "{mark}"; '
                 "set decimal under [sheet] in the fleet file to confirm or change that"
             )
 
     def _check_heading_units(self) -> None:
         for column, ours in self._units.items():
-            theirs = split_heading(self.header.heading(column))[1]
+            theirs = split_heading(self.sheet.heading(column))[1]
             if len({load_unit(theirs), load_unit(ours)} & set(LOAD_UNITS.values())) == 2:
-                units = f"in {shown(theirs)} under {self.header.shown(column)}, and in {shown(ours)} in the fleet file"
-                self.header.fault(f"the quantities are {units}; give both in one unit")
+                units = f"in {shown(theirs)} under {self.sheet.shown(column)}, and in {shown(ours)} in the fleet file"
+                self.sheet.fault(f"the quantities are {units}; give both in one unit")
 
     def load(self, column: str | int, cell: Cell) -> float:
         """The quantity, or the amount of a further measure."""
@@ -90,11 +87,11 @@ class Amounts:
         return value * scale
 
     def warn_of_short_service(self) -> None:
-        texts = self.header.samples[self.header.columns["service"]] if "service" in self.header.columns else []
+        texts = self.sheet.samples[self.sheet.columns["service"]] if "service" in self.sheet.columns else []
         values = [min(readings(text).values(), default=math.inf) for text in texts]
         if not self._service_unit and 0 < max(values, default=0) <= 2 and any(value % 1 for value in values):
             cure = 'end the heading in "(hours)" if it holds hours, or in "(min)" to confirm'
-            self.header.warn(f"column {self.header.shown('service')} is read as minutes, and none is over 2; {cure}")
+            self.sheet.warn(f"column {self.sheet.shown('service')} is read as minutes, and none is over 2; {cure}")
 
     def coordinate(self, name: str, cell: Cell) -> float:
         return read_number(cell, self.marks[name]) if name in NUMERIC else _degrees(name, cell)
@@ -120,7 +117,7 @@ def _degrees(name: str, cell: Cell) -> float:
     # Degrees never reach a thousand, so a separator can only be the decimal mark.
     value = sign * read_number(cell, "," if "," in str(cell) else ".")
     if abs(value) > (90 if name == "lat" else 180):
-        raise BadCell(f"is out of range; {degrees_cure(name)}")
+        raise BadCell(f"is out of range; {DEGREES[name]}")
     return value
 
 

@@ -2,19 +2,17 @@
 
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from pipeline.model.instance import Item, Order, Place
-from rollspace.formats.cells import Cell, PaddedNumber, Position, cell_text, column_letter
+from rollspace.formats.cells import Cell, PaddedNumber, cell_text, column_letter
 from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.columns import folded
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header
+from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
 from rollspace.formats.sheets.row_windows import RowWindows
 from rollspace.formats.sheets.windows.times import Window
@@ -36,18 +34,16 @@ class _Draft:
 
 
 class OrderBook:
-    def __init__(
-        self, header: Header, fleet: Fleet, amounts: Amounts, windows: RowWindows, merged_into: Mapping[Position, int]
-    ) -> None:
-        self.merged_into, self.notes = merged_into, header.notes
-        self.header, self.fleet, self.amounts, self.windows = header, fleet, amounts, windows
+    def __init__(self, sheet: Sheet, windows: RowWindows) -> None:
+        self.merged_into, self.notes = sheet.table.marks.merged_into, sheet.notes
+        self.sheet, self.fleet, self.amounts, self.windows = sheet, sheet.fleet, Amounts(sheet), windows
         self.drafts: dict[str, _Draft] = {}
-        self.ruled = ruled_categories(fleet.instance)
+        self.ruled = ruled_categories(self.fleet.instance)
         self.spellings = {_category_key(name): name for name in sorted(self.ruled)}
 
     def add(self, row: SheetRow) -> None:
         if not row.text("order"):
-            row.fault("order", 'is empty; give each row its order, or begin a remark with "# "')
+            row.fault_in("order", 'is empty; give each row its order, or begin a remark with "# "')
             return
         draft = self.drafts.setdefault(row.read("order", cell_text) or f"row {row.number}", _Draft())
         facts: dict[str, Any] = {"name": row.text("name") or None, "service": row.read("service", self.amounts.service)}
@@ -70,26 +66,26 @@ class OrderBook:
             earlier, source = draft.facts.setdefault(name, (value, row))
             if earlier != value and name == "windows":
                 cure = "give an order's windows on one row, or leave quantity and category empty on rows that add one"
-                row.refuse(f"its windows differ from row {source.number} of the same order; {cure}")
+                row.fault(f"its windows differ from row {source.number} of the same order; {cure}")
             elif earlier != value and not (name == "name" and earlier.casefold() == value.casefold()):
                 cure = "make them agree, leave it empty, or give this row another order id"
-                row.fault(name, f"differs from {source.text(name)} in row {source.number} of the same order; {cure}")
+                row.fault_in(name, f"differs from {source.text(name)} in row {source.number} of the same order; {cure}")
 
     def _shares_load(self, row: SheetRow, draft: _Draft) -> bool:
         """A quantity in a cell that is merged over several rows is one item."""
-        top = self.merged_into.get((row.number, self.header.columns["quantity"]))
+        top = self.merged_into.get((row.number, self.sheet.columns["quantity"]))
         if top is None or not row.text("quantity"):
             return False
         if not any(each.number == top and row.text("category") in ("", each.text("category")) for each in draft.rows):
             cure = "unmerge the cell and give each row its own load"
-            row.fault("quantity", f"is merged with row {top}, which has another order or category; {cure}")
+            row.fault_in("quantity", f"is merged with row {top}, which has another order or category; {cure}")
         return True
 
     def _item(self, row: SheetRow) -> Item:
         if not row.text("quantity"):
-            row.fault("quantity", "is empty; give the load, or 0 if there is none")
+            row.fault_in("quantity", "is empty; give the load, or 0 if there is none")
         if self.fleet.one_category_per_compartment and not row.text("category"):
-            row.fault("category", "is empty; with one_category_per_compartment every row needs one")
+            row.fault_in("category", "is empty; with one_category_per_compartment every row needs one")
         splittable = row.read("splittable", read_truth)
         return Item(
             quantity=row.read("quantity", partial(self.amounts.load, "quantity")) or 0.0,
@@ -100,7 +96,7 @@ class OrderBook:
 
     def _measures(self, row: SheetRow) -> dict[str, float]:
         """An amount in a cell that is merged over an order's rows counts once."""
-        own = {name: k for name, k in self.header.measures.items() if (row.number, k) not in self.merged_into}
+        own = {name: k for name, k in self.sheet.measures.items() if (row.number, k) not in self.merged_into}
         found = {name: row.read(column, partial(self.amounts.load, column)) for name, column in own.items()}
         return {name: amount for name, amount in found.items() if amount}
 
@@ -119,7 +115,7 @@ class OrderBook:
             given = [key for key in pair if any(row.text(key) for row in draft.rows)]
             for key in pair if given or metric == self.fleet.metric else ():
                 if key not in given:
-                    draft.rows[0].fault(key, f"is empty; give the order's {pair[0]} and {pair[1]}")
+                    draft.rows[0].fault_in(key, f"is empty; give the order's {pair[0]} and {pair[1]}")
         windows = tuple(sorted({*draft.fact("windows", ()), *draft.further_windows}))
         release, row = max(draft.releases, key=lambda each: each[0], default=(-math.inf, draft.rows[0]))
         if windows and release > max(closes for _, closes in windows):
@@ -140,8 +136,8 @@ class OrderBook:
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:
         notes = {}
         for column in self.notes:
-            heading = self.header.heading(column)
-            if self.header.headings.count(heading) > 1:
+            heading = self.sheet.heading(column)
+            if self.sheet.headings.count(heading) > 1:
                 heading = f"{heading} ({column_letter(column)})"
             if text := "; ".join(dict.fromkeys(filter(None, (row.text(column) for row in rows)))):
                 notes[heading] = text

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rollspace.formats.sheets.clock import DAY
-from rollspace.formats.sheets.layout.header import WindowColumns
+from rollspace.formats.sheets.layout.sheet import WindowColumns
 from rollspace.formats.sheets.windows.times import Slot, Times, Window, all_of, any_of
 
 THE_DATE = "the date"  # the series of the date column

@@ -10,7 +10,7 @@ from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.columns import Vocabulary, folded
 from rollspace.formats.sheets.dates import DATE, WEEKDAY
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, spaced, words
-from rollspace.formats.sheets.layout.header import Header, WindowColumns, as_note
+from rollspace.formats.sheets.layout.sheet import Sheet, WindowColumns, as_note
 
 WINDOW_HEADING = re.compile(
     rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"
@@ -55,20 +55,20 @@ def _is_believed(role: _Role, cells: Sequence[str]) -> bool:
     return looks.mostly(looks.hours, cells)
 
 
-def window_columns(header: Header) -> list[WindowColumns]:
-    vocabulary = header.vocabulary
+def window_columns(sheet: Sheet) -> list[WindowColumns]:
+    vocabulary = sheet.vocabulary
     roles = {
         column: role
-        for column in header.notes
-        if (role := _role(header.headings[column], vocabulary)) and _is_believed(role, header.samples[column])
+        for column in sheet.notes
+        if (role := _role(sheet.headings[column], vocabulary)) and _is_believed(role, sheet.samples[column])
     }
     found = [WindowColumns(role.day, column) for column, role in roles.items() if not role.end]
     ends: dict[tuple[str, str], dict[int, _Role]] = {}
     for column, role in roles.items():
         if role.end:
             ends.setdefault((role.day, role.ordinal), {})[column] = role
-    found += [pair for (day, _), group in ends.items() for pair in _paired(day, group, header)]
-    series = {each: _series(each, vocabulary.spelling(header.headings[each.first])) for each in found}
+    found += [pair for (day, _), group in ends.items() for pair in _paired(day, group, sheet)]
+    series = {each: _series(each, vocabulary.spelling(sheet.headings[each.first])) for each in found}
     further = [each for each in found if not each.day and roles[each.first].ordinal not in ("", "1")]
     firsts = [each for each in found if not each.day and each not in further]
     for source in further:  # "from 2" continues the nearest column, if there is no "from"
@@ -89,17 +89,17 @@ def _pairs(day: str, ends: dict[int, _Role]) -> list[WindowColumns]:
     return [WindowColumns(day, *pair) for pair in zip(opening, closing, strict=False) if len(opening) == len(closing)]
 
 
-def _paired(day: str, ends: dict[int, _Role], header: Header) -> list[WindowColumns]:
+def _paired(day: str, ends: dict[int, _Role], sheet: Sheet) -> list[WindowColumns]:
     sure = {column: role for column, role in ends.items() if role.is_sure}
     if pairs := _pairs(day, sure):
         return pairs + _pairs(day, {column: role for column, role in ends.items() if not role.is_sure})
     if (pairs := _pairs(day, ends)) or not sure:
         return pairs
     column = max(([each for each in sure if sure[each].end == end] for end in ("from", "to")), key=len)[-1]
-    if len(sure) == 1 and folded(header.headings[column]) in header.vocabulary.renamed:
+    if len(sure) == 1 and folded(sheet.headings[column]) in sheet.vocabulary.renamed:
         return [WindowColumns(day, column, lone_end=sure[column].end)]
-    cure = f'give a pair such as "from" and "to", or write {as_note(header.headings[column])}'
-    header.fault(f"column {header.shown(column)} is one end of a window only; {cure}")
+    cure = f'give a pair such as "from" and "to", or write {as_note(sheet.headings[column])}'
+    sheet.fault(f"column {sheet.shown(column)} is one end of a window only; {cure}")
     return []
 
 

@@ -10,10 +10,8 @@ from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, read_range, shows_24_hours
 from rollspace.formats.sheets.dates import DATE, day_first_in
-from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.languages import Translator, fold, plain_words, words
-from rollspace.formats.sheets.layout.grid import SheetRow
-from rollspace.formats.sheets.layout.header import Header, WindowColumns
+from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow, WindowColumns
 from rollspace.formats.sheets.windows.combining import THE_DATE, Statement
 from rollspace.formats.sheets.windows.grammar import BECAME_A_DATE, Calendar
 from rollspace.formats.sheets.windows.times import Times, Window
@@ -22,20 +20,20 @@ FAR_DAYS = 60  # from the horizon; a date cell further off than this was not typ
 
 
 class StatementReader:
-    def __init__(self, rows: Sequence[SheetRow], header: Header, fleet: Fleet, day_zero: datetime.date) -> None:
-        self.header, self.day_zero = header, day_zero
-        hours = {row.text(column) for column in header.window_columns for row in rows}
-        texts = {*hours, *(row.text(name) for row in rows for name in ("date", "ready_from"))}
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.day_zero, fleet = sheet, sheet.table.marks.day_zero, sheet.fleet
+        hours = {text for column in sheet.window_columns for text in sheet.texts(column)}
+        texts = {*hours, *sheet.texts("date"), *sheet.texts("ready_from")}
         day_first = fleet.settings.day_first
         if day_first is None:
-            day_first = day_first_in([*texts, *(each.day for each in header.windows)])
-        translator = Translator([*header.headings, *texts], fleet.settings.language)
+            day_first = day_first_in([*texts, *(each.day for each in sheet.windows)])
+        translator = Translator([*sheet.headings, *texts], fleet.settings.language)
         # Without a start the fleet file has a mistake already, and any date serves to find the sheet's.
         start = fleet.instance.start or datetime.date(2000, 1, 3)
         is_24_hours = any(shows_24_hours(plain_words(text).replace("to", "-")) for text in hours)
         self.calendar = Calendar(start, fleet.instance.horizon, day_first, translator, is_24_hours)
-        header.windows = [source for each in header.windows if (source := self._with_english_day(each))]
-        self._warn_of_night_cells(rows)
+        sheet.windows = [source for each in sheet.windows if (source := self._with_english_day(each))]
+        self._warn_of_night_cells(sheet.rows)
 
     def _with_english_day(self, source: WindowColumns) -> WindowColumns | None:
         try:
@@ -43,12 +41,12 @@ class StatementReader:
                 self.calendar.days_in(source.day)
             return replace(source, day=self.calendar.translator.english(source.day))
         except BadCell as error:
-            self.header.fault(f"heading {self.header.shown(source.first)} {error}")
+            self.sheet.fault(f"heading {self.sheet.shown(source.first)} {error}")
             return None
 
     def _warn_of_night_cells(self, rows: Sequence[SheetRow]) -> None:
         """A spreadsheet takes a typed 5:00 for the morning, and the cell no longer shows that it was in doubt."""
-        pairs = [(row, row.cell(each.first), row.cell(each.second)) for each in self.header.windows for row in rows]
+        pairs = [(row, row.cell(each.first), row.cell(each.second)) for each in self.sheet.windows for row in rows]
         times = [(row, a, b) for row, a, b in pairs if isinstance(a, datetime.time) and isinstance(b, datetime.time)]
         if any(max(opens, closes).hour > 12 for _, opens, closes in times):
             return
@@ -64,14 +62,14 @@ class StatementReader:
         """None after a mistake."""
         said, mistakes = [], len(row.mistakes.found)
         if date := row.read("date", self.date):
-            said.append(Statement(WindowColumns("", self.header.columns["date"], series=THE_DATE), date))
-        for source in self.header.windows:
+            said.append(Statement(WindowColumns("", self.sheet.columns["date"], series=THE_DATE), date))
+        for source in self.sheet.windows:
             if row.cell(source.first) != "" or row.cell(source.second) != "":
                 try:
                     said.append(self._statement(source, self._range_text(row, source)))
                 except BadCell as error:
                     other = "" if source.second is None else f"with {shown(row.text(source.second))} as its end "
-                    row.fault(source.first, f"{other}{error}")
+                    row.fault_in(source.first, f"{other}{error}")
         return said if len(row.mistakes.found) == mistakes else None
 
     def date(self, cell: Cell) -> Times:

@@ -1,13 +1,22 @@
-"""A sheet's header, with what each column was taken for."""
+"""A sheet of orders beside its fleet file: what each column was taken for, and the rows below the headings."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from rollspace.formats.cells import column_letter
-from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.cells import Cell, Row, cell_text, column_letter
+from rollspace.formats.mistakes import Mistakes, Spot, shown
+from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.columns import Vocabulary
+from rollspace.formats.sheets.fleet import Fleet
 from rollspace.formats.sheets.units import split_heading
+from rollspace.formats.table import Table
+
+Value = TypeVar("Value")
+
+FORMULA_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
 
 
 @dataclass(frozen=True)
@@ -22,15 +31,23 @@ class WindowColumns:
 
 
 @dataclass
-class Header:
-    number: int  # of its last row, from 1
+class Sheet(Spot):
+    """Its own mistakes are told at the row of headings."""
+
+    number: int  # of the last row of headings, from 1
     headings: list[str]
     samples: list[list[str]]  # some of each column's filled cells
     vocabulary: Vocabulary
+    table: Table
+    fleet: Fleet
     mistakes: Mistakes
+    rows: list["SheetRow"] = field(default_factory=list)  # those that hold orders
     columns: dict[str, int] = field(default_factory=dict)
     measures: dict[str, int] = field(default_factory=dict)  # further ones, such as kg
     windows: list[WindowColumns] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.where = f"row {self.number}"
 
     @property
     def window_columns(self) -> list[int]:
@@ -52,17 +69,50 @@ class Header:
     def unit(self, name: str) -> str:
         return split_heading(self.heading(name))[1] if name in self.columns else ""
 
-    def fault(self, message: str) -> None:
-        self.mistakes.add(f"row {self.number}", message)
-
-    def warn(self, message: str) -> None:
-        self.mistakes.warn(f"row {self.number}", message)
+    def texts(self, column: str | int) -> set[str]:
+        return {row.text(column) for row in self.rows}
 
     def ask_which(self, name: str, columns: Sequence[int], question: str = "", further: str = "") -> None:
         """For several columns that could each be the one of this name."""
         listed = " and ".join(f"{column_letter(each)} ({self.shown(each)})" for each in columns)
         cure = f"Write {as_column(name, *map(self.heading, columns))}, or rename all but one{further}"
         self.fault(f'columns {listed} could each be "{name}"{f"; {question}?" if question else "."} {cure}')
+
+
+@dataclass
+class SheetRow(Spot):
+    number: int
+    cells: Row
+    sheet: Sheet
+    mistakes: Mistakes
+
+    def __post_init__(self) -> None:
+        order = self.text("order")
+        self.where = f"row {self.number} (order {shown(order)[1:-1]})" if order else f"row {self.number}"
+
+    def cell(self, column: str | int | None) -> Cell:
+        """By our name for the column, or by its index; "" where the sheet has none."""
+        index = self.sheet.columns.get(column) if isinstance(column, str) else column
+        return self.cells[index] if index is not None and index < len(self.cells) else ""
+
+    def text(self, column: str | int | None) -> str:
+        return cell_text(self.cell(column))
+
+    def fault_in(self, column: str | int, complaint: str) -> None:
+        subject = f"{shown(self.text(column))} in column" if self.text(column) else "column"
+        self.fault(f"{subject} {self.sheet.shown(column)} {complaint}")
+
+    def read(self, column: str | int, reader: Callable[[Cell], Value]) -> Value | None:
+        """None for an empty cell, and after a mistake."""
+        if self.cell(column) == "":
+            return None
+        try:
+            if FORMULA_ERROR.fullmatch(self.text(column)):
+                raise BadCell("is a spreadsheet's error; mend the formula or type the value")
+            return reader(self.cell(column))
+        except BadCell as error:
+            self.fault_in(column, str(error))
+            return None
 
 
 def as_column(name: str, *headings: str) -> str:
