@@ -4,10 +4,10 @@ import itertools
 import math
 import statistics
 
-from pipeline.model.instance import EARTH_RADIUS, MAX_CATEGORIES, MAX_MEASURES, Instance, VehicleType
+from pipeline.model.instance import EARTH_RADIUS, Instance, VehicleType
 from pipeline.model.margin import short_windows
 from pipeline.model.presets import LONGEST_PERIOD
-from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_MEASURES, Mistakes, did_you_mean, shown
+from rollspace.formats.mistakes import CATEGORY_LIMIT, MEASURE_LIMIT, Mistakes, did_you_mean, shown
 from rollspace.formats.schema import VEHICLE_TYPE
 from rollspace.formats.wording import amount, listed
 
@@ -36,10 +36,8 @@ def _ordered_measures(instance: Instance) -> set[str]:
 
 
 def check_references(instance: Instance, mistakes: Mistakes) -> None:
-    if len(ruled_categories(instance) | ordered_categories(instance)) > MAX_CATEGORIES:
-        mistakes.stop("", TOO_MANY_CATEGORIES)
-    if len(_limited_measures(instance) | _ordered_measures(instance)) > MAX_MEASURES:
-        mistakes.stop("", TOO_MANY_MEASURES)
+    mistakes.stop_beyond(CATEGORY_LIMIT, len(ruled_categories(instance) | ordered_categories(instance)))
+    mistakes.stop_beyond(MEASURE_LIMIT, len(_limited_measures(instance) | _ordered_measures(instance)))
     ids = {order.id for order in instance.orders}
     for name in dict.fromkeys(name for pair in instance.incompatible_orders for name in pair if name not in ids):
         cure = did_you_mean(name, ids, "correct the id or remove the pair")

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_ORDERS, Driver, Instance, Travel
+from pipeline.model.instance import MAX_COMPARTMENTS, MAX_ORDERS, Driver, Instance, Travel
 from pipeline.model.presets import PRESETS
 from rollspace.formats.coherence import check_references, warn_of_oddities
 from rollspace.formats.fields import Fields, parse_json, read_version
 from rollspace.formats.json_matrix import matrix_rows, matrix_travel, read_matrix
-from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_COMPARTMENTS, TOO_MANY_ORDERS, Mistakes
+from rollspace.formats.mistakes import CATEGORY_LIMIT, COMPARTMENT_LIMIT, ORDER_LIMIT, Mistakes
 from rollspace.formats.schema import DRIVER, INSTANCE, INSTANCE_FORMATS, METRICS, TRAVEL, KeyTable
 from rollspace.formats.sections import Reader, refuse_unused, settle_version
 from rollspace.formats.text import CHUNK, TextFile
@@ -42,14 +42,12 @@ def _refuse_past_limits(file: TextFile, mistakes: Mistakes) -> None:
         if '"' not in chunk:  # the inside of a matrix
             continue
         orders += sum(1 for _ in itertools.islice(re.finditer(r'"items"\s*:\s*\[', chunk), MAX_ORDERS + 1))
-        if orders > MAX_ORDERS:
-            mistakes.stop("orders", TOO_MANY_ORDERS)
+        mistakes.stop_beyond(ORDER_LIMIT, orders, "orders")
         if '"notes"' not in chunk:  # notes may have a key "category" too
             categories.update(re.findall(r'"category"\s*:\s*"([^"\\]*)"', chunk))
-        if len(categories) > MAX_CATEGORIES:
-            mistakes.stop("", TOO_MANY_CATEGORIES)
+        mistakes.stop_beyond(CATEGORY_LIMIT, len(categories))
         if crowded.search(chunk):
-            mistakes.stop("vehicle_types", TOO_MANY_COMPARTMENTS)
+            mistakes.stop_beyond(COMPARTMENT_LIMIT, MAX_COMPARTMENTS + 1, "vehicle_types")
 
 
 def instance_from_dict(document: object, source: str = "instance", name: str = "instance") -> Instance:

@@ -3,19 +3,27 @@
 import difflib
 import warnings
 from collections.abc import Iterable
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_CATEGORIES, MAX_COMPARTMENTS, MAX_DEPOTS, MAX_MEASURES, MAX_ORDERS, MAX_PERIODS
 
 MOST_LISTED = 200
-TOO_MANY_ORDERS = f"more than the limit of {MAX_ORDERS:,} orders; split them by region or by week"
-TOO_MANY_COMPARTMENTS = f"more than the limit of {MAX_COMPARTMENTS} compartments a vehicle; merge some"
-TOO_MANY_CATEGORIES = f"more than the limit of {MAX_CATEGORIES} categories; merge those that load alike"
 NEVER_CALCULATED = "the formula has never been calculated; open the workbook in a spreadsheet program and save it"
-TOO_MANY_DEPOTS = f"more than the limit of {MAX_DEPOTS} depots; split the fleet by region"
-TOO_MANY_PERIODS = f"more than the limit of {MAX_PERIODS} periods a vehicle type; plan a shorter time"
-TOO_MANY_MEASURES = f"more than the limit of {MAX_MEASURES} measures; leave out those that never bind"
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+    cure: str
+
+
+ORDER_LIMIT = Limit(MAX_ORDERS, "orders", "split them by region or by week")
+COMPARTMENT_LIMIT = Limit(MAX_COMPARTMENTS, "compartments a vehicle", "merge some")
+CATEGORY_LIMIT = Limit(MAX_CATEGORIES, "categories", "merge those that load alike")
+DEPOT_LIMIT = Limit(MAX_DEPOTS, "depots", "split the fleet by region")
+PERIOD_LIMIT = Limit(MAX_PERIODS, "periods a vehicle type", "plan a shorter time")
+MEASURE_LIMIT = Limit(MAX_MEASURES, "measures", "leave out those that never bind")
 
 
 class InputWarning(UserWarning):
@@ -40,6 +48,10 @@ class Mistakes:
     def stop(self, where: str, message: str) -> NoReturn:
         """For a mistake that makes reading on pointless."""
         raise InputError(*self.found, self._sentence(where, message))
+
+    def stop_beyond(self, limit: Limit, count: float, where: str = "") -> None:
+        if count > limit.most:
+            self.stop(where, f"more than the limit of {limit.most:,} {limit.what}; {limit.cure}")
 
     def warn(self, where: str, message: str) -> None:
         warnings.warn(self._sentence(where, message), InputWarning, stacklevel=2)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pipeline.model import instance as model
 from pipeline.model.presets import PRESETS
-from rollspace.formats.mistakes import TOO_MANY_COMPARTMENTS, TOO_MANY_DEPOTS, TOO_MANY_ORDERS, TOO_MANY_PERIODS
+from rollspace.formats.mistakes import COMPARTMENT_LIMIT, DEPOT_LIMIT, ORDER_LIMIT, PERIOD_LIMIT, Limit
 
 INSTANCE_FORMATS = {1: "rollspace/1", 2: "rollspace/2"}
 METRICS = ("haversine", "euclidean", "matrix")
@@ -28,8 +28,9 @@ class Key(NamedTuple):
     needed: str = ""  # what to give, if the key must be there
     version: int = 1  # that brought it
     least: float = 0  # of a number, or of the length of a list
-    most: float = math.inf
-    cure: str = ""  # for a value beyond those
+    most: float = math.inf  # of a number
+    cure: str = ""  # for a number beyond those
+    limit: Limit | None = None  # on the length of a list
     field: str = ""  # of the model, where it has another name
     word: str = ""  # that a fleet file may use instead
     names_depots: bool = False  # which must then exist
@@ -107,7 +108,7 @@ VEHICLE_TYPE = KeyTable(
     model.VehicleType,
     Key("id", "text", "the type a name"),
     Key("capacity", "number", always=True),
-    Key("compartments", COMPARTMENT, most=model.MAX_COMPARTMENTS, cure=TOO_MANY_COMPARTMENTS),
+    Key("compartments", COMPARTMENT, limit=COMPARTMENT_LIMIT),
     Key("count", "whole"),
     Key("fixed_cost", "number", cost="the fixed cost", always=True),
     Key("cost_per_distance", "number", always=True),
@@ -116,7 +117,7 @@ VEHICLE_TYPE = KeyTable(
     Key("returns", "flag", version=2),
     Key("loads_at", "texts", version=2, least=1, names_depots=True),
     Key("max_trips", "whole", version=2, least=1),
-    Key("periods", "spans", version=2, least=1, most=model.MAX_PERIODS, cure=TOO_MANY_PERIODS),
+    Key("periods", "spans", version=2, least=1, limit=PERIOD_LIMIT),
     Key("route_cost", "number", version=2, cost="the cost of a route"),
     Key("cost_per_hour", "number", version=2, cost="the cost of an hour"),
     Key("limits", "measures", version=2),
@@ -159,13 +160,13 @@ INSTANCE = KeyTable(
     Key("units", UNITS, 'the unit of distance, "mi" or "km", and of load'),
     Key("horizon", "span", "[earliest departure, latest return] in minutes"),
     Key("depot", PLACE),
-    Key("depots", DEPOT, version=2, least=1, most=model.MAX_DEPOTS, cure=TOO_MANY_DEPOTS),
+    Key("depots", DEPOT, version=2, least=1, limit=DEPOT_LIMIT),
     Key("driver", DRIVER),
     Key("margin", MARGIN),
     Key("vehicle_types", VEHICLE_TYPE, "at least one type of vehicle", least=1),
     Key("incompatible_categories", "pairs"),
     Key("incompatible_orders", "pairs"),
     Key("min_routes", "whole"),
-    Key("orders", ORDER, "a list", most=model.MAX_ORDERS, cure=TOO_MANY_ORDERS),
+    Key("orders", ORDER, "a list", limit=ORDER_LIMIT),
     Key("travel", TRAVEL, "a metric and a speed"),
 )

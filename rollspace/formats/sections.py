@@ -72,8 +72,8 @@ class Reader:
 
     def _list(self, fields: Fields, key: Key) -> tuple[Any, ...]:
         name, table, value = key.name, key.type, fields.get(key.name)
-        if isinstance(value, list | tuple) and len(value) > key.most:
-            fields.mistakes.stop(fields.where or name, key.cure)
+        if isinstance(value, list | tuple) and key.limit:
+            fields.mistakes.stop_beyond(key.limit, len(value), fields.where or name)
         if isinstance(value, list | tuple) and len(value) < key.least:
             fields.fault(f'"{name}" is empty; give {key.needed or "at least one, or leave the key out"}')
         if not isinstance(table, KeyTable):

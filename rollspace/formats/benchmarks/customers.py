@@ -1,15 +1,14 @@
 """What the benchmark formats share: numbered customers, one type of vehicle, and time equal to distance."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pipeline.model.instance import MAX_ORDERS, Compartment, Instance, Item, Order, Place, Span, Travel, VehicleType
+from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Span, Travel, VehicleType
 from rollspace.formats.benchmarks.lines import MOST_HEADER_LINES, Line, filled_lines
 from rollspace.formats.fields import LARGEST
 from rollspace.formats.magnitudes import diagonal
-from rollspace.formats.mistakes import TOO_MANY_ORDERS, Mistakes
+from rollspace.formats.mistakes import ORDER_LIMIT, Mistakes
 from rollspace.formats.text import TextFile
 
 
@@ -19,10 +18,10 @@ class CustomerTable:
     def __init__(self, file: TextFile, source_format: str) -> None:
         self.name, self.source_format, self.mistakes = file.path.stem, source_format, Mistakes(file.path)
         self.orders: dict[str, Order] = {}
-        most = MAX_ORDERS + MOST_HEADER_LINES
-        self.lines = list(itertools.islice(filled_lines(file.lines(), self.mistakes), most + 1))
-        if len(self.lines) > most:
-            self.mistakes.stop("", TOO_MANY_ORDERS)
+        self.lines: list[Line] = []
+        for line in filled_lines(file.lines(), self.mistakes):
+            self.lines.append(line)
+            self.mistakes.stop_beyond(ORDER_LIMIT, len(self.lines) - MOST_HEADER_LINES)
         if self.lines and self.lines[-1].text.upper() == "EOF":
             self.lines.pop()
 
@@ -35,8 +34,7 @@ class CustomerTable:
         line.refuse_negative(demand=min(item.quantity for item in items), service_time=service)
         windows = tuple(map(line.window, ends[::2], ends[1::2]))
         self.orders[name] = Order(name, tuple(items), Place(x=x, y=y), service, windows)
-        if len(self.orders) > MAX_ORDERS:
-            self.mistakes.stop("", TOO_MANY_ORDERS)
+        self.mistakes.stop_beyond(ORDER_LIMIT, len(self.orders))
 
     def instance(self, horizon: Span, depot: Place, travel: Travel, vehicle: VehicleType) -> Instance:
         self.mistakes.raise_any()

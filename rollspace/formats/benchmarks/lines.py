@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from pipeline.model.instance import MAX_ORDERS, Span
+from pipeline.model.instance import Span
 from rollspace.formats.cells import tidy
 from rollspace.formats.fields import BEYOND_LARGEST, is_number, is_too_large
-from rollspace.formats.mistakes import TOO_MANY_ORDERS, Mistakes, Spot, shown
+from rollspace.formats.mistakes import ORDER_LIMIT, Mistakes, Spot, shown
 from rollspace.formats.numbers import readings
 
 MOST_HEADER_LINES = 50
@@ -56,8 +56,8 @@ class Line(Spot):
     def count(self, value: float, noun: str) -> int:
         if value < 0 or value != int(value):
             self.stop(f"the number of {noun} is {value:g}; write a whole number of 0 or more")
-        if noun == "customers" and value > MAX_ORDERS:
-            self.stop(TOO_MANY_ORDERS)
+        if noun == "customers":
+            self.mistakes.stop_beyond(ORDER_LIMIT, value, self.where)
         return int(value)
 
 

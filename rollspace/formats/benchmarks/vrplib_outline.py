@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from pipeline.model.instance import MAX_DEPOTS
 from rollspace.formats.benchmarks.lines import Line, filled_lines
-from rollspace.formats.mistakes import TOO_MANY_DEPOTS, Mistakes, did_you_mean, shown
+from rollspace.formats.mistakes import DEPOT_LIMIT, Mistakes, did_you_mean, shown
 
 # A file of such a type and without the section was cut short, and would be solved as another problem.
 TYPICAL_SECTIONS = {
@@ -138,8 +137,7 @@ def _check_parts(given: set[str], outline: Outline, mistakes: Mistakes) -> None:
 def _depots(parts: dict[str, list[Line]], size: int, mistakes: Mistakes) -> list[int]:
     nodes = [node for line in parts.get("DEPOT_SECTION", ()) for node in line.numbers() or ()]
     nodes = (nodes[:-1] if nodes[-1:] == [-1] else nodes) or [1]
-    if len(nodes) > MAX_DEPOTS:
-        mistakes.stop("DEPOT_SECTION", TOO_MANY_DEPOTS)
+    mistakes.stop_beyond(DEPOT_LIMIT, len(nodes), "DEPOT_SECTION")
     if len(set(nodes)) < len(nodes) or not all(_is_among(node, size) for node in nodes):
         mistakes.stop("DEPOT_SECTION", f"a node is repeated or out of range; list nodes from 1 to {size}, then -1")
     if len(nodes) > 1 and "VEHICLES_DEPOT_SECTION" not in parts:

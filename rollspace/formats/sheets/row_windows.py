@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rollspace.formats.cells import Cell
-from rollspace.formats.cells import date_text as date_text
-from rollspace.formats.cells import moment_text as moment_text
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.languages import key_of, words

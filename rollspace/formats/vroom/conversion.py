@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from pipeline.model.instance import (
-    MAX_DEPOTS,
     Compartment,
     Depot,
     Driver,
@@ -23,7 +22,7 @@ from pipeline.model.instance import (
     VehicleType,
 )
 from rollspace.formats.coherence import check_references
-from rollspace.formats.mistakes import TOO_MANY_DEPOTS, Mistakes
+from rollspace.formats.mistakes import DEPOT_LIMIT, Mistakes
 from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, read_problem
 from rollspace.formats.vroom.tariff import Tariff, prizes_of, tariff_of
 
@@ -60,8 +59,7 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
         fleet[vehicle.kind].append(vehicle)
     ends = [kind.start for kind in fleet] + [kind.end for kind in fleet if kind.end]
     homes = list({_depot_id(site): site for site in ends}.values())
-    if len(homes) > MAX_DEPOTS:
-        mistakes.stop("the vehicles' starts and ends", TOO_MANY_DEPOTS)
+    mistakes.stop_beyond(DEPOT_LIMIT, len(homes), "the vehicles' starts and ends")
     sites = [*homes, *(job.site for job in problem.jobs)]
     places = _places(sites, [None] * len(homes) + [job.description for job in problem.jobs])
     counts_tasks = any(kind.max_tasks is not None for kind in fleet)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.model.instance import MAX_MEASURES, MAX_ORDERS, Span
+from pipeline.model.instance import Span
 from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.json_matrix import read_matrix
-from rollspace.formats.mistakes import TOO_MANY_MEASURES, TOO_MANY_ORDERS, Mistakes, shown
+from rollspace.formats.mistakes import MEASURE_LIMIT, ORDER_LIMIT, Mistakes, shown
 from rollspace.formats.sections import refuse_repeats
 from rollspace.formats.vroom.keys import warn_of_unknown_keys
 
@@ -87,8 +87,8 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     warn_of_unknown_keys("the file", [top])
     if top.get("shipments"):
         mistakes.stop("", f'"shipments" is not supported, since every load here comes from a depot; {REMOVE}')
-    if isinstance(top.get("jobs"), list) and len(top.get("jobs")) > MAX_ORDERS:
-        mistakes.stop("jobs", TOO_MANY_ORDERS)
+    if isinstance(top.get("jobs"), list):
+        mistakes.stop_beyond(ORDER_LIMIT, len(top.get("jobs")), "jobs")
     fleet = list(top.children("vehicles", "vehicle", None))
     listed = list(top.children("jobs", "job", None, needed="a list of jobs"))
     if not fleet:
@@ -99,8 +99,7 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
         warn_of_unknown_keys(level, objects)
     durations, distances, costs = _matrices(top, {fields.text("profile") or "car" for fields in fleet})
     dimensions = len(fleet[0].sequence("capacity"))
-    if dimensions > MAX_MEASURES:
-        fleet[0].stop(TOO_MANY_MEASURES)
+    mistakes.stop_beyond(MEASURE_LIMIT, dimensions, fleet[0].where)
     vehicles = tuple(_vehicle(*each, len(durations), dimensions) for each in zip(fleet, rates, strict=True))
     types = {name for fields in fleet if (name := fields.text("type"))}
     jobs = tuple(_job(fields, len(durations), dimensions, types) for fields in listed)

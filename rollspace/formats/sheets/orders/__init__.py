@@ -2,21 +2,17 @@
 
 from pathlib import Path
 
-from pipeline.model.instance import MAX_CATEGORIES, MAX_ORDERS, Order
+from pipeline.model.instance import Order
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Row
-from rollspace.formats.mistakes import TOO_MANY_CATEGORIES, TOO_MANY_ORDERS, Mistakes
+from rollspace.formats.mistakes import CATEGORY_LIMIT, ORDER_LIMIT, Limit, Mistakes
 from rollspace.formats.sheets.columns import Vocabulary
 from rollspace.formats.sheets.fleet import Fleet
-from rollspace.formats.sheets.layout.body import body_rows as body_rows
 from rollspace.formats.sheets.layout.naming import lay_out
 from rollspace.formats.sheets.layout.sheet import Sheet
-from rollspace.formats.sheets.layout.sheet import SheetRow as SheetRow
 from rollspace.formats.sheets.layout.unplanned import refuse_unplanned
 from rollspace.formats.sheets.layout.unread import warn_of_unread_columns
-from rollspace.formats.sheets.orders.amounts import Amounts as Amounts
 from rollspace.formats.sheets.orders.book import OrderBook
 from rollspace.formats.sheets.row_windows import RowWindows
-from rollspace.formats.table import Table as Table
 from rollspace.formats.table import open_table
 from rollspace.formats.wording import listed
 
@@ -29,19 +25,18 @@ class _EarlyCount:
     def __init__(self, vocabulary: Vocabulary, mistakes: Mistakes) -> None:
         self.vocabulary, self.mistakes = vocabulary, mistakes
         self.rows = 0
-        self.counts: list[tuple[int, set[Cell], int, str]] = []
+        self.counts: list[tuple[int, set[Cell], Limit]] = []
 
     def __call__(self, row: Row) -> None:
         self.rows += 1
         if not self.counts and self.rows <= HEADER_WITHIN and self.vocabulary.header_score(row):
             best = {name: next(iter(each.items())) for name, each in self.vocabulary.candidates(row).items()}
             named = {name: column for name, (column, meaning) in best.items() if meaning.is_sure or name == "order"}
-            limits = {"order": (MAX_ORDERS, TOO_MANY_ORDERS), "category": (MAX_CATEGORIES, TOO_MANY_CATEGORIES)}
-            self.counts = [(named[name], set(), *limit) for name, limit in limits.items() if name in named]
-        for column, seen, most, complaint in self.counts:
+            limits = {"order": ORDER_LIMIT, "category": CATEGORY_LIMIT}
+            self.counts = [(named[name], set(), limit) for name, limit in limits.items() if name in named]
+        for column, seen, limit in self.counts:
             seen.update(row[column : column + 1])
-            if len(seen) > most + SPARE_ROWS:
-                self.mistakes.stop("", complaint)
+            self.mistakes.stop_beyond(limit, len(seen) - SPARE_ROWS)
 
 
 def open_sheet(path: Path, fleet: Fleet, mistakes: Mistakes) -> Sheet:
@@ -66,8 +61,7 @@ def open_sheet(path: Path, fleet: Fleet, mistakes: Mistakes) -> Sheet:
 
 def read_orders(sheet: Sheet) -> tuple[Order, ...]:
     mistakes = sheet.mistakes
-    if len(sheet.texts("order") - {""}) > MAX_ORDERS:
-        mistakes.stop("", TOO_MANY_ORDERS)
+    mistakes.stop_beyond(ORDER_LIMIT, len(sheet.texts("order") - {""}))
     if not sheet.rows and not mistakes.found:
         mistakes.stop("", f"there are no orders below the header in row {sheet.number}; add one row an item")
     _check_workbook(sheet)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.model.instance import EARTH_RADIUS, MAX_ORDERS, Instance, Place
+from pipeline.model.instance import EARTH_RADIUS, Instance, Place
 from rollspace.formats.fields import Fields, is_number, parse_json
 from rollspace.formats.json_matrix import read_matrix
-from rollspace.formats.mistakes import TOO_MANY_ORDERS, Mistakes, shown
+from rollspace.formats.mistakes import ORDER_LIMIT, Mistakes, shown
 from rollspace.formats.text import open_text
 
 SAME_POINT = 50  # metres
@@ -23,8 +23,7 @@ def read_osrm(path: Path, instance: Instance, mistakes: Mistakes) -> tuple[np.nd
     if reply.get("code") not in (None, "Ok"):
         mistakes.stop("", f"OSRM answered {shown(reply.get('code'))} ({shown(reply.get('message'))}); {ASK_AGAIN}")
     size = len(reply.get("durations")) if isinstance(reply.get("durations"), list) else 0
-    if size > MAX_ORDERS + len(instance.all_depots):
-        mistakes.stop("", TOO_MANY_ORDERS)
+    mistakes.stop_beyond(ORDER_LIMIT, size - len(instance.all_depots))
     needed = "a reply of the table service, asked for with annotations=duration,distance"
     negative = sum(_zero_small_negatives(reply.get(key), least) for key, least in LEAST.items())
     duration = read_matrix(reply, "durations", size, needed)
