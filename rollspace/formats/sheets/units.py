@@ -10,12 +10,8 @@ MINUTES_IN = {
     for kind, minutes in {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}.items()
     for word in words(kind)
 }
-LOAD_UNITS = {
-    **{"pound": "lb", "kilogram": "kg", "kilo": "kg", "tonne": "t", "ton": "t", "litre": "l", "liter": "l"},
-    **{"gallon": "gal", "m\u00b3": "m3", "pallet": "pallet", "tonnen": "t", "tonelada": "t", "litro": "l"},
-    **{"palette": "pallet", "paletten": "pallet", "palet": "pallet"},
-}
 MEASURES = {"lb": "weight", "kg": "weight", "t": "weight", "l": "volume", "gal": "volume", "m3": "volume"}
+LOAD_UNITS = {word: unit for unit in (*MEASURES, "pallet") for word in words(f"unit_{unit}")} | {"m\u00b3": "m3"}
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:

@@ -28,7 +28,7 @@ RULES = {
     "visits": "each order is served once; give each visit an order of its own",
 }
 _COLLECT = "collect empties"
-_NOTHING = {"", "\u2013", "\u2014", "--", "n/a", "na", "none", "null", "nan", "keine", "aucun", "geen", *words("no")}
+_NOTHING = {"", "\u2013", "\u2014", "--", *words("nothing"), *words("no")}
 _LONGEST_HEADING = 50  # letters
 
 
