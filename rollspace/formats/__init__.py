@@ -10,7 +10,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
-from rollspace.formats.fields import as_json
+from rollspace.formats.documents import as_json
 from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
 from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown

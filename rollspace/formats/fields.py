@@ -2,73 +2,16 @@
 
 import contextlib
 import datetime
-import json
 import math
-import re
 import unicodedata
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import Any
 
-import numpy as np
-
+from pipeline.model.instance import Span
 from rollspace.formats.mistakes import Mistakes, Spot, did_you_mean, shown
 
 LARGEST = 1e15  # beyond this a float no longer holds whole numbers exactly
 BEYOND_LARGEST = f"beyond the limit of {LARGEST:g}"
-
-
-class _WithRepeats(dict[str, Any]):
-    repeated: list[str]
-
-
-def _remember_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    plain = dict(pairs)
-    if len(plain) == len(pairs):
-        return plain
-    marked = _WithRepeats(plain)
-    marked.repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
-    return marked
-
-
-def parse_json(text: str, mistakes: Mistakes) -> Any:
-    try:
-        return json.loads(text, object_pairs_hook=_remember_repeats)
-    except json.JSONDecodeError as error:
-        mistakes.stop(f"line {error.lineno}, column {error.colno}", f"not valid JSON: {_json_cure(error)}")
-    except (RecursionError, ValueError):
-        mistakes.stop("", "not valid JSON: it is nested too deeply or holds an endless number; write it again")
-
-
-def _json_cure(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[max(0, error.pos - 200) : error.pos].rstrip(), error.doc[error.pos : error.pos + 200]
-    if not after.strip():
-        return "the text ends too early; check that the whole file was saved"
-    if after.startswith(("//", "/*", "#")):
-        return "JSON has no comments; remove this one"
-    if re.match(r",\s*[]}]", after) or (before.endswith(",") and after[0] in "]}"):
-        return "a comma comes before a closing bracket; remove it"
-    if after[0] in "'\u2018\u2019\u201c\u201d":
-        return 'text needs straight double quotes; write "like this"'
-    return f"{error.msg.removesuffix(' at').lower()} at {shown(after[:20])}; check the commas, quotes and brackets"
-
-
-def as_json(value: Any) -> Any:
-    """A program's document in the types that JSON gives. An array has no null, so there infinity stands for it."""
-    if isinstance(value, Mapping):
-        return {as_json(key): as_json(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        is_plain = set(map(type, value)) <= {int, float, str, type(None)}  # as a matrix's rows mostly are
-        return list(value) if is_plain else [as_json(each) for each in value]
-    if not hasattr(value, "__array__"):
-        return value
-    array = np.asanyarray(value)
-    if array.dtype.kind in "mM":  # or a time would turn into a count of some unit
-        array = array.astype(str)
-    elif array.dtype.kind == "f":
-        array = array.astype(float, copy=False)
-        array = np.ma.masked_where(np.isposinf(array), array) if array.ndim else array
-    return as_json(array.tolist()) if array.dtype.kind == "O" else array.tolist()
 
 
 def is_number(value: object) -> bool:
@@ -214,6 +157,25 @@ class Fields(Spot):
                 self.fault(f'"{key}" holds {shown(value)}; write text in quotes')
         return tuple(text for text in map(as_text, values) if text is not None)
 
+    def span(self, value: Any, what: str, cure: str = "count both in minutes from day 0") -> Span | None:
+        """Two numbers of minutes. `cure` is for a span that ends before it starts."""
+        if not (isinstance(value, list | tuple) and len(value) == 2):
+            self.fault(f"{what} is {shown(value)}; write two numbers of minutes, like [480, 1020]")
+        elif any(map(is_too_large, value)):
+            smaller = "write minutes from day 0; for no end, 1e9 will do"
+            self.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}], {BEYOND_LARGEST}; {smaller}")
+        elif not all(map(is_number, value)):
+            self.fault(f"{what} is [{shown(value[0])}, {shown(value[1])}]; write two finite numbers of minutes")
+        elif value[0] > value[1]:
+            self.fault(f"{what} [{value[0]:g}, {value[1]:g}] ends before it starts; {cure}")
+        else:
+            return float(value[0]), float(value[1])
+        return None
+
+    def spans(self, key: str) -> tuple[Span, ...]:
+        values = enumerate(self.sequence(key), 1)
+        return tuple(filter(None, (self.span(value, f"{key.removesuffix('s')} {number}") for number, value in values)))
+
     def child(self, key: str, known: Collection[str] | None, *, needed: str = "") -> "Fields":
         value = self.get(key, needed)
         # An absent object has no missing keys of its own to report.
@@ -228,24 +190,3 @@ class Fields(Spot):
 
     def _inside(self, label: str) -> str:
         return f"{self.where}, {label}" if self.where else label
-
-
-def read_version(document: object, formats: Mapping[int, str], mistakes: Mistakes) -> int:
-    """Stops at another kind of file or a newer version, whose keys would only give a flood of false mistakes."""
-    expected = formats[max(formats)]
-    if not isinstance(document, dict):
-        mistakes.stop("", f'the file holds {shown(document)}; write one object with "format": "{expected}"')
-    given = document.get("format")
-    for number, name in formats.items():
-        if name == given:
-            return number
-    if given is None:
-        mistakes.stop("", f'"format" is missing; if this is a {expected} file, add "format": "{expected}"')
-    family, _, version = str(as_text(given)).partition("/")
-    if family == expected.partition("/")[0] and re.fullmatch(r"[1-9][0-9.]*", version):
-        mistakes.stop("", f'format {shown(given)} is newer than "{expected}", which this version reads; upgrade it')
-    kinds = {"rollspace": "an instance", "rollspace-plan": "a plan"}
-    if family in kinds and family != expected.partition("/")[0]:
-        wanted = kinds[expected.partition("/")[0]]
-        mistakes.stop("", f"this is {kinds[family]}, where {wanted} belongs; check the order of the files")
-    mistakes.stop("", f'"format" is {shown(given)}; write "{expected}"')

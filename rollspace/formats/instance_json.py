@@ -11,7 +11,8 @@ from typing import Any
 from pipeline.model.instance import MAX_COMPARTMENTS, MAX_ORDERS, Driver, Instance, Travel
 from pipeline.model.presets import PRESETS
 from rollspace.formats.coherence import check_references, warn_of_oddities
-from rollspace.formats.fields import Fields, parse_json, read_version
+from rollspace.formats.documents import parse_json, read_version
+from rollspace.formats.fields import Fields
 from rollspace.formats.json_matrix import matrix_rows, matrix_travel, read_matrix
 from rollspace.formats.mistakes import CATEGORY_LIMIT, COMPARTMENT_LIMIT, ORDER_LIMIT, Mistakes
 from rollspace.formats.schema import DRIVER, INSTANCE, INSTANCE_FORMATS, METRICS, TRAVEL, KeyTable

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from pipeline.model.plan import PLAN_FORMATS, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
-from rollspace.formats.fields import Fields, is_number, parse_json, read_version
+from rollspace.formats.documents import parse_json, read_version
+from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import open_text
 

@@ -12,7 +12,6 @@ from rollspace.formats import schema
 from rollspace.formats.fields import Fields, as_text
 from rollspace.formats.mistakes import shown
 from rollspace.formats.schema import Key, KeyTable
-from rollspace.formats.spans import read_span, read_spans
 
 COORDINATES = {"haversine": ("lat", "lon"), "euclidean": ("x", "y")}
 DAY = 1440
@@ -59,7 +58,7 @@ class Reader:
             case "text":
                 found = fields.text(name, needed=key.needed)
             case "span":
-                found = read_span(value, f'"{name}"', fields)
+                found = fields.span(value, f'"{name}"')
             case tuple():
                 found = fields.choice(name, key.type)
             case KeyTable(noun=""):
@@ -77,7 +76,7 @@ class Reader:
         if isinstance(value, list | tuple) and len(value) < key.least:
             fields.fault(f'"{name}" is empty; give {key.needed or "at least one, or leave the key out"}')
         if not isinstance(table, KeyTable):
-            return fields.texts(name) if key.type == "texts" else read_spans(fields, name, name.removesuffix("s"))
+            return fields.texts(name) if key.type == "texts" else fields.spans(name)
         found = tuple(self._object(each, table) for each in fields.children(name, table.noun, table.names))
         if "id" in table.keys:
             refuse_repeats(fields, table.noun, (each.id for each in found))
@@ -128,7 +127,7 @@ class Reader:
 
 
 def _hours(fields: Fields, name: str) -> Span | None:
-    hours = read_span(fields.get(name), f'"{name}"', fields, "for a night shift add 1440 to the end: [1320, 1800]")
+    hours = fields.span(fields.get(name), f'"{name}"', "for a night shift add 1440 to the end: [1320, 1800]")
     if hours is not None and not (0 <= hours[0] <= DAY and 0 < hours[1] - hours[0] <= DAY):
         cure = "write a start from 0 to 1440 and an end up to 1440 minutes later, like [300, 1320]"
         fields.fault(f'"{name}" is [{hours[0]:g}, {hours[1]:g}]; {cure}')

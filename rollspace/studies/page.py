@@ -4,8 +4,7 @@ from statistics import mean
 
 from rollspace.studies.grid import Grid
 from rollspace.studies.markdown import markdown_table
-from rollspace.studies.measures import MEASURES
-from rollspace.studies.study import Study
+from rollspace.studies.study import MEASURES, Study
 from rollspace.studies.table import Row
 
 PLOT_FILE = "plot.png"

@@ -10,8 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from rollspace.studies.grid import Grid
-from rollspace.studies.measures import MEASURES
-from rollspace.studies.study import Study
+from rollspace.studies.study import MEASURES, Study
 from rollspace.studies.table import Row
 
 

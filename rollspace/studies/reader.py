@@ -14,14 +14,13 @@ from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 from rollspace.examples.generator import check_week, generate_week
 from rollspace.formats import read
-from rollspace.formats.fields import Fields, read_version
+from rollspace.formats.documents import parse_toml, read_version
+from rollspace.formats.fields import Fields
 from rollspace.formats.instance_json import instance_to_dict
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 from rollspace.formats.text import open_text
-from rollspace.formats.toml_text import parse_toml
 from rollspace.studies.fleets import with_vehicle_types
-from rollspace.studies.measures import MEASURES, USUAL_MEASURES
-from rollspace.studies.study import STUDY_FORMATS, Study, Trial
+from rollspace.studies.study import MEASURES, STUDY_FORMATS, USUAL_MEASURES, Study, Trial
 
 _TOP_KEYS = ("format", "title", "description", "instances", "seeds", "measures", "plot", "defaults", "settings")
 _BUDGET_KEYS = ("time_limit", "iterations", "iterations_per_order")

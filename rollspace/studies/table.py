@@ -9,9 +9,9 @@ import pyarrow.parquet as pq
 
 from pipeline.model.errors import InputError
 from rollspace.formats.atomic import write_atomically
-from rollspace.formats.fields import read_version
+from rollspace.formats.documents import read_version
 from rollspace.formats.mistakes import Mistakes
-from rollspace.studies.measures import MEASURES
+from rollspace.studies.study import MEASURES
 
 RUNS_FORMAT = "rollspace-runs/1"
 Row = dict[str, Any]

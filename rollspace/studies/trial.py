@@ -7,8 +7,7 @@ from pipeline.model.errors import RollspaceError
 from pipeline.model.plan import Plan
 from rollspace.solving.api import solve
 from rollspace.studies.environment import MemoryWatch, hardware, versions
-from rollspace.studies.measures import MEASURES
-from rollspace.studies.study import Trial
+from rollspace.studies.study import MEASURES, Trial
 from rollspace.studies.table import Row
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.model.instance import Instance, Travel
-from rollspace.formats.fields import Fields, read_version
+from rollspace.formats.documents import parse_toml, read_version
+from rollspace.formats.fields import Fields
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
 from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
@@ -15,9 +16,7 @@ from rollspace.formats.sheets.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.fleet_words import FleetCalendar, gather_sections, sections_of
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.settings import SheetSettings, read_settings
-from rollspace.formats.spans import read_span
 from rollspace.formats.text import open_text
-from rollspace.formats.toml_text import parse_toml
 
 FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2"}
 KEYS = (
@@ -83,7 +82,7 @@ def _horizon(top: Fields) -> tuple[float, float]:
     if top.has("horizon"):
         if top.has("days"):
             top.fault('"days" and "horizon" are both given; keep one')
-        span = read_span(top.get("horizon"), '"horizon"', top) or (0.0, 7.0 * DAY)
+        span = top.span(top.get("horizon"), '"horizon"') or (0.0, 7.0 * DAY)
     else:
         span = (0.0, DAY * top.positive("days", 7.0, needed="the number of days to plan, like days = 6"))
     if span[0] < 0 or span[1] > MOST_DAYS * DAY:

@@ -10,13 +10,26 @@ import numpy as np
 from pipeline.model.instance import Span
 from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.json_matrix import read_matrix
-from rollspace.formats.mistakes import MEASURE_LIMIT, ORDER_LIMIT, Mistakes, shown
+from rollspace.formats.mistakes import MEASURE_LIMIT, ORDER_LIMIT, Mistakes, did_you_mean, shown
 from rollspace.formats.sections import refuse_repeats
-from rollspace.formats.vroom.keys import warn_of_unknown_keys
 
 REMOVE = "remove it only if the problem is to be solved without it"
 NO_SERVER = "Rollspace asks no routing server"
 NEXT_TO_NOTHING = 0.1  # seconds or metres, in place of a limit of 0; only a leg of 0 is shorter
+KEYS = {
+    "the file": ("vehicles", "jobs", "shipments", "matrices", "matrix"),
+    "a profile": ("durations", "distances", "costs"),
+    "a vehicle": (
+        *("id", "description", "profile", "type", "start", "start_index", "end", "end_index", "capacity", "skills"),
+        *("time_window", "speed_factor", "max_tasks", "max_travel_time", "max_distance", "costs", "breaks", "steps"),
+    ),
+    "a vehicle's costs": ("fixed", "per_hour", "per_km", "per_task_hour"),
+    "a step": ("type", "id", "service_at", "service_after", "service_before"),
+    "a job": (
+        *("id", "description", "location", "location_index", "setup", "service", "setup_per_type"),
+        *("service_per_type", "time_windows", "delivery", "pickup", "amount", "skills", "priority"),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -84,7 +97,7 @@ def pace(speed_factor: float) -> float:
 
 def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     top = Fields(document, "", mistakes)
-    warn_of_unknown_keys("the file", [top])
+    _warn_of_unknown_keys("the file", [top])
     if top.get("shipments"):
         mistakes.stop("", f'"shipments" is not supported, since every load here comes from a depot; {REMOVE}')
     if isinstance(top.get("jobs"), list):
@@ -96,7 +109,7 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     rates = [fields.child("costs", None) for fields in fleet]
     steps = [step for fields in fleet for step in fields.children("steps", "step", None)]
     for level, objects in (("a vehicle", fleet), ("a vehicle's costs", rates), ("a step", steps), ("a job", listed)):
-        warn_of_unknown_keys(level, objects)
+        _warn_of_unknown_keys(level, objects)
     durations, distances, costs = _matrices(top, {fields.text("profile") or "car" for fields in fleet})
     dimensions = len(fleet[0].sequence("capacity"))
     mistakes.stop_beyond(MEASURE_LIMIT, dimensions, fleet[0].where)
@@ -116,6 +129,17 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     return VroomProblem(vehicles, jobs, durations * pace(factor), distances, costs, factor)
 
 
+def _warn_of_unknown_keys(level: str, objects: list[Fields]) -> None:
+    """VROOM ignores them, so a misspelt limit is no limit. Here each gets one warning, however often it occurs."""
+    unknown = Counter(key for fields in objects for key in fields.values if key not in KEYS[level])
+    for key, count in unknown.items():
+        first = next(fields for fields in objects if key in fields.values)
+        home = next((name for name, keys in KEYS.items() if key in keys), None)
+        cure = did_you_mean(key, KEYS[level], f"it is a key of {home}" if home else "correct it, or remove it")
+        others = f" here and in {count - 1:,} more" if count > 1 else ""
+        first.warn(f"unknown key {shown(key)} is ignored{others}, as by VROOM; {cure}")
+
+
 def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray | None, np.ndarray | None]:
     if not top.has("matrices") and not top.has("matrix"):
         top.stop(f'"matrices" is missing, and {NO_SERVER}; add the durations between all locations')
@@ -124,7 +148,7 @@ def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray |
         Fields(given, "matrices", top.mistakes).child(name, None, needed=f"its durations, as {NO_SERVER}")
         for name in sorted(profiles)
     ]
-    warn_of_unknown_keys("a profile", tables)
+    _warn_of_unknown_keys("a profile", tables)
     top.mistakes.raise_any()
     if any(each.values != tables[0].values for each in tables):
         top.mistakes.stop("vehicles", 'a "profile" with matrices of its own is not supported; give all the same one')

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.model.instance import EARTH_RADIUS, Instance, Place
-from rollspace.formats.fields import Fields, is_number, parse_json
+from rollspace.formats.documents import parse_json
+from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.json_matrix import read_matrix
 from rollspace.formats.mistakes import ORDER_LIMIT, Mistakes, shown
 from rollspace.formats.text import open_text
