@@ -12,13 +12,13 @@ from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
 from rollspace.formats.documents import as_json
 from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
-from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
 from rollspace.formats.schema import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
-from rollspace.formats.sheets.columns import Vocabulary
+from rollspace.formats.sheets.layout.columns import Vocabulary
 from rollspace.formats.table import is_workbook
 from rollspace.formats.text import open_text, peek_text
+from rollspace.formats.validate.magnitudes import refuse_huge_numbers
 
 __all__ = ["InputWarning", "from_dict", "read", "to_dict"]
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from pipeline.model.instance import MAX_COMPARTMENTS, MAX_ORDERS, Driver, Instance, Travel
 from pipeline.model.presets import PRESETS
-from rollspace.formats.coherence import check_references, warn_of_oddities
 from rollspace.formats.documents import parse_json, read_version
 from rollspace.formats.fields import Fields
 from rollspace.formats.json_matrix import matrix_rows, matrix_travel, read_matrix
@@ -18,6 +17,7 @@ from rollspace.formats.mistakes import CATEGORY_LIMIT, COMPARTMENT_LIMIT, ORDER_
 from rollspace.formats.schema import DRIVER, INSTANCE, INSTANCE_FORMATS, METRICS, TRAVEL, KeyTable
 from rollspace.formats.sections import Reader, refuse_unused, settle_version
 from rollspace.formats.text import CHUNK, TextFile
+from rollspace.formats.validate.coherence import check_references, warn_of_oddities
 from rollspace.formats.vroom import is_vroom, read_vroom
 
 MATRIX_KEYS = [key.name for key in TRAVEL.keys.values() if key.type == "matrix"]

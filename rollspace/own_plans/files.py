@@ -12,8 +12,8 @@ from pipeline.model.plan import Plan
 from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text, column_letter, date_text, moment_text
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.plan_json import read_plan
-from rollspace.formats.sheets import looks
 from rollspace.formats.sheets.languages import fold, headings
+from rollspace.formats.sheets.layout import looks
 from rollspace.formats.table import is_workbook, open_table
 from rollspace.formats.text import open_text
 from rollspace.formats.wording import listed

@@ -11,9 +11,9 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Margin, Order
 from pipeline.model.margin import usable_windows
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.clock import DAY, TIME, time_of_day
-from rollspace.formats.sheets.dates import DATE, day_first_in, read_date
 from rollspace.formats.sheets.languages import Translator, plain_words
+from rollspace.formats.sheets.windows.clock import DAY, TIME, time_of_day
+from rollspace.formats.sheets.windows.dates import DATE, day_first_in, read_date
 from rollspace.formats.sheets.windows.grammar import Calendar
 from rollspace.formats.sheets.windows.times import Window, overlaps
 from rollspace.formats.wording import amount, moment

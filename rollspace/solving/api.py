@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.settings import Settings
-from rollspace.formats.magnitudes import refuse_huge_numbers
 from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.validate.magnitudes import refuse_huge_numbers
 from rollspace.solving.launch import launch
 from rollspace.solving.request import Request
 

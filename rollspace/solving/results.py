@@ -20,7 +20,7 @@ from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
 from pipeline.search.greedy import plain
 from rollspace.checker import check, driver_warnings
-from rollspace.formats.sol import sol_text
+from rollspace.formats.benchmarks.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text
 from rollspace.own_plans.starting import Start
 from rollspace.plans.assemble import Assembler

@@ -10,7 +10,7 @@ from pipeline.model.instance import Compartment, Item, Order, Place, Travel
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
 from rollspace.cli import main
 from rollspace.formats import InputWarning, read
-from rollspace.formats.sol import sol_text
+from rollspace.formats.benchmarks.sol import sol_text
 from support import INSTANCES
 
 SAMPLES = Path(__file__).parent / "samples"

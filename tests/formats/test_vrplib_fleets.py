@@ -4,7 +4,7 @@ import pytest
 
 import rollspace
 from benchmarks.peers.fleet_plan import Tour, plan_of
-from rollspace.formats.sol import sol_text
+from rollspace.formats.benchmarks.sol import sol_text
 
 SAMPLES = Path(__file__).parent / "samples"
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Span, Travel, VehicleType
 from rollspace.formats.benchmarks.lines import MOST_HEADER_LINES, Line, filled_lines
 from rollspace.formats.fields import LARGEST
-from rollspace.formats.magnitudes import diagonal
 from rollspace.formats.mistakes import ORDER_LIMIT, Mistakes
 from rollspace.formats.text import TextFile
+from rollspace.formats.validate.magnitudes import diagonal
 
 
 class CustomerTable:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.model.instance import Instance
-from rollspace.formats.coherence import check_references, ordered_categories, warn_of_oddities
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.sheets.account import meanings
-from rollspace.formats.sheets.fleet import read_fleet
+from rollspace.formats.sheets.fleet.file import read_fleet
 from rollspace.formats.sheets.orders import open_sheet, read_orders
 from rollspace.formats.sheets.orders.mismatches import check_thousands, warn_of_stray_categories
 from rollspace.formats.sheets.roads import read_roads
+from rollspace.formats.validate.coherence import check_references, ordered_categories, warn_of_oddities
 
 
 def read_sheet(path: Path, fleet_path: Path) -> Instance:

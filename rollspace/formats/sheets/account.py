@@ -1,11 +1,11 @@
 """The account of how a sheet was read, for the screen and the report."""
 
 from pipeline.model.instance import Instance
-from rollspace.formats.sheets.columns import COLUMNS, NEWER_COLUMNS
-from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.languages import fold
+from rollspace.formats.sheets.layout.columns import COLUMNS, NEWER_COLUMNS
 from rollspace.formats.sheets.layout.sheet import Sheet
 from rollspace.formats.sheets.units import MINUTES_IN
+from rollspace.formats.sheets.windows.dates import WEEKDAYS
 from rollspace.formats.wording import amount, counted
 
 _DAY_NAMES = {day[:3]: day.title() for day in WEEKDAYS}

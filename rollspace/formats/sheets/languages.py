@@ -9,7 +9,7 @@ from functools import cache
 from importlib import resources
 
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.dates import DATE, MONTHS, WEEKDAYS
+from rollspace.formats.sheets.windows.dates import DATE, MONTHS, WEEKDAYS
 
 LANGUAGES = tomllib.loads(resources.files(__package__).joinpath("languages.toml").read_text(encoding="utf-8"))
 SURE_HEADINGS: dict[str, str] = LANGUAGES.pop("sure")

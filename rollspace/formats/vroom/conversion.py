@@ -21,8 +21,8 @@ from pipeline.model.instance import (
     Travel,
     VehicleType,
 )
-from rollspace.formats.coherence import check_references
 from rollspace.formats.mistakes import DEPOT_LIMIT, Mistakes
+from rollspace.formats.validate.coherence import check_references
 from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, read_problem
 from rollspace.formats.vroom.tariff import Tariff, prizes_of, tariff_of
 

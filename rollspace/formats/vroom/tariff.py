@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rollspace.formats.magnitudes import LARGEST_COST
 from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.validate.magnitudes import LARGEST_COST
 from rollspace.formats.vroom.problem import NO_SERVER, REMOVE, Kind, VroomProblem
 
 HOUR, KILOMETRE = 3600, 1000

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import partial
 
 from rollspace.formats.mistakes import shown
-from rollspace.formats.sheets.columns import NEWER_COLUMNS, folded
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
+from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS, folded
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 

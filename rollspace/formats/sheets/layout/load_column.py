@@ -2,8 +2,8 @@
 
 import re
 
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import SURE, Meaning
+from rollspace.formats.sheets.layout import looks
+from rollspace.formats.sheets.layout.columns import SURE, Meaning
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column
 from rollspace.formats.sheets.layout.unread import further_measure_cure, is_weight
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading

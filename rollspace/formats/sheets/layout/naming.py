@@ -4,21 +4,21 @@ import itertools
 from collections.abc import Sequence
 
 from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
-from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
-from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
 from rollspace.formats.sheets.languages import key_of, words
+from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.body import body_rows, is_remark
+from rollspace.formats.sheets.layout.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
 from rollspace.formats.sheets.layout.extras import name_extra_columns
 from rollspace.formats.sheets.layout.load_column import load_column
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
 from rollspace.formats.sheets.layout.unplanned import is_collection
+from rollspace.formats.sheets.windows.dates import WEEKDAYS
 from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
 from rollspace.formats.table import Table
+from rollspace.formats.validate.coherence import ruled_categories
 
 _SAMPLED = 300  # filled cells of a column
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, Spot, shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.columns import Vocabulary
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.layout.columns import Vocabulary
 from rollspace.formats.sheets.units import split_heading
 from rollspace.formats.table import Table
 

@@ -7,9 +7,9 @@ from functools import cache
 
 from rollspace.formats.cells import cell_text
 from rollspace.formats.numbers import readings
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
 from rollspace.formats.sheets.languages import fold, headings, key_of, word_list, words
+from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.sheet import Sheet, as_note
 from rollspace.formats.sheets.units import split_unit
 from rollspace.formats.wording import counted

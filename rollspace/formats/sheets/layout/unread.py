@@ -2,15 +2,15 @@
 
 import re
 
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import NEWER_COLUMNS
-from rollspace.formats.sheets.dates import WEEKDAYS
-from rollspace.formats.sheets.fleet import FLEET_FORMATS
+from rollspace.formats.sheets.fleet.file import FLEET_FORMATS
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
+from rollspace.formats.sheets.layout import looks
+from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.layout.extras import is_heading_of
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
 from rollspace.formats.sheets.layout.unplanned import is_collection, unheeded_rule
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
+from rollspace.formats.sheets.windows.dates import WEEKDAYS
 
 _WHOLE_WORD_BELOW = 5  # letters; "date" is no hint in "update"
 

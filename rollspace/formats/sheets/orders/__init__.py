@@ -5,14 +5,14 @@ from pathlib import Path
 from pipeline.model.instance import Order
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Row
 from rollspace.formats.mistakes import CATEGORY_LIMIT, ORDER_LIMIT, Limit, Mistakes
-from rollspace.formats.sheets.columns import Vocabulary
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.layout.columns import Vocabulary
 from rollspace.formats.sheets.layout.naming import lay_out
 from rollspace.formats.sheets.layout.sheet import Sheet
 from rollspace.formats.sheets.layout.unplanned import refuse_unplanned
 from rollspace.formats.sheets.layout.unread import warn_of_unread_columns
 from rollspace.formats.sheets.orders.book import OrderBook
-from rollspace.formats.sheets.row_windows import RowWindows
+from rollspace.formats.sheets.windows.rows import RowWindows
 from rollspace.formats.table import open_table
 from rollspace.formats.wording import listed
 

@@ -8,10 +8,10 @@ from rollspace.formats.cells import Cell, cell_text, minutes_in
 from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
 from rollspace.formats.schema import DEGREES
-from rollspace.formats.sheets.clock import DURATION
 from rollspace.formats.sheets.languages import fold, words
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_heading, split_unit
+from rollspace.formats.sheets.windows.clock import DURATION
 
 NUMERIC = ("quantity", "service", "x", "y")
 TRUTHS = dict.fromkeys(words("yes"), True) | dict.fromkeys(words("no"), False)

@@ -8,14 +8,14 @@ from typing import Any
 
 from pipeline.model.instance import Item, Order, Place
 from rollspace.formats.cells import Cell, PaddedNumber, cell_text, column_letter
-from rollspace.formats.coherence import ruled_categories
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets.columns import folded
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.layout.columns import folded
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
-from rollspace.formats.sheets.row_windows import RowWindows
+from rollspace.formats.sheets.windows.rows import RowWindows
 from rollspace.formats.sheets.windows.times import Window
+from rollspace.formats.validate.coherence import ruled_categories
 
 
 @dataclass

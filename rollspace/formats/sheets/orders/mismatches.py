@@ -4,10 +4,10 @@ import re
 import statistics
 
 from pipeline.model.instance import Instance
-from rollspace.formats.coherence import ordered_categories, ruled_categories
 from rollspace.formats.mistakes import Mistakes, near_match, shown
-from rollspace.formats.sheets.fleet import Fleet
+from rollspace.formats.sheets.fleet.file import Fleet
 from rollspace.formats.sheets.languages import fold
+from rollspace.formats.validate.coherence import ordered_categories, ruled_categories
 from rollspace.formats.wording import amount, listed
 
 _GROUPED = re.compile(r"\b(capacity|fixed_cost|route_cost|kg|lb|max_\w+)\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])")

@@ -10,9 +10,9 @@ from rollspace.formats.fields import Fields
 from rollspace.formats.json_matrix import matrix_travel
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.sections import refuse_unused
+from rollspace.formats.sheets.fleet.settings import SheetSettings
 from rollspace.formats.sheets.roads.matrix_sheet import read_matrix_sheet
 from rollspace.formats.sheets.roads.osrm import read_osrm
-from rollspace.formats.sheets.settings import SheetSettings
 
 ROAD_KEYS = ("osrm", "distance", "duration", "distance_unit", "duration_unit")
 METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344}

@@ -14,7 +14,7 @@ from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.fields import LARGEST
 from rollspace.formats.mistakes import Mistakes, did_you_mean, shown
 from rollspace.formats.numbers import BadCell, marks_shown, read_number, readings
-from rollspace.formats.sheets.settings import SheetSettings
+from rollspace.formats.sheets.fleet.settings import SheetSettings
 from rollspace.formats.table import Table, open_table
 
 NO_ROAD = ("", "-", "x", "null", "none", "na", "n/a", "nan", "inf", "infinity")

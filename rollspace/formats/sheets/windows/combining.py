@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.layout.sheet import WindowColumns
+from rollspace.formats.sheets.windows.clock import DAY
 from rollspace.formats.sheets.windows.times import Slot, Times, Window, all_of, any_of
 
 THE_DATE = "the date"  # the series of the date column

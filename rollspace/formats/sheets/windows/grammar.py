@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.clock import DASH, DAY, NOT_A_RANGE, TIME, read_range, time_of_day
-from rollspace.formats.sheets.dates import DATE, MONTHS, WEEKDAY, WEEKDAYS, read_date, weekday_number
 from rollspace.formats.sheets.languages import Translator
+from rollspace.formats.sheets.windows.clock import DASH, DAY, NOT_A_RANGE, TIME, read_range, time_of_day
+from rollspace.formats.sheets.windows.dates import DATE, MONTHS, WEEKDAY, WEEKDAYS, read_date, weekday_number
 from rollspace.formats.sheets.windows.times import WHOLE_DAY, Slot, Times, Window
 
 Value = TypeVar("Value")

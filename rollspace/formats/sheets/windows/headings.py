@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rollspace.formats.cells import Row, cell_text
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.columns import Vocabulary, folded
-from rollspace.formats.sheets.dates import DATE, WEEKDAY
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, spaced, words
+from rollspace.formats.sheets.layout import looks
+from rollspace.formats.sheets.layout.columns import Vocabulary, folded
 from rollspace.formats.sheets.layout.sheet import Sheet, WindowColumns, as_note
+from rollspace.formats.sheets.windows.dates import DATE, WEEKDAY
 
 WINDOW_HEADING = re.compile(
     rf"(?:(?P<day>(?:{WEEKDAY},? )?(?:{DATE})|{WEEKDAY}) ?)?"

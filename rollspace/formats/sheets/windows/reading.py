@@ -8,11 +8,11 @@ from dataclasses import replace
 from rollspace.formats.cells import Cell, YearlessDate, cell_text, column_letter, date_text, moment_text
 from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.clock import DAY, NOT_A_RANGE, read_range, shows_24_hours
-from rollspace.formats.sheets.dates import DATE, day_first_in
 from rollspace.formats.sheets.languages import Translator, fold, plain_words, words
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow, WindowColumns
+from rollspace.formats.sheets.windows.clock import DAY, NOT_A_RANGE, read_range, shows_24_hours
 from rollspace.formats.sheets.windows.combining import THE_DATE, Statement
+from rollspace.formats.sheets.windows.dates import DATE, day_first_in
 from rollspace.formats.sheets.windows.grammar import BECAME_A_DATE, Calendar
 from rollspace.formats.sheets.windows.times import Times, Window
 

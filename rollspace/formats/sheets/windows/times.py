@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rollspace.formats.sheets.clock import DAY
+from rollspace.formats.sheets.windows.clock import DAY
 
 Window = tuple[float, float]
 WHOLE_DAY = (0.0, DAY)

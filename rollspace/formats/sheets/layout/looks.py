@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 
 from rollspace.formats.numbers import readings
-from rollspace.formats.sheets.clock import DASH, DURATION, TIME
-from rollspace.formats.sheets.dates import DATE
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, plain_words, words
 from rollspace.formats.sheets.units import MINUTES_IN, measure_of, split_unit
+from rollspace.formats.sheets.windows.clock import DASH, DURATION, TIME
+from rollspace.formats.sheets.windows.dates import DATE
 
 Look = Callable[[str], bool]
 

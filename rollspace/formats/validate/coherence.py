@@ -1,4 +1,4 @@
-"""Checks that span a whole instance, whichever format it came from."""
+"""Whether the parts of an instance fit together: mistakes where they cannot, and warnings where they look odd."""
 
 import itertools
 import math

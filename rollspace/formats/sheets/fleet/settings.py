@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from rollspace.formats.fields import Fields
 from rollspace.formats.mistakes import shown
-from rollspace.formats.sheets.columns import NAMEABLE
 from rollspace.formats.sheets.languages import LANGUAGES
+from rollspace.formats.sheets.layout.columns import NAMEABLE
 
 KEYS = ("decimal", "dates", "language", "encoding", "worksheet", "service", "splittable", "columns", "notes")
 

@@ -1,4 +1,4 @@
-"""The fleet file: everything about a week but its orders, in TOML."""
+"""Reads a fleet file: everything about a week but its orders, in TOML."""
 
 import datetime
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from rollspace.formats.fields import Fields
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
 from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
-from rollspace.formats.sheets.clock import DAY
-from rollspace.formats.sheets.columns import NEWER_COLUMNS
-from rollspace.formats.sheets.fleet_words import FleetCalendar, gather_sections, sections_of
+from rollspace.formats.sheets.fleet.settings import SheetSettings, read_settings
+from rollspace.formats.sheets.fleet.words import FleetCalendar, gather_sections, sections_of
+from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
-from rollspace.formats.sheets.settings import SheetSettings, read_settings
+from rollspace.formats.sheets.windows.clock import DAY
 from rollspace.formats.text import open_text
 
 FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2"}

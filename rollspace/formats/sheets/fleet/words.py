@@ -8,10 +8,10 @@ from pipeline.model.instance import LONE_DEPOT, Instance, Place, Span, Travel
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.schema import DEPOT, PLACE, VEHICLE_TYPE
-from rollspace.formats.sheets.clock import DAY
-from rollspace.formats.sheets.dates import day_first_in
+from rollspace.formats.sheets.fleet.settings import SheetSettings
 from rollspace.formats.sheets.languages import Translator
-from rollspace.formats.sheets.settings import SheetSettings
+from rollspace.formats.sheets.windows.clock import DAY
+from rollspace.formats.sheets.windows.dates import day_first_in
 from rollspace.formats.sheets.windows.grammar import Calendar
 from rollspace.formats.wording import moment
 

@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rollspace.formats.cells import Row
-from rollspace.formats.sheets import looks
-from rollspace.formats.sheets.dates import WEEKDAYS
 from rollspace.formats.sheets.languages import SURE_HEADINGS, headings, key_of, members, words
+from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.units import split_heading
+from rollspace.formats.sheets.windows.dates import WEEKDAYS
 
 
 class Column(NamedTuple):

@@ -1,0 +1,1 @@
+"""The fleet file that goes with a sheet of orders."""

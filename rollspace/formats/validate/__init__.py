@@ -1,0 +1,1 @@
+"""Checks on a whole instance, whichever format it came from."""
