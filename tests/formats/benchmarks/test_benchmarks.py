@@ -13,7 +13,7 @@ from rollspace.formats import InputWarning, read
 from rollspace.formats.benchmarks.sol import sol_text
 from support import INSTANCES
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = ["solomon.txt", "belhaiza.txt", "abdulkader.txt", "plane.vrp", "roads.vrp"]
 
 

@@ -10,7 +10,7 @@ import pytest
 import rollspace
 from rollspace import InputError
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @pytest.mark.parametrize(

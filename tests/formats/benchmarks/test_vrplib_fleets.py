@@ -6,7 +6,7 @@ import rollspace
 from benchmarks.peers.fleet_plan import Tour, plan_of
 from rollspace.formats.benchmarks.sol import sol_text
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def test_equal_vehicles_become_a_type_with_their_depot_costs_and_clients():

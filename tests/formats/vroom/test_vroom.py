@@ -12,7 +12,7 @@ from benchmarks.peers.fleet_plan import Tour, plan_of
 from rollspace.formats import InputWarning
 from rollspace.formats.vroom import vroom_solution_text
 
-FAULTS = Path(__file__).parents[1] / "faults" / "vroom"
+FAULTS = Path(__file__).parents[2] / "faults" / "vroom"
 TARIFFS = {
     "by the hour": [{"fixed": 500}, {"per_hour": 7200}, {}],
     "service paid in part": [{"per_task_hour": 1800}, {"per_hour": 7200}, {"per_task_hour": 3600}],
@@ -23,7 +23,7 @@ TARIFFS = {
 
 @pytest.fixture
 def document():
-    return json.loads((Path(__file__).parent / "samples" / "vroom.json").read_text())
+    return json.loads((Path(__file__).parents[1] / "samples" / "vroom.json").read_text())
 
 
 def answered(document, write, jobs=(["1", "2"], ["3"], ["4"])):
