@@ -43,7 +43,7 @@ class Dispatcher:
         self._bounding = Bounding(budget, is_wanted=not search_only)
         self._begin_round()
 
-    def work(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
+    def dispatch(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
         budget, run = self._budget, self._run
         while not budget.over and run.stats.steps < until_steps and budget.spent < until_spent:
             refusals = 0

@@ -22,7 +22,7 @@ def search(run: Run, starting: bool, for_proof: bool = False) -> None:
     _prepare(budget)
     limits = (_STEPS_BEFORE_A_PROOF * orders**2, 0.2) if for_proof else ()
     if not budget.over:
-        Dispatcher(budget, search_only=starting, cools=not for_proof).work(*limits)
+        Dispatcher(budget, search_only=starting, cools=not for_proof).dispatch(*limits)
     _keep_bounded(run)
 
 

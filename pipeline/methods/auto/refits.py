@@ -16,7 +16,7 @@ from pipeline.search.tasks.refit import Refit
 _HAND, _MOST_HANDS = 16, 4  # changes that are drawn together, of which one is tried
 _MOST_DROPPED = 4  # trucks
 _LIGHT_ENOUGH = 1.6  # times the lightest route of its kind, for a route that is dissolved
-_DRIVING_SAVED = 0.3  # of what the dissolved routes drive, at best; from another depot it may be all of it
+_USUAL_DRIVING_SAVED, _MOST_DRIVING_SAVED = 0.03, 0.3  # of what the dissolved routes drive; from another depot, all
 _FEWEST_LURED = 8
 
 
@@ -60,6 +60,7 @@ class _Drawer:
         self._left_out = np.array([stop for stop in region.absent if problem.prize[stop] < math.inf], np.int64)
         self._types, self._carried = fleet.types, [loads[list(route.stops)].sum() for route in region.routes]
         self._room = problem.cargo.limit[:, 0] * fleet.vehicles["max_trips"]
+        self._room_of_truck = np.add.reduceat(self._room, fleet.first_kinds)
         self._price = fleet.truck_costs + fleet.opening_costs[fleet.first_kinds]
         self._trucks = fleet.trucks(fleet.taken + problem.routes_by_kind(region.routes))
         self._least, self._most = fleet.trucks(fleet.taken), fleet.trucks(fleet.taken + fleet.count)
@@ -69,17 +70,23 @@ class _Drawer:
         return ways[self._rng.integers(len(ways))]()
 
     def promise(self, refit: Refit) -> float:
-        """About the most that it could save."""
+        """About what it could save."""
         fleet, starts, dissolved = self._fleet, self._fleet.vehicles["start"], self._dissolved(refit.kept)
         vehicles = self._price @ (self._trucks - refit.trucks)
         if refit.most_routes:
             vehicles = fleet.opening_costs[dissolved[0].kind]
         new_starts = set(starts[fleet.first_kinds[refit.trucks > self._trucks]])
         moved = [route for route in dissolved if new_starts - {starts[route.kind]}]
-        driving = self._problem.cost_of_driving(moved) or _DRIVING_SAVED * self._problem.cost_of_driving(dissolved)
-        return float(
-            vehicles + driving + self._problem.prize[self._left_out[np.isin(self._left_out, refit.lured)]].sum()
+        prizes = self._problem.prize[self._left_out[np.isin(self._left_out, refit.lured)]].sum()
+        plain, driving = (
+            vehicles + prizes + self._problem.cost_of_driving(moved),
+            self._problem.cost_of_driving(dissolved),
         )
+        if plain + _MOST_DRIVING_SAVED * driving <= 0:
+            return 0.0
+        # Where time is what binds, the sums allow many trucks less, and hardly more than one can go at once.
+        lost_room = self._room_of_truck @ (self._trucks - refit.trucks) / max(self._room_of_truck.mean(), 1e-9)
+        return float(max(plain, 0.0) + _USUAL_DRIVING_SAVED * driving) / max(1.0, lost_room) ** 3
 
     def _fewer_trucks(self) -> Refit | None:
         trucks = self._without(1)
@@ -92,8 +99,7 @@ class _Drawer:
         kept, fewer = self._fitting(trucks), trucks.copy()
         others = self._rng.permutation(np.flatnonzero(trucks < self._most))
         if self._rng.random() < 0.5:  # the cheapest room first
-            room = np.add.reduceat(self._room, self._fleet.first_kinds)
-            others = others[np.argsort(self._price[others] / np.maximum(room[others], 1e-9), kind="stable")]
+            others = others[np.argsort((self._price / np.maximum(self._room_of_truck, 1e-9))[others], kind="stable")]
         for other in others:
             while trucks[other] < self._most[other] and self._lacks_room(trucks, by_period):
                 trucks[other] += 1
@@ -110,7 +116,7 @@ class _Drawer:
         kinds = np.flatnonzero(self._types == new)
         if len(self._left_out) and self._rng.random() < 0.8:
             lured = self._some_left_out()
-            needed = math.ceil(self._loads[lured].sum() / max(self._room[kinds].sum(), 1e-9))
+            needed = math.ceil(self._loads[lured].sum() / max(self._room_of_truck[new], 1e-9))
             trucks[new] = min(trucks[new] + self._rng.integers(min(needed, len(lured)) + 2), self._most[new])
             return Refit(self._routes, trucks, True, tuple(lured.tolist()))
         if trucks[new] == self._most[new] or not self._routes:

@@ -41,9 +41,9 @@ class RefitTask:
         annealer = part.annealer(renumbered(refit.kept, part.number), fleet.paid_for(), prize)
         part.make_room(annealer, refit.most_routes, _ROOM_SHARE if refit.adds or refit.lured else 1.0)
         changed = part.problem.solution(annealer.best())
-        if changed.unserved and not refit.lured:
+        if changed.unserved > len(refit.lured):  # more than the lured can have pushed out
             return part.result(part.routes)
-        if changed.beats(part.problem.solution(part.routes)) and not refit.lured:
+        if changed.beats(part.problem.solution(part.routes)):
             return part.result(changed.routes)
         annealer = part.annealer(changed.routes, fleet)
         part.cool(annealer, self.cooling)
