@@ -11,7 +11,7 @@ import pytest
 
 from pipeline.native import kernel_cache
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 TOY = """
 from typing import NamedTuple
 
