@@ -1,8 +1,7 @@
 """What can be kept of a given plan, now that orders may have come, gone or changed."""
 
 import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,9 +13,10 @@ from rollspace.checker import check
 from rollspace.formats import InputWarning
 from rollspace.formats.wording import counted, listed
 from rollspace.own_plans.draft import Draft, drafts_of
-from rollspace.own_plans.trial import Trial
-from rollspace.own_plans.trucks import assign_kinds, on_trucks
-from rollspace.own_plans.verdict import allowed_kinds, naming_faults, no_truck_left, plan_of, truck_of
+from rollspace.own_plans.trial import RouteTrial
+from rollspace.own_plans.trucks import routes_by_kind
+from rollspace.own_plans.verdict import Roster, no_truck_left, plan_of
+from rollspace.plans.assemble import on_trucks
 
 _MOST_WARNINGS = 12
 
@@ -30,86 +30,117 @@ class Baseline(NamedTuple):
     broken: int  # routes that do not work as given
 
 
-class Adoption(NamedTuple):
-    locked: tuple[PlannedRoute, ...]
-    open: tuple[Draft, ...]  # each works, and has a vehicle type, a period, trips and depots
-    baseline: Baseline
+class Adoption:
+    def __init__(self, instance: Instance, given: Plan | list[Draft], lock: Sequence[str]) -> None:
+        """Raises InputError for a lock that cannot be kept, and warns of every other change."""
+        self.locked: list[PlannedRoute] = []
+        self.open: list[Draft] = []  # each works, and has a vehicle type, a period, trips and depots
+        self._instance, self._roster = instance, Roster(instance)
+        self._notes, self._broken = list[str](), set[str]()
+        drafts, routes = (drafts_of(given), given.routes) if isinstance(given, Plan) else (given, ())
+        self._routes = {draft.id: route for draft, route in zip(drafts, routes, strict=False)}
+        _require_routes(drafts, lock)
+        drafts = self._without_cancelled(drafts, lock)
+        locked = self._locked_trials([draft for draft in drafts if draft.id in lock])
+        drafts = [self._without_taken(draft) for draft in drafts if draft.id not in lock]
+        others = [self._open_trial(draft) for draft in drafts if draft.orders]
+        distance = sum(trial.distance for trial in locked + others)
+        for trial in others:
+            for change in trial.mend():
+                self._broken.add(trial.draft.id)
+                self._notes.append(f"route {trial.draft.id}: {change}")
+        self._keep(locked, sorted((trial for trial in others if trial.stops), key=lambda trial: -len(trial.stops)))
+        _warn(self._notes)
+        trucks = self._trucks_used(locked + others)
+        self.baseline = Baseline(trucks, distance, len(self._roster.route_of), len(self._broken))
 
+    def _without_cancelled(self, drafts: Sequence[Draft], lock: Sequence[str]) -> list[Draft]:
+        """Locked routes come first."""
+        names, known, kept = [name for draft in drafts for name in draft.orders], self._roster.index_of, []
+        if gone := [name for name in names if name not in known]:
+            if gone == names:
+                cause = f"none of its orders ({listed(gone, 3)}) is in this instance"
+                raise InputError(f"start from: {cause}; is it the right plan?")
+            self._notes.append(f"left out, as the instance has no such order: {listed(gone, 10)}")
+        for draft in sorted(drafts, key=lambda draft: draft.id not in lock):
+            left = draft.keeping([name in known for name in draft.orders])
+            route = f"{'locked ' * (draft.id in lock)}route {draft.id}"
+            if not left.orders:
+                self._notes.append(f"{route} is dropped, as it has no orders left")
+                continue
+            if draft.id in lock and (lost := [name for name in draft.orders if name not in known]):
+                self._notes.append(f"{route} goes on without {listed(lost)}")
+            for trip in sorted(set(draft.trips) - set(left.trips)):
+                self._notes.append(f"{route}: trip {trip + 1} is dropped, as it has no orders left")
+            kept.append(left)
+        return kept
 
-def adopt(instance: Instance, given: Plan | list[Draft], lock: Sequence[str]) -> Adoption:
-    """Raises InputError for a lock that cannot be kept, and warns of every other change."""
-    drafts, index_of = drafts_of(given), {order.id: index for index, order in enumerate(instance.orders)}
-    _require_routes(drafts, lock)
-    routes = dict(zip((draft.id for draft in drafts), given.routes if isinstance(given, Plan) else (), strict=False))
-    notes = list(_cancellations(drafts, lock, index_of))
-    drafts = [draft for each in drafts if (draft := each.keeping([name in index_of for name in each.orders])).orders]
-    taken: dict[str, str] = {}  # each order's route
-    locked = _locked_trials(instance, [draft for draft in drafts if draft.id in lock], routes, index_of, taken)
-    others = []
-    for draft in (draft for draft in drafts if draft.id not in lock):
-        stays = []
+    def _locked_trials(self, drafts: Sequence[Draft]) -> list[RouteTrial]:
+        locked, mistakes = [], []
+        for draft in drafts:
+            if not (faults := self._roster.enter(draft)):
+                locked.append(self._roster.trial(draft))
+                faults = [] if _holds(locked[-1], self._routes.get(draft.id)) else locked[-1].faults()
+            mistakes += [f"lock: route {draft.id} cannot be kept: {fault}; mend it or unlock it" for fault in faults]
+        if mistakes:
+            raise InputError(*mistakes)
+        return locked
+
+    def _without_taken(self, draft: Draft) -> Draft:
+        stays, taken = [], self._roster.route_of
         for name in draft.orders:
             stays.append(name not in taken)
             if name in taken:
-                notes.append(f"route {draft.id}: order {name} is taken off, as it is already on route {taken[name]}")
+                why = f"it is already on route {taken[name]}"
+                self._notes.append(f"route {draft.id}: order {name} is taken off, as {why}")
             taken.setdefault(name, draft.id)
-        if any(stays):
-            others.append(_open_trial(instance, draft.keeping(stays), index_of))
-    as_given, broken = locked + others, set()
-    distance = sum(trial.distance for trial in as_given)
-    for trial in others:
-        for change in trial.mend():
-            broken.add(trial.draft.id)
-            notes.append(f"route {trial.draft.id}: {change}")
-    others = sorted((trial for trial in others if trial.stops), key=lambda trial: -len(trial.stops))
+        return draft.keeping(stays)
 
-    # Locked routes choose with the others, lest one take the only truck that another can use.
-    costs = [trial.costs() or dict.fromkeys(trial.kinds, 0.0) for trial in locked + others]
-    kinds = assign_kinds(instance, costs, [truck_of(trial.draft) for trial in locked] + [None] * len(others))
-    kept, opened = [], []
-    for trial, kind in zip(locked + others, kinds, strict=True):
-        name, truck = trial.draft.id, trial.draft.truck
-        if kind is None and name in lock:
-            raise InputError(f"lock: route {name} cannot be kept: {no_truck_left(trial, truck)}; lock fewer routes")
-        if kind is None:
-            broken.add(name)
-            notes.append(f"route {name} is given up: {no_truck_left(trial, None)}")
-        elif name in lock:
-            route, renewed = _least_changed(trial, kind, routes.get(name))
-            kept.append(replace(route, id=name, truck=truck))
-            if renewed:
-                notes.append(f"route {name} keeps its sequence and its truck, but needs a new {renewed}")
-        else:
-            opened.append(trial.settled(kind))
-    _warn(notes)
-    baseline = Baseline(_trucks_used(instance, as_given), distance, len(taken), len(broken))
-    return Adoption(tuple(on_trucks(kept) if instance.version > 1 else kept), tuple(opened), baseline)
+    def _open_trial(self, draft: Draft) -> RouteTrial:
+        """In version 2 a route stays on its type and in its period, unless it works only on another."""
+        every_kind = range(len(kinds_of(self._instance)))
+        known = {None, *(depot.id for depot in self._instance.all_depots)}
+        draft = draft._replace(depots=tuple(name if name in known else None for name in draft.depots))
+        own = draft.kinds_in(self._instance) if self._instance.version > 1 else []
+        trial = self._roster.trial(draft, own or every_kind)
+        if own and not trial.routes:
+            moved = self._roster.trial(draft._replace(depots=()), every_kind)
+            return moved if moved.routes else trial
+        return trial
 
+    def _keep(self, locked: list[RouteTrial], others: list[RouteTrial]) -> None:
+        """Locked routes choose their trucks with the others, lest one take the only truck that another can use."""
+        for trial, kind in zip(locked + others, self._roster.kinds_for(locked, others), strict=True):
+            name, truck = trial.draft.id, trial.draft.truck
+            if kind is None and trial in locked:
+                raise InputError(f"lock: route {name} cannot be kept: {no_truck_left(trial, truck)}; lock fewer routes")
+            if kind is None:
+                self._broken.add(name)
+                self._notes.append(f"route {name} is given up: {no_truck_left(trial, None)}")
+            elif trial in locked:
+                route, renewed = _least_changed(trial, kind, self._routes.get(name))
+                self.locked.append(replace(route, id=name))
+                if renewed:
+                    self._notes.append(f"route {name} keeps its sequence and its truck, but needs a new {renewed}")
+            else:
+                self.open.append(trial.settled(kind))
+        if self._instance.version > 1:
+            self.locked = on_trucks(self.locked)
 
-def _cancellations(drafts: Sequence[Draft], lock: Sequence[str], index_of: dict[str, int]) -> Iterator[str]:
-    names = [name for draft in drafts for name in draft.orders]
-    if gone := [name for name in names if name not in index_of]:
-        if gone == names:
-            cause = f"none of its orders ({listed(gone, 3)}) is in this instance"
-            raise InputError(f"start from: {cause}; is it the right plan?")
-        yield f"left out, as the instance has no such order: {listed(gone, 10)}"
-    for draft in sorted(drafts, key=lambda draft: draft.id not in lock):
-        left = draft.keeping([name in index_of for name in draft.orders])
-        route = f"{'locked ' * (draft.id in lock)}route {draft.id}"
-        if not left.orders:
-            yield f"{route} is dropped, as it has no orders left"
-            continue
-        if draft.id in lock and left != draft:
-            yield f"{route} goes on without {listed([name for name in draft.orders if name not in index_of])}"
-        for trip in sorted(set(draft.trips) - set(left.trips)):
-            yield f"{route}: trip {trip + 1} is dropped, as it has no orders left"
+    def _trucks_used(self, trials: Sequence[RouteTrial]) -> int:
+        """Those that the routes name; and for the others, as many as they need if spread over the periods."""
+        if not any(vehicle.periods for vehicle in self._instance.vehicle_types):
+            return len(trials)
+        fleet, named = self._roster.fleet, {trial.draft.truck_id for trial in trials} - {None}
+        kinds = self._roster.kinds_for([trial for trial in trials if trial.draft.truck is None])
+        return len(named) + int(fleet.trucks(routes_by_kind(fleet, kinds)).sum()) + kinds.count(None)
 
 
-def _holds(trial: Trial, route: PlannedRoute | None) -> bool:
+def _holds(trial: RouteTrial, route: PlannedRoute | None) -> bool:
     return route is not None and not check(replace(trial.instance, min_routes=0), plan_of(trial.instance, [route]))
 
 
-def _least_changed(trial: Trial, kind: int, given: PlannedRoute | None) -> tuple[PlannedRoute, str]:
+def _least_changed(trial: RouteTrial, kind: int, given: PlannedRoute | None) -> tuple[PlannedRoute, str]:
     """A locked route, and what had to be made anew. Its truck may be loaded already, and its times promised."""
     if given is None:
         return trial.planned(kind), ""
@@ -121,31 +152,6 @@ def _least_changed(trial: Trial, kind: int, given: PlannedRoute | None) -> tuple
     return next((each for each in options if _holds(trial, each[0])), (fresh, "timetable and loading"))
 
 
-def _open_trial(instance: Instance, draft: Draft, index_of: dict[str, int]) -> Trial:
-    """In version 2 a route stays on its type and in its period, unless it works only on another."""
-    every_kind = range(len(kinds_of(instance)))
-    known = {None, *(depot.id for depot in instance.all_depots)}
-    draft = draft._replace(depots=tuple(name if name in known else None for name in draft.depots))
-    own = allowed_kinds(instance, draft) if instance.version > 1 else []
-    trial = Trial.of(instance, draft, index_of, own or every_kind)
-    if own and not trial.routes:
-        moved = Trial.of(instance, draft._replace(depots=()), index_of, every_kind)
-        return moved if moved.routes else trial
-    return trial
-
-
-def _trucks_used(instance: Instance, trials: Sequence[Trial]) -> int:
-    """Those that the routes name; and for the others, as many as they need if spread over the periods."""
-    if not any(vehicle.periods for vehicle in instance.vehicle_types):
-        return len(trials)
-    unnamed = [trial.costs() or dict.fromkeys(trial.kinds, 0.0) for trial in trials if trial.draft.truck is None]
-    kinds, chosen = kinds_of(instance), Counter(assign_kinds(instance, unnamed, [None] * len(unnamed)))
-    most = Counter[int]()
-    for number, kind in enumerate(kinds):
-        most[kind.type_index] = max(most[kind.type_index], chosen[number])
-    return len({truck_of(trial.draft) for trial in trials} - {None}) + most.total() + chosen[None]
-
-
 def _require_routes(drafts: Sequence[Draft], lock: Sequence[str]) -> None:
     names, mistakes = [draft.id for draft in drafts], []
     for name in dict.fromkeys(lock):
@@ -155,24 +161,6 @@ def _require_routes(drafts: Sequence[Draft], lock: Sequence[str]) -> None:
             mistakes.append(f'lock: the plan has {names.count(name)} routes named "{name}"; give each its own id')
     if mistakes:
         raise InputError(*mistakes)
-
-
-def _locked_trials(
-    instance: Instance,
-    drafts: Sequence[Draft],
-    routes: dict[str, PlannedRoute],
-    index_of: dict[str, int],
-    taken: dict[str, str],
-) -> list[Trial]:
-    locked, mistakes = [], []
-    for draft in drafts:
-        if not (faults := naming_faults(instance, draft, index_of, taken)):
-            locked.append(Trial.of(instance, draft, index_of, allowed_kinds(instance, draft)))
-            faults = [] if _holds(locked[-1], routes.get(draft.id)) else locked[-1].faults()
-        mistakes += [f"lock: route {draft.id} cannot be kept: {fault}; mend it or unlock it" for fault in faults]
-    if mistakes:
-        raise InputError(*mistakes)
-    return locked
 
 
 def _warn(notes: list[str]) -> None:

@@ -3,8 +3,9 @@
 from itertools import compress
 from typing import NamedTuple
 
-from pipeline.model.instance import Span
-from pipeline.model.plan import Plan, PlannedRoute
+from pipeline.model.instance import Instance, Span
+from pipeline.model.places import kinds_of
+from pipeline.model.plan import Plan
 
 
 class Stamp(NamedTuple):
@@ -37,21 +38,32 @@ class Draft(NamedTuple):
     period: int | None = None  # an index into the type's periods
     spans: tuple[Span, ...] | None = None  # the periods that suit its days
 
+    @property
+    def truck_id(self) -> object:
+        """Alike for the routes of one truck."""
+        return None if self.truck is None else (self.vehicle_type, self.truck)
+
+    def kinds_in(self, instance: Instance) -> list[int]:
+        """Those that it allows."""
+        return [
+            number
+            for number, (_, vehicle, period, span) in enumerate(kinds_of(instance))
+            if self.vehicle_type in (None, vehicle.id) and self.period in (None, period)
+            if self.spans is None or span in self.spans
+        ]
+
     def keeping(self, stays: list[bool]) -> "Draft":
         """With only the orders that stay. Trips keep their numbers."""
         return self._replace(orders=tuple(compress(self.orders, stays)), trips=tuple(compress(self.trips, stays)))
 
 
-def draft_of(route: PlannedRoute) -> Draft:
-    draft = Draft(route.id, route.orders, route.vehicle_type, truck=route.truck, period=route.period)
-    trips = tuple(number for number, trip in enumerate(route.trips) for _ in trip.orders)
-    if len(trips) != len(route.orders) or not all(trip.load for trip in route.trips):
-        return draft
-    return draft._replace(trips=trips, depots=tuple(trip.load.depot for trip in route.trips if trip.load))
-
-
-def drafts_of(given: Plan | list[Draft]) -> list[Draft]:
-    if not isinstance(given, Plan):
-        return given
-    drafts = [draft_of(each)._replace(id=each.id or str(number)) for number, each in enumerate(given.routes, 1)]
-    return drafts if given.version > 1 else [draft._replace(period=None) for draft in drafts]
+def drafts_of(plan: Plan) -> list[Draft]:
+    drafts = []
+    for number, route in enumerate(plan.routes, 1):
+        period = route.period if plan.version > 1 else None
+        draft = Draft(route.id or str(number), route.orders, route.vehicle_type, truck=route.truck, period=period)
+        trips = tuple(index for index, trip in enumerate(route.trips) for _ in trip.orders)
+        if len(trips) == len(route.orders) and all(trip.load for trip in route.trips):
+            draft = draft._replace(trips=trips, depots=tuple(trip.load.depot for trip in route.trips if trip.load))
+        drafts.append(draft)
+    return drafts

@@ -18,8 +18,7 @@ from rollspace.formats.table import is_workbook, open_table
 from rollspace.formats.text import open_text
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft, Stamp
-from rollspace.own_plans.rounds import Round, SheetStop, rounds_of
-from rollspace.own_plans.sheet_drafts import drafts_of_rounds
+from rollspace.own_plans.sheet_drafts import SheetStop, drafts_of_stops
 
 _STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
 _FLEET_COLUMNS = ("truck", "period", "trip", "depot")  # read in version 2
@@ -66,7 +65,7 @@ def _read_sheet(path: Path, instance: Instance | None) -> list[Draft]:
     _drop_columns_without_times(rows, header, columns, mistakes)
     _warn_of_unchecked_times(rows, header, columns, mistakes)
     label = "route" if "route" in columns else "truck"
-    stops, routes = [], dict[str, list[SheetStop]]()
+    stops = []
     for number, row in enumerate(rows[header:], header + 1):
         cells = {name: _text(row, columns.get(name)) for name in (*_STOP_COLUMNS, *_FLEET_COLUMNS)}
         name, order, stop = cells[label], cells["order"], cells.pop("stop")
@@ -77,30 +76,26 @@ def _read_sheet(path: Path, instance: Instance | None) -> list[Draft]:
             where = f"{path}, row {number}"
             stamp = _stamp(row, columns, table.marks.day_zero, where, order, stop if is_depot else "")
             stops.append(SheetStop(row=number, number=stop, stamp=stamp, **cells))
-            routes.setdefault(name, []).append(stops[-1])
             continue
         lacking, other = (label, f"order {shown(order)}") if order else ("order", f"{label} {shown(name)}")
         where = f"row {number}, column {column_letter(columns[lacking])}"
         mistakes.add(where, f"{other} has no {lacking} beside it; fill that in on every row, or delete the row")
-    _warn_of_oddities(routes, table.marks.hidden_rows, mistakes)
-    rounds = rounds_of(instance, stops, mistakes) if instance else (Round(*each) for each in routes.items())
-    drafts = drafts_of_rounds(list(rounds), instance, mistakes)
+    _warn_of_oddities(stops, table.marks.hidden_rows, mistakes)
+    drafts = drafts_of_stops(stops, instance, mistakes)
     mistakes.raise_any()
     if not drafts:
         mistakes.stop("", "there are no stops under the header; write one row for each, in the order of driving")
     return drafts
 
 
-def _warn_of_oddities(routes: dict[str, list[SheetStop]], hidden_rows: frozenset[int], mistakes: Mistakes) -> None:
+def _warn_of_oddities(stops: list[SheetStop], hidden_rows: frozenset[int], mistakes: Mistakes) -> None:
     spellings: dict[str, str] = {}
-    for name, stops in routes.items():
+    for name in dict.fromkeys(stop.label for stop in stops):
         if (twin := spellings.setdefault(fold(name).strip(". "), name)) != name:
-            cure = "spell them alike if they are one"
-            mistakes.warn(f"row {stops[0].row}", f"{shown(name)} and {shown(twin)} are taken as two routes; {cure}")
-    if hidden := sorted(stop.row for stops in routes.values() for stop in stops if stop.row in hidden_rows):
-        mistakes.warn(
-            f"row {listed(list(map(str, hidden)), 5)}", "hidden or filtered out, but read; delete what is void"
-        )
+            row, cure = next(stop.row for stop in stops if stop.label == name), "spell them alike if they are one"
+            mistakes.warn(f"row {row}", f"{shown(name)} and {shown(twin)} are taken as two routes; {cure}")
+    if hidden := [str(stop.row) for stop in stops if stop.row in hidden_rows]:
+        mistakes.warn(f"row {listed(hidden, 5)}", "hidden or filtered out, but read; delete what is void")
 
 
 def _layout(rows: list[Row], spellings: Spellings, mistakes: Mistakes) -> tuple[int, dict[str, int]]:

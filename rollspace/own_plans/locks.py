@@ -7,8 +7,8 @@ from dataclasses import replace
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute
 from rollspace.checker.trucks import routes_by_truck
-from rollspace.own_plans.trucks import on_trucks
 from rollspace.own_plans.verdict import plan_of
+from rollspace.plans.assemble import on_trucks
 
 
 class Locks:

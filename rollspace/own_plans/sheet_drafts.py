@@ -1,17 +1,61 @@
-"""A route's rows, made into a draft: its trips, their depots, and the stops in sequence."""
+"""A sheet's rows, made into drafts: a route for each truck and period, its trips and depots, and its stops."""
 
 import itertools
 import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Instance, Span
 from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.languages import fold
+from rollspace.formats.sheets.windows import overlaps
+from rollspace.formats.wording import moment
 from rollspace.own_plans.draft import Draft, Stamp
-from rollspace.own_plans.rounds import Round, SheetStop
+from rollspace.own_plans.times import SLACKS, Bookings, read_bookings
 
 
-def drafts_of_rounds(rounds: list[Round], instance: Instance | None, mistakes: Mistakes) -> list[Draft]:
-    """A truck's type is needed on only one of its routes."""
+class SheetStop(NamedTuple):
+    """A row. It has no order where the truck leaves, loads or returns."""
+
+    row: int
+    order: str
+    number: str
+    vehicle_type: str
+    route: str
+    truck: str
+    period: str
+    trip: str
+    depot: str
+    stamp: Stamp
+
+    @property
+    def label(self) -> str:
+        return self.route or self.truck
+
+
+class _Round(NamedTuple):
+    """One route's rows."""
+
+    name: str
+    stops: list[SheetStop]
+    period: int | None = None
+    spans: tuple[Span, ...] | None = None
+
+
+def drafts_of_stops(stops: Sequence[SheetStop], instance: Instance | None, mistakes: Mistakes) -> list[Draft]:
+    """With no instance, as in version 1, there are no periods. A truck's type is needed on only one of its routes."""
+    groups: dict[tuple[str, str, str], list[SheetStop]] = {}
+    above: dict[str, SheetStop] = {}
+    for stop in stops:
+        last = above.get(stop.label, stop)  # a truck or a period is needed on the first row only
+        above[stop.label] = stop = stop._replace(truck=stop.truck or last.truck, period=stop.period or last.period)
+        groups.setdefault((stop.route, stop.truck, stop.period), []).append(stop)
+    rounds = [_Round(own[0].label, own) for own in groups.values()]
+    if instance:
+        times = read_bookings(instance, [stop.stamp for stop in stops if stop.stamp.text])
+        rounds = _in_periods(instance, rounds, times, mistakes)
     drafts = [_draft(each, instance, mistakes) for each in rounds if any(stop.order for stop in each.stops)]
     types: dict[object, str] = {
         draft.truck: draft.vehicle_type for draft in drafts if draft.truck is not None and draft.vehicle_type
@@ -19,7 +63,69 @@ def drafts_of_rounds(rounds: list[Round], instance: Instance | None, mistakes: M
     return [draft._replace(vehicle_type=draft.vehicle_type or types.get(draft.truck)) for draft in drafts]
 
 
-def _draft(found: Round, instance: Instance | None, mistakes: Mistakes) -> Draft:
+def _in_periods(instance: Instance, rounds: list[_Round], times: Bookings, mistakes: Mistakes) -> list[_Round]:
+    """Rows that name one route, or else one truck, make a route for each period in which their days lie."""
+    found = []
+    for name, own, _, _ in rounds:
+        period = own[0].period
+        number = re.fullmatch(r"([1-9]\d{0,8})([.,]0+)?", period)
+        if period and not number:
+            mistakes.add(f"row {own[0].row}", f"{shown(period)} is not a period; number a type's periods from 1")
+        types = {stop.vehicle_type for stop in own} - {""}
+        vehicles = [vehicle for vehicle in instance.vehicle_types if vehicle.id in types] or instance.vehicle_types
+        periods = sorted({span for vehicle in vehicles for span in instance.periods_of(vehicle)})
+        if number or len(periods) == 1:
+            found.append(_Round(name, own, int(number[1]) - 1 if number else None))
+        else:
+            found += [_Round(name, part, None, spans) for part, spans in _by_period(own, periods, times)]
+    names = Counter(each.name for each in found)
+    for index, each in enumerate(found):
+        if names[each.name] > 1 or not each.stops[0].route:
+            found[index] = each._replace(name=_full_name(instance, each))
+    return found
+
+
+def _by_period(
+    stops: list[SheetStop], periods: list[Span], times: Bookings
+) -> Iterator[tuple[list[SheetStop], tuple[Span, ...] | None]]:
+    """A row with no day goes with the row above it."""
+    suits: list[set[Span] | None] = []
+    for stop in stops:
+        if stop.stamp.text:
+            suits.append({span for span in periods if _suits(span, stop.stamp, times[stop.stamp].spans)})
+        else:
+            suits.append(suits[-1] if suits else None)
+    parts: list[tuple[list[SheetStop], set[Span]]] = []
+    for stop, own in zip(stops, suits, strict=True):
+        own = next((each for each in suits if each is not None), set(periods)) if own is None else own
+        part = next((part for part in parts if part[1] & own or part[1] == own), None)
+        if part is None:
+            parts.append(([stop], set(own)))
+        else:
+            part[0].append(stop)
+            part[1].intersection_update(own)
+    return ((part, None if len(spans) == len(periods) else tuple(sorted(spans))) for part, spans in parts)
+
+
+def _suits(period: Span, stamp: Stamp, spans: list[Span]) -> bool:
+    """A day with no time means the shift that begins on it."""
+    if not stamp.time and period[1] - period[0] <= DAY:
+        return any(begins <= period[0] < begins + DAY for begins, _ in spans)
+    return bool(overlaps(spans, [(period[0] - SLACKS[-1], period[1] + SLACKS[-1])]))
+
+
+def _full_name(instance: Instance, found: _Round) -> str:
+    """Such as "T1 Mon", by which the route can be locked."""
+    first = found.stops[0]
+    truck = first.truck if first.route else ""
+    when = f"period {first.period}" if first.period else ""
+    if found.spans is not None:
+        when = next((day for stop in found.stops if (day := stop.stamp.day or stop.stamp.date)), "")
+        when = when or (moment(instance, found.spans[0][0]) if found.spans else "")
+    return " ".join(filter(None, (truck, found.name, when)))
+
+
+def _draft(found: _Round, instance: Instance | None, mistakes: Mistakes) -> Draft:
     name, rows = found.name, found.stops
     types = {stop.vehicle_type: stop.row for stop in rows if stop.vehicle_type}
     if len(types) > 1:

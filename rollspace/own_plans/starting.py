@@ -3,8 +3,9 @@
 import itertools
 import math
 import os
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
@@ -14,41 +15,30 @@ from pipeline.model.solution import NO_LOAD, Route
 from pipeline.rules.problem import Problem
 from rollspace.checker import check
 from rollspace.formats.wording import amount, counted, listed
-from rollspace.own_plans.adoption import Adoption, adopt
+from rollspace.own_plans.adoption import Adoption
 from rollspace.own_plans.draft import Draft, drafts_of
 from rollspace.own_plans.files import read_own_plan
 from rollspace.own_plans.insertion import with_missing_orders
 from rollspace.own_plans.locks import Locks
-from rollspace.own_plans.trucks import on_trucks
 from rollspace.own_plans.verdict import plan_of
+from rollspace.plans.assemble import on_trucks
 from rollspace.plans.left_out import left_out
 
 
-@dataclass(frozen=True)
 class Start:
-    instance: Instance  # what is left to solve
-    _whole: Instance
-    _adoption: Adoption | None = None
-    _floor: Plan | None = None  # the given plan, if it passes the checker
-    _locks: Locks | None = None
-
-    @classmethod
-    def of(
-        cls, instance: Instance, start_from: str | os.PathLike[str] | Plan | None = None, lock: Sequence[str] = ()
-    ) -> "Start":
-        if start_from is None:
-            if lock:
-                raise InputError(
-                    f"lock: there is no plan to take route {listed(lock)} from; give one with --start-from"
-                )
-            return cls(instance, instance)
-        given = start_from if isinstance(start_from, Plan) else read_own_plan(start_from, instance)
-        adoption, floor = adopt(instance, given, lock), None
-        if isinstance(given, Plan) and not check(instance, given):
+    def __init__(
+        self, whole: Instance, start_from: str | os.PathLike[str] | Plan | None = None, lock: Sequence[str] = ()
+    ) -> None:
+        if lock and start_from is None:
+            raise InputError(f"lock: there is no plan to take route {listed(lock)} from; give one with --start-from")
+        given = start_from if isinstance(start_from, Plan | None) else read_own_plan(start_from, whole)
+        self._whole, self._adoption = whole, None if given is None else Adoption(whole, given, lock)
+        self._floor = None  # the given plan, if it passes the checker
+        if isinstance(given, Plan) and not check(whole, given):
             routes = [replace(route, id=draft.id) for route, draft in zip(given.routes, drafts_of(given), strict=True)]
-            floor = plan_of(instance, routes, given.unserved)
-        locks = Locks(instance, adoption.locked) if adoption.locked else None
-        return cls(locks.rest if locks else instance, instance, adoption, floor, locks)
+            self._floor = plan_of(whole, routes, given.unserved)
+        self._locks = Locks(whole, self._adoption.locked) if self._adoption and self._adoption.locked else None
+        self.instance = self._locks.rest if self._locks else whole  # what is left to solve
 
     def routes(self, problem: Problem) -> list[Route]:
         """Disjoint routes that work on `Problem.of(self.instance)`, with new orders put in where that is easy."""
@@ -118,22 +108,16 @@ class Start:
 def _on_own_trucks(routes: Sequence[PlannedRoute], adoption: Adoption) -> tuple[PlannedRoute, ...]:
     """The planner's trucks are used first, and a route that is as it was stays on its own. It adds no truck."""
     given: list[Draft | PlannedRoute] = [*adoption.locked, *adoption.open]
-    fleets: dict[str, dict[int | str | None, None]] = {}
-    for route in routes:
-        fleets.setdefault(route.vehicle_type, {})[route.truck] = None
-    names = {
-        name: [*dict.fromkeys(each.truck for each in given if each.vehicle_type == name and each.truck is not None)]
-        for name in fleets
-    }
-    names = {name: own[: len(fleets[name])] for name, own in names.items()}
+    used = Counter(vehicle for vehicle, _ in {(route.vehicle_type, route.truck) for route in routes})
+    named = dict.fromkeys((each.vehicle_type, each.truck) for each in given)
+    at_hand = []
+    for vehicle, count in used.items():
+        at_hand += [(vehicle, truck) for own, truck in named if own == vehicle and truck is not None][:count]
     was = {(each.vehicle_type, each.period, frozenset(each.orders)): each.truck for each in given}
-    taken, placed = set(), list(routes)
-    for keeps_own in (True, False):
-        for index, route in enumerate(routes):
-            name, own = route.vehicle_type, was.get((route.vehicle_type, route.period, frozenset(route.orders)))
-            if keeps_own or placed[index].truck is None:
-                free = [each for each in names[name] if (name, route.period, each) not in taken]
-                truck = (own if own in free else None) if keeps_own else next(iter(free), None)
-                taken.add((name, route.period, truck))
-                placed[index] = replace(route, truck=truck)
-    return tuple(on_trucks(placed))
+    taken, placed = set(), []
+    for route in routes:
+        truck = was.get((route.vehicle_type, route.period, frozenset(route.orders)))
+        stays = (route.vehicle_type, truck) in at_hand and (route.vehicle_type, truck, route.period) not in taken
+        taken.add((route.vehicle_type, truck, route.period))
+        placed.append(replace(route, truck=truck if stays else None))
+    return tuple(on_trucks(placed, at_hand))

@@ -33,26 +33,25 @@ class Booking(NamedTuple):
     minutes: float | None  # from its start to its end, if the sheet gives both
 
 
-def read_bookings(instance: Instance, drafts: Sequence[Draft]) -> list[list[Booking]]:
-    """For each route. Raises InputError for dates and times that cannot be read."""
-    stamps = [stamp for draft in drafts for stamp in draft.stamps]
+Bookings = dict[Stamp, Booking]
+
+
+def read_bookings(instance: Instance, stamps: Sequence[Stamp]) -> Bookings:
+    """Of a whole sheet at once, which shows how it writes dates. Raises InputError for those that cannot be read."""
     if not stamps:
-        return [[] for _ in drafts]
-    reader, mistakes = _Reader(instance, stamps), []
-    bookings: list[list[Booking]] = []
-    for draft in drafts:
-        bookings.append([])
-        for stamp in draft.stamps:
-            try:
-                bookings[-1].append(reader.booking(stamp))
-            except BadCell as error:
-                mistakes.append(f'{stamp.where}: "{stamp.text}" {error}')
+        return {}
+    reader, bookings, mistakes = _StampReader(instance, stamps), {}, []
+    for stamp in stamps:
+        try:
+            bookings[stamp] = reader.booking(stamp)
+        except BadCell as error:
+            mistakes.append(f'{stamp.where}: "{stamp.text}" {error}')
     if mistakes:
         raise InputError(*mistakes)
     return bookings
 
 
-class _Reader:
+class _StampReader:
     def __init__(self, instance: Instance, stamps: Sequence[Stamp]) -> None:
         self._instance = instance
         texts = {text for stamp in stamps for text in (stamp.day, stamp.date, stamp.time)}

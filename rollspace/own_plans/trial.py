@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from pipeline.model.instance import Instance, Span
@@ -27,7 +28,7 @@ _MOST_DROPS = 25  # each costs a diagnosis, and a route that needs more is not w
 Fault = tuple[int, str]  # the stop to blame, and why
 
 
-class Trial:
+class RouteTrial:
     """It works on an instance of the route's orders alone, so that a large week needs no second matrix."""
 
     def __init__(
@@ -39,15 +40,10 @@ class Trial:
         """
         self.instance, self.draft, self.kinds, self._loadings = instance, draft, kinds, loadings or {}
         self.stops = list(range(1, len(draft.orders) + 1))
-        self._every_kind = kinds_of(instance)
-        self._types = list(dict.fromkeys(self._every_kind[kind].type_index for kind in kinds))
+        self._every_kind, self._vehicles = kinds_of(instance), instance.vehicle_types
         self._problem = Problem.of(instance)
         self._holds = Holds(instance)
         self._routes: dict[int, Route] | None = None
-
-    @classmethod
-    def of(cls, whole: Instance, draft: Draft, index_of: Mapping[str, int], kinds: Sequence[int]) -> "Trial":
-        return cls(whole.with_orders([index_of[name] for name in draft.orders]), draft, kinds)
 
     @property
     def routes(self) -> dict[int, Route]:
@@ -63,7 +59,8 @@ class Trial:
         return min(route.distance for route in routes)
 
     def costs(self) -> dict[int, float]:
-        return {kind: route.cost for kind, route in self.routes.items()}
+        """On each kind on which it works. A route that fails on all still takes a truck, of any kind."""
+        return {kind: route.cost for kind, route in self.routes.items()} or dict.fromkeys(self.kinds, 0.0)
 
     def faults(self) -> list[str]:
         return [] if self.routes else [why for _, why in self._faults(smallest=True)]
@@ -77,12 +74,13 @@ class Trial:
                 self.stops.clear()
                 return [f"given up, as it still fails with {_MOST_DROPS} stops taken off ({fault})"]
             self.stops.remove(stop)
-            self._routes = None
-            dropped.append(f"order {self._ids([stop])[0]} is taken off ({fault})")
+            self._routes = None if self.stops else {}
+            dropped.append(f"order {self.draft.orders[stop - 1]} is taken off ({fault})")
         return dropped
 
     def planned(self, kind: int) -> PlannedRoute:
-        return Assembler(self.instance, self._problem).route(self.routes[kind])
+        route = Assembler(self.instance, self._problem).route(self.routes[kind])
+        return replace(route, id=self.draft.id, truck=self.draft.truck)
 
     def settled(self, kind: int) -> Draft:
         """The draft as it works on this kind, with nothing left open but the truck."""
@@ -97,9 +95,8 @@ class Trial:
     def _loadable(self, kind: int) -> Iterator[Route]:
         index, vehicle = self._every_kind[kind][:2]
         can_carry = partial(self._can_carry, index)
-        for trips in (
-            [self._given_trips()] if self.draft.trips else ways_to_cut(self.stops, vehicle.max_trips, can_carry)
-        ):
+        cuts = [self._trips_on(index)] if self.draft.trips else ways_to_cut(self.stops, vehicle.max_trips, can_carry)
+        for trips in cuts:
             if len(trips) <= vehicle.max_trips and all(map(can_carry, trips)):
                 yield from loaded_routes(self._problem, kind, trips, [self._depots(index, trip) for trip in trips])
 
@@ -109,13 +106,10 @@ class Trial:
         trips, own = self._trips_on(index), [int(self._problem.fleet.depots[kind, 0])]
         return next(loaded_routes(self._problem, kind, trips, [self._depots(index, trip) or own for trip in trips]))
 
-    def _given_trips(self) -> Trips:
-        return [list(trip) for _, trip in itertools.groupby(self.stops, lambda stop: self.draft.trips[stop - 1])]
-
     def _trips_on(self, type_index: int) -> Trips:
-        most = self.instance.vehicle_types[type_index].max_trips
         if self.draft.trips:
-            return self._given_trips()
+            return [list(trip) for _, trip in itertools.groupby(self.stops, lambda stop: self.draft.trips[stop - 1])]
+        most = self._vehicles[type_index].max_trips
         return fullest_trips(self.stops, most, partial(self._can_carry, type_index))
 
     def _named_depot(self, trip: list[int]) -> str | None:
@@ -126,7 +120,7 @@ class Trial:
         instance, orders = self.instance, [self.instance.orders[stop - 1] for stop in trip]
         return [
             depot_place(index)
-            for index in instance.loading_depots_of(instance.vehicle_types[type_index])
+            for index in instance.loading_depots_of(self._vehicles[type_index])
             if self._named_depot(trip) in (None, instance.all_depots[index].id)
             if not any(lacking_stock(instance.all_depots[index], order) for order in orders)
         ]
@@ -136,7 +130,7 @@ class Trial:
         return is_able and bool(self._depots(type_index, trip)) and self._holds.fits(type_index, trip)
 
     def _lacks(self, type_index: int, stop: int) -> list[str]:
-        return lacking_skills(self.instance.vehicle_types[type_index], self.instance.orders[stop - 1])
+        return lacking_skills(self._vehicles[type_index], self.instance.orders[stop - 1])
 
     def _drives(self, route: Route) -> bool:
         if not can_drive(self._problem, route):
@@ -149,7 +143,7 @@ class Trial:
         course = course_of(self._problem, route)
         jobs = list(course.jobs)
         for index, place in enumerate(route.visits):
-            if place < 0 and (spans := self._loadings.get(self._ids([route.visits[index + 1]])[0])):
+            if place < 0 and (spans := self._loadings.get(self.draft.orders[route.visits[index + 1] - 1])):
                 own = [(opens, closes) for opens, closes in jobs[index].windows]
                 jobs[index] = jobs[index]._replace(windows=sorted(overlaps(spans, own)))
         return course._replace(jobs=jobs)
@@ -175,18 +169,18 @@ class Trial:
 
     def _loading_fault(self, smallest: bool) -> Fault:
         """Rule by rule, it keeps the types that pass, and names the first rule that none does."""
-        types = self._types
+        types = list(dict.fromkeys(self._every_kind[kind].type_index for kind in self.kinds))
         for stop in self.stops:
             if not (able := [index for index in types if not self._lacks(index, stop)]):
                 needs = quoted(self._lacks(types[0], stop))
-                return stop, f"{self._label(stop)}: it needs {needs}, which type {self._type_id(types[0])} lacks"
+                return stop, f"{self._label(stop)}: it needs {needs}, which type {self._vehicles[types[0]].id} lacks"
             types = able
         trips = self._trips_on(types[0])
-        most = max(self.instance.vehicle_types[index].max_trips for index in types)
+        most = max(self._vehicles[index].max_trips for index in types)
         if len(trips) > most:
             beyond = trips[most][0]
             return beyond, f"{self._label(beyond)}: it begins trip {most + 1}, and max_trips allows {most}"
-        types = [index for index in types if self.instance.vehicle_types[index].max_trips >= len(trips)]
+        types = [index for index in types if self._vehicles[index].max_trips >= len(trips)]
         for number, trip in enumerate(trips, 1):
             where = f"trip {number}: " if len(trips) > 1 else ""
             if not (stocked := [index for index in types if self._depots(index, trip)]):
@@ -203,13 +197,13 @@ class Trial:
         raise AssertionError("a route that every rule passes is loadable")
 
     def _why_not_stocked(self, type_index: int, trip: list[int]) -> Fault:
-        instance, named = self.instance, self._named_depot(trip)
-        own = [instance.all_depots[index] for index in instance.loading_depots_of(instance.vehicle_types[type_index])]
+        instance, vehicle, named = self.instance, self._vehicles[type_index], self._named_depot(trip)
+        own = [instance.all_depots[index] for index in instance.loading_depots_of(vehicle)]
         if named is not None and named not in (names := [depot.id for depot in own]):
-            return trip[0], f'type {self._type_id(type_index)} does not load at "{named}", only at {listed(names)}'
+            return trip[0], f'type {vehicle.id} does not load at "{named}", only at {listed(names)}'
         stop = next(stop for count, stop in enumerate(trip, 1) if not self._depots(type_index, trip[:count]))
         if len(own := [depot for depot in own if named in (None, depot.id)]) > 1:
-            return stop, f"{self._label(stop)}: no depot of type {self._type_id(type_index)} supplies the whole trip"
+            return stop, f"{self._label(stop)}: no depot of type {vehicle.id} supplies the whole trip"
         goods = quoted(lacking_stock(own[0], instance.orders[stop - 1]))
         return stop, f"{self._label(stop)}: depot {own[0].id} does not supply {goods}"
 
@@ -236,10 +230,7 @@ class Trial:
         return culprits
 
     def _label(self, stop: int) -> str:
-        return f"stop {self.stops.index(stop) + 1} (order {self._ids([stop])[0]})"
-
-    def _type_id(self, type_index: int) -> str:
-        return self.instance.vehicle_types[type_index].id
+        return f"stop {self.stops.index(stop) + 1} (order {self.draft.orders[stop - 1]})"
 
     def _ids(self, stops: Sequence[int]) -> list[str]:
-        return [self.instance.orders[stop - 1].id for stop in stops]
+        return [self.draft.orders[stop - 1] for stop in stops]

@@ -1,95 +1,65 @@
-"""Which vehicle type, period and truck each given route gets."""
+"""Which vehicle type and period each given route gets, so that the trucks suffice and cost least."""
 
-import itertools
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from pipeline.model.instance import Instance, VehicleType
-from pipeline.model.places import kinds_of
-from pipeline.model.plan import PlannedRoute
+import numpy as np
+
+from pipeline.rules.fleet import Fleet
 
 Costs = Mapping[int, float]  # of one route, on each kind that it may use
 
 
-def assign_kinds(instance: Instance, costs: Sequence[Costs], trucks: Sequence[object]) -> list[int | None]:
+def assign_kinds(fleet: Fleet, costs: Sequence[Costs], trucks: Sequence[object]) -> list[int | None]:
     """A kind for each route, or None where no truck is left. Routes that name one truck get one type."""
-    kinds, vehicles = kinds_of(instance), instance.vehicle_types
-    periods = [len(instance.periods_of(vehicle)) for vehicle in vehicles]
+    type_of, periods, counts = fleet.types, np.bincount(fleet.types), fleet.count[fleet.first_kinds]
     chosen: list[int | None] = [None] * len(costs)
     named: dict[object, list[int]] = {}
     for route, truck in enumerate(trucks):
-        if truck is not None and max(periods) > 1:
+        if truck is not None and periods.max() > 1:
             named.setdefault(truck, []).append(route)
-    weeks = [_weeks(instance, [costs[route] for route in routes]) for routes in named.values()]
-    types = assign_trucks([{index: cost for index, (cost, _) in each.items()} for each in weeks], vehicles)
+    weeks = [_weeks(fleet, [costs[route] for route in routes]) for routes in named.values()]
+    types = assign_trucks([{index: cost for index, (cost, _) in each.items()} for each in weeks], counts)
     for routes, week, index in zip(named.values(), weeks, types, strict=True):
         for route, kind in zip(routes, week[index][1], strict=True) if index is not None else ():
             chosen[route] = kind
 
     # The others are spread over the periods, so that they need few trucks.
     others = sorted(set(range(len(costs))).difference(*named.values()))
-    shares = [kind.vehicle.fixed_cost / periods[kind.type_index] * (periods[kind.type_index] > 1) for kind in kinds]
+    shares, used = (fleet.truck_costs / periods)[type_of].tolist(), routes_by_kind(fleet, chosen)
     own = [{kind: cost + shares[kind] for kind, cost in costs[route].items()} for route in others]
-    used, counts = Counter(chosen), [len(costs) if each.count is None else each.count for each in vehicles]
-
-    def within(most: list[int]) -> list[int | None]:
-        free = [max(0, most[kind.type_index] - used[number]) for number, kind in enumerate(kinds)]
-        return assign_trucks(own, [replace(kind.vehicle, count=count) for kind, count in zip(kinds, free, strict=True)])
-
-    best = within(counts)
-    if others and max(periods) > 1:
-        taken = Counter(best) + used
-        most = [max(taken[k] for k, kind in enumerate(kinds) if kind.type_index == t) for t in range(len(vehicles))]
-        for index in range(len(vehicles)):
-            while most[index] > max(1, types.count(index)):
-                fewer = [count - (other == index) for other, count in enumerate(most)]
-                if (tighter := within(fewer)).count(None) > best.count(None):
-                    break
-                best, most = tighter, fewer
+    best = assign_trucks(own, counts[type_of] - used)
+    most = fleet.trucks(used + routes_by_kind(fleet, best))
+    for index in range(len(counts)) if others and periods.max() > 1 else ():
+        while most[index] > max(1, types.count(index)):
+            fewer = most - (np.arange(len(most)) == index)
+            if (tighter := assign_trucks(own, fewer[type_of] - used)).count(None) > best.count(None):
+                break
+            best, most = tighter, fewer
     for route, found in zip(others, best, strict=True):
         chosen[route] = found
     return chosen
 
 
-def _weeks(instance: Instance, costs: Sequence[Costs]) -> dict[int, tuple[float, list[int | None]]]:
+def routes_by_kind(fleet: Fleet, chosen: Sequence[int | None]) -> np.ndarray:
+    return np.bincount([kind for kind in chosen if kind is not None], minlength=len(fleet.count))
+
+
+def _weeks(fleet: Fleet, costs: Sequence[Costs]) -> dict[int, tuple[float, list[int | None]]]:
     """For each type of which one truck can drive all these routes: the cost, and each route's kind."""
-    kinds, weeks = kinds_of(instance), {}
-    for index, vehicle in enumerate(instance.vehicle_types):
-        chosen = assign_trucks(costs, [replace(vehicle, count=int(kind.type_index == index)) for kind in kinds])
-        if None not in chosen:
-            truck = vehicle.fixed_cost * (len(vehicle.periods) > 1)  # with one period, it is in the route's cost
+    weeks = {}
+    for index, truck in enumerate(fleet.truck_costs.tolist()):
+        if None not in (chosen := assign_trucks(costs, fleet.types == index)):
             weeks[index] = truck + sum(own[kind or 0] for own, kind in zip(costs, chosen, strict=True)), chosen
     return weeks
 
 
-def on_trucks(routes: Sequence[PlannedRoute]) -> list[PlannedRoute]:
-    """Each route that names no truck goes on one that is free in its period, or else on a new one."""
-    busy: dict[tuple[str, int | str], set[int]] = {}
-    for route in routes:
-        if route.truck is not None:
-            busy.setdefault((route.vehicle_type, route.truck), set()).add(route.period)
-    names = {str(truck) for _, truck in busy}
-    fresh, placed = (number for number in itertools.count(1) if str(number) not in names), []
-    for route in routes:
-        if route.truck is None:
-            free = (
-                key for key, periods in busy.items() if key[0] == route.vehicle_type and route.period not in periods
-            )
-            key = next(free, None) or (route.vehicle_type, next(fresh))
-            busy.setdefault(key, set()).add(route.period)
-            route = replace(route, truck=key[1])
-        placed.append(route)
-    return placed
-
-
-def assign_trucks(costs: Sequence[Costs], vehicles: Sequence[VehicleType]) -> list[int | None]:
+def assign_trucks(costs: Sequence[Costs], counts: np.ndarray) -> list[int | None]:
     """The cheapest types within their counts, given each route's cost on the types that it may use.
 
     Where trucks run short, earlier routes come first and the others get None.
     """
-    free = [math.inf if vehicle.count is None else vehicle.count for vehicle in vehicles]
+    free = counts.tolist()
     chosen: list[int | None] = [None] * len(costs)
     for newcomer, own in enumerate(costs):
         # Shortest paths over types: a route may take the truck of another, which then moves to a third type.

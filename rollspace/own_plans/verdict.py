@@ -7,91 +7,93 @@ from dataclasses import replace
 from pipeline.model.instance import Instance
 from pipeline.model.places import kinds_of
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from pipeline.rules.fleet import build_fleet
 from rollspace.checker.costs import cost_of
 from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.wording import listed
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.times import SLACKS, Booking, held_to, loading_times, read_bookings, stamp_faults
-from rollspace.own_plans.trial import Trial
-from rollspace.own_plans.trucks import assign_kinds, on_trucks
+from rollspace.own_plans.trial import RouteTrial
+from rollspace.own_plans.trucks import assign_kinds
+from rollspace.plans.assemble import on_trucks
+
+
+class Roster:
+    """What the given routes share: the orders, each of which only one of them can serve, and the trucks."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.fleet = instance, build_fleet(instance)
+        self.index_of = {order.id: index for index, order in enumerate(instance.orders)}
+        self.route_of: dict[str, str] = {}  # of each order that is entered
+
+    def enter(self, draft: Draft) -> list[str]:
+        """Gives the draft its orders, and returns what it names that does not exist or is taken."""
+        faults, types = [], [vehicle.id for vehicle in self.instance.vehicle_types]
+        if draft.vehicle_type not in (None, *types):
+            faults.append(f'vehicle type "{draft.vehicle_type}" is not known; the instance has {listed(types)}')
+        elif not draft.kinds_in(self.instance):
+            whose = f"type {draft.vehicle_type}" if draft.vehicle_type else "any vehicle type"
+            which = "" if draft.period is None else f" is number {draft.period + 1}"
+            days = "" if draft.spans is None else f"{' and' * bool(which)} holds its days and times"
+            faults.append(f"no period of {whose}{which}{days}")
+        for number, name in enumerate(draft.orders, 1):
+            if name not in self.index_of:
+                faults.append(f'stop {number}: the instance has no order "{name}"')
+            elif name in self.route_of:
+                faults.append(f"stop {number}: order {name} is already on route {self.route_of[name]}")
+            else:
+                self.route_of[name] = draft.id
+        return faults
+
+    def trial(self, draft: Draft, kinds: Sequence[int] = ()) -> RouteTrial:
+        """On these kinds, or else on those that the draft allows."""
+        own = self.instance.with_orders([self.index_of[name] for name in draft.orders])
+        return RouteTrial(own, draft, kinds or draft.kinds_in(own))
+
+    def kinds_for(self, bound: Sequence[RouteTrial], free: Sequence[RouteTrial] = ()) -> list[int | None]:
+        """None where no truck is left. Those that are `bound` keep to the trucks that they name."""
+        trucks = [each.draft.truck_id for each in bound] + [None] * len(free)
+        return assign_kinds(self.fleet, [each.costs() for each in (*bound, *free)], trucks)
 
 
 def judge(instance: Instance, drafts: Sequence[Draft]) -> tuple[Plan | None, list[str]]:
     """The plan with a truck, a timetable and a loading for each route; or None and what fails."""
-    index_of = {order.id: index for index, order in enumerate(instance.orders)}
-    faults: list[str] = []
-    route_of: dict[str, str] = {}
-    working: list[tuple[Draft, Trial]] = []
-    for draft, bookings in zip(drafts, read_bookings(instance, drafts), strict=True):
-        found = naming_faults(instance, draft, index_of, route_of)
-        if not found:
-            trial = Trial.of(instance, draft, index_of, allowed_kinds(instance, draft))
+    roster, faults, working, routes = Roster(instance), list[str](), [], []
+    times = read_bookings(instance, [stamp for draft in drafts for stamp in draft.stamps])
+    for draft in drafts:
+        if not (found := roster.enter(draft)):
+            trial, bookings = roster.trial(draft), [times[stamp] for stamp in draft.stamps]
             found = trial.faults() + stamp_faults(trial.instance, draft, bookings)
             if bookings and not found:
-                trial, found = _at_own_times(trial, draft, bookings)
+                trial, found = _at_own_times(trial, bookings)
             if not found:
-                working.append((draft, trial))
+                working.append(trial)
         faults += [f"route {draft.id}: {fault}" for fault in found]
-    kinds = assign_kinds(instance, [trial.costs() for _, trial in working], [truck_of(each) for each, _ in working])
-    routes = []
-    for (draft, trial), kind in zip(working, kinds, strict=True):
+    for trial, kind in zip(working, roster.kinds_for(working), strict=True):
         if kind is None:
-            faults.append(f"route {draft.id}: {no_truck_left(trial, draft.truck)}")
+            faults.append(f"route {trial.draft.id}: {no_truck_left(trial, trial.draft.truck)}")
         elif not faults:
-            routes.append(replace(trial.planned(kind), id=draft.id, truck=draft.truck))
+            routes.append(trial.planned(kind))
     if faults:
         return None, faults
-    left_out = [Unserved(name, "on no route of the sheet") for name in index_of if name not in route_of]
+    left_out = [Unserved(name, "on no route of the sheet") for name in roster.index_of if name not in roster.route_of]
     return plan_of(instance, on_trucks(routes) if instance.version > 1 else routes, left_out), []
 
 
-def _at_own_times(free: Trial, draft: Draft, bookings: Sequence[Booking]) -> tuple[Trial, list[str]]:
+def _at_own_times(free: RouteTrial, bookings: Sequence[Booking]) -> tuple[RouteTrial, list[str]]:
     """A route that works at some times, tried at the planner's."""
     for slack in SLACKS:
-        trial = Trial(held_to(free.instance, bookings, slack), draft, list(free.routes), loading_times(bookings, slack))
+        held = held_to(free.instance, bookings, slack)
+        trial = RouteTrial(held, free.draft, list(free.routes), loading_times(bookings, slack))
         if trial.routes:
             return trial, []
     cure = "correct the times, or delete their columns to have a timetable made"
     return trial, [f"the sheet's times cannot be kept; taking them as windows, {trial.faults()[0]}; {cure}"]
 
 
-def naming_faults(instance: Instance, draft: Draft, index_of: dict[str, int], route_of: dict[str, str]) -> list[str]:
-    """What the draft names that does not exist or is taken. It enters its orders in `route_of`."""
-    faults, types = [], [vehicle.id for vehicle in instance.vehicle_types]
-    if draft.vehicle_type not in (None, *types):
-        faults.append(f'vehicle type "{draft.vehicle_type}" is not known; the instance has {listed(types)}')
-    elif not allowed_kinds(instance, draft):
-        whose = f"type {draft.vehicle_type}" if draft.vehicle_type else "any vehicle type"
-        which = "" if draft.period is None else f" is number {draft.period + 1}"
-        days = "" if draft.spans is None else f"{' and' * bool(which)} holds its days and times"
-        faults.append(f"no period of {whose}{which}{days}")
-    for number, name in enumerate(draft.orders, 1):
-        if name not in index_of:
-            faults.append(f'stop {number}: the instance has no order "{name}"')
-        elif name in route_of:
-            faults.append(f"stop {number}: order {name} is already on route {route_of[name]}")
-        else:
-            route_of[name] = draft.id
-    return faults
-
-
-def allowed_kinds(instance: Instance, draft: Draft) -> list[int]:
-    return [
-        number
-        for number, (_, vehicle, period, span) in enumerate(kinds_of(instance))
-        if draft.vehicle_type in (None, vehicle.id) and draft.period in (None, period)
-        if draft.spans is None or span in draft.spans
-    ]
-
-
-def truck_of(draft: Draft) -> object:
-    """Alike for the routes of one truck."""
-    return None if draft.truck is None else (draft.vehicle_type, draft.truck)
-
-
-def no_truck_left(trial: Trial, truck: int | str | None) -> str:
+def no_truck_left(trial: RouteTrial, truck: int | str | None) -> str:
     kinds = kinds_of(trial.instance)
-    vehicles = {kinds[kind].vehicle.id: kinds[kind].vehicle.count for kind in trial.routes or trial.kinds}
+    vehicles = {kinds[kind].vehicle.id: kinds[kind].vehicle.count for kind in trial.costs()}
     names = listed([f"{'any number' if count is None else count} of type {name}" for name, count in vehicles.items()])
     if truck is None or len(kinds) == len(trial.instance.vehicle_types):
         return f"no truck left: other routes need all that can carry it ({names})"

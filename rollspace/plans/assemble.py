@@ -1,8 +1,8 @@
 """From the solver's bare sequences to a plan with timetables, loadings and what is proven."""
 
+import itertools
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pipeline.model.errors import RollspaceError
@@ -18,6 +18,8 @@ from pipeline.rules.schedule import course_of
 from pipeline.rules.timetable import timetable
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
+
+TruckId = tuple[str, int | str]  # its vehicle type, and its number or name
 
 
 class Assembler:
@@ -83,12 +85,9 @@ class Assembler:
 
     def _on_trucks(self, routes: Sequence[Route]) -> list[PlannedRoute]:
         """Truck by truck, and period by period. Early starts go to the same truck, so its driver keeps a rhythm."""
-        trucks = self._problem.fleet.trucks(self._problem.routes_by_kind(routes)).tolist()
-        taken, placed = Counter[int](), []
-        for route in sorted(routes, key=lambda route: self._planned[route].timeline[0].start):
-            taken[route.kind] += 1
-            truck = sum(trucks[: self._kinds[route.kind].type_index]) + taken[route.kind]
-            placed.append(replace(self._planned[route], truck=truck))
+        planned = self._planned
+        in_turn = sorted(routes, key=lambda each: (self._kinds[each.kind].type_index, planned[each].timeline[0].start))
+        placed = on_trucks([planned[route] for route in in_turn])
         return sorted(placed, key=lambda route: (route.truck, route.period))
 
     def route(self, route: Route) -> PlannedRoute:
@@ -122,6 +121,27 @@ class Assembler:
         # In version 2 a load step begins every trip, even where it takes no time.
         start = depots[instance.ends_of(self._kinds[route.kind].vehicle)[0]]
         return course._replace(legs=[Leg(0.0, 0.0), *course.legs], jobs=[Job("load", start.id, 0.0), *course.jobs])
+
+
+def on_trucks(routes: Sequence[PlannedRoute], at_hand: Iterable[TruckId] = ()) -> list[PlannedRoute]:
+    """Each route that names no truck goes on one that is free in its period, or else on a new one.
+
+    Trucks that are `at_hand` come first, whether or not a route names them.
+    """
+    busy: dict[TruckId, set[int]] = {truck: set() for truck in at_hand}
+    for route in routes:
+        if route.truck is not None:
+            busy.setdefault((route.vehicle_type, route.truck), set()).add(route.period)
+    names = {str(truck) for _, truck in busy}
+    fresh, placed = (number for number in itertools.count(1) if str(number) not in names), []
+    for route in routes:
+        if route.truck is None:
+            free = (key for key in busy if key[0] == route.vehicle_type and route.period not in busy[key])
+            key = next(free, None) or (route.vehicle_type, next(fresh))
+            busy.setdefault(key, set()).add(route.period)
+            route = replace(route, truck=key[1])
+        placed.append(route)
+    return placed
 
 
 def compile_timetables() -> None:

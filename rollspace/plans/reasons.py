@@ -13,6 +13,7 @@ import numpy as np
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, Unserved
 from pipeline.model.solution import Route
+from pipeline.rules.fleet import build_fleet
 from pipeline.rules.problem import Problem
 from rollspace.formats.wording import amount, listed
 from rollspace.plans.obstacles import Diagnosis, diagnose
@@ -33,7 +34,7 @@ class Reasons:
 
     def __init__(self, instance: Instance, problem: Problem, has_locks: bool = False) -> None:
         self._instance, self._garage = instance, Garage(instance, problem)
-        self._kinds = self._garage.kinds
+        self._kinds, self._fleet = self._garage.kinds, build_fleet(instance)
         self._stop_of = {order.id: stop for stop, order in enumerate(instance.orders, 1)}
         self._untried = " (locked routes were not tried)" if has_locks else ""
         self._diagnoses: dict[int, Diagnosis] = {}  # they hold for every plan
@@ -109,9 +110,7 @@ class Reasons:
 
     def _cost_of_truck(self, kind: int) -> float:
         """What a route's cost leaves out: a truck that may drive in several periods, unless one is idle then."""
-        _, vehicle, period, _ = self._kinds[kind]
-        busiest = self._used[kind - period : kind - period + len(vehicle.periods)].max(initial=0)
-        return vehicle.fixed_cost if len(vehicle.periods) > 1 and self._used[kind] == busiest else 0.0
+        return self._fleet._replace(taken=self._used).cost_of_trucks(np.arange(len(self._kinds)) == kind)
 
     def _why_not_alone(self, stop: int) -> str:
         obstacles, cures, kinds, trucks, may_detour = self._diagnoses[stop]

@@ -42,7 +42,7 @@ class Results:
     def __init__(self, instance: Instance, request: Request, clock: Clock, say: Callable[[str], None]) -> None:
         """Refuses a bad starting plan or folder, before any time is spent on solving."""
         self._whole, self._request, self._clock = instance, request, clock
-        self._start = Start.of(instance, request.start_from, request.lock)
+        self._start = Start(instance, request.start_from, request.lock)
         self.instance = self._start.instance  # without the locked routes
         self.pool_capacity = ColumnPool(request.settings.memory_limit).capacity
         self.columns: list[pa.RecordBatch] = []  # the newest, for whichever stage comes next

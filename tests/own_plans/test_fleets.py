@@ -169,3 +169,10 @@ def test_locked_routes_come_back_unchanged_in_a_plan_that_is_no_worse(seed, tmp_
     missed = [sum(row.order in musts for row in each.unserved) for each in (plan, given)]
     assert set(locked) <= set(plan.routes)
     assert (missed[0], plan.cost) <= (missed[1], given.cost + 1e-3)
+
+
+def test_a_starting_route_may_lose_all_its_stops(tmp_path):
+    (tmp_path / "mine.csv").write_text("route,order\n1,p\n2,a\n")
+    with pytest.warns(InputWarning, match="route 1: order p is taken off"):
+        plan = solve(WEEK, start_from=tmp_path / "mine.csv")
+    assert sorted(row.order for row in plan.unserved) == ["h", "p"]

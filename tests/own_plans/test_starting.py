@@ -35,7 +35,7 @@ def offered(start):
 
 
 def test_without_a_plan_nothing_changes():
-    start, plan = Start.of(ROAD, None, ()), own_plan(ROAD, x="abcd")
+    start, plan = Start(ROAD, None, ()), own_plan(ROAD, x="abcd")
     assert (start.instance, offered(start), start.complete(plan), start.savings(plan)) == (ROAD, [], plan, None)
 
 
@@ -80,19 +80,19 @@ def test_every_route_may_be_locked():
 def test_new_orders_are_put_in_and_old_ones_taken_out():
     changed = replace(ROAD, orders=(*ROAD.orders[1:], order("e", 35), order("f", 5, 10)))
     with pytest.warns(InputWarning, match="no such order: a"):
-        start = Start.of(changed, own_plan(ROAD, x="ab", y="cd"))
+        start = Start(changed, own_plan(ROAD, x="ab", y="cd"))
     assert offered(start) == ["bced", "f"]
 
 
 def test_a_route_that_no_longer_works_loses_the_stop_at_fault():
     changed = replace(ROAD, orders=(order("a", 10, windows=((0, 15),)), *ROAD.orders[1:]))
     with pytest.warns(InputWarning, match=r"route x: order a is taken off \(stop 2 .* no window"):
-        assert offered(Start.of(changed, own_plan(ROAD, x="bacd"))) == ["abcd"]
+        assert offered(Start(changed, own_plan(ROAD, x="bacd"))) == ["abcd"]
 
 
 def test_with_fewer_trucks_the_longest_routes_stay():
     with pytest.warns(InputWarning, match="route x is given up: no truck left"):
-        start = Start.of(replace(ROAD, vehicle_types=(truck(count=1),)), own_plan(ROAD, x="a", y="bcd"))
+        start = Start(replace(ROAD, vehicle_types=(truck(count=1),)), own_plan(ROAD, x="a", y="bcd"))
     assert offered(start) == ["abcd"]
 
 
@@ -117,7 +117,7 @@ def test_a_locked_route_keeps_its_own_timetable_while_that_holds():
 )
 def test_a_start_that_cannot_be_honoured_is_refused(instance, lock, message):
     with pytest.raises(InputError, match=message):
-        Start.of(instance, own_plan(ROAD, x="ab", y="cd"), lock)
+        Start(instance, own_plan(ROAD, x="ab", y="cd"), lock)
 
 
 def test_a_locked_route_goes_on_without_a_cancelled_order_and_keeps_its_loading():
@@ -139,12 +139,12 @@ def test_a_locked_route_goes_on_without_a_cancelled_order_and_keeps_its_loading(
 
 def test_a_lock_needs_a_plan():
     with pytest.raises(InputError, match="--start-from"):
-        Start.of(ROAD, None, ["1"])
+        Start(ROAD, None, ["1"])
 
 
 def test_savings_are_counted_against_a_sheet(tmp_path):
     (tmp_path / "mine.csv").write_text("route,order\nx,a\nx,d\ny,b\n")
-    line = Start.of(ROAD, tmp_path / "mine.csv").savings(own_plan(ROAD, x="abcd"))
+    line = Start(ROAD, tmp_path / "mine.csv").savings(own_plan(ROAD, x="abcd"))
     assert line == "Against the starting plan: 1 truck saved, 40 mi saved, 1 order more served"
 
 
@@ -152,4 +152,4 @@ def test_a_hopeless_route_is_given_up_whole():
     instance = along_a_road(*(order(f"o{k}", k) for k in range(40)))
     given = own_plan(replace(instance, vehicle_types=(truck(sizes=(40,)),)), x=[each.id for each in instance.orders])
     with pytest.warns(InputWarning, match="route x: given up"):
-        assert offered(Start.of(instance, given)) == []
+        assert offered(Start(instance, given)) == []

@@ -4,6 +4,8 @@ import itertools
 import random
 from dataclasses import replace
 
+import numpy as np
+
 from pipeline.model.instance import Driver
 from rollspace.checker import check
 from rollspace.own_plans.draft import Draft
@@ -28,10 +30,10 @@ def test_the_only_large_truck_goes_to_the_route_that_needs_it():
 def test_trucks_are_assigned_as_cheaply_as_by_brute_force():
     for seed in range(300):
         rng = random.Random(seed)
-        trucks = [truck(count=rng.randint(1, 3)) for _ in range(3)]
+        counts = np.array([rng.randint(1, 3) for _ in range(3)])
         costs = [{kind: rng.randint(1, 20) for kind in rng.sample(range(3), rng.randint(1, 3))} for _ in range(5)]
-        ways = [way for way in itertools.product(*costs) if all(way.count(k) <= trucks[k].count for k in range(3))]
-        chosen = tuple(assign_trucks(costs, trucks))
+        ways = [way for way in itertools.product(*costs) if all(way.count(k) <= counts[k] for k in range(3))]
+        chosen = tuple(assign_trucks(costs, counts))
         if ways:
             totals = {way: sum(own[kind] for own, kind in zip(costs, way, strict=True)) for way in ways}
             assert totals[chosen] == min(totals.values()), seed

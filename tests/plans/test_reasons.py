@@ -100,7 +100,7 @@ def test_what_was_found_while_waiting_needs_no_time_at_the_end():
 @pytest.mark.parametrize(("used", "cost"), [((), "1,018"), ((0,), "18")])
 def test_a_prize_is_set_against_a_route_of_its_own_with_the_truck_if_none_is_idle(used, cost):
     instance = along_a_road(order("a", 9, prize=5.0), trucks=(truck(periods=((0, 600), (700, 1300)), count=1),))
-    assert f"prize of 5: a route of its own on type truck would cost {cost}, and" in reasons_for(instance, used)[0]
+    assert f"it costs 5: a route of its own on type truck would cost {cost}, and" in reasons_for(instance, used)[0]
 
 
 def test_a_solve_gives_the_reasons():
