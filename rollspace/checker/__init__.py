@@ -13,12 +13,9 @@ from rollspace.checker.hours import hours_faults
 from rollspace.checker.itinerary import Itinerary
 from rollspace.checker.loading import LoadingRules
 from rollspace.checker.roads import Roads
-from rollspace.checker.shifts import shifts_of
 from rollspace.checker.trips import trip_faults
-from rollspace.checker.trucks import driver_warnings, routes_by_truck
+from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.plan_json import plan_from_dict
-
-__all__ = ["check", "driver_warnings", "shifts_of"]
 
 TOTALS_TOLERANCE = 1e-2
 

@@ -2,21 +2,49 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.checker.shifts import Shift
 from rollspace.checker.trucks import routes_by_truck
+from rollspace.formats.wording import amount, counted
+
+
+class CostPart(NamedTuple):
+    name: str
+    basis: str  # what is paid for
+    cost: float
+
+    @property
+    def title(self) -> str:
+        """The name for people. The workbook, which programs read too, keeps to the format's word."""
+        return "Missed orders" if self.name == "Prizes" else self.name
 
 
 def cost_of(instance: Instance, plan: Plan, lengths: Sequence[float]) -> float:
     """With these distances for its routes. Infinite if one of them is, as where a route cannot be replayed."""
-    if math.inf in lengths:
-        return math.inf
-    vehicles, unserved = {each.id: each for each in instance.vehicle_types}, {row.order for row in plan.unserved}
-    costs = [order.prize or 0.0 for order in instance.orders if order.id in unserved]
-    costs += [vehicles[own[0].vehicle_type].fixed_cost for own in routes_by_truck(plan)]
-    for route, length in zip(plan.routes, lengths, strict=True):
-        vehicle, hours = vehicles[route.vehicle_type], Shift(route.timeline).work / 60
-        costs += [vehicle.route_cost, vehicle.cost_per_distance * length, vehicle.cost_per_hour * hours]
-    return sum(costs)
+    return math.inf if math.inf in lengths else sum((part.cost for part in cost_parts(instance, plan, lengths)), 0.0)
+
+
+def cost_parts(instance: Instance, plan: Plan, lengths: Sequence[float] = ()) -> list[CostPart]:
+    """Only the parts that cost something. Without `lengths`, the routes are as long as their timelines say."""
+    types, unserved = {each.id: each for each in instance.vehicle_types}, {row.order for row in plan.unserved}
+    trucks = [types[own[0].vehicle_type].fixed_cost for own in routes_by_truck(plan)]
+    prizes = [order.prize for order in instance.orders if order.id in unserved and order.prize is not None]
+    routes = distance = work = paid_hours = 0.0
+    for route, length in zip(plan.routes, lengths or [route.distance for route in plan.routes], strict=True):
+        vehicle = types[route.vehicle_type]
+        hours = Shift(route.timeline).work / 60 if vehicle.cost_per_hour else 0.0
+        routes += vehicle.route_cost
+        distance += vehicle.cost_per_distance * length
+        work += vehicle.cost_per_hour * hours
+        paid_hours += hours
+    parts = [
+        CostPart("Trucks", counted(len(trucks), "truck"), sum(trucks)),
+        CostPart("Routes", counted(len(plan.routes), "route"), routes),
+        CostPart("Distance", amount(round(plan.distance, 1), instance.distance_unit), distance),
+        CostPart("Work", amount(round(paid_hours, 1), "h"), work),
+        CostPart("Prizes", f"{counted(len(prizes), 'order')} left out", sum(prizes)),
+    ]
+    return [part for part in parts if part.cost]

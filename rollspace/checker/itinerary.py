@@ -10,7 +10,7 @@ from rollspace.checker.roads import Roads
 from rollspace.formats.wording import moment
 
 
-class Leg(NamedTuple):
+class Passage(NamedTuple):
     origin: int | None  # None: a place that the instance lacks
     target: int | None
     steps: list[Step]  # the drives and pauses on the way
@@ -22,16 +22,16 @@ class Itinerary:
         self.roads, self.timeline = roads, timeline
         start, end = roads.instance.ends_of(vehicle)
         self.is_open = end is None
-        self.legs: list[Leg] = []
+        self.legs: list[Passage] = []
         here: int | None = start
         steps: list[Step] = []
         for step in timeline:
             if step.kind in ("load", "service"):
-                self.legs.append(Leg(here, roads.row_at(step), steps, step))
+                self.legs.append(Passage(here, roads.row_at(step), steps, step))
                 here, steps = self.legs[-1].target, []
             else:
                 steps.append(step)
-        self.legs.append(Leg(here, here if end is None else end, steps, None))
+        self.legs.append(Passage(here, here if end is None else end, steps, None))
 
     @property
     def distance(self) -> float:

@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.checker import check, driver_warnings
+    from rollspace.checker import check
+    from rollspace.checker.trucks import driver_warnings
     from rollspace.formats.wording import counted, listed
     from rollspace.own_plans.files import read_own_plan
 

@@ -8,6 +8,8 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_ORDERS
 from rollspace.commands import SUCCESS
 from rollspace.examples.generator import ACCESS, KINDS, WINDOW_CHOICES, generate_week
+from rollspace.formats.atomic import write_atomically
+from rollspace.formats.instance_json import instance_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,9 +24,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from rollspace.formats.atomic import write_atomically
-    from rollspace.formats.instance_json import instance_text
-
     week = generate_week(arguments.orders, arguments.seed, arguments.compartments, arguments.windows, arguments.kind)
     text, out = instance_text(week), arguments.out
     if out is None:

@@ -9,11 +9,6 @@ from pathlib import Path
 from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
 from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_reading, read_instance
 
-_PASSED_ON = (
-    *("method", "time_limit", "seed", "workers", "address", "lp", "without", "iterations", "gap", "cluster_size"),
-    *("cluster_overlap", "memory_limit", "resume", "overwrite", "start_from", "lock", "distance_gap"),
-)
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_instance_arguments(parser)
@@ -53,20 +48,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     began = time.monotonic()  # reading the instance counts toward the limit
     from rollspace.plans.left_out import left_out
-    from rollspace.solving.launch import launch
+    from rollspace.solving.api import launch
     from rollspace.solving.request import Request
     from rollspace.solving.summary import summary
 
     instance = read_instance(arguments)
     if not arguments.quiet:
         print_reading(instance)
-    request = Request.of(
-        instance,
-        out=arguments.out or Path("out", Path(arguments.instance).stem),
-        progress=not arguments.quiet,
-        report=not arguments.no_report,
-        **{name: getattr(arguments, name) for name in _PASSED_ON},
-    )
+    out = arguments.out or Path("out", Path(arguments.instance).stem)
+    options = vars(arguments) | {"out": out, "progress": not arguments.quiet, "report": not arguments.no_report}
+    request = Request.of(instance, options)
     plan, files, savings, interruption = launch(instance, request, began, is_whole_process=True)
     if not arguments.quiet:
         print()

@@ -19,7 +19,7 @@ from rollspace.formats.wording import counted, listed
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.trips import Trips, fullest_trips, loaded_routes, ways_to_cut
 from rollspace.plans.assemble import Assembler
-from rollspace.plans.delays import first_delay
+from rollspace.plans.delays import Delay
 from rollspace.plans.overloads import Holds, lacking_skills, lacking_stock, quoted
 
 _MOST_SETS_TRIED = 3000
@@ -43,15 +43,7 @@ class RouteTrial:
         self._every_kind, self._vehicles = kinds_of(instance), instance.vehicle_types
         self._problem = Problem.of(instance)
         self._holds = Holds(instance)
-        self._routes: dict[int, Route] | None = None
-
-    @property
-    def routes(self) -> dict[int, Route]:
-        """The route on each kind on which it works."""
-        if self._routes is None:
-            found = ((kind, next(filter(self._drives, self._loadable(kind)), None)) for kind in self.kinds)
-            self._routes = {kind: route for kind, route in found if route is not None}
-        return self._routes
+        self.routes = self._working_routes()  # by kind
 
     @property
     def distance(self) -> float:
@@ -74,7 +66,7 @@ class RouteTrial:
                 self.stops.clear()
                 return [f"given up, as it still fails with {_MOST_DROPS} stops taken off ({fault})"]
             self.stops.remove(stop)
-            self._routes = None if self.stops else {}
+            self.routes = self._working_routes() if self.stops else {}
             dropped.append(f"order {self.draft.orders[stop - 1]} is taken off ({fault})")
         return dropped
 
@@ -91,6 +83,10 @@ class RouteTrial:
         return Draft(
             self.draft.id, tuple(self._ids(route.stops)), vehicle.id, (), trips, names, self.draft.truck, period
         )
+
+    def _working_routes(self) -> dict[int, Route]:
+        found = ((kind, next(filter(self._drives, self._loadable(kind)), None)) for kind in self.kinds)
+        return {kind: route for kind, route in found if route is not None}
 
     def _loadable(self, kind: int) -> Iterator[Route]:
         index, vehicle = self._every_kind[kind][:2]
@@ -158,14 +154,15 @@ class RouteTrial:
             yield self._loading_fault(smallest)
 
     def _driving_fault(self, routes: list[Route]) -> Fault:
-        delays = [(first_delay(self.instance, self._problem, each, self._course(each)), each) for each in routes]
-        (index, is_loading, why), route = max(delays, key=lambda pair: (pair[0].stop, not pair[0].is_loading))
+        delays = [(Delay(self.instance, self._problem, each, self._course(each)), each) for each in routes]
+        delay, route = max(delays, key=lambda pair: (pair[0].stop, not pair[0].is_loading))
+        index, why = delay.stop, delay.why()
         if self.instance.version > 1 and len(self.kinds) > 1:
             _, vehicle, period, _ = self._every_kind[route.kind]
             why += f" (on type {vehicle.id}{f' in period {period + 1}' * bool(vehicle.periods)}; no other does better)"
         if index == len(self.stops):
             return self.stops[-1], f"after the last stop (order {self._ids(self.stops)[-1]}): {why}"
-        return self.stops[index], f"{'loading before ' * is_loading}{self._label(self.stops[index])}: {why}"
+        return self.stops[index], f"{'loading before ' * delay.is_loading}{self._label(self.stops[index])}: {why}"
 
     def _loading_fault(self, smallest: bool) -> Fault:
         """Rule by rule, it keeps the types that pass, and names the first rule that none does."""

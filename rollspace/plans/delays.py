@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 from pipeline.model.instance import Driver, Instance, Order, Span
 from pipeline.model.places import depot_place, kinds_of
@@ -14,7 +13,6 @@ from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.hours.course import Course, Leg
 from pipeline.rules.hours.legality import Failure, earliest_return, first_failure, is_legal
 from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import course_of
 from rollspace.formats.wording import amount, listed, moment
 
 _DAY, _YEAR = 1440, 366 * 1440
@@ -30,22 +28,6 @@ LIMITS = {
     "break_after_drive": "driving between breaks",
     "break_after_work": "work between breaks",
 }
-
-
-class Delay(NamedTuple):
-    stop: int  # an index into the route's stops; their number stands for the way to the route's end
-    is_loading: bool  # it is the loading before that stop that fails
-    why: str
-
-
-def first_delay(
-    instance: Instance, problem: Problem, route: Route, course: Course | None = None, blamed: Collection[str] = ()
-) -> Delay:
-    """For a route that cannot be driven. `course` is the route's, if more binds it than the problem says.
-
-    `blamed` are the rules that a cure eases, as `TimeCure` names them. If there are any, no others are named.
-    """
-    return _Inquiry(instance, problem, route, course or course_of(problem, route), blamed).delay()
 
 
 def work_of(course: Course) -> float:
@@ -79,9 +61,14 @@ def spans_in_words(instance: Instance, spans: Sequence[Span]) -> str:
     return listed([f"from {opens} to {closes}" for opens, closes in ends], 3)
 
 
-class _Inquiry:
+class Delay:
+    """Of a route that cannot be driven. `course` is the route's, and may bind it more than the problem does.
+
+    `blamed` are the rules that a cure eases, as `TimeCure` names them. If there are any, no others are named.
+    """
+
     def __init__(
-        self, instance: Instance, problem: Problem, route: Route, course: Course, blamed: Collection[str]
+        self, instance: Instance, problem: Problem, route: Route, course: Course, blamed: Collection[str] = ()
     ) -> None:
         self._blamed = blamed
         self._instance, self._course, self._driver = instance, course, problem.drivers[route.kind]
@@ -92,12 +79,11 @@ class _Inquiry:
         shut = next((index for index, job in enumerate(course.jobs) if not job.windows), math.inf)
         failure = first_failure(self._driver, course) or Failure(len(course.jobs), "period")
         self._job, self._rule = failure if failure.job < shut else (int(shut), "window")
+        # An index into the route's stops; their number stands for the way to the route's end.
+        self.stop = sum(place > 0 for place in self._visits[: self._job])
+        self.is_loading = self._job < len(self._visits) and self._visits[self._job] < 0  # the one before that stop
 
-    def delay(self) -> Delay:
-        stop = sum(place > 0 for place in self._visits[: self._job])
-        return Delay(stop, self._job < len(self._visits) and self._visits[self._job] < 0, self._why())
-
-    def _why(self) -> str:
+    def why(self) -> str:
         instance, course, job = self._instance, self._course, self._job
         if math.isinf(course.legs[job].minutes):
             return f"no road from {self._name(self._legs[0][job])} to {self._name(self._legs[1][job])}"

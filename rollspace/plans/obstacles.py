@@ -11,7 +11,7 @@ from pipeline.model.timing import windows_of
 from pipeline.rules.schedule import course_of
 from rollspace.formats.wording import listed, moment
 from rollspace.plans.cures import LoadCure, load_cure
-from rollspace.plans.delays import first_delay, spans_in_words
+from rollspace.plans.delays import Delay, spans_in_words
 from rollspace.plans.overloads import Holds, lacking_skills, lacking_stock, quoted
 from rollspace.plans.own_routes import MOST_TRIES, OwnRoutes, Way
 from rollspace.plans.time_cures import TimeCure
@@ -116,7 +116,7 @@ class _Funnel:
         windows = windows_of(alone, self._order)
         if windows and (closed := self._why_no_period(windows)):
             return closed
-        reason = first_delay(alone, own.problem, own.route(way), blamed=cure.moved).why
+        reason = Delay(alone, own.problem, own.route(way), cure.course, cure.moved).why()
         if not windows:
             return reason
         if not is_only_way and alone.version > 1:

@@ -32,7 +32,7 @@ class TimeCure:
     """For an instance of one order, on one kind of route. `course` is that route's, and loads at `depot` if at all."""
 
     def __init__(self, alone: Instance, kind: Kind, depot: Depot, course: Course, tick: Callable[[], None]) -> None:
-        self._alone, self._kind, self._depot, self._course, self._tick = alone, kind, depot, course, tick
+        self._alone, self._kind, self._depot, self.course, self._tick = alone, kind, depot, course, tick
         [self._order], self._driver = alone.orders, alone.driver_of(kind.vehicle)
         self._far_end = self._far_enough()
         self._endless = replace(alone, horizon=(alone.horizon[0], self._far_end))
@@ -57,7 +57,7 @@ class TimeCure:
 
     def _far_enough(self) -> int:
         """No cure looks beyond the first window that is sure to be reached."""
-        ample, ready = ample_minutes(self._driver, self._course), max(self._kind.span[0], self._order.release)
+        ample, ready = ample_minutes(self._driver, self.course), max(self._kind.span[0], self._order.release)
         ready = max(ready, min((opens for opens, closes in self._depot.windows if closes >= ready), default=ready))
         openings = sorted(opens for opens, _ in self._order.windows) or [ready]
         return math.ceil(max(ready, next((each for each in openings if each >= ready + ample), openings[-1])) + ample)
@@ -66,10 +66,10 @@ class TimeCure:
         """Those that are hardest to move come first. No limit is moved past the law's."""
         driver, order, (begins, ends) = self._driver, self._order, self._kind.span
         law = PRESETS.get(driver.rules or "", Driver())
-        far, distance = self._far_end, sum(leg.distance for leg in self._course.legs)
+        far, distance = self._far_end, sum(leg.distance for leg in self.course.legs)
         unbinding = {"max_distance": distance, **dict.fromkeys(_SPANS, far - begins)}
         for key in LIMITS:
-            most = min(getattr(law, key), math.ceil(unbinding.get(key, work_of(self._course))))
+            most = min(getattr(law, key), math.ceil(unbinding.get(key, work_of(self.course))))
             if getattr(driver, key) < most:
                 yield key, _Dial(getattr(driver, key), most)
         yield from ((key, _Dial(0, 1)) for key, (free, _) in _SWITCHES.items() if getattr(driver, key) != free)
@@ -102,7 +102,7 @@ class TimeCure:
         if "window" in moved:
             *others, last = sorted(order.windows, key=lambda window: window[1])
             order = replace(order, windows=(*others, (last[0], moved["window"])))
-        *loads, service = self._course.jobs
+        *loads, service = self.course.jobs
         hours = (*self._depot.windows, (begins, moved["depot"])) if "depot" in moved else self._depot.windows
         jobs = [
             *(
@@ -114,7 +114,7 @@ class TimeCure:
             ),
             service._replace(windows=windows_of(self._endless, order)),
         ]
-        course = Course((begins, min(moved.get("end", ends), self._far_end)), self._course.legs, jobs)
+        course = Course((begins, min(moved.get("end", ends), self._far_end)), self.course.legs, jobs)
         if not all(job.windows for job in jobs):
             return False
         if (walker := self._walkers.get(tuple(keys.items()))) is None:

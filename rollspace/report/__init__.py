@@ -2,16 +2,14 @@
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.checker.costs import cost_parts
 from rollspace.plans.left_out import left_out
-from rollspace.report.costs import cost_parts
 from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
 from rollspace.report.journeys import trucks_of
 from rollspace.report.page import report_page
 from rollspace.report.sheets import costs_sheet, left_out_sheet, loading_sheet, shifts_sheet, stops_sheet
 from rollspace.report.workbook import workbook
-
-__all__ = ["report_files"]
 
 
 def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:

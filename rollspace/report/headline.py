@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.checker.costs import cost_parts
 from rollspace.formats.wording import LOOSE_GAP, counted, listed
 from rollspace.plans.left_out import left_out
-from rollspace.report.costs import cost_parts
 
 
 class Figure(NamedTuple):

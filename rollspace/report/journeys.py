@@ -29,7 +29,7 @@ class Stop(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trip:
+class DrivenTrip:
     number: int
     depot: str  # its id
     load: Visit | None  # None in version 1, which has no load steps
@@ -59,7 +59,7 @@ class Journey:
     vehicle: VehicleType
     origin: Depot
     leave: float
-    trips: list[Trip]
+    trips: list[DrivenTrip]
     home: Visit | None  # None for an open route
     visits: list[Visit]  # the trips' loadings and stops, and then `home`
 
@@ -160,12 +160,12 @@ def _visits(steps: list[Step], orders: dict[str, Order], depots: dict[str, Depot
     return [*visits, Visit(end, tuple(steps[first:]), arrive, arrive, arrive)] if end else visits
 
 
-def _trips(route: PlannedRoute, visits: list[Visit], orders: dict[str, Order], origin: Depot) -> list[Trip]:
+def _trips(route: PlannedRoute, visits: list[Visit], orders: dict[str, Order], origin: Depot) -> list[DrivenTrip]:
     trips, ahead, stop_numbers = [], iter(visits), count(1)
     for number, planned in enumerate(route.trips, 1):
         load = next(ahead) if planned.load else None
         stops = [Stop(next(stop_numbers), orders[name], next(ahead)) for name in planned.orders]
         carried = set(planned.orders)
         loading = [row for row in route.loading if row.order in carried]
-        trips.append(Trip(number, load.at.id if load else origin.id, load, stops, loading))
+        trips.append(DrivenTrip(number, load.at.id if load else origin.id, load, stops, loading))
     return trips

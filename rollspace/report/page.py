@@ -10,11 +10,11 @@ from string import Template
 from pipeline.model.errors import OutputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from rollspace.checker.costs import cost_parts
 from rollspace.checker.trucks import driver_warnings
 from rollspace.formats.sheets.account import totals
 from rollspace.formats.wording import amount, counted
 from rollspace.plans.left_out import LeftOut, left_out
-from rollspace.report.costs import cost_parts
 from rollspace.report.headline import Figure, headline
 from rollspace.report.journeys import Truck
 from rollspace.report.page_data import page_data

@@ -7,7 +7,7 @@ from pipeline.model.instance import Depot, Instance, Order, Place, Span, Vehicle
 from pipeline.model.plan import Plan
 from rollspace.report.geojson import has_positions, position_of
 from rollspace.report.hours import Usage, route_hours, shift_hours
-from rollspace.report.journeys import Journey, Trip, Truck, Visit, depot_name, open_hours, window_used
+from rollspace.report.journeys import DrivenTrip, Journey, Truck, Visit, depot_name, open_hours, window_used
 from rollspace.report.outlines import outlines_around
 from rollspace.report.sheets import measures_of
 
@@ -102,7 +102,7 @@ def _route(instance: Instance, journey: Journey, rows: Rows, measures: list[str]
     }
 
 
-def _trip(trip: Trip, vehicle: VehicleType, rows: Rows, measures: list[str]) -> dict[str, Any]:
+def _trip(trip: DrivenTrip, vehicle: VehicleType, rows: Rows, measures: list[str]) -> dict[str, Any]:
     position = {stop.order.id: index for index, stop in enumerate(trip.stops)}
     held: dict[str, list[tuple[int, str | None, float]]] = {part.id: [] for part in vehicle.compartments}
     for row in sorted(trip.loading, key=lambda row: position[row.order]):

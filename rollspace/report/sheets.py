@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Step
+from rollspace.checker.costs import CostPart
 from rollspace.plans.left_out import LeftOut
 from rollspace.report.clock import moment_of, window_text
-from rollspace.report.costs import CostPart
 from rollspace.report.hours import shift_hours
-from rollspace.report.journeys import Journey, Trip, Visit, depot_name, window_used
+from rollspace.report.journeys import DrivenTrip, Journey, Visit, depot_name, window_used
 
 Value = str | float | None
 Row = dict[str, Value]
@@ -101,7 +101,7 @@ def route_cells(instance: Instance, journey: Journey) -> Row:
     return cells | {"truck": journey.route.truck, "period": journey.route.period + 1} if instance.version > 1 else cells
 
 
-def trip_cells(instance: Instance, trip: Trip) -> Row:
+def trip_cells(instance: Instance, trip: DrivenTrip) -> Row:
     return {"trip": trip.number, "depot": trip.depot} if instance.version > 1 else {}
 
 
@@ -155,7 +155,7 @@ def _visit_cells(instance: Instance, visit: Visit, earlier: tuple[Step, ...] = (
     }
 
 
-def _ticket_cells(instance: Instance, journey: Journey, trip: Trip, measures: list[str]) -> Row:
+def _ticket_cells(instance: Instance, journey: Journey, trip: DrivenTrip, measures: list[str]) -> Row:
     """What all the rows of one trip's loading share."""
     cells = route_cells(instance, journey) | trip_cells(instance, trip)
     cells |= _time_cells(instance, "leave", trip.leave if trip.load else journey.leave)
@@ -168,7 +168,7 @@ def _ticket_cells(instance: Instance, journey: Journey, trip: Trip, measures: li
     return cells
 
 
-def _loading_rows(instance: Instance, journey: Journey, trip: Trip, measures: list[str]) -> Iterator[NotedRow]:
+def _loading_rows(instance: Instance, journey: Journey, trip: DrivenTrip, measures: list[str]) -> Iterator[NotedRow]:
     ticket = _ticket_cells(instance, journey, trip, measures)
     stops = {stop.order.id: stop for stop in trip.stops}
     for compartment in journey.vehicle.compartments:

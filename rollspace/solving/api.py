@@ -1,17 +1,23 @@
-"""`rollspace.solve`."""
+"""`rollspace.solve`, and how it and the command set a solve going."""
 
+import contextlib
 import os
 import signal
 import time
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
+from actors import quick_start
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.settings import Settings
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.validate.magnitudes import refuse_huge_numbers
-from rollspace.solving.launch import launch
+from rollspace.solving.progress import Progress
 from rollspace.solving.request import Request
+
+if TYPE_CHECKING:
+    from rollspace.solving.overseer import Outcome
 
 
 def solve(
@@ -52,9 +58,41 @@ def solve(
     is saved in `out`, and then the signal takes its usual course.
     """
     options = dict(locals())  # the arguments, as nothing else is named yet
-    began, request = time.monotonic(), Request.of(**options)
+    began, request = time.monotonic(), Request.of(instance, options)
     refuse_huge_numbers(instance, Mistakes("instance"))  # a program may have changed what it read
     outcome = launch(instance, request, began)
     if outcome.signal is not None:
         signal.raise_signal(outcome.signal)
     return outcome.plan
+
+
+def launch(instance: Instance, request: Request, began: float, is_whole_process: bool = False) -> "Outcome":
+    """Ray starts first, so that it overlaps with importing numba and loading the kernels.
+
+    `began` is the moment, by `time.monotonic`, from which the time limit counts.
+    `is_whole_process` allows savings that could surprise a user's program.
+    """
+    if request.settings.method == "compact":
+        from pipeline.methods.compact.limits import refuse_version_2
+
+        refuse_version_2(instance)
+    with contextlib.ExitStack() as cleanup:
+        link = None
+        if request.uses_ray:
+            from actors.link import Link
+
+            link = cleanup.enter_context(contextlib.closing(Link(request.address, request.settings.workers)))
+
+        if is_whole_process:
+            quick_start.import_arrow_alone()
+            quick_start.import_numba_alone()
+
+        from rollspace.solving.stopwatch import Stopwatch
+
+        progress = Progress(request.progress)
+        clock = cleanup.enter_context(Stopwatch(began, progress.say))  # first, as these imports may compile a kernel
+        from rollspace.solving.overseer import Overseer
+        from rollspace.solving.results import Results
+
+        results = cleanup.enter_context(contextlib.closing(Results(instance, request, clock)))
+        return Overseer(request, results, link, clock, progress).solve()

@@ -45,9 +45,7 @@ class Checkpoint:
 
     def to_bytes(self) -> bytes:
         content = {name: value for name, value in vars(self).items() if name != "version"}
-        return json.dumps(
-            {"format": CHECKPOINT_FORMATS[self.version], **content}, default=lambda number: number.item()
-        ).encode()
+        return json.dumps({"format": CHECKPOINT_FORMATS[self.version], **content}, default=json_value).encode()
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
@@ -55,10 +53,8 @@ class Checkpoint:
             content = json.loads(path.read_bytes())
             refuse_newer_format(path, content["format"], CHECKPOINT_FORMATS[2])
             version = {name: number for number, name in CHECKPOINT_FORMATS.items()}[content["format"]]
-            names = (str(content[key]) for key in ("instance", "fingerprint", "unlocked_fingerprint"))
-            return cls(
-                next(names), next(names), next(names), list(map(str, content["files"])), content["state"], version
-            )
+            name, whole, unlocked = (str(content[key]) for key in ("instance", "fingerprint", "unlocked_fingerprint"))
+            return cls(name, whole, unlocked, list(map(str, content["files"])), content["state"], version)
         except InputError:
             raise
         except OSError as error:
@@ -104,8 +100,8 @@ def state_of(snapshot: Snapshot) -> dict[str, Any]:
     bounds = snapshot.bounds
     return {
         "best": rows(snapshot.best.routes),
-        "bounds": bounds._replace(cost=_finite(bounds.cost))._asdict(),
-        "stats": {name: _finite(value) for name, value in vars(snapshot.stats).items()},
+        "bounds": bounds._replace(cost=json_value(bounds.cost))._asdict(),
+        "stats": {name: json_value(value) for name, value in vars(snapshot.stats).items()},
         "history": [vars(milestone) for milestone in snapshot.history],
         "seconds": snapshot.seconds,
         "current": rows(snapshot.current),
@@ -127,7 +123,9 @@ def _routes(problem: Problem, rows: list[dict[str, Any]]) -> tuple[Route, ...]:
     return tuple(problem.route(row["vehicle_type"], row["stops"], row.get("loads", ())) for row in rows)
 
 
-def _finite(value: Any) -> Any:
+def json_value(value: Any) -> Any:
+    """JSON has no numpy scalars and no infinity."""
+    value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

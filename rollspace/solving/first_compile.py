@@ -13,10 +13,10 @@ from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
 from rollspace.plans.assemble import compile_timetables
-from rollspace.solving.clock import Clock
+from rollspace.solving.stopwatch import Stopwatch
 
 
-def load_kernels(settings: Settings, instance: Instance, clock: Clock, save_first_plan: Callable[[], None]) -> None:
+def load_kernels(settings: Settings, instance: Instance, clock: Stopwatch, save_first_plan: Callable[[], None]) -> None:
     toy = toy_for(instance)
     problem = Problem.of(toy)  # which needs a kernel, and so shows whether the cache is empty
     if clock.compile_seconds and available_cores() > 1:

@@ -7,7 +7,7 @@ import itertools
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pyarrow as pa
@@ -30,16 +30,8 @@ _RESULTS = (PLAN, SOL, VROOM, "report.html", "stops.csv", "loading.csv", "plan.x
 class RunFolder:
     """What was in the folder is left untouched until there is a plan to put in its place."""
 
-    def __init__(
-        self,
-        path: Path,
-        instance: Instance,
-        unlocked: Instance,
-        request: Request,
-        pool_capacity: int,
-        say: Callable[[str], None],
-    ) -> None:
-        self._path, self._request, self._say = path, request, say
+    def __init__(self, path: Path, instance: Instance, unlocked: Instance, request: Request, pool_capacity: int):
+        self._path, self._request = path, request
         self._version, whole = instance.version, fingerprint(instance)
         self._identity = (instance.name, whole, whole if unlocked is instance else fingerprint(unlocked))
         self.parts = Parts(path / COLUMNS, PartCodec(unlocked, self._identity[2]), pool_capacity)
@@ -58,9 +50,7 @@ class RunFolder:
     def resumed(self, problem: Problem) -> tuple[Snapshot, list[pa.RecordBatch]] | None:
         if not self._request.resume or self._earlier is None:
             return None
-        snapshot = self._earlier.snapshot(problem, self._path / CHECKPOINT)
-        self._say(f"Resuming the run in {self._path} after {snapshot.seconds:.0f} s.")
-        return snapshot, self.parts.read()
+        return self._earlier.snapshot(problem, self._path / CHECKPOINT), self.parts.read()
 
     def save(self, snapshot: Snapshot, files: Mapping[str, bytes]) -> list[Path]:
         """The checkpoint goes first, so that a resumed run is never behind a plan that someone has seen."""

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -33,25 +33,24 @@ class Request:
     report: bool = True
 
     @classmethod
-    def of(cls, instance: Instance, **options: Any) -> "Request":
-        """`options` are the keywords of `solve`, every one of them, and perhaps `report`."""
+    def of(cls, instance: Instance, options: Mapping[str, Any]) -> "Request":
+        """`options` hold every keyword of `solve`, and perhaps `report`. Any others are passed over."""
         if not isinstance(instance, Instance):
             raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
-        own = {each.name: options.pop(each.name) for each in fields(cls) if each.name in options}
+        own = {each.name: options[each.name] for each in fields(cls) if each.name in options}
+        chosen = {each.name: options[each.name] for each in fields(Settings)}
         workers, address, out, resume = options["workers"], own["address"], own["out"], own["resume"]
-        if options["time_limit"] is None:
-            usual = default_time_limit(instance, options["method"])
-            options["time_limit"] = math.inf if options["iterations"] else usual
-        options["workers"] = available_cores() if workers is None else workers
-        options["without"] = frozenset(_names(options["without"]))
-        settings = Settings(**options)
-        for is_wrong, mistake in (
-            (workers == 0 and address is not None, "address: 0 workers means no Ray; leave out one of the two"),
-            (resume and out is None, "resume: give the run's folder as `out`"),
-            (resume and own["overwrite"], "resume: it continues the run that overwrite would replace; choose one"),
-        ):
-            if is_wrong:
-                raise InputError(mistake)
+        if chosen["time_limit"] is None:
+            chosen["time_limit"] = math.inf if chosen["iterations"] else default_time_limit(instance, chosen["method"])
+        chosen["workers"] = available_cores() if workers is None else workers
+        chosen["without"] = frozenset(_names(chosen["without"]))
+        settings = Settings(**chosen)
+        if workers == 0 and address is not None:
+            raise InputError("address: 0 workers means no Ray; leave out one of the two")
+        if resume and out is None:
+            raise InputError("resume: give the run's folder as `out`")
+        if resume and own["overwrite"]:
+            raise InputError("resume: it continues the run that overwrite would replace; choose one")
         if settings.lp == "cbc" and settings.method != "greedy":
             from pipeline.native.cbc import require_cbc  # PuLP is slow to import
 

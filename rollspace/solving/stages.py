@@ -1,4 +1,4 @@
-"""The two places where a method can run, as the driver watches them: a thread of this process, or the master actor."""
+"""The two places where a method can run, as the overseer sees them: a thread of this process, or the master actor."""
 
 import contextlib
 import pickle
@@ -33,11 +33,9 @@ class ThreadStage:
         """Returns after `seconds`, or sooner with something new."""
         self.finished = self._ended.wait(seconds)
 
-    def snapshot(self) -> Snapshot:
-        return self._run.snapshot()
-
-    def take_fresh(self) -> list[pa.RecordBatch]:
-        return [self._run.pool.take_fresh()]
+    def news(self) -> tuple[Snapshot, list[pa.RecordBatch]]:
+        """The state of the run, and the columns that were found since the last call."""
+        return self._run.snapshot(), [self._run.pool.take_fresh()]
 
     def stop(self) -> None:
         """Asks the method to wind up."""
@@ -95,12 +93,9 @@ class RayStage:
                 self._fresh.append(message.fresh)
                 self.finished, self.error = message.finished, message.error
 
-    def snapshot(self) -> Snapshot:
-        return self._snapshot
-
-    def take_fresh(self) -> list[pa.RecordBatch]:
+    def news(self) -> tuple[Snapshot, list[pa.RecordBatch]]:
         fresh, self._fresh = self._fresh, []
-        return fresh
+        return self._snapshot, fresh
 
     def stop(self) -> None:
         self._link.send(WindUp())

@@ -5,7 +5,8 @@ import json
 import pytest
 
 import rollspace
-from rollspace.checker import driver_warnings, shifts_of
+from rollspace.checker.shifts import shifts_of
+from rollspace.checker.trucks import driver_warnings
 from rollspace.cli import main
 from rollspace.formats.plan_json import plan_from_dict, read_plan
 from support import INSTANCES

@@ -9,7 +9,7 @@ import pytest
 
 from pipeline.model.plan import Plan, PlannedRoute, Step
 from pipeline.model.presets import PRESETS
-from rollspace.checker import driver_warnings
+from rollspace.checker.trucks import driver_warnings
 from support.one_road import along_a_road
 
 MONDAY = datetime.date(2027, 1, 4)

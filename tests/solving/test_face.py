@@ -15,8 +15,8 @@ import pytest
 
 import rollspace
 from rollspace import cli
-from rollspace.solving import driver, results
-from rollspace.solving.clock import Clock
+from rollspace.solving import overseer, results
+from rollspace.solving.stopwatch import Stopwatch
 from support import INSTANCES
 from support.running import COMMAND, PATIENCE
 
@@ -149,10 +149,10 @@ def after_greedy(monkeypatch, then):
     """Puts in a method that finds greedy's plan and then calls `then(run)`."""
 
     def method(run):
-        driver.warm_up(run)
+        overseer.warm_up(run)
         then(run)
 
-    monkeypatch.setattr(driver, "run_method", method)
+    monkeypatch.setattr(overseer, "run_method", method)
 
 
 def test_a_method_that_ignores_the_clock_is_not_waited_for(monkeypatch):
@@ -196,9 +196,9 @@ def test_a_signal_reaches_the_callers_handler_after_the_save(tmp_path, monkeypat
 
 def test_only_a_real_compile_is_announced_and_left_out():
     said, kernel = [], numba.njit(lambda number: number + 1)
-    with Clock(0.0, said.append) as clock:
+    with Stopwatch(0.0, said.append) as clock:
         kernel(1)
     assert len(said) == 1 and clock.compile_seconds > 0
-    with Clock(0.0, said.append) as clock:
+    with Stopwatch(0.0, said.append) as clock:
         kernel(2)
     assert len(said) == 1 and clock.compile_seconds == 0

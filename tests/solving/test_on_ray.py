@@ -19,7 +19,7 @@ from actors.runtime import make_scratch_folder, private_environment, ray_session
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
-from rollspace.solving import driver
+from rollspace.solving import overseer
 from support import INSTANCES
 from support.running import PATIENCE, Running, rank, titled, wait_until
 
@@ -35,7 +35,7 @@ def assert_valid_and_no_worse(run, saved):
 @pytest.fixture
 def no_warm_up(monkeypatch):
     """Or a small instance could be solved before Ray is up."""
-    monkeypatch.setattr(driver, "warm_up", lambda run: False)
+    monkeypatch.setattr(overseer, "warm_up", lambda run: False)
 
 
 def test_rolling_prices_on_actors_and_its_pool_reads_back(tmp_path, no_warm_up):

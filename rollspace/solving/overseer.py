@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from actors.messages import Launch
 from actors.runtime import available_cores
@@ -16,13 +16,13 @@ from pipeline.model.plan import Plan
 from pipeline.run.crew import Crew, InlineCrew, ThreadCrew, Worker
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
-from rollspace.solving.clock import Clock
 from rollspace.solving.first_compile import load_kernels
 from rollspace.solving.interrupts import Interrupts
 from rollspace.solving.progress import Progress
 from rollspace.solving.request import Request
 from rollspace.solving.results import Results
 from rollspace.solving.stages import RayStage, Stage, ThreadStage
+from rollspace.solving.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from actors.link import Link
@@ -48,8 +48,8 @@ def method_ends_at(limit: float, now: float, seconds_to_finish: float) -> float:
     return max(limit - seconds_to_finish, min(now + min(limit, 1.0) / 2, limit + _SECONDS_OVER - seconds_to_finish))
 
 
-class Driver:
-    def __init__(self, request: Request, results: Results, link: "Link | None", clock: Clock, progress: Progress):
+class Overseer:
+    def __init__(self, request: Request, results: Results, link: "Link | None", clock: Stopwatch, progress: Progress):
         self._request, self._settings = request, request.settings
         self._results, self._link, self._clock, self._progress = results, link, clock, progress
         self._ray = None if link is None else RayStage(link, progress.say)
@@ -62,11 +62,12 @@ class Driver:
         # Where the limit leaves time for a first plan only, loading the other kernels would add to the overrun.
         is_hurried = self._clock.seconds + results.seconds_to_finish > self._settings.time_limit
         settings = replace(self._settings, method="greedy") if is_hurried else self._settings
-        load_kernels(settings, results.instance, self._clock, lambda: results.save_plain_plan(self._facts))
+        load_kernels(settings, results.instance, self._clock, results.save_plain_plan)
         if self._link is not None:  # only now, or each actor would compile the kernels for itself
             workers = None if self._request.fills_cluster else self._settings.workers
             self._link.send(Launch(pickle.dumps((results.instance, self._settings)), workers, results.pool_capacity))
-        results.prepare()
+        if results.prepare():
+            self._progress.say(f"Resuming the run in {self._request.out} after {results.snapshot.seconds:.0f} s.")
         self._method_ends_at = method_ends_at(self._settings.time_limit, self._clock.seconds, results.seconds_to_finish)
         with self._interrupts:
             try:
@@ -78,10 +79,10 @@ class Driver:
                 raise error
             self._progress.show(results.snapshot, self._clock.seconds, is_last=True)
             if error is not None:
-                results.save(self._facts)
+                results.save()
                 raise error
-            plan = results.finish(self._facts, lambda: self._interrupts.received is not None)
-        return Outcome(plan, results.files, results.savings(plan), self._interrupts.received)
+            plan = results.finish(lambda: self._interrupts.received is not None)
+        return Outcome(plan, results.files, results.start.savings(plan), self._interrupts.received)
 
     def _announce(self) -> None:
         instance, settings, request = self._results.instance, self._settings, self._request
@@ -139,7 +140,7 @@ class Driver:
         if self._request.has_tasks:
             crew = ThreadCrew(results.problem, settings, self._threads)
         run = Run(results.problem, settings, crew, self._seconds_left, results.snapshot_at(self._clock.seconds))
-        columns, own_routes = results.columns, results.starting_routes()
+        columns, own_routes = results.columns, results.start.routes(results.problem)
 
         def begin(run: Run) -> bool | None:
             run.offer(own_routes)
@@ -155,7 +156,10 @@ class Driver:
         asked_at, yielded = math.inf, False
         while True:
             stage.wait(_SECONDS_BETWEEN_LOOKS)
-            self._results.note(stage.snapshot(), stage.take_fresh())
+            self._results.note(*stage.news())
+            if isinstance(stage, RayStage) and stage.traffic is not None:
+                start = {"workers": stage.workers, "ray_start_seconds": self._ray_start_seconds}
+                self._results.facts |= start | stage.traffic.to_stats()
             if stage.finished:
                 return yielded
             has_plan = bool(self._results.snapshot.best.routes) or isinstance(stage, RayStage)
@@ -172,7 +176,7 @@ class Driver:
     def _report(self) -> None:
         self._progress.show(self._results.snapshot, self._clock.seconds)
         if not self._must_stop:
-            self._results.save_if_due(self._facts, self._seconds_left)
+            self._results.save_if_due(self._seconds_left)
             self._results.look_ahead(lambda: not self._must_stop)
 
     @property
@@ -194,17 +198,3 @@ class Driver:
     @property
     def _is_over(self) -> bool:
         return self._must_stop or self._results.snapshot.bounds.optimal
-
-    def _facts(self) -> dict[str, Any]:
-        settings, ray = self._settings, self._ray
-        facts = {
-            "seconds": self._clock.seconds,
-            "compile_seconds": self._clock.compile_seconds,
-            "method": settings.method,
-            "seed": settings.seed,
-            "workers": settings.workers,
-            "time_limit": settings.time_limit,
-        }
-        if ray is not None and ray.traffic is not None:
-            facts |= {"workers": ray.workers, "ray_start_seconds": self._ray_start_seconds, **ray.traffic.to_stats()}
-        return facts

@@ -10,7 +10,7 @@ from numba.core import event
 _COMPILE = "numba:compile"  # not sent for a kernel that is loaded from the cache
 
 
-class Clock(event.Listener):
+class Stopwatch(event.Listener):
     def __init__(self, began: float, say: Callable[[str], None]) -> None:
         self._began, self._say = began, say
         self._depth = 0  # a kernel's callees are compiled inside its own compile; numba's lock keeps threads apart
