@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pipeline.model.instance import Instance, Order, VehicleType
 from pipeline.model.margin import usable_windows
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Step, Unserved
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 from rollspace.checker.shifts import Shift
 
 _NOISE = 1e-7
@@ -27,7 +27,7 @@ class FleetFound(NamedTuple):
 
 def plan_of(instance: Instance, tours: Sequence[Tour]) -> Plan:
     """Valid or not; that is for the checker to say."""
-    roads, orders = Roads(instance), {order.id: order for order in instance.orders}
+    roads, orders = Legs(instance), {order.id: order for order in instance.orders}
     routes, cost = [], 0.0
     driving: Counter[tuple[str, int]] = Counter()
     for number, tour in enumerate(tours, 1):
@@ -50,7 +50,7 @@ def plan_of(instance: Instance, tours: Sequence[Tour]) -> Plan:
     return Plan(instance.name, cost, distance, len(trucks), tuple(routes), unserved, version=instance.version)
 
 
-def _timeline(roads: Roads, orders: dict[str, Order], tour: Tour) -> tuple[Step, ...]:
+def _timeline(roads: Legs, orders: dict[str, Order], tour: Tour) -> tuple[Step, ...]:
     """Where the span is limited the truck leaves as late as it can, which makes the span shortest."""
     early, late = roads.instance.periods_of(tour.vehicle)[tour.period]
     if math.isfinite(roads.instance.driver_of(tour.vehicle).max_span):
@@ -60,7 +60,7 @@ def _timeline(roads: Roads, orders: dict[str, Order], tour: Tour) -> tuple[Step,
     return tuple(_leaving_at(early, roads, orders, tour)[0])
 
 
-def _leaving_at(now: float, roads: Roads, orders: dict[str, Order], tour: Tour) -> tuple[list[Step], bool]:
+def _leaving_at(now: float, roads: Legs, orders: dict[str, Order], tour: Tour) -> tuple[list[Step], bool]:
     """The earliest timetable from then on, and whether it keeps every window and the period."""
     instance, steps, on_time = roads.instance, [], True
     here, end = instance.ends_of(tour.vehicle)

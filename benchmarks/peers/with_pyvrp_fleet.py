@@ -16,7 +16,7 @@ from benchmarks.peers.fleet_plan import FleetFound, Tour, compartments_for
 from benchmarks.peers.model import CannotModelError
 from pipeline.model.instance import Driver, Instance, Span, VehicleType
 from pipeline.model.margin import usable_windows
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 
 _SCALES = (1, 10, 60, 100, 1000)
 _LARGEST = 2e6  # of a scaled leg; beyond this PyVRP's penalties are too weak
@@ -74,7 +74,7 @@ def _tour(model: FleetModel, route: pyvrp.Route) -> Tour:
 def build_model(instance: Instance) -> FleetModel:
     """The places are the depots, the orders, and one at no distance from any, where open routes end."""
     _refuse_other_rules(instance)
-    roads, depots = Roads(instance), instance.all_depots
+    roads, depots = Legs(instance), instance.all_depots
     distance, duration = _matrices(roads)
     service = np.array([*(stop.service for stop in roads.stops), 0.0])
     rates = list(dict.fromkeys((each.cost_per_distance, each.cost_per_hour) for each in instance.vehicle_types))
@@ -190,7 +190,7 @@ def _sums_decide(instance: Instance) -> bool:
     )
 
 
-def _matrices(roads: Roads) -> tuple[np.ndarray, np.ndarray]:
+def _matrices(roads: Legs) -> tuple[np.ndarray, np.ndarray]:
     places = range(len(roads.stops))
     legs = np.array([np.array([roads.leg(origin, target) for target in places]) for origin in places])
     if np.isinf(legs).any():

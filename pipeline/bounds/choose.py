@@ -18,10 +18,8 @@ from pipeline.rules.cost import LeastCosts
 from pipeline.rules.objective import Objective, rounding_error
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
+from pipeline.run.thresholds import BRANCHED_ORDERS, ROOT_AND_WALKS_ORDERS, ROOT_ORDERS, WALKED_ORDERS
 
-# Beyond these numbers of orders, a relaxation is not priced to the end in a share of a run.
-_MOST_FOR_WALKS, _MOST_FOR_TREE_AFTER_WALKS = 1200, 150
-_MOST_FOR_ROOT, _MOST_FOR_ROOT_BEFORE_WALKS = 600, 250
 _ASCENT_BYTES_AN_ARC = 48
 _DEAR_VEHICLE = 0.5  # of a route's driving
 
@@ -80,7 +78,7 @@ def _steps(run: Run) -> Iterator[None]:
     distance = _DistanceBounds(run)
     guess = distance.ascend()
     yield
-    has_walks = guess is not None and problem.orders <= _MOST_FOR_WALKS and problem.allows("priced walks")
+    has_walks = guess is not None and problem.orders <= WALKED_ORDERS and problem.allows("priced walks")
     prover = None
     # The walks bound the distance, which says all of the cost only if every vehicle costs the same.
     if not (has_walks and distance.has_one_price) and _root_suits(run, has_walks):
@@ -92,8 +90,8 @@ def _steps(run: Run) -> Iterator[None]:
 
 
 def _root_suits(run: Run, has_walks: bool) -> bool:
-    most = _MOST_FOR_ROOT_BEFORE_WALKS if has_walks else _MOST_FOR_ROOT
-    return run.problem.orders <= most and run.problem.allows("fleet bound") and root_covers(run.problem, run.best)
+    most = ROOT_AND_WALKS_ORDERS if has_walks else ROOT_ORDERS
+    return run.problem.orders <= most and run.problem.allows("priced root") and root_covers(run.problem, run.best)
 
 
 class _DistanceBounds:
@@ -121,9 +119,7 @@ class _DistanceBounds:
     def walk(self, guess: np.ndarray) -> Iterator[None]:
         """The priced walks and, on a small problem, the tree. That starts anew whenever the aim changes."""
         run, problem = self._run, self._run.problem
-        has_tree = (
-            self.has_one_price and problem.orders <= _MOST_FOR_TREE_AFTER_WALKS and root_covers(problem, run.best)
-        )
+        has_tree = self.has_one_price and problem.orders <= BRANCHED_ORDERS and root_covers(problem, run.best)
         walks = WalkBound(run, self._aim(), np.append(guess[0] - self._least.route, guess[1:]) / self._least.distance)
         for lines in walks.climb(is_last=not has_tree):
             self._prove(lines)

@@ -36,7 +36,7 @@ def price_root(run: Run, guess: np.ndarray | None) -> Generator[None, None, Prov
     problem, unserved = run.problem, run.best.unserved
     objective, efforts = Objective(problem, run.best, penalises=False), (pricing.RELAXED_QUICK, pricing.RELAXED_EXACT)
     proof = Proof([_root(problem, run.best)], objective, efforts, Relaxation(), pricing.NEIGHBOURS)
-    if problem.allows("priced relaxation"):  # with no trips to cut paths short, labels start with less to tell apart
+    if problem.allows("loose root"):  # with no trips to cut paths short, labels start with less to tell apart
         proof = proof._replace(relaxation=first_relaxation(problem), near=_FEW_NEIGHBOURS)
     prover = Prover(run, proof, run.prove)
 

@@ -24,10 +24,9 @@ from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
+from pipeline.run.thresholds import ELEMENTARY_ORDERS, EXACT_ORDERS
 
-MOST_ORDERS = 1000  # beyond this, the arrays of one pricing round outlast any deadline and prove nothing
-_MOST_ELEMENTARY = 10  # up to this many orders, labels always remember every stop and test loading
-_MOST_SETS = 30_000  # they also do where loading is more than one sum, and at most so many sets are light enough
+_MOST_SETS = 30_000  # that are light enough: up to here labels are elementary too, if loading is more than one sum
 _LOAD_STEPS = 1000
 _MOST_POOL_COLUMNS = 30_000
 
@@ -38,7 +37,7 @@ def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None
     prove_quick_bounds(run)
     if problem.orders == 0 or not problem.fleet.count.any():
         run.prove_optimal()
-    if deadline.passed or run.bounds.optimal or problem.orders > MOST_ORDERS or not problem.allows("exact"):
+    if deadline.passed or run.bounds.optimal or problem.orders > EXACT_ORDERS or not problem.allows("exact"):
         return
     small = _suits_elementary_labels(problem)
     memory, neighbours = memory or PricerMemory(problem.cargo, run.settings), problem.orders if small else NEIGHBOURS
@@ -58,7 +57,7 @@ def solve_exact(run: Run, deadline: Deadline, memory: PricerMemory | None = None
 
 def _suits_elementary_labels(problem: Problem) -> bool:
     """The relaxation keeps one sum of the loading. Where more binds, it can be whole vehicles short of the optimum."""
-    if problem.orders <= _MOST_ELEMENTARY:
+    if problem.orders <= ELEMENTARY_ORDERS:
         return True
     has_one_sum = problem.cargo.limit.shape[1] == 1 and not problem.cargo.needs_packing.any()
     if has_one_sum or problem.has_trips or problem.orders > MOST_NEIGHBOURS:
@@ -89,7 +88,7 @@ def _known_columns(run: Run) -> Paths:
 
 def _efforts(run: Run, small: bool) -> tuple[Effort, ...]:
     if small:
-        quick = route_efforts(run.settings)[:1] if run.problem.orders > _MOST_ELEMENTARY else ()
+        quick = route_efforts(run.settings)[:1] if run.problem.orders > ELEMENTARY_ORDERS else ()
         return *quick, pricing.ELEMENTARY_EXACT
     if not run.settings.uses("aggressive-dominance"):
         return (pricing.RELAXED_EXACT,)
@@ -101,5 +100,5 @@ def serve_by_pricing(run: Run, deadline: Deadline) -> None:
 
     Where roads are missing, an order may be reached only through a chain of others, which insertion cannot build.
     """
-    if run.problem.orders <= MOST_ORDERS:
+    if run.problem.orders <= EXACT_ORDERS:
         solve_exact(run, Deadline(deadline.left, lambda: deadline.passed or not run.best.unserved))

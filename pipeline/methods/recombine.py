@@ -23,6 +23,7 @@ from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
+from pipeline.run.thresholds import WIDE_ORDERS
 
 _PRICING_ROUNDS = 8
 _MIP_COLUMNS = 2000
@@ -30,7 +31,6 @@ _MIP_NODES = 100
 _FRESH_AN_ORDER = 5
 _EXACT_LABELS = 40_000_000
 _PAIRS_A_SECOND = 2500  # of orders: a wide region's time grows with its square
-_WIDE_ORDERS = 100
 _LABELS_A_PAIR, _LEAST_WIDE_LABELS = 280, 3_000_000  # its dive could go back and forth for ever
 
 
@@ -127,7 +127,7 @@ class RegionTask:
 
 
 def is_one_wide_region(problem: Problem, seconds: float) -> bool:
-    return problem.orders <= _WIDE_ORDERS or problem.orders**2 <= _PAIRS_A_SECOND * seconds
+    return problem.orders <= WIDE_ORDERS or problem.orders**2 <= _PAIRS_A_SECOND * seconds
 
 
 def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, seconds: float) -> RegionTask:
@@ -140,8 +140,8 @@ def wide_region(problem: Problem, routes: tuple[Route, ...], anchor: int, second
     if not is_one_wide_region(problem, seconds):
         nearest = [routes[index] for index in nearest_routes(problem, routes, routes[anchor].stops)]
         sizes = np.cumsum([len(route.stops) for route in nearest])
-        routes = tuple(nearest[: max(1, int(np.count_nonzero(sizes <= _WIDE_ORDERS)))])
-        left_out &= set(problem.nearest_stops(nearest[0].stops[0], _WIDE_ORDERS).tolist())
+        routes = tuple(nearest[: max(1, int(np.count_nonzero(sizes <= WIDE_ORDERS)))])
+        left_out &= set(problem.nearest_stops(nearest[0].stops[0], WIDE_ORDERS).tolist())
     return RegionTask(routes, spare, seconds, tuple(sorted(left_out)), Depth.WIDE)
 
 

@@ -106,7 +106,7 @@ class Pricer:
         paths = self._paths(found)
         if effort.proves:
             self._missed[paths.tails, paths.heads] = True
-        return Priced(paths, least, proven, labels)
+        return Priced(paths, least, proven and not deadline.passed, labels)
 
     def narrow(
         self, prices: Prices, is_open: np.ndarray, gap: float, most_labels: int, deadline: Deadline
@@ -121,7 +121,8 @@ class Pricer:
             if labeling.complete and most_labels:
                 listed.append((graph, labeling.paths_within(gap, most_labels)))
             most_labels, labels = most_labels if labeling.complete else 0, labels + labeling.labels
-        return promising, self._paths(listed).cheapest_by_set(self.problem) if most_labels else None, labels
+        is_listed = most_labels and not deadline.passed
+        return promising, self._paths(listed).cheapest_by_set(self.problem) if is_listed else None, labels
 
     def refuse(self, kind: int, stops: Sequence[int]) -> None:
         """Tells the labels of a trip that does not load, which their own packer could not decide."""
@@ -143,6 +144,8 @@ class Pricer:
             raise ValueError(f"a label has room for {MOST_LABEL_CUTS} subset-row cuts")
         room = Room(self._memory.store, self.problem.cargo, self._memory.packer, effort.cells, effort.most_labels)
         for kind in self._kinds:
+            if deadline.passed:  # with thousands of kinds, even their graphs take long
+                return
             graph = self._graph(kind, Relaxation() if effort.elementary else self.relaxation)
             start_cost = float(self.problem.fleet.opening_costs[kind] - prices.vehicle[kind])
             usable, cost = self._open_arcs(graph, is_open[kind], prices, effort)

@@ -13,13 +13,14 @@ from pipeline.master.tree import Tree
 from pipeline.pricing.paths import Paths
 from pipeline.proof.tactics import ProvingByList
 from pipeline.run.crew import Deadline
+from pipeline.run.thresholds import PROVABLE_ORDERS
 
 # Gaps are shares of the LP's driving. With a wide one nearly every arc would stay, which takes long to find out.
 _WIDEST_GAP = 0.04
 _MANY_WALKS, _WIDEST_GAP_FOR_WALKS = 250_000, 0.013  # completion bounds cost far more for each step of the gap
 _NARROWING_STEP = 0.75  # arcs are fixed again once the gap has shrunk to this share
 _LISTING_LABELS = (400_000, 5_000_000)  # between these, a listing may cost a few exact rounds
-_TRIAL_GAPS, _MOST_ORDERS_FOR_TRIALS, _TRIAL_NODES = (0.012, 0.025), 50, 30
+_TRIAL_GAPS, _TRIAL_NODES = (0.012, 0.025), 30
 
 
 class Fixer:
@@ -65,11 +66,7 @@ class Fixer:
         Where few plans load, dives end in routes that do not, and a list holds only those that do.
         """
         run, before = self._run, self._run.best
-        if (
-            self._has_tried_lists
-            or not run.settings.uses("enumeration")
-            or run.problem.orders > _MOST_ORDERS_FOR_TRIALS
-        ):
+        if self._has_tried_lists or not run.settings.uses("enumeration") or run.problem.orders > PROVABLE_ORDERS:
             return False
         self._has_tried_lists = True
         for share in _TRIAL_GAPS:

@@ -35,8 +35,8 @@ HOLDS_UNDER = {
     "simple bounds": _VERSION_2,
     "dual ascent": _VERSION_1 | Rule.LAW,
     "priced walks": _VERSION_1 | Rule.LAW,
-    "priced relaxation": _VERSION_1,
-    "fleet bound": _VERSION_2,
+    "loose root": _VERSION_1,
+    "priced root": _VERSION_2,
     "capacity cuts": _VERSION_2 & ~Rule.TRIPS,  # an arc between two stops may pass a loading
     "guessed duals": _VERSION_2 & ~Rule.TRIPS & ~Rule.PERIODS,
     "subset-row cuts": _VERSION_2,

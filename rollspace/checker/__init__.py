@@ -12,7 +12,7 @@ from rollspace.checker.driving import clock_faults, driving_faults
 from rollspace.checker.hours import hours_faults
 from rollspace.checker.itinerary import Itinerary
 from rollspace.checker.loading import LoadingRules
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 from rollspace.checker.trips import trip_faults
 from rollspace.checker.trucks import routes_by_truck
 from rollspace.formats.plan_json import plan_from_dict
@@ -24,7 +24,7 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
     """Every rule that the plan breaks, one sentence each. A dict that is not shaped as a plan raises `InputError`."""
     if not isinstance(plan, Plan):
         plan = plan_from_dict(plan)
-    roads, loading = Roads(instance), LoadingRules(instance)
+    roads, loading = Legs(instance), LoadingRules(instance)
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
     trucks = routes_by_truck(plan)
     faults: list[str] = []
@@ -65,7 +65,7 @@ def _served(route: PlannedRoute) -> list[str]:
     return [str(step.order) for step in route.timeline if step.kind == "service"]
 
 
-def _sequence_faults(route: PlannedRoute, roads: Roads) -> Iterator[str]:
+def _sequence_faults(route: PlannedRoute, roads: Legs) -> Iterator[str]:
     served = _served(route)
     if not served:
         yield "it serves no order"

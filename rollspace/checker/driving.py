@@ -8,7 +8,7 @@ from pipeline.model.instance import Instance, Order, Span
 from pipeline.model.margin import usable_windows
 from pipeline.model.plan import Step
 from rollspace.checker.itinerary import Itinerary
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 from rollspace.checker.shifts import TOLERANCE
 
 KINDS = ("drive", "service", "load", "rest", "wait", "break")
@@ -46,7 +46,7 @@ def driving_faults(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
             yield from _stop_faults(instance, itinerary, leg.target, leg.stop)
 
 
-def _leg_faults(roads: Roads, origin: int, target: int, drives: Sequence[Step]) -> Iterator[str]:
+def _leg_faults(roads: Legs, origin: int, target: int, drives: Sequence[Step]) -> Iterator[str]:
     label = f"from {roads.name(origin)} to {roads.name(target)}"
     length, minutes = roads.leg(origin, target)
     pieces = [(step.distance or 0.0, step.end - step.start) for step in drives]

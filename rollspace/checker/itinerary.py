@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipeline.model.instance import VehicleType
 from pipeline.model.plan import Step
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 from rollspace.formats.wording import moment
 
 
@@ -18,7 +18,7 @@ class Passage(NamedTuple):
 
 
 class Itinerary:
-    def __init__(self, roads: Roads, vehicle: VehicleType, timeline: Sequence[Step]) -> None:
+    def __init__(self, roads: Legs, vehicle: VehicleType, timeline: Sequence[Step]) -> None:
         self.roads, self.timeline = roads, timeline
         start, end = roads.instance.ends_of(vehicle)
         self.is_open = end is None

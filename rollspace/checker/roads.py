@@ -6,7 +6,7 @@ from pipeline.model.instance import EARTH_RADIUS, Depot, Instance, Order, Place
 from pipeline.model.plan import Step
 
 
-class Roads:
+class Legs:
     """Legs worked out one at a time from the instance as written, so no matrix is ever built."""
 
     def __init__(self, instance: Instance) -> None:

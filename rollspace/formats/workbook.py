@@ -51,7 +51,7 @@ class _UnsizedSheet(ReadOnlyWorksheet):
         pass
 
 
-class _Reader(ExcelReader):
+class _WorkbookReader(ExcelReader):
     def read_worksheets(self) -> None:
         for entry, part in self.parser.find_sheets():
             if "chartsheet" not in part.Type:
@@ -72,7 +72,7 @@ def read_workbook(
         # An open file rather than a path, since openpyxl would judge a path by its ending.
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
-            reader = _Reader(file, read_only=True, data_only=True, keep_links=False)
+            reader = _WorkbookReader(file, read_only=True, data_only=True, keep_links=False)
             if sum(part.file_size for part in reader.archive.infolist()) > MAX_FILE_BYTES:
                 mistakes.stop("", f"unpacked, it is over the limit of {MAX_FILE_BYTES // 10**6} MB a file; split it")
             reader.read()
@@ -162,7 +162,7 @@ def _padded(value: float, shape: str) -> float:
     return number
 
 
-def _marks(rows: list[Row], xml: bytes, reader: _Reader, mistakes: Mistakes) -> Marks:
+def _marks(rows: list[Row], xml: bytes, reader: _WorkbookReader, mistakes: Mistakes) -> Marks:
     """Finds what openpyxl's streaming mode leaves out, and fills the merged cells of `rows`."""
     if match := UNCALCULATED.search(xml):
         mistakes.stop(f"cell {match[1].decode()}", NEVER_CALCULATED)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance, Span
 from rollspace.formats.mistakes import Mistakes, shown
-from rollspace.formats.sheets.clock import DAY
 from rollspace.formats.sheets.languages import fold
-from rollspace.formats.sheets.windows import overlaps
+from rollspace.formats.sheets.windows.clock import DAY
+from rollspace.formats.sheets.windows.times import overlaps
 from rollspace.formats.wording import moment
 from rollspace.own_plans.draft import Draft, Stamp
 from rollspace.own_plans.times import SLACKS, Bookings, read_bookings

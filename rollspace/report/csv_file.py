@@ -6,13 +6,13 @@ import math
 import re
 from functools import lru_cache
 
-from rollspace.report.sheets import Sheet, Value
+from rollspace.report.sheets import Listing, Value
 
 # Opened with another separator, a file has a new cell after each semicolon, tab or line break, quoted or not.
 _FORMULA_START = re.compile(r'^(?=\s*[=+@-])|(?:;|(?<=\S) *[\t\r\n]+)(?=[\s"]*[=+@-])')
 
 
-def as_csv(sheet: Sheet) -> bytes:
+def as_csv(sheet: Listing) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, sheet.columns))

@@ -32,7 +32,7 @@ DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date", "load_date"
 TIME_COLUMNS = ("start", "end", "arrive", "leave", "deliver", "load_start", "load_end")
 
 
-class Sheet(NamedTuple):
+class Listing(NamedTuple):
     columns: list[str]
     rows: list[list[Value]]
     own_columns: tuple[str, ...]  # the others are notes, and may have any other heading
@@ -40,7 +40,7 @@ class Sheet(NamedTuple):
 
 def _sheet(
     first: Sequence[str], rows: Iterable[NotedRow], orders: Iterable[Order] = (), later: Sequence[str] = ()
-) -> Sheet:
+) -> Listing:
     """The first columns, one for each of the orders' notes, and the later ones. A row may hold cells to spare."""
     taken, headings = {column.lower() for column in (*first, *later)}, {}
     for note in dict.fromkeys(note for order in orders for note in order.notes):
@@ -50,27 +50,27 @@ def _sheet(
         taken.add(heading.strip().lower())
         headings[note] = heading
     cells = [[*map(row.get, first), *map(notes.get, headings), *map(row.get, later)] for row, notes in rows]
-    return Sheet([*first, *headings.values(), *later], cells, (*first, *later))
+    return Listing([*first, *headings.values(), *later], cells, (*first, *later))
 
 
-def stops_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
+def stops_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     rows = (row for journey in journeys for row in _stop_rows(instance, journey))
     return _sheet(_STOP_COLUMNS, rows, instance.orders, _LATER_STOP_COLUMNS if instance.version > 1 else ())
 
 
-def loading_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
+def loading_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     measures = measures_of(instance)
     later = [*_LATER_LOADING_COLUMNS, *(f"{what}_{name}" for name in measures for what in ("item", "trip", "limit"))]
     rows = (row for each in journeys for trip in each.trips for row in _loading_rows(instance, each, trip, measures))
     return _sheet(_LOADING_COLUMNS, rows, instance.orders, later if instance.version > 1 else ())
 
 
-def left_out_sheet(instance: Instance, rows: list[LeftOut], with_prizes: bool = False) -> Sheet:
+def left_out_sheet(instance: Instance, rows: list[LeftOut], with_prizes: bool = False) -> Listing:
     noted = ((_order_cells(order) | {"reason": reason}, order.notes) for order, reason in rows)
     return _sheet(("order", "name", "quantity", "reason", *["prize"] * with_prizes), noted, instance.orders)
 
 
-def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
+def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     rows: list[NotedRow] = []
     for journey in journeys:
         for number, (start, end, usages) in enumerate(
@@ -84,9 +84,9 @@ def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Sheet:
     return _sheet(list(dict.fromkeys([*_SHIFT_COLUMNS, *(column for row, _ in rows for column in row)])), rows)
 
 
-def costs_sheet(parts: list[CostPart]) -> Sheet:
+def costs_sheet(parts: list[CostPart]) -> Listing:
     columns = ("part", "for", "cost")
-    return Sheet(list(columns), [[name, basis, round(cost, 2)] for name, basis, cost in parts], columns)
+    return Listing(list(columns), [[name, basis, round(cost, 2)] for name, basis, cost in parts], columns)
 
 
 def measures_of(instance: Instance) -> list[str]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from html import escape
 
 from rollspace.formats.cells import column_letter
-from rollspace.report.sheets import DATE_COLUMNS, TIME_COLUMNS, Sheet, Value
+from rollspace.report.sheets import DATE_COLUMNS, TIME_COLUMNS, Listing, Value
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
@@ -35,7 +35,7 @@ _NOT_IN_XML = r"\x00-\x08\x0b-\x1f\ufffe\uffff"  # with the carriage return, whi
 _ESCAPED = re.compile(rf"[{_NOT_IN_XML}]|_(?=x[0-9A-Fa-f]{{4}}[_{_NOT_IN_XML}])")
 
 
-def workbook(sheets: Mapping[str, Sheet]) -> bytes:
+def workbook(sheets: Mapping[str, Listing]) -> bytes:
     numbered = list(enumerate(sheets, 1))
     kinds = {"workbook.xml": "sheet.main", "styles.xml": "styles"}
     kinds |= {f"worksheets/sheet{number}.xml": "worksheet" for number, _ in numbered}
@@ -72,7 +72,7 @@ def _relations(links: list[tuple[str, str]]) -> str:
     return f'<Relationships xmlns="{_PACKAGE}/relationships">{"".join(entries)}</Relationships>'
 
 
-def _worksheet(sheet: Sheet) -> str:
+def _worksheet(sheet: Listing) -> str:
     letters = [column_letter(index) for index in range(len(sheet.columns))]
     known = dict.fromkeys(DATE_COLUMNS, _DATE) | dict.fromkeys(TIME_COLUMNS, _TIME)
     styles = [known.get(name, 0) if name in sheet.own_columns else 0 for name in sheet.columns]

@@ -17,10 +17,11 @@ from pipeline.model.solution import Bounds
 from pipeline.rules.problem import Problem
 from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
+from pipeline.run.thresholds import PLAIN_ORDERS
 from pipeline.search.greedy import plain
-from rollspace.formats.benchmarks.sol import sol_text
 from rollspace.checker import check
 from rollspace.checker.trucks import driver_warnings
+from rollspace.formats.benchmarks.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text
 from rollspace.own_plans.starting import Start
 from rollspace.plans.assemble import Assembler
@@ -119,7 +120,7 @@ class Results:
     def save_plain_plan(self) -> None:
         """Something to look at while the kernels are compiled. The solve itself does not start from it."""
         is_new = not (self._request.resume or self._request.start_from)
-        if self._folder and is_new and len(self.instance.orders) <= plain.MOST_ORDERS:
+        if self._folder and is_new and len(self.instance.orders) <= PLAIN_ORDERS:
             self.prepare()
             best = self.problem.solution(plain.plain_routes(self.problem))
             if not best.missing_routes:

@@ -13,6 +13,7 @@ from pipeline.model.solution import Route
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
+from pipeline.run.thresholds import PRICED_KINDS
 from pipeline.search.leases import Leases
 from pipeline.search.regions import Region, absent_stops, whole_region
 from pipeline.search.tasks.part import Searched, Slice
@@ -33,6 +34,7 @@ class Budget:
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
         fleet = run.problem.fleet
         self.has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
+        self.can_price = run.problem.allows("pricing") and fleet.depots.size <= PRICED_KINDS
         self.refits = Refits(run.problem, self.rng)
         self._visits = np.zeros(run.problem.orders + 1)
         self._leg, self._leg_at = 0.0, -math.inf

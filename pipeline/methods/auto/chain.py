@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 
+from pipeline.methods.auto.assignment import Assignment, Routes
 from pipeline.methods.auto.budget import Budget
-from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.stages import fewest_vehicles
 from pipeline.search.tasks.anneal import AnnealTask
 from pipeline.search.tasks.part import Searched
@@ -40,7 +40,7 @@ class Chain:
         if best.unserved < own.unserved or price(best.routes) < price(own.routes):
             self.restart(best.routes)
 
-    def on_lease(self, task: RegionTask, is_better: Judge = lambda old, new: True) -> Job:
+    def on_lease(self, task: RegionTask, is_better: Judge = lambda old, new: True) -> Assignment:
         """For a task on a region that `leases` has just lent."""
         leases, old = self.leases, task.region.routes
         self.out += 1
@@ -57,7 +57,7 @@ class Chain:
             if self._budget.iterations or self._run.seconds >= self._next_offer:
                 self.offer()
 
-        return Job(task, take)
+        return Assignment(task, take)
 
     def offer(self) -> None:
         """Shows the chain's plan to the run. That takes time by the plan's size, so it is done seldom on large ones."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from pipeline.methods.auto.assignment import Assignment
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain
-from pipeline.methods.auto.jobs import Job
 from pipeline.methods.auto.rounds import COOLED_BY, Rounds
 from pipeline.methods.auto.stages import COLD, HOT
 from pipeline.run.thresholds import REGION_ORDERS
@@ -24,7 +24,7 @@ _ROUTE_REMOVED, _MOST_REMOVED = 0.75, 35  # of long routes, up to this share: sh
 _FEW_WORKERS = 4
 
 
-def cooling_job(budget: Budget, chain: Chain, rounds: Rounds, began_at: float) -> Job | None:
+def next_cooling(budget: Budget, chain: Chain, rounds: Rounds, began_at: float) -> Assignment | None:
     """`began_at` is the round's progress when the squeezing ended. None if no region is free."""
     region = _lease(budget, chain)
     if region is None:

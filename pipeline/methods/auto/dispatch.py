@@ -8,11 +8,11 @@ from collections import Counter
 from concurrent.futures import FIRST_COMPLETED, Future
 from typing import Any, NamedTuple
 
+from pipeline.methods.auto.assignment import Assignment
 from pipeline.methods.auto.bounding import Bounding
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain
-from pipeline.methods.auto.cooling import cooling_job
-from pipeline.methods.auto.jobs import Job
+from pipeline.methods.auto.cooling import next_cooling
 from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.rounds import COOLED_BY, SQUEEZED_BY, Rounds
 from pipeline.methods.auto.side_work import Claim, SideWork
@@ -24,7 +24,7 @@ _GRACE = 0.3  # seconds past the deadline for the master's last results
 
 
 class _Started(NamedTuple):
-    job: Job
+    assignment: Assignment
     claim: Claim | None
     worker: int
     began: float
@@ -40,7 +40,7 @@ class Dispatcher:
         self._chain, self._rounds = Chain(budget), Rounds(budget, several=self._cools)
         self._polishing = Polishing(budget, self._chain)
         self._side_work = SideWork(budget, self._polishing, self._run.settings.uses("master") and not search_only)
-        self._bounding = Bounding(budget, is_wanted=not search_only)
+        self._bounding = Bounding(budget, is_wanted=budget.can_price and not search_only)
         self._begin_round()
 
     def dispatch(self, until_steps: float = math.inf, until_spent: float = 1.0) -> None:
@@ -53,7 +53,7 @@ class Dispatcher:
                     break
             self._finish(budget.wait(self._started, FIRST_COMPLETED, 0.1))
         while self._started:
-            is_searching = all(each.job.is_search for each in self._started.values())
+            is_searching = all(each.assignment.is_search for each in self._started.values())
             done = budget.wait(self._started, FIRST_COMPLETED, LONGEST_CHAIN if is_searching else _GRACE)
             if not done and run.deadline.passed:
                 break
@@ -87,39 +87,41 @@ class Dispatcher:
         has_regions_to_spare = run.problem.orders >= 3 * run.crew.size * REGION_ORDERS and not self._squeezing.is_on
         if idle or run.crew.size == 1 or not has_regions_to_spare or run.deadline.left < 2 * LONGEST_CHAIN:
             return idle
-        return [each.worker for each in self._started.values() if each.job.is_search and queues[each.worker] == 1]
+        return [
+            each.worker for each in self._started.values() if each.assignment.is_search and queues[each.worker] == 1
+        ]
 
     def _start(self, worker: int) -> bool:
         self._move_on()
-        began, (job, claim) = self._run.seconds, self._next_job(worker)
-        if job:
-            self._started[self._run.crew.submit(worker, job.task)] = _Started(job, claim, worker, began)
-        return job is not None
+        began, (assignment, claim) = self._run.seconds, self._next_job(worker)
+        if assignment:
+            self._started[self._run.crew.submit(worker, assignment.task)] = _Started(assignment, claim, worker, began)
+        return assignment is not None
 
-    def _next_job(self, worker: int) -> tuple[Job | None, Claim | None]:
+    def _next_job(self, worker: int) -> tuple[Assignment | None, Claim | None]:
         if self._bounding.is_due(worker, self._is_polishing):
-            return Job(self._bounding.task(), self._bounding.take, is_search=False), None
+            return Assignment(self._bounding.task(), self._bounding.take, is_search=False), None
         if due := self._side_work.due(self._is_polishing):
             return due
         if self._is_polishing:
-            return self._polishing.next_job(), None
+            return self._polishing.next_assignment(), None
         if self._squeezing.wants_worker():
             self._cooling_from = self._rounds.progress
-            return self._squeezing.next_job(), None
-        return cooling_job(self._budget, self._chain, self._rounds, self._cooling_from), None
+            return self._squeezing.next_assignment(), None
+        return next_cooling(self._budget, self._chain, self._rounds, self._cooling_from), None
 
     def _finish(self, done: set[Future[Any]]) -> None:
         for future in done:
-            job, claim, _, began = self._started.pop(future)
+            assignment, claim, _, began = self._started.pop(future)
             cost, steps_before = self._run.seconds - began, self._run.stats.steps
-            has_improved, steps = bool(job.take(future)), self._run.stats.steps - steps_before
+            has_improved, steps = bool(assignment.take(future)), self._run.stats.steps - steps_before
             if self._budget.iterations:  # work is then counted in chains
                 cost = max(1.0, steps / self._chain_steps) if claim else 1.0
             if claim:
                 claim.settle(cost, has_improved)
                 if has_improved:
                     self._chain.follow_leap()
-            elif job.is_search:
+            elif assignment.is_search:
                 self._chain_steps = max(steps, self._run.problem.orders)
                 for each in self._side_work.claims:
                     each.earn(cost)

@@ -7,7 +7,7 @@ from pipeline.methods.auto.dispatch import Dispatcher
 from pipeline.methods.exact import solve_exact
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
-from pipeline.run.thresholds import PROVABLE_ORDERS, SURELY_PROVEN_ORDERS
+from pipeline.run.thresholds import ELEMENTARY_ORDERS, PRICED_KINDS, PROVABLE_ORDERS
 
 _PROOF_SHARE = 0.5  # of the time left
 _STEPS_BEFORE_A_PROOF = 60  # times the square of the orders
@@ -30,8 +30,9 @@ def solve_auto(run: Run, starting: bool) -> None:
     """`starting`: while Ray starts, so only work that can be handed over at short notice."""
     orders, settings = run.problem.orders, run.settings
     # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
-    provable = SURELY_PROVEN_ORDERS if settings.iterations else PROVABLE_ORDERS
-    if orders <= provable and run.problem.allows("exact") and settings.uses("bound") and settings.uses("master"):
+    provable = ELEMENTARY_ORDERS if settings.iterations else PROVABLE_ORDERS
+    is_small = orders <= provable and run.problem.fleet.depots.size <= PRICED_KINDS
+    if is_small and run.problem.allows("exact") and settings.uses("bound") and settings.uses("master"):
         prove(run, starting, _PROOF_SHARE)
     search(run, starting)
 

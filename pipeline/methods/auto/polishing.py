@@ -4,9 +4,9 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 
+from pipeline.methods.auto.assignment import Assignment, Routes
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain
-from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.stages import COLD, HOT
 from pipeline.run.thresholds import POLISHED_ORDERS, RECOMBINED_ORDERS, WHOLE_ORDERS
 from pipeline.search.regions import Region, whole_region
@@ -29,18 +29,18 @@ class Polishing:
         self._wanderer = budget.run.current  # where hot chains go on from: the end of the last one, good or not
         self._steps = float(min(_LAST_CHAIN, _FIRST_CHAIN + self._run.stats.steps / (4 * budget.problem.orders)))
 
-    def next_job(self) -> Job | None:
+    def next_assignment(self) -> Assignment | None:
         """None if no region is free."""
         return self._on_whole_plan() if self._budget.problem.orders <= WHOLE_ORDERS else self._on_region()
 
-    def squeeze(self) -> Job:
+    def squeeze(self) -> Assignment:
         """Another try at a route less on a small plan."""
         budget, routes = self._budget, self._run.best.routes
         effort = budget.slice(LONGEST_CHAIN, _SQUEEZE_STEPS * budget.problem.orders)
         task = SqueezeTask(whole_region(budget.problem, routes), effort, budget.leg, len(routes) - 1)
-        return Job(task, partial(self._take, task, False))
+        return Assignment(task, partial(self._take, task, False))
 
-    def refit(self) -> Job | None:
+    def refit(self) -> Assignment | None:
         """A long try at other trucks for the whole plan."""
         budget, best = self._budget, self._run.best
         region = whole_region(budget.problem, best.routes)
@@ -53,18 +53,18 @@ class Polishing:
         )
         effort = budget.slice(seconds, steps, budget.spent + _LONG_TRY_SHARE)
         task = RefitTask(region, effort, budget.leg, Cooling(HOT / 2, 2 * COLD), refit)
-        return Job(task, partial(self._take, task, False))
+        return Assignment(task, partial(self._take, task, False))
 
-    def _on_whole_plan(self) -> Job:
+    def _on_whole_plan(self) -> Assignment:
         problem, best, is_hot = self._budget.problem, self._run.best, self._budget.rng.random() < _HOT_CHANCE
         wanderer = problem.solution(self._wanderer)
         is_comparable = wanderer.rank[:2] <= best.rank[:2] and 0 < len(wanderer.routes) <= len(best.routes)
         region = whole_region(problem, (wanderer if is_hot and is_comparable else best).routes)
         task = self._short_chain(region, is_hot, self._steps)
         self._steps = min(_LAST_CHAIN, _CHAIN_GROWTH * self._steps)
-        return Job(task, partial(self._take, task, is_hot))
+        return Assignment(task, partial(self._take, task, is_hot))
 
-    def _on_region(self) -> Job | None:
+    def _on_region(self) -> Assignment | None:
         budget, chain, workers = self._budget, self._chain, self._run.crew.size
         chain.follow_best()
         routes = len(chain.leases)

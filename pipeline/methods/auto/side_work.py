@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
+from pipeline.methods.auto.assignment import Assignment, Routes
 from pipeline.methods.auto.budget import Budget
-from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.stages import fewest_vehicles
 from pipeline.methods.recombine import Recombined, RecombineTask, RegionTask, is_one_wide_region, wide_region
@@ -25,9 +25,9 @@ _SERVING_STEPS = 300  # an order
 
 @dataclass
 class Claim:
-    """A kind of job's claim on the workers' time. It doubles when the job improves the plan, and else shrinks."""
+    """One kind of work's claim on the workers' time. It doubles when the work improves the plan, and else shrinks."""
 
-    next_job: Callable[[], Job | None]  # None if it has no aim
+    next_assignment: Callable[[], Assignment | None]  # None if it has no aim
     share: float
     waits_for_polishing: bool = True  # as the long chain would undo its work
     credit: float = 0.0  # seconds, or with an iteration limit chains
@@ -50,7 +50,7 @@ class SideWork:
         has_trucks = problem.fleet.truck_costs.any()
         if (has_trucks or budget.has_mix_to_choose) and problem.orders <= SQUEEZED_ORDERS:
             self.claims.append(Claim(polishing.refit, _MOST_SHARE if has_trucks else 0.1, waits_for_polishing=False))
-        if not (uses_master and problem.allows("pricing")):
+        if not (uses_master and budget.can_price):
             return
         if problem.has_trips and not budget.iterations:
             is_whole = is_one_wide_region(problem, _WIDE_SHARE * budget.total_seconds)
@@ -59,46 +59,48 @@ class SideWork:
         if problem.orders <= RECOMBINED_ORDERS:
             self.claims += [Claim(partial(self._recombine, False), 0.12), Claim(partial(self._recombine, True), 0.03)]
 
-    def due(self, is_polishing: bool) -> tuple[Job, Claim] | None:
+    def due(self, is_polishing: bool) -> tuple[Assignment, Claim] | None:
         for claim in self.claims if self._run.best.routes else ():
             has_turn = not claim.is_busy and claim.credit > 0.5 * claim.last_cost
             if has_turn and (is_polishing or not claim.waits_for_polishing):
-                if job := claim.next_job():
+                if assignment := claim.next_assignment():
                     claim.is_busy = True
-                    return job, claim
+                    return assignment, claim
                 claim.credit = 0.0  # looking for an aim takes time too
         return None
 
-    def _squeeze(self) -> Job | None:
+    def _squeeze(self) -> Assignment | None:
         routes = self._run.best.routes
         return self._polishing.squeeze() if len(routes) > fewest_vehicles(self._budget, routes) else None
 
-    def _serve(self) -> Job | None:
+    def _serve(self) -> Assignment | None:
         budget, best = self._budget, self._run.best
         if not (best.unserved and len(absent_stops(budget.problem, best.routes))):
             return None
         region = budget.around_unserved(REGION_ORDERS)
         task = ServeTask(region, budget.slice(LONGEST_CHAIN, _SERVING_STEPS * len(region.stops)), budget.leg)
-        return Job(task, lambda future: budget.offer_change(region.routes, budget.routes_of(future, region.routes)))
+        return Assignment(
+            task, lambda future: budget.offer_change(region.routes, budget.routes_of(future, region.routes))
+        )
 
-    def _wide_region(self) -> Job:
+    def _wide_region(self) -> Assignment:
         budget, routes = self._budget, self._run.best.routes
         seconds = min(self._run.deadline.left, _WIDE_SHARE * budget.total_seconds)
         task = wide_region(budget.problem, routes, int(budget.rng.integers(len(routes))), seconds)
-        return Job(task, partial(self._take, task.routes, "region"), is_search=False)
+        return Assignment(task, partial(self._take, task.routes, "region"), is_search=False)
 
-    def _two_routes(self) -> Job:
+    def _two_routes(self) -> Assignment:
         best = self._run.best.routes
         region = self._budget.leases(best).lease(2)
         task = RegionTask(
             region.routes if region else best[:2], self._run.problem.spare_vehicles(best), self._seconds()
         )
-        return Job(task, partial(self._take, task.routes, "region"), is_search=False)
+        return Assignment(task, partial(self._take, task.routes, "region"), is_search=False)
 
-    def _recombine(self, prices: bool) -> Job:
+    def _recombine(self, prices: bool) -> Assignment:
         run = self._run
         task = RecombineTask(run.best, to_batch(run.pool.routes()[-_RECOMBINED_COLUMNS:], ""), self._seconds(), prices)
-        return Job(task, partial(self._take, run.best.routes, "pricing"), is_search=False)
+        return Assignment(task, partial(self._take, run.best.routes, "pricing"), is_search=False)
 
     def _seconds(self) -> float:
         """Short at first, or a long run would stand still in its early rounds. With no clock, tasks count nodes."""

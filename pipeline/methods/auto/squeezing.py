@@ -4,9 +4,9 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 
+from pipeline.methods.auto.assignment import Assignment, Routes
 from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.chain import Chain
-from pipeline.methods.auto.jobs import Job, Routes
 from pipeline.methods.auto.rounds import SQUEEZED_BY, Rounds
 from pipeline.methods.auto.stages import COLD, HOT
 from pipeline.run.thresholds import SQUEEZED_ORDERS, WHOLE_ORDERS
@@ -43,7 +43,7 @@ class Squeezing:
         is_crowded = self._problem.orders > SQUEEZED_ORDERS and needed > routes
         return self.is_on and (not is_crowded or self._budget.rng.random() * needed < routes)
 
-    def next_job(self) -> Job | None:
+    def next_assignment(self) -> Assignment | None:
         """None if no region is free."""
         budget, chain = self._budget, self._chain
         is_regional = self._problem.orders > WHOLE_ORDERS and not self._has_trucks
@@ -55,7 +55,9 @@ class Squeezing:
         if region is None:
             return None
         task = (refits and self._refit(region, is_lent)) or self._squeeze(region, squeezes)
-        return chain.on_lease(task, partial(self._judge, task)) if is_lent else Job(task, partial(self._take, task))
+        return (
+            chain.on_lease(task, partial(self._judge, task)) if is_lent else Assignment(task, partial(self._take, task))
+        )
 
     def _lease(self, refits: bool, is_regional: bool) -> Region | None:
         budget, leases = self._budget, self._chain.leases

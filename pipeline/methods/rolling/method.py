@@ -4,12 +4,13 @@ from pipeline.master.cluster_source import ClusterSource
 from pipeline.master.heuristic import Allowance, branch_and_price
 from pipeline.methods.recombine import promising_columns
 from pipeline.methods.rolling.easing import Easing
-from pipeline.methods.rolling.regions import MOST_EXACT, Regions
+from pipeline.methods.rolling.regions import Regions
 from pipeline.methods.rolling.shedding import Shedding
 from pipeline.pricing.clusters import fixed_clusters, rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.run.crew import Deadline
 from pipeline.run.state import Run
+from pipeline.run.thresholds import ROLLED_EXACT_ORDERS
 
 _PASS = Allowance(stages=3, root_rounds=150, node_rounds=8, detours=1, nodes=20, mip_columns=3000, mip_nodes=200)
 _LEAST_PASS_SHARE, _MOST_PASS_SHARE = 0.04, 0.2  # of the time left, for the master over all orders
@@ -39,7 +40,7 @@ def solve_rolling(run: Run, deadline: Deadline) -> None:
         run.pool.add(promising_columns(master, columns).routes(problem), "pricing")
         eases = run.best.trucks > _FEW_TRUCKS and easing.is_worth_trying()
         exhausted = regions.improve(deadline, Deadline(max(_REGION_SHARE * deadline.left, 3.0)), cheaply=eases)
-        if exhausted and problem.orders > MOST_EXACT and easing.is_worth_trying():
+        if exhausted and problem.orders > ROLLED_EXACT_ORDERS and easing.is_worth_trying():
             easing.ease(deadline, Deadline(_EASING_SHARE * deadline.left))
             exhausted = False
         idle = idle + 1 if exhausted and run.best is before and not shedding.is_worth_trying() else 0

@@ -12,6 +12,7 @@ from pipeline.pricing.clusters import nearest_routes
 from pipeline.run.crew import Deadline
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
+from pipeline.run.thresholds import ROLLED_EXACT_ORDERS, ROLLED_ORDERS
 
 # Each step up is taken only when the smaller regions give nothing: a region's routes, out of how many nearest,
 # and how hard it is worked.
@@ -31,7 +32,6 @@ _STEPS = (
     (6, 5, Depth.CAREFUL),
 )
 _CHEAP_STEPS = 3
-_MOST_ORDERS, MOST_EXACT = 120, 45
 _LONGEST_TASK, _LONGEST_WIDE_TASK = 15.0, 60.0  # seconds
 _MOST_UNSERVED = 15
 
@@ -83,7 +83,10 @@ class Regions:
             neighbours = self._neighbours_of(routes, anchor)[:reach]
             for others in itertools.combinations(neighbours, min(size - 1, len(neighbours))):
                 region = tuple(routes[index] for index in (anchor, *others))
-                if len(_stops(region, ())) <= (MOST_EXACT if depth == Depth.EXACT else _MOST_ORDERS) or size == 1:
+                if (
+                    len(_stops(region, ())) <= (ROLLED_EXACT_ORDERS if depth == Depth.EXACT else ROLLED_ORDERS)
+                    or size == 1
+                ):
                     yield region, (), depth
 
     def _neighbours_of(self, routes: tuple[Route, ...], anchor: int) -> list[int]:

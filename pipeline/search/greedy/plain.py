@@ -11,7 +11,6 @@ from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 
-MOST_ORDERS = 150
 _MOST_ALONE = 30  # ways to give a stop a route of its own
 _FULL_AFTER = 600  # refused spots, since a stop last found one
 

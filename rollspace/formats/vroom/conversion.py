@@ -23,7 +23,7 @@ from pipeline.model.instance import (
 )
 from rollspace.formats.mistakes import DEPOT_LIMIT, Mistakes
 from rollspace.formats.validate.coherence import check_references
-from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, read_problem
+from rollspace.formats.vroom.problem import Site, VroomJob, VroomKind, VroomProblem, VroomVehicle, read_problem
 from rollspace.formats.vroom.tariff import Tariff, prizes_of, tariff_of
 
 DAY = 86_400
@@ -31,7 +31,7 @@ TIMESTAMPS = (10**9, 10**10)  # seconds in this range are taken for Unix times, 
 
 
 @dataclass(frozen=True)
-class Clock:
+class VroomClock:
     origin: float  # VROOM's second at which day 0 begins
     hours: Span  # in seconds; no useful route leaves them
 
@@ -54,7 +54,7 @@ def is_vroom(document: object) -> bool:
 def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Instance:
     problem = read_problem(document, mistakes)
     tariff, clock = tariff_of(problem, mistakes), _clock(problem)
-    fleet: dict[Kind, list[Vehicle]] = defaultdict(list)
+    fleet: dict[VroomKind, list[VroomVehicle]] = defaultdict(list)
     for vehicle in problem.vehicles:
         fleet[vehicle.kind].append(vehicle)
     ends = [kind.start for kind in fleet] + [kind.end for kind in fleet if kind.end]
@@ -85,7 +85,7 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
     return instance
 
 
-def _named(groups: list[list[Vehicle]]) -> dict[str, list[Vehicle]]:
+def _named(groups: list[list[VroomVehicle]]) -> dict[str, list[VroomVehicle]]:
     """Each group of equal vehicles under the id of its type. VROOM lets two vehicles have the same id."""
     named, taken = {}, Counter[str]()
     for own in groups:
@@ -95,7 +95,7 @@ def _named(groups: list[list[Vehicle]]) -> dict[str, list[Vehicle]]:
     return named
 
 
-def _clock(problem: VroomProblem) -> Clock:
+def _clock(problem: VroomProblem) -> VroomClock:
     """VROOM's time has no end. No route needs to go further from the openings of the windows than its own length."""
     longest = problem.durations.max(axis=0, initial=0)
     reach = longest.max(initial=0) + sum(longest[job.site.row] + job.setup + job.service for job in problem.jobs)
@@ -104,7 +104,7 @@ def _clock(problem: VroomProblem) -> Clock:
     first = min(max(0.0, min(openings) - reach) if span is None else span[0] for span in shifts)
     last = min(max(openings) + reach, max(math.inf if span is None else span[1] for span in shifts))
     origin = first // DAY * DAY if TIMESTAMPS[0] <= first < TIMESTAMPS[1] else 0.0
-    return Clock(float(origin), (float(first), float(last)))
+    return VroomClock(float(origin), (float(first), float(last)))
 
 
 def _depot_id(site: Site | None) -> str:
@@ -136,7 +136,9 @@ def _further(amounts: tuple[float, ...]) -> dict[str, float]:
     return {f"amount {number}": value for number, value in enumerate(amounts[1:], 2)}
 
 
-def _vehicle_type(name: str, own: list[Vehicle], problem: VroomProblem, tariff: Tariff, clock: Clock) -> VehicleType:
+def _vehicle_type(
+    name: str, own: list[VroomVehicle], problem: VroomProblem, tariff: Tariff, clock: VroomClock
+) -> VehicleType:
     kind = own[0].kind
     capacity = kind.capacity[0] if kind.capacity else 1.0
     max_distance = math.inf if problem.distances is None else kind.max_distance / 1000
@@ -160,7 +162,7 @@ def _vehicle_type(name: str, own: list[Vehicle], problem: VroomProblem, tariff: 
     )
 
 
-def _order(job: Job, place: Place, prize: float | None, clock: Clock, counts_tasks: bool) -> Order:
+def _order(job: VroomJob, place: Place, prize: float | None, clock: VroomClock, counts_tasks: bool) -> Order:
     amounts = _further(job.delivery) | ({"tasks": 1.0} if counts_tasks else {})
     return Order(
         id=str(job.id),

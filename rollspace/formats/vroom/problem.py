@@ -39,7 +39,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Job:
+class VroomJob:
     id: int
     description: str | None
     site: Site
@@ -56,7 +56,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Kind:
+class VroomKind:
     """All that a vehicle has besides its id and description."""
 
     start: Site | None
@@ -74,16 +74,16 @@ class Kind:
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class VroomVehicle:
     id: int
     description: str | None
-    kind: Kind
+    kind: VroomKind
 
 
 @dataclass(frozen=True, eq=False)
 class VroomProblem:
-    vehicles: tuple[Vehicle, ...]
-    jobs: tuple[Job, ...]
+    vehicles: tuple[VroomVehicle, ...]
+    jobs: tuple[VroomJob, ...]
     durations: np.ndarray  # at the vehicles' speed
     distances: np.ndarray | None
     costs: np.ndarray | None
@@ -164,7 +164,7 @@ def _matrices(top: Fields, profiles: set[str]) -> tuple[np.ndarray, np.ndarray |
     return found["durations"], found.get("distances"), found.get("costs")
 
 
-def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> Vehicle:
+def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> VroomVehicle:
     if fields.get("breaks"):
         fields.fault(f'"breaks" at set times are not supported; {REMOVE.replace(" it", " them")}')
     if not any(map(fields.has, ("start", "start_index", "end", "end_index"))):
@@ -172,7 +172,7 @@ def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> Vehic
     start, end = (
         _site(fields, key, size) if fields.has(key) or fields.has(f"{key}_index") else None for key in ("start", "end")
     )
-    kind = Kind(
+    kind = VroomKind(
         start=start,
         end=end,
         capacity=_amounts(fields, "capacity", dimensions),
@@ -186,16 +186,16 @@ def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> Vehic
         per_km=costs.number("per_km"),
         per_task_hour=costs.number("per_task_hour"),
     )
-    return Vehicle(_id(fields), fields.text("description"), kind)
+    return VroomVehicle(_id(fields), fields.text("description"), kind)
 
 
-def _job(fields: Fields, size: int, dimensions: int, types: set[str]) -> Job:
+def _job(fields: Fields, size: int, dimensions: int, types: set[str]) -> VroomJob:
     if any(fields.sequence("pickup")):
         fields.fault(f'"pickup" is not supported, since every load here comes from a depot; {REMOVE}')
     for key in ("service_per_type", "setup_per_type"):
         if types.intersection(fields.child(key, None).values):
             fields.fault(f'"{key}" is not supported; give one time for all vehicles')
-    return Job(
+    return VroomJob(
         id=_id(fields),
         description=fields.text("description"),
         site=_site(fields, "location", size),
@@ -248,7 +248,7 @@ def _window(value: Any, fields: Fields) -> Span:
     return 0.0, 0.0
 
 
-def _refuse_shared_setups(jobs: tuple[Job, ...], vehicles: tuple[Vehicle, ...], mistakes: Mistakes) -> None:
+def _refuse_shared_setups(jobs: tuple[VroomJob, ...], vehicles: tuple[VroomVehicle, ...], mistakes: Mistakes) -> None:
     """VROOM skips a setup when the vehicle is already there. Anywhere else it is part of the service."""
     users = Counter(job.site.row for job in jobs)
     users.update(vehicle.kind.start.row for vehicle in vehicles if vehicle.kind.start)

@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan, PlannedRoute
-from rollspace.formats.vroom.problem import Job, Kind, Site, Vehicle, VroomProblem, pace
+from rollspace.formats.vroom.problem import Site, VroomJob, VroomKind, VroomProblem, VroomVehicle, pace
 from rollspace.formats.vroom.tariff import HOUR, KILOMETRE
 
 TOTALS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
@@ -42,7 +42,7 @@ def vroom_solution_text(instance: Instance, plan: Plan) -> str | None:
 
 
 def _route(
-    problem: VroomProblem, vehicle: Vehicle, jobs: list[Job], route: PlannedRoute, origin: float
+    problem: VroomProblem, vehicle: VroomVehicle, jobs: list[VroomJob], route: PlannedRoute, origin: float
 ) -> dict[str, Any]:
     kind = vehicle.kind
     sites = [kind.start, *(job.site for job in jobs), kind.end]
@@ -77,7 +77,7 @@ def _route(
     }
 
 
-def _cost(problem: VroomProblem, kind: Kind, sites: Sequence[Site | None], work: float) -> int:
+def _cost(problem: VroomProblem, kind: VroomKind, sites: Sequence[Site | None], work: float) -> int:
     """VROOM drops the fractions of the legs' cost and of the jobs'. In a problem with windows it rounds the legs'."""
     has_windows = any(job.windows for job in problem.jobs) or any(each.kind.window for each in problem.vehicles)
     seconds, metres = _so_far(problem.durations, sites)[-1], _so_far(problem.distances, sites)[-1]
@@ -104,16 +104,16 @@ def _so_far(matrix: np.ndarray | None, sites: Sequence[Site | None]) -> list[flo
     return list(itertools.accumulate(legs, initial=0.0))
 
 
-def _sum(problem: VroomProblem, jobs: Sequence[Job]) -> list[int]:
+def _sum(problem: VroomProblem, jobs: Sequence[VroomJob]) -> list[int]:
     return [round(sum(job.delivery[index] for job in jobs)) for index in range(len(problem.vehicles[0].kind.capacity))]
 
 
-def _loads(problem: VroomProblem, jobs: Sequence[Job]) -> dict[str, list[int]]:
+def _loads(problem: VroomProblem, jobs: Sequence[VroomJob]) -> dict[str, list[int]]:
     total = _sum(problem, jobs)
     return {"delivery": total, "amount": total, "pickup": [0] * len(total)} if total else {}
 
 
-def _described(thing: Job | Vehicle) -> dict[str, str]:
+def _described(thing: VroomJob | VroomVehicle) -> dict[str, str]:
     return {} if thing.description is None else {"description": thing.description}
 
 

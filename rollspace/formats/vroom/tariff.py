@@ -7,7 +7,7 @@ import numpy as np
 
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.validate.magnitudes import LARGEST_COST
-from rollspace.formats.vroom.problem import NO_SERVER, REMOVE, Kind, VroomProblem
+from rollspace.formats.vroom.problem import NO_SERVER, REMOVE, VroomKind, VroomProblem
 
 HOUR, KILOMETRE = 3600, 1000
 OWN_UNITS = "plan.vroom.json is in this file's own terms"
@@ -16,7 +16,7 @@ OWN_UNITS = "plan.vroom.json is in this file's own terms"
 @dataclass(frozen=True, eq=False)
 class Tariff:
     distance: np.ndarray  # kilometres where the costs allow; otherwise what a leg is paid by
-    rates: dict[Kind, tuple[float, float]]  # for distance, and for an hour of work
+    rates: dict[VroomKind, tuple[float, float]]  # for distance, and for an hour of work
     is_km: bool = False
     overpaid: float = 0.0  # for an hour of service, beyond VROOM's price; the same on every vehicle
 
@@ -50,7 +50,7 @@ def tariff_of(problem: VroomProblem, mistakes: Mistakes) -> Tariff:
     return tariff
 
 
-def _by_the_hour(problem: VroomProblem, kinds: list[Kind], has_service: bool) -> Tariff | None:
+def _by_the_hour(problem: VroomProblem, kinds: list[VroomKind], has_service: bool) -> Tariff | None:
     """All work at the price of driving. What that adds to a job must not depend on the vehicle that serves it."""
     overpaid = {kind.per_hour - kind.per_task_hour if has_service else 0.0 for kind in kinds}
     if len(overpaid) > 1:
@@ -60,7 +60,7 @@ def _by_the_hour(problem: VroomProblem, kinds: list[Kind], has_service: bool) ->
     return Tariff(distance, rates, problem.distances is not None, overpaid.pop())
 
 
-def _blended(problem: VroomProblem, hourly: dict[Kind, float]) -> Tariff | None:
+def _blended(problem: VroomProblem, hourly: dict[VroomKind, float]) -> Tariff | None:
     """All work at the price of service. One blend of seconds and metres has to price the rest of every leg."""
     rates = {kind: ((kind.per_hour - paid) / HOUR, kind.per_km / KILOMETRE) for kind, paid in hourly.items()}
     if any(a_second < 0 for a_second, _ in rates.values()):

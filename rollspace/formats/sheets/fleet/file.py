@@ -31,7 +31,7 @@ MOST_BYTES = 10_000_000  # TOML is parsed slowly, and no fleet needs a hundredth
 
 
 @dataclass(frozen=True)
-class Fleet:
+class FleetFile:
     instance: Instance  # without orders, and without matrices
     settings: SheetSettings
     roads: RoadFiles | None
@@ -45,7 +45,7 @@ class Fleet:
         return list(dict.fromkeys(name for vehicle in self.instance.vehicle_types for name in vehicle.limits))
 
 
-def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
+def read_fleet(path: Path, mistakes: Mistakes) -> FleetFile:
     file = open_text(path)
     if path.stat().st_size > MOST_BYTES:
         mistakes.stop("", f"more than the limit of {MOST_BYTES // 10**6} MB for a fleet file; check that it is the one")
@@ -69,7 +69,7 @@ def read_fleet(path: Path, mistakes: Mistakes) -> Fleet:
         legs = reader.speed(travel)
     instance = reader.instance(top, start=start, horizon=horizon, travel=legs, orders=(), source_format="sheet")
     roads = read_road_files(travel, path.parent) if metric == "matrix" else None
-    return Fleet(instance, settings, roads, top.flag("one_category_per_compartment"), metric, text, version)
+    return FleetFile(instance, settings, roads, top.flag("one_category_per_compartment"), metric, text, version)
 
 
 def _limited(document: dict[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from rollspace.formats.mistakes import shown
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.languages import fold, headings, key_of, words
 from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS, folded
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column
@@ -35,7 +35,7 @@ def is_heading_of(name: str, heading: str) -> bool:
     return key_of(heading) in _KEYS[name]
 
 
-def _signs_of(measure: str, fleet: Fleet) -> list[Callable[[str], bool]]:
+def _signs_of(measure: str, fleet: FleetFile) -> list[Callable[[str], bool]]:
     """From the most telling: its name, its unit as in "Weight (kg)", and a bare word for what it measures."""
     kind = measure_of(measure)
     is_alone = [measure_of(name) for name in (*fleet.measures, fleet.instance.load_unit)].count(kind) == 1

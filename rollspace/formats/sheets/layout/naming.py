@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.languages import key_of, words
 from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.body import body_rows, is_remark
@@ -23,7 +23,7 @@ from rollspace.formats.validate.coherence import ruled_categories
 _SAMPLED = 300  # filled cells of a column
 
 
-def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fleet, mistakes: Mistakes) -> Sheet:
+def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: FleetFile, mistakes: Mistakes) -> Sheet:
     scores = [(vocabulary.header_score(row), len(vocabulary.candidates(row))) for row in rows[:HEADER_WITHIN]]
     if max(scores, default=(0, 0)) < (0, 2):
         mistakes.stop(
@@ -88,7 +88,7 @@ def _without_order_date(sheet: Sheet, columns: dict[int, Meaning]) -> dict[int, 
     return others if others and all(is_dated) else columns
 
 
-def _needed(fleet: Fleet) -> list[str]:
+def _needed(fleet: FleetFile) -> list[str]:
     category = ["category"] * fleet.one_category_per_compartment
     return ["order", "quantity", *COORDINATES.get(fleet.metric or "", ()), *category]
 

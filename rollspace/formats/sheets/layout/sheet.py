@@ -9,7 +9,7 @@ from typing import TypeVar
 from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, Spot, shown
 from rollspace.formats.numbers import BadCell
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.layout.columns import Vocabulary
 from rollspace.formats.sheets.units import split_heading
 from rollspace.formats.table import Table
@@ -39,7 +39,7 @@ class Sheet(Spot):
     samples: list[list[str]]  # some of each column's filled cells
     vocabulary: Vocabulary
     table: Table
-    fleet: Fleet
+    fleet: FleetFile
     mistakes: Mistakes
     rows: list["SheetRow"] = field(default_factory=list)  # those that hold orders
     columns: dict[str, int] = field(default_factory=dict)

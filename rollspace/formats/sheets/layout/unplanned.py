@@ -7,7 +7,7 @@ from functools import cache
 
 from rollspace.formats.cells import cell_text
 from rollspace.formats.numbers import readings
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.languages import fold, headings, key_of, word_list, words
 from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.sheet import Sheet, as_note
@@ -77,7 +77,7 @@ def is_collection(heading: str) -> bool:
     return _says(heading, _COLLECT, "goods place")
 
 
-def collected(heading: str, cells: Collection[str], fleet: Fleet) -> set[str]:
+def collected(heading: str, cells: Collection[str], fleet: FleetFile) -> set[str]:
     """Those of a column's cells that surely speak of goods to be collected."""
     deliveries = {text for text in cells if key_of(text) in _words("deliver")}
     stated = {text for text in cells if not _is_nothing(text)} - deliveries
@@ -100,7 +100,7 @@ def _are_vehicles(cells: set[str]) -> bool:
     return any(key_of(text) in _words("vehicles") for text in cells)
 
 
-def _at_depot(cells: set[str], fleet: Fleet) -> set[str]:
+def _at_depot(cells: set[str], fleet: FleetFile) -> set[str]:
     """To some programs, every delivery begins with a pickup at the depot."""
     depots = fleet.instance.all_depots
     facts = (fact for depot in depots for fact in (depot.id, depot.place.name, depot.place.lat, depot.place.lon))

@@ -5,7 +5,7 @@ from pathlib import Path
 from pipeline.model.instance import Order
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Row
 from rollspace.formats.mistakes import CATEGORY_LIMIT, ORDER_LIMIT, Limit, Mistakes
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.layout.columns import Vocabulary
 from rollspace.formats.sheets.layout.naming import lay_out
 from rollspace.formats.sheets.layout.sheet import Sheet
@@ -39,7 +39,7 @@ class _EarlyCount:
             self.mistakes.stop_beyond(limit, len(seen) - SPARE_ROWS)
 
 
-def open_sheet(path: Path, fleet: Fleet, mistakes: Mistakes) -> Sheet:
+def open_sheet(path: Path, fleet: FleetFile, mistakes: Mistakes) -> Sheet:
     settings = fleet.settings
     vocabulary = Vocabulary(settings.columns, settings.notes)
     table = open_table(

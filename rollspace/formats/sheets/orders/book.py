@@ -9,7 +9,7 @@ from typing import Any
 from pipeline.model.instance import Item, Order, Place
 from rollspace.formats.cells import Cell, PaddedNumber, cell_text, column_letter
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.layout.columns import folded
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
@@ -19,7 +19,7 @@ from rollspace.formats.validate.coherence import ruled_categories
 
 
 @dataclass
-class _Draft:
+class OrderRows:
     """An order as far as its rows have been read."""
 
     rows: list[SheetRow] = field(default_factory=list)
@@ -37,7 +37,7 @@ class OrderBook:
     def __init__(self, sheet: Sheet, windows: RowWindows) -> None:
         self.merged_into, self.notes = sheet.table.marks.merged_into, sheet.notes
         self.sheet, self.fleet, self.amounts, self.windows = sheet, sheet.fleet, Amounts(sheet), windows
-        self.drafts: dict[str, _Draft] = {}
+        self.drafts: dict[str, OrderRows] = {}
         self.ruled = ruled_categories(self.fleet.instance)
         self.spellings = {_category_key(name): name for name in sorted(self.ruled)}
 
@@ -45,7 +45,7 @@ class OrderBook:
         if not row.text("order"):
             row.fault_in("order", 'is empty; give each row its order, or begin a remark with "# "')
             return
-        draft = self.drafts.setdefault(row.read("order", cell_text) or f"row {row.number}", _Draft())
+        draft = self.drafts.setdefault(row.read("order", cell_text) or f"row {row.number}", OrderRows())
         facts: dict[str, Any] = {"name": row.text("name") or None, "service": row.read("service", self.amounts.service)}
         facts |= {name: row.read(name, partial(self.amounts.coordinate, name)) for name in ("lat", "lon", "x", "y")}
         windows = self.windows.of(row)
@@ -71,7 +71,7 @@ class OrderBook:
                 cure = "make them agree, leave it empty, or give this row another order id"
                 row.fault_in(name, f"differs from {source.text(name)} in row {source.number} of the same order; {cure}")
 
-    def _shares_load(self, row: SheetRow, draft: _Draft) -> bool:
+    def _shares_load(self, row: SheetRow, draft: OrderRows) -> bool:
         """A quantity in a cell that is merged over several rows is one item."""
         top = self.merged_into.get((row.number, self.sheet.columns["quantity"]))
         if top is None or not row.text("quantity"):
@@ -110,7 +110,7 @@ class OrderBook:
     def orders(self) -> tuple[Order, ...]:
         return tuple(self._order(name, draft) for name, draft in self.drafts.items())
 
-    def _order(self, name: str, draft: _Draft) -> Order:
+    def _order(self, name: str, draft: OrderRows) -> Order:
         for metric, pair in COORDINATES.items():
             given = [key for key in pair if any(row.text(key) for row in draft.rows)]
             for key in pair if given or metric == self.fleet.metric else ():
@@ -149,7 +149,7 @@ def _category_key(name: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", folded(name))
 
 
-def _needs(cell: Cell, fleet: Fleet) -> tuple[str, ...]:
+def _needs(cell: Cell, fleet: FleetFile) -> tuple[str, ...]:
     """Skills with commas between them, in the fleet file's spelling."""
     skills = {folded(name): name for vehicle in fleet.instance.vehicle_types for name in vehicle.skills}
     text = cell_text(cell)

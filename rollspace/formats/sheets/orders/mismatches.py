@@ -5,7 +5,7 @@ import statistics
 
 from pipeline.model.instance import Instance
 from rollspace.formats.mistakes import Mistakes, near_match, shown
-from rollspace.formats.sheets.fleet.file import Fleet
+from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.languages import fold
 from rollspace.formats.validate.coherence import ordered_categories, ruled_categories
 from rollspace.formats.wording import amount, listed
@@ -13,7 +13,7 @@ from rollspace.formats.wording import amount, listed
 _GROUPED = re.compile(r"\b(capacity|fixed_cost|route_cost|kg|lb|max_\w+)\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\de])")
 
 
-def check_thousands(instance: Instance, fleet: Fleet, mistakes: Mistakes) -> None:
+def check_thousands(instance: Instance, fleet: FleetFile, mistakes: Mistakes) -> None:
     """In TOML 36.000 is thirty-six. The orders show whether that was meant."""
     loads = [order.quantity for order in instance.orders]
     largest = max(vehicle.capacity for vehicle in instance.vehicle_types)
@@ -30,7 +30,7 @@ def check_thousands(instance: Instance, fleet: Fleet, mistakes: Mistakes) -> Non
                 (mistakes.add if is_absurd else mistakes.warn)(where, complaint)
 
 
-def warn_of_stray_categories(instance: Instance, fleet: Fleet, mistakes: Mistakes) -> None:
+def warn_of_stray_categories(instance: Instance, fleet: FleetFile, mistakes: Mistakes) -> None:
     ruled, ordered = ruled_categories(fleet.instance), ordered_categories(instance)
     if ruled and not ordered:
         mistakes.warn("", 'the fleet file has rules for categories, but no order has one; fill a column "category"')

@@ -10,7 +10,7 @@ from pipeline.run.crew import Task
 Routes = tuple[Route, ...]
 
 
-class Job(NamedTuple):
+class Assignment(NamedTuple):
     task: Task[Any]
     take: Callable[[Future[Any]], object]
     is_search: bool = True  # its result is worth waiting for after the deadline
