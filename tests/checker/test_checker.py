@@ -8,7 +8,7 @@ import pytest
 
 from pipeline.model.instance import Instance, Place, Travel
 from rollspace.checker import check
-from rollspace.checker.roads import Roads
+from rollspace.checker.roads import Legs
 from rollspace.formats import read
 from rollspace.formats.instance_json import instance_from_dict
 from rollspace.formats.plan_json import plan_from_dict, read_plan
@@ -152,4 +152,4 @@ def test_nan_passes_no_test():
 def test_legs_follow_the_metric(travel, place, leg):
     order = replace(edited({})[0].orders[0], place=place)
     instance = Instance("", (0, 1), Place(lat=0, lon=0, x=0, y=0), travel, (), (order,), distance_unit="km")
-    assert Roads(instance).leg(0, 1) == pytest.approx(leg)
+    assert Legs(instance).leg(0, 1) == pytest.approx(leg)

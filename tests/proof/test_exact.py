@@ -27,7 +27,7 @@ NO_SHORTCUTS = ("enumeration", "diving")
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Small cases go the way of large ones: ng-routes with cycles, loading by cuts, and a tree on listed routes."""
-    monkeypatch.setattr(exact, "_MOST_ELEMENTARY", 0)
+    monkeypatch.setattr(exact, "ELEMENTARY_ORDERS", 0)
     monkeypatch.setattr(exact, "_MOST_SETS", 0)
     monkeypatch.setattr(exact, "NEIGHBOURS", 3)
     monkeypatch.setattr(fixing, "_WIDEST_GAP", 1e9)

@@ -175,7 +175,7 @@ def tree_faults(problem, oracle, start, device, lp, seconds):
     with ExitStack() as patches:
         if alone:  # go the way of a large instance, on which each device has work to do
             patches.enter_context(
-                mock.patch.multiple(exact, _MOST_ELEMENTARY=0, _MOST_SETS=0, NEIGHBOURS=problem.orders // 2)
+                mock.patch.multiple(exact, ELEMENTARY_ORDERS=0, _MOST_SETS=0, NEIGHBOURS=problem.orders // 2)
             )
             patches.enter_context(mock.patch.object(fixing, "_WIDEST_GAP", 1e12))
             patches.enter_context(mock.patch.object(tactics, "_LARGEST_MIP", 60))

@@ -27,7 +27,7 @@ _SERVING_STEPS = 300  # an order
 class Claim:
     """One kind of work's claim on the workers' time. It doubles when the work improves the plan, and else shrinks."""
 
-    next_assignment: Callable[[], Assignment | None]  # None if it has no aim
+    next_assignment: Callable[["SideWork"], Assignment | None]  # unbound, or a circle would keep the run's memory
     share: float
     waits_for_polishing: bool = True  # as the long chain would undo its work
     credit: float = 0.0  # seconds, or with an iteration limit chains
@@ -45,25 +45,25 @@ class Claim:
 class SideWork:
     def __init__(self, budget: Budget, polishing: Polishing, uses_master: bool) -> None:
         self._budget, self._run, self._polishing, problem = budget, budget.run, polishing, budget.problem
-        self.claims = [Claim(self._squeeze, 0.05)] if problem.orders <= WHOLE_ORDERS else []
-        self.claims.append(Claim(self._serve, 0.1, waits_for_polishing=False))
+        self.claims = [Claim(SideWork._squeeze, 0.05)] if problem.orders <= WHOLE_ORDERS else []
+        self.claims.append(Claim(SideWork._serve, 0.1, waits_for_polishing=False))
         has_trucks = problem.fleet.truck_costs.any()
         if (has_trucks or budget.has_mix_to_choose) and problem.orders <= SQUEEZED_ORDERS:
-            self.claims.append(Claim(polishing.refit, _MOST_SHARE if has_trucks else 0.1, waits_for_polishing=False))
+            self.claims.append(Claim(SideWork._refit, _MOST_SHARE if has_trucks else 0.1, waits_for_polishing=False))
         if not (uses_master and budget.can_price):
             return
         if problem.has_trips and not budget.iterations:
             is_whole = is_one_wide_region(problem, _WIDE_SHARE * budget.total_seconds)
-            self.claims.append(Claim(self._wide_region, _MOST_SHARE, waits_for_polishing=not is_whole, credit=1.0))
-        self.claims.append(Claim(self._two_routes, 0.02))
+            self.claims.append(Claim(SideWork._wide_region, _MOST_SHARE, waits_for_polishing=not is_whole, credit=1.0))
+        self.claims.append(Claim(SideWork._two_routes, 0.02))
         if problem.orders <= RECOMBINED_ORDERS:
-            self.claims += [Claim(partial(self._recombine, False), 0.12), Claim(partial(self._recombine, True), 0.03)]
+            self.claims += [Claim(SideWork._recombine, 0.12), Claim(partial(SideWork._recombine, prices=True), 0.03)]
 
     def due(self, is_polishing: bool) -> tuple[Assignment, Claim] | None:
         for claim in self.claims if self._run.best.routes else ():
             has_turn = not claim.is_busy and claim.credit > 0.5 * claim.last_cost
             if has_turn and (is_polishing or not claim.waits_for_polishing):
-                if assignment := claim.next_assignment():
+                if assignment := claim.next_assignment(self):
                     claim.is_busy = True
                     return assignment, claim
                 claim.credit = 0.0  # looking for an aim takes time too
@@ -72,6 +72,9 @@ class SideWork:
     def _squeeze(self) -> Assignment | None:
         routes = self._run.best.routes
         return self._polishing.squeeze() if len(routes) > fewest_vehicles(self._budget, routes) else None
+
+    def _refit(self) -> Assignment | None:
+        return self._polishing.refit()
 
     def _serve(self) -> Assignment | None:
         budget, best = self._budget, self._run.best
@@ -97,7 +100,7 @@ class SideWork:
         )
         return Assignment(task, partial(self._take, task.routes, "region"), is_search=False)
 
-    def _recombine(self, prices: bool) -> Assignment:
+    def _recombine(self, prices: bool = False) -> Assignment:
         run = self._run
         task = RecombineTask(run.best, to_batch(run.pool.routes()[-_RECOMBINED_COLUMNS:], ""), self._seconds(), prices)
         return Assignment(task, partial(self._take, run.best.routes, "pricing"), is_search=False)

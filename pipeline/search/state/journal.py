@@ -37,7 +37,7 @@ def _note(state: Tours, signed_stop: int, slot: int, before: int) -> None:
 @inner
 def take_out(state: Tours, stop: int) -> None:
     """Unlinks a stop of a touched tour, which must then be measured."""
-    _note(state, -stop, state.tour_of[stop], state.links[stop, PREVIOUS])
+    _note(state, -int(stop), state.tour_of[stop], state.links[stop, PREVIOUS])
     unlink(state, stop)
 
 
