@@ -53,6 +53,8 @@ class Polishing:
         )
         effort = budget.slice(seconds, steps, budget.spent + _LONG_TRY_SHARE)
         task = RefitTask(region, effort, budget.leg, Cooling(HOT / 2, 2 * COLD), refit)
+        if budget.refits.sheds(region, refit):
+            task = replace(task, room_share=1.0)
         return Assignment(task, partial(self._take, task, False))
 
     def _on_whole_plan(self) -> Assignment:

@@ -37,8 +37,15 @@ class Refits:
             hopes = [(refit, promise) for refit in hand.values() if (promise := drawer.promise(refit)) > worth]
             if hopes:
                 odds = np.array([promise / (1 + self.failures(refit)) ** 2 for refit, promise in hopes])
+                odds /= [drawer.upheaval(refit) for refit, _ in hopes]
                 return hopes[self._rng.choice(len(hopes), p=odds / odds.sum())][0]
         return None
+
+    def sheds(self, region: Region, refit: Refit) -> bool:
+        """Whether it leaves fewer trucks, or cheaper ones, for the same orders."""
+        fleet = region.fleet
+        trucks = fleet.trucks(fleet.taken + self._problem.routes_by_kind(region.routes))
+        return bool(fleet.truck_costs @ (trucks - refit.trucks) > 0)
 
     def failures(self, refit: Refit) -> int:
         return self._failures[_name(refit)]
@@ -88,6 +95,10 @@ class _Drawer:
         lost_room = self._room_of_truck @ (self._trucks - refit.trucks) / max(self._room_of_truck.mean(), 1e-9)
         return float(max(plain, 0.0) + _USUAL_DRIVING_SAVED * driving) / max(1.0, lost_room) ** 3
 
+    def upheaval(self, refit: Refit) -> float:
+        """The more trucks go, the longer it takes to find room, and the less likely that is."""
+        return max(1.0, float(np.maximum(self._trucks - refit.trucks, 0).sum()))
+
     def _fewer_trucks(self) -> Refit | None:
         trucks = self._without(1)
         lacks_room = self._lacks_room(trucks, by_period=False) and not len(self._left_out)
@@ -108,7 +119,7 @@ class _Drawer:
             trucks[others[0]] = min(trucks[others[0]] + 1, self._most[others[0]])
         if not (trucks > self._trucks).any() or len(kept) == len(self._routes):
             return None
-        return Refit(kept, trucks, True, self._with_prizes(self._dissolved(kept)))
+        return Refit(kept, trucks, self._with_prizes(self._dissolved(kept)))
 
     def _more_trucks(self) -> Refit | None:
         """For orders that are left out for their prizes, or else for the routes that pass nearest their depot."""
@@ -118,20 +129,20 @@ class _Drawer:
             lured = self._some_left_out()
             needed = math.ceil(self._loads[lured].sum() / max(self._room_of_truck[new], 1e-9))
             trucks[new] = min(trucks[new] + self._rng.integers(min(needed, len(lured)) + 2), self._most[new])
-            return Refit(self._routes, trucks, True, tuple(lured.tolist()))
+            return Refit(self._routes, trucks, tuple(lured.tolist()))
         if trucks[new] == self._most[new] or not self._routes:
             return None
         trucks[new] += 1
         nearest = sorted(self._routes, key=lambda route: self._apart(kinds[0], route) - self._apart(route.kind, route))
         kept = tuple(nearest[len(kinds) :])
-        return Refit(kept, trucks, True, self._with_prizes(self._dissolved(kept)))
+        return Refit(kept, trucks, self._with_prizes(self._dissolved(kept)))
 
     def _route_less(self) -> Refit | None:
         """Where trucks drive in several periods, it is a day less for one of them."""
         if len(self._trucks) == self._problem.kinds or len(self._routes) < 2:
             return None
         kept = self._heaviest_first()[:-1]
-        return Refit(tuple(kept), self._trucks, False, self._with_prizes(self._dissolved(kept)), len(kept))
+        return Refit(tuple(kept), self._trucks, self._with_prizes(self._dissolved(kept)), len(kept))
 
     def _without(self, count: int) -> np.ndarray:
         """The trucks by type, less some that drive only here: of one type, or of any."""

@@ -20,8 +20,7 @@ _MOST_DOUBLINGS = 2  # of the effort, for a truck that would not go
 _REFIT_CHANCE, _REFIT_ROUTES = 0.6, (3, 10)
 _LEAST_ROUTES = 10  # of a region that is squeezed
 _REFIT_FAILURE = 0.3  # counts for less than a squeeze's, since there are many changes to try
-# The share of added driving that is taken to last, when the round has cooled the plan.
-_LASTS_AFTER_SQUEEZE, _LASTS_AFTER_REFIT = 0.2, 0.5
+_WON_BACK = 0.8  # by cooling, of the driving that doing with less adds
 
 
 class Squeezing:
@@ -54,7 +53,7 @@ class Squeezing:
         region = self._lease(refits, is_regional) if is_lent else whole_region(self._problem, chain.leases.routes)
         if region is None:
             return None
-        task = (refits and self._refit(region, is_lent)) or self._squeeze(region, squeezes)
+        task = (refits and self._refit(region)) or self._squeeze(region, squeezes)
         return (
             chain.on_lease(task, partial(self._judge, task)) if is_lent else Assignment(task, partial(self._take, task))
         )
@@ -66,14 +65,17 @@ class Squeezing:
             size = int(budget.rng.integers(*_REFIT_ROUTES))
         return leases.lease(size, self._workers, leases.draw_left_out() if refits else None)
 
-    def _refit(self, region: Region, is_lent: bool) -> RefitTask | None:
+    def _refit(self, region: Region) -> RefitTask | None:
         refits = self._budget.refits
         refit = refits.draw(region)
         if refit is None:
             return None
-        doublings = 0 if is_lent or refit.adds else min(refits.failures(refit), _MOST_DOUBLINGS)
-        cooling = Cooling(HOT / 2, 2 * COLD, logs=True)
-        return RefitTask(region, self._effort(region, 2**doublings), self._budget.leg, cooling, refit)
+        leg, cooling = self._budget.leg, Cooling(HOT / 2, 2 * COLD, logs=True)
+        if not refits.sheds(region, refit):
+            return RefitTask(region, self._effort(region), leg, cooling, refit)
+        # The round will cool the plan, so all the effort goes into making room.
+        effort = self._effort(region, 2 ** min(refits.failures(refit), _MOST_DOUBLINGS))
+        return RefitTask(region, effort, leg, None, refit, room_share=1.0)
 
     def _squeeze(self, region: Region, has_aim: bool) -> SqueezeTask:
         """With no aim it returns at once, and counts as a refit that failed."""
@@ -94,11 +96,12 @@ class Squeezing:
 
     def _judge(self, task: SqueezeTask | RefitTask, old: Routes, new: Routes) -> bool:
         """Whether to keep a try's routes. It counts as a success only if they have other vehicles."""
-        problem, is_refit = replace(self._problem, fleet=task.region.fleet), isinstance(task, RefitTask)
-        before, after, lasts = problem.solution(old), problem.solution(new), _LASTS_AFTER_SQUEEZE
-        if is_refit:  # it has had its cooling, though on a whole plan too little
-            lasts = _LASTS_AFTER_REFIT if self._has_trucks else 1.0
-        passing = (1 - lasts) * max(0.0, problem.cost_of_driving(new) - problem.cost_of_driving(old))
+        problem = replace(self._problem, fleet=task.region.fleet)
+        before, after = problem.solution(old), problem.solution(new)
+        is_cooled = isinstance(task, RefitTask) and task.cooling is not None
+        passing = (
+            0.0 if is_cooled else _WON_BACK * max(0.0, problem.cost_of_driving(new) - problem.cost_of_driving(old))
+        )
         is_kept = after._replace(cost=after.cost - passing).beats(before)
         has_paid = is_kept and (len(new) != len(old) or problem.cost_of_vehicles(new) != problem.cost_of_vehicles(old))
         is_squeeze = isinstance(task, SqueezeTask) and task.fewest < len(task.region.routes)

@@ -10,15 +10,12 @@ from pipeline.run.crew import Worker
 from pipeline.search.regions import Region
 from pipeline.search.tasks.part import Cooling, Part, Searched, Slice
 
-_ROOM_SHARE = 0.3  # of the effort, where vehicles or orders come, since those take cooling to show their worth
-
 
 class Refit(NamedTuple):
     """A change to a region's vehicles."""
 
     kept: tuple[Route, ...]  # the other routes are dissolved
     trucks: np.ndarray  # (types,): all that there will be, with those that drive outside the region
-    adds: bool = False  # whether any of them is new
     lured: tuple[int, ...] = ()  # stops with prizes that are first served whatever that costs
     most_routes: int | None = None
 
@@ -30,8 +27,9 @@ class RefitTask:
     region: Region
     effort: Slice
     leg: float
-    cooling: Cooling
+    cooling: Cooling | None
     refit: Refit
+    room_share: float = 0.3  # of the effort, at most; the rest is for cooling
 
     def run(self, worker: Worker) -> Searched:
         refit, optional = self.refit, [stop for stop in self.region.absent if worker.problem.prize[stop] < np.inf]
@@ -39,11 +37,12 @@ class RefitTask:
         fleet, prize = part.data.fleet.held_to(refit.trucks), part.data.prize.copy()
         prize[[part.number[stop] for stop in refit.lured]] = np.inf
         annealer = part.annealer(renumbered(refit.kept, part.number), fleet.paid_for(), prize)
-        part.make_room(annealer, refit.most_routes, _ROOM_SHARE if refit.adds or refit.lured else 1.0)
+        part.make_room(annealer, refit.most_routes, self.room_share)
         changed = part.problem.solution(annealer.best())
-        if changed.unserved > len(refit.lured):  # more than the lured can have pushed out
+        # Orders that were lured in may have pushed others out, and give way again at their true prizes.
+        if changed.unserved and set(optional).isdisjoint(refit.lured):
             return part.result(part.routes)
-        if changed.beats(part.problem.solution(part.routes)):
+        if self.cooling is None or changed.beats(part.problem.solution(part.routes)):
             return part.result(changed.routes)
         annealer = part.annealer(changed.routes, fleet)
         part.cool(annealer, self.cooling)
