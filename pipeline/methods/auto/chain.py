@@ -33,13 +33,6 @@ class Chain:
         if self._run.best is not self._in_step_with:  # another task has improved it
             self.restart(self._run.best.routes)
 
-    def follow_leap(self) -> None:
-        """Cooling would not catch up with a best plan that serves more, or has cheaper vehicles."""
-        best, own = self._run.best, self._run.problem.solution(self.leases.routes)
-        price = self._run.problem.cost_of_vehicles
-        if best.unserved < own.unserved or price(best.routes) < price(own.routes):
-            self.restart(best.routes)
-
     def on_lease(self, task: RegionTask, is_better: Judge = lambda old, new: True) -> Assignment:
         """For a task on a region that `leases` has just lent."""
         leases, old = self.leases, task.region.routes

@@ -119,8 +119,8 @@ class Dispatcher:
                 cost = max(1.0, steps / self._chain_steps) if claim else 1.0
             if claim:
                 claim.settle(cost, has_improved)
-                if has_improved:
-                    self._chain.follow_leap()
+                if has_improved and not self._is_polishing:  # cooling would not catch up with such a leap
+                    self._chain.follow_best()
             elif assignment.is_search:
                 self._chain_steps = max(steps, self._run.problem.orders)
                 for each in self._side_work.claims:

@@ -17,7 +17,7 @@ from pipeline.search.tasks.room import SqueezeTask
 
 LONGEST_CHAIN = 2.0  # seconds
 _FIRST_CHAIN, _LAST_CHAIN, _CHAIN_GROWTH = 100, 1000, 1.3  # steps an order, on the whole plan
-_REGION_STEPS, _SQUEEZE_STEPS, _REFIT_STEPS = 400, 300, 600  # an order
+_REGION_STEPS, _SQUEEZE_STEPS, _REFIT_STEPS, _SHED_STEPS = 400, 300, 150, 600  # an order
 _WORTH_A_LONG_TRY, _LONG_TRY_SHARE = 0.02, 0.15  # of the plan's cost; of the budget, at most
 _HOT_CHANCE = 0.6
 _REFIT_CHANCE, _REFIT_CHANCE_IN_A_MIX = 0.25, 0.5  # of the chains that are not hot
@@ -47,13 +47,11 @@ class Polishing:
         refit = budget.refits.draw(region, _WORTH_A_LONG_TRY * best.cost)
         if refit is None:
             return None
-        seconds, steps = (
-            min(LONGEST_CHAIN, _LONG_TRY_SHARE * budget.total_seconds),
-            _REFIT_STEPS * budget.problem.orders,
-        )
+        sheds, seconds = budget.refits.sheds(region, refit), min(LONGEST_CHAIN, _LONG_TRY_SHARE * budget.total_seconds)
+        steps = (_SHED_STEPS if sheds else _REFIT_STEPS) * budget.problem.orders
         effort = budget.slice(seconds, steps, budget.spent + _LONG_TRY_SHARE)
         task = RefitTask(region, effort, budget.leg, Cooling(HOT / 2, 2 * COLD), refit)
-        if budget.refits.sheds(region, refit):
+        if sheds:
             task = replace(task, room_share=1.0)
         return Assignment(task, partial(self._take, task, False))
 

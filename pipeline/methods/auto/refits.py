@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.model.solution import Route
+from pipeline.rules.cost import running_cost
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.search.regions import Region
@@ -17,7 +18,8 @@ _HAND, _MOST_HANDS = 16, 4  # changes that are drawn together, of which one is t
 _MOST_DROPPED = 4  # trucks
 _LIGHT_ENOUGH = 1.6  # times the lightest route of its kind, for a route that is dissolved
 _USUAL_DRIVING_SAVED, _MOST_DRIVING_SAVED = 0.03, 0.3  # of what the dissolved routes drive; from another depot, all
-_FEWEST_LURED = 8
+_FEWEST_LURED = 16
+_HARDLY_PAYS = 1.1  # times its cost; the other trucks may take over its best orders
 
 
 class Refits:
@@ -100,9 +102,15 @@ class _Drawer:
         return max(1.0, float(np.maximum(self._trucks - refit.trucks, 0).sum()))
 
     def _fewer_trucks(self) -> Refit | None:
+        """Its orders move to the others if they have room. Otherwise they are given up, if they hardly pay for it."""
         trucks = self._without(1)
-        lacks_room = self._lacks_room(trucks, by_period=False) and not len(self._left_out)
-        return None if lacks_room or (trucks == self._trucks).all() else Refit(self._fitting(trucks), trucks)
+        kept = self._fitting(trucks)
+        dissolved = self._dissolved(kept)
+        if dissolved and not self._lacks_room(trucks, by_period=False):
+            return Refit(kept, trucks, self._with_prizes(dissolved))
+        earned = sum(self._problem.prize[list(self._with_prizes([route]))].sum() for route in dissolved)
+        spent = self._price @ (self._trucks - trucks) + self._problem.cost_of_driving(dissolved)
+        return Refit(kept, trucks) if 0 < earned < _HARDLY_PAYS * spent else None
 
     def _other_trucks(self) -> Refit | None:
         """Just enough new ones take the place of a few, or insertion would open one that is nearly empty."""
@@ -123,12 +131,12 @@ class _Drawer:
 
     def _more_trucks(self) -> Refit | None:
         """For orders that are left out for their prizes, or else for the routes that pass nearest their depot."""
-        trucks, new = self._trucks.copy(), self._rng.integers(len(self._trucks))
+        trucks, new = self._trucks.copy(), int(self._rng.integers(len(self._trucks)))
         kinds = np.flatnonzero(self._types == new)
-        if len(self._left_out) and self._rng.random() < 0.8:
-            lured = self._some_left_out()
+        if self._rng.random() < 0.8 and len(worthwhile := self._worthwhile(new, self._rng.random() < 0.7)):
+            lured = self._some_of(worthwhile)
             needed = math.ceil(self._loads[lured].sum() / max(self._room_of_truck[new], 1e-9))
-            trucks[new] = min(trucks[new] + self._rng.integers(min(needed, len(lured)) + 2), self._most[new])
+            trucks[new] = min(trucks[new] + self._rng.integers(needed // 2, needed + 2), self._most[new])
             return Refit(self._routes, trucks, tuple(lured.tolist()))
         if trucks[new] == self._most[new] or not self._routes:
             return None
@@ -181,8 +189,17 @@ class _Drawer:
     def _with_prizes(self, routes: Sequence[Route]) -> tuple[int, ...]:
         return tuple(stop for route in routes for stop in route.stops if self._problem.prize[stop] < math.inf)
 
-    def _some_left_out(self) -> np.ndarray:
+    def _worthwhile(self, truck_type: int, pays_for_truck: bool) -> np.ndarray:
+        """The stops left out whose prizes cover their shares of a full trip there and back, and of a full truck."""
+        problem, kind, stops = self._problem, self._fleet.first_kinds[truck_type], self._left_out
+        vehicle, distance = self._fleet.vehicles[kind], problem.roads.distance
+        way = np.nan_to_num(distance[int(vehicle["start"]), stops] + distance[stops, int(vehicle["end"])], posinf=0.0)
+        cost_of_room = running_cost(vehicle, way, 0.0, 0.0) / max(problem.cargo.limit[kind, 0], 1e-9)
+        cost_of_room += pays_for_truck * self._price[truck_type] / max(self._room_of_truck[truck_type], 1e-9)
+        return stops[problem.prize[stops] > self._loads[stops] * cost_of_room]
+
+    def _some_of(self, stops: np.ndarray) -> np.ndarray:
         """Those nearest to one of them: from a handful to all."""
-        apart = self._problem.roads.distance[int(self._rng.choice(self._left_out)), self._left_out]
-        count = _FEWEST_LURED * (2 * len(apart) / _FEWEST_LURED) ** self._rng.random()
-        return self._left_out[np.argsort(apart, kind="stable")[: math.ceil(count)]]
+        apart = self._problem.roads.distance[int(self._rng.choice(stops)), stops]
+        count = _FEWEST_LURED * (3 * len(stops) / _FEWEST_LURED) ** self._rng.random()
+        return stops[np.argsort(apart, kind="stable")[: math.ceil(count)]]

@@ -11,6 +11,7 @@ from pipeline.methods.auto.budget import Budget
 from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.stages import fewest_vehicles
 from pipeline.methods.recombine import Recombined, RecombineTask, RegionTask, is_one_wide_region, wide_region
+from pipeline.rules.scope import Rule
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch, to_batch
 from pipeline.run.thresholds import RECOMBINED_ORDERS, REGION_ORDERS, SQUEEZED_ORDERS, WHOLE_ORDERS
@@ -47,9 +48,9 @@ class SideWork:
         self._budget, self._run, self._polishing, problem = budget, budget.run, polishing, budget.problem
         self.claims = [Claim(SideWork._squeeze, 0.05)] if problem.orders <= WHOLE_ORDERS else []
         self.claims.append(Claim(SideWork._serve, 0.1, waits_for_polishing=False))
-        has_trucks = problem.fleet.truck_costs.any()
-        if (has_trucks or budget.has_mix_to_choose) and problem.orders <= SQUEEZED_ORDERS:
-            self.claims.append(Claim(SideWork._refit, _MOST_SHARE if has_trucks else 0.1, waits_for_polishing=False))
+        has_leaps = bool(problem.fleet.truck_costs.any()) or Rule.PRIZES in problem.rules
+        if (has_leaps or budget.has_mix_to_choose) and problem.orders <= SQUEEZED_ORDERS:
+            self.claims.append(Claim(SideWork._refit, _MOST_SHARE if has_leaps else 0.1, waits_for_polishing=False))
         if not (uses_master and budget.can_price):
             return
         if problem.has_trips and not budget.iterations:

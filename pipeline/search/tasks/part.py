@@ -79,11 +79,11 @@ class Part:
         data = self.data._replace(fleet=fleet, prize=prize, has_trucks=bool(fleet.truck_costs.any()))
         return Annealer(self.problem, data, self._packer, routes, self._effort.seed + self._steps)
 
-    def cool(self, annealer: Annealer, cooling: Cooling) -> None:
-        """For the rest of the slice."""
+    def cool(self, annealer: Annealer, cooling: Cooling, until: float = 1.0) -> None:
+        """Up to a share of the slice. The temperature goes by that share."""
         hot, cold, removed, logs = cooling
         parameters = SearchParameters(self.problem.orders, mean_removed=removed, longest_string=removed)
-        for spent, steps in self._chunks():
+        for spent, steps in self._chunks(until):
             heat = hot * (cold / hot) ** spent / (_QUENCH if cold < hot and spent > _QUENCHED_FROM else 1)
             log_within = _LOGGED_WITHIN * self._leg if logs and spent > _LOGGED_FROM else -math.inf
             self._steps += annealer.run(parameters, heat * self._leg, steps, log_within)
@@ -96,8 +96,8 @@ class Part:
         if most_tours is None:  # a free vehicle must be worth taking
             penalty += data.fleet.opening_costs.max() + data.fleet.truck_costs.max() + self._dearest_round_trip()
         annealer.scratch.penalty[:] = np.where(np.isinf(data.prize), penalty, data.prize)
-        for spent, steps in self._chunks():
-            if spent >= until or not annealer.absent:
+        for _, steps in self._chunks(until):
+            if not annealer.absent:
                 break
             self._steps += annealer.run(parameters, heat * self._leg, steps)
 
@@ -105,11 +105,11 @@ class Part:
         batch = to_batch(renumbered(columns, self._places), "search")
         return Searched(tuple(renumbered(routes, self._places)), batch, self._steps, time.monotonic() - self._began)
 
-    def _chunks(self) -> Iterator[tuple[float, int]]:
+    def _chunks(self, until: float) -> Iterator[tuple[float, int]]:
         """The share of the slice that is spent, and the steps to take next."""
         seconds, steps, _ = self._effort
         most = _STEPS_A_LOOK // (1 + self.data.fleet.depots.shape[1] // _DEPOTS_OF_A_STEP)
-        while (spent := max((time.monotonic() - self._began) / seconds, self._steps / steps)) < 1:
+        while (spent := max((time.monotonic() - self._began) / seconds, self._steps / steps)) < until:
             yield spent, min(most, 1 + steps // 40, steps - self._steps)
 
     def _may_lack_time(self) -> bool:

@@ -10,6 +10,8 @@ from pipeline.run.crew import Worker
 from pipeline.search.regions import Region
 from pipeline.search.tasks.part import Cooling, Part, Searched, Slice
 
+_LURED_UNTIL = 0.5  # of the effort
+
 
 class Refit(NamedTuple):
     """A change to a region's vehicles."""
@@ -44,6 +46,9 @@ class RefitTask:
             return part.result(part.routes)
         if self.cooling is None or changed.beats(part.problem.solution(part.routes)):
             return part.result(changed.routes)
-        annealer = part.annealer(changed.routes, fleet)
+        if refit.lured and not annealer.absent:  # a rough new route does not pay yet, and would be given up at once
+            annealer = part.annealer(changed.routes, fleet, prize)
+            part.cool(annealer, self.cooling, until=_LURED_UNTIL)
+        annealer = part.annealer(annealer.best(), fleet)
         part.cool(annealer, self.cooling)
         return part.result(annealer.best(), annealer.logged())
