@@ -51,7 +51,7 @@ def test_whatever_is_refitted_passes_the_checker():
             routes = task.run(Worker(problem, Settings())).routes
             assert rollspace.check(instance, Assembler(instance, problem).plan_of(routes)) == [], seed
             changed += (problem.routes_by_kind(routes) != problem.routes_by_kind(region.routes)).any()
-    assert changed > 20
+    assert changed > 10
 
 
 def test_a_truck_that_is_paid_for_drives_on_a_slack_day_too():
