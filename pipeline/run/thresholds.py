@@ -12,7 +12,7 @@ WIDE_ORDERS = 100  # in a region of routes with trips, whose time grows with the
 ROLLED_ORDERS = 120  # in a region of the rolling method
 ROLLED_EXACT_ORDERS = 45  # in one that it solves exactly
 RECOMBINED_ORDERS = 1500  # the MIP over the pool still finds something in its time
-PRICED_KINDS = 10_000  # kinds times their loading depots: a round over all their graphs takes no more than seconds
+PRICED_KINDS = 2000  # kinds times their loading depots: a round over all their graphs takes no more than seconds
 
 # Proofs
 ELEMENTARY_ORDERS = 10  # labels can remember every stop and test loading, and a proof ends at once
