@@ -93,12 +93,12 @@ class Dispatcher:
 
     def _start(self, worker: int) -> bool:
         self._move_on()
-        began, (assignment, claim) = self._run.seconds, self._next_job(worker)
+        began, (assignment, claim) = self._run.seconds, self._next_assignment(worker)
         if assignment:
             self._started[self._run.crew.submit(worker, assignment.task)] = _Started(assignment, claim, worker, began)
         return assignment is not None
 
-    def _next_job(self, worker: int) -> tuple[Assignment | None, Claim | None]:
+    def _next_assignment(self, worker: int) -> tuple[Assignment | None, Claim | None]:
         if self._bounding.is_due(worker, self._is_polishing):
             return Assignment(self._bounding.task(), self._bounding.take, is_search=False), None
         if due := self._side_work.due(self._is_polishing):

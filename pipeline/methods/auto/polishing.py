@@ -96,7 +96,8 @@ class Polishing:
     def _take(self, task: AnnealTask | RefitTask | SqueezeTask, is_hot: bool, future: Future[Searched]) -> bool:
         old = task.region.routes
         new = self._budget.routes_of(future, old)
-        self._is_better(task, old, new)
+        if isinstance(task, RefitTask):
+            self._is_better(task, old, new)  # for its tally of failures
         if is_hot or len(new) < len(old):  # cooling may yet make a plan with a route less the best
             self._wanderer = new
         return self._budget.offer_change(old, new)

@@ -12,6 +12,7 @@ from pipeline.rules.cost import running_cost
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.search.regions import Region
+from pipeline.search.tasks.part import least_loads
 from pipeline.search.tasks.refit import Refit
 
 _HAND, _MOST_HANDS = 16, 4  # changes that are drawn together, of which one is tried
@@ -27,14 +28,16 @@ class Refits:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._loads = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+        self._loads = least_loads(problem)
         self._failures = Counter[tuple]()
         self.has_choice = problem.kinds > 1 or Rule.PRIZES in problem.rules
 
     def draw(self, region: Region, worth: float = 0.0) -> Refit | None:
         """None if no change turns up that could save more than `worth`."""
+        if not self.has_choice:
+            return None
         drawer = _Drawer(replace(self._problem, fleet=region.fleet), region, self._loads, self._rng)
-        for _ in range(_MOST_HANDS if self.has_choice else 0):
+        for _ in range(_MOST_HANDS):
             hand = {_name(refit): refit for refit in (drawer.draw() for _ in range(_HAND)) if refit}
             hopes = [(refit, promise) for refit in hand.values() if (promise := drawer.promise(refit)) > worth]
             if hopes:

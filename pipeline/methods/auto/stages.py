@@ -40,9 +40,9 @@ def serve_all(budget: Budget) -> None:
     lacks_roads = (
         problem.roads.is_dense and not problem.roads.triangular and not np.isfinite(problem.roads.distance).all()
     )
-    while not budget.over and budget.spent < _SERVED_BY and failures < _tries(budget):
-        unserved = run.best.unserved
-        if not len(absent_stops(problem, run.best.routes)) or unserved <= least_unserved(problem):
+    while not budget.over and budget.spent < _SERVED_BY:
+        unserved, absent = run.best.unserved, len(absent_stops(problem, run.best.routes))
+        if not absent or failures >= _tries(budget, absent) or unserved <= least_unserved(problem):
             return
         if lacks_roads and failures == 0 and run.settings.uses("master") and problem.allows("exact"):
             serve_by_pricing(run, run.deadline.sooner(0.6 * run.deadline.left))
@@ -57,9 +57,9 @@ def serve_all(budget: Budget) -> None:
         failures = 0 if run.best.unserved < unserved else failures + 1
 
 
-def _tries(budget: Budget) -> int:
+def _tries(budget: Budget, absent: int) -> int:
     """On a small instance a proof will settle the matter."""
-    is_close = len(absent_stops(budget.problem, budget.run.best.routes)) <= _LAST_ORDERS
+    is_close = absent <= _LAST_ORDERS
     return _TRIES_FOR_THE_LAST if is_close and budget.problem.orders > PROVABLE_ORDERS else _FRUITLESS_TRIES
 
 

@@ -127,7 +127,12 @@ class Part:
         return float(problem.leg_costs(Route(0, (int(farthest),), 0.0, 0.0)).sum())
 
 
+def least_loads(problem: Problem) -> np.ndarray:
+    """By stop: its quantity, or 0 if no kind can take it."""
+    return np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+
+
 def bulk(problem: Problem) -> np.ndarray:
     """By stop, about 1 on average: how hard it is to find room for."""
-    load = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+    load = least_loads(problem)
     return 0.15 + 0.85 * load / max(load.mean(), 1e-9)
