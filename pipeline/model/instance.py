@@ -1,6 +1,7 @@
 """An instance as its author wrote it. Times are minutes since 00:00 on day 0; a limit that is absent is infinite."""
 
 import datetime
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -8,10 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.model.plan import LoadRow, Step
+
 MAX_ORDERS = 30_000
 MAX_COMPARTMENTS = 32
 MAX_CATEGORIES = 64
-MAX_DEPOTS = 200
+MAX_DEPOTS = 2000  # each truck under way stands at one
+MAX_DEPOTS_OF_VERSION_2 = 200
 MAX_PERIODS = 400
 MAX_MEASURES = 16
 MAX_FILE_BYTES = 500_000_000
@@ -37,9 +41,14 @@ class Depot:
     service: float = 0.0  # the minutes that loading takes
     windows: tuple[Span, ...] = ()  # when loading may start; empty: any time
     supplies: tuple[str, ...] | None = None  # None: every item, also those with no category
+    takes: tuple[str, ...] | None = None  # likewise, of what is collected
+    unload_service: float = 0.0
 
     def stocks(self, item: "Item") -> bool:
         return self.supplies is None or item.category in self.supplies
+
+    def receives(self, item: "Item | Carried") -> bool:
+        return self.takes is None or item.category in self.takes
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,29 @@ class Item:
     category: str | None = None
     splittable: bool = False
     amounts: Mapping[str, float] = field(default_factory=dict, hash=False)  # further measures, such as kg
+    collect: bool = False
+    up_to: float | None = None  # of a delivered item: any amount from `quantity` to this will do
+
+    @property
+    def most(self) -> float:
+        return self.quantity if self.up_to is None else self.up_to
+
+
+@dataclass(frozen=True)
+class Grace:
+    """Service may start up to `max` minutes after a window has closed."""
+
+    max: float = 0.0
+    cost_per_hour: float = 0.0
+
+
+@dataclass(frozen=True)
+class Promise:
+    """A visit by another type, or in another period, costs `move_cost`."""
+
+    vehicle_type: str
+    move_cost: float
+    period: int = 0
 
 
 @dataclass(frozen=True)
@@ -61,6 +93,14 @@ class Order:
     needs: tuple[str, ...] = ()  # skills
     prize: float | None = None  # the cost of leaving it unserved; None: it must be served
     release: float = -math.inf  # loading starts no earlier
+    max_visits: int = 1  # each on a trip of its own
+    late: Grace | None = None
+    promised: Promise | None = None
+
+    @property
+    def needs_version_3(self) -> bool:
+        is_plain = self.max_visits == 1 and self.late is None and self.promised is None
+        return not is_plain or any(item.collect or item.up_to is not None for item in self.items)
 
     @property
     def quantity(self) -> float:
@@ -73,6 +113,7 @@ class Compartment:
     capacity: float
     accepts: tuple[str, ...] | None = None  # None: every item, also those with no category
     max_orders: int | None = None
+    min_fill: float = 0.0  # the least that one item may put into it
 
     def takes(self, item: Item) -> bool:
         return self.accepts is None or item.category in self.accepts
@@ -119,6 +160,26 @@ class Driver:
 
 
 @dataclass(frozen=True)
+class Carried:
+    """Goods to be unloaded at the trip's end. With no quantity, it only marks what the compartment has held."""
+
+    compartment: str
+    quantity: float
+    category: str | None = None
+    amounts: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Underway:
+    """The trip that a truck is on when its first period opens."""
+
+    at: str  # the id of the depot entry for the place where it stands
+    aboard: tuple[LoadRow, ...] = ()  # still to be delivered
+    carrying: tuple[Carried, ...] = ()
+    trips_left: int = 0  # after this one, on this route
+
+
+@dataclass(frozen=True)
 class VehicleType:
     """`Instance` has the methods that fill in the defaults of the depots, the periods and the driver."""
 
@@ -139,6 +200,16 @@ class VehicleType:
     limits: Mapping[str, float] = field(default_factory=dict, hash=False)  # on each further measure, in a trip
     skills: tuple[str, ...] = ()
     driver: Driver | None = None  # None: the instance's
+    unloads_at: tuple[str, ...] = ()  # empty: `end`
+    collects_last: bool = False  # on a trip, no delivery comes at a later stop than a collection
+    one_driver: bool = False  # the driver's limits hold over all of a truck's routes
+    worked: tuple[Step, ...] = ()  # by its driver, before the first period
+    underway: Underway | None = None
+
+    @property
+    def needs_version_3(self) -> bool:
+        keys = self.unloads_at, self.collects_last, self.one_driver, self.worked, self.underway
+        return any(keys) or any(compartment.min_fill for compartment in self.compartments)
 
     @property
     def needs_version_2(self) -> bool:
@@ -191,13 +262,23 @@ class Instance:
     sheet_columns: tuple[tuple[str, str], ...] = field(default=(), compare=False)  # headings and their meanings
     depots: tuple[Depot, ...] = ()  # empty for a lone `depot`
     margin: Margin = Margin()
-    version: int = 1  # becomes 2 by itself when anything of version 2 is in use
+    version: int = 1  # rises by itself when anything of a later version is in use
     # What answering in the source's own format needs, such as the numbers of the vehicles merged into each type.
     source_details: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.version == 1 and self._needs_version_2():
+        if self.version < 3 and self._needs_version_3():
+            object.__setattr__(self, "version", 3)
+        elif self.version == 1 and self._needs_version_2():
             object.__setattr__(self, "version", 2)
+
+    def _needs_version_3(self) -> bool:
+        return (
+            len(self.depots) > MAX_DEPOTS_OF_VERSION_2
+            or any(depot.takes is not None or depot.unload_service for depot in self.depots)
+            or any(vehicle.needs_version_3 for vehicle in self.vehicle_types)
+            or any(order.needs_version_3 for order in self.orders)
+        )
 
     def _needs_version_2(self) -> bool:
         return (
@@ -226,17 +307,31 @@ class Instance:
 
     def ends_of(self, vehicle: VehicleType) -> tuple[int, int | None]:
         """The indices of the depots where a route starts and ends; None for the end of an open route."""
-        start = 0 if vehicle.start is None else self._depot_index(vehicle.start)
+        start = 0 if vehicle.start is None else self.depot_index(vehicle.start)
         if not vehicle.returns:
             return start, None
-        return start, start if vehicle.end is None else self._depot_index(vehicle.end)
+        return start, start if vehicle.end is None else self.depot_index(vehicle.end)
 
     def loading_depots_of(self, vehicle: VehicleType) -> tuple[int, ...]:
-        index_of = {depot.id: index for index, depot in enumerate(self.all_depots)}
-        return tuple(index_of[name] for name in vehicle.loads_at) or (self.ends_of(vehicle)[0],)
+        return tuple(map(self.depot_index, vehicle.loads_at)) or (self.ends_of(vehicle)[0],)
 
-    def _depot_index(self, name: str) -> int:
-        return [depot.id for depot in self.all_depots].index(name)
+    def unloading_depots_of(self, vehicle: VehicleType) -> tuple[int, ...]:
+        """A route that does not return unloads, unless told otherwise, where it would have ended."""
+        names = vehicle.unloads_at or (vehicle.end or vehicle.start or self.all_depots[0].id,)
+        return tuple(map(self.depot_index, names))
+
+    def depot_index(self, name: str) -> int:
+        return self._depot_indices[name]
+
+    @functools.cached_property
+    def _depot_indices(self) -> dict[str, int]:
+        return {depot.id: index for index, depot in enumerate(self.all_depots)}
+
+    @functools.cached_property
+    def collects(self) -> bool:
+        """Whether any trip may end with an unloading."""
+        carried = (row for vehicle in self.vehicle_types if vehicle.underway for row in vehicle.underway.carrying)
+        return any(item.collect for order in self.orders for item in order.items) or any(r.quantity for r in carried)
 
     def with_orders(self, kept: list[int]) -> "Instance":
         """The same instance with only the orders at these indices, counted from 0."""

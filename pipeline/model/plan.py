@@ -3,18 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-PLAN_FORMATS = {1: "rollspace-plan/1", 2: "rollspace-plan/2"}
+PLAN_FORMATS = {1: "rollspace-plan/1", 2: "rollspace-plan/2", 3: "rollspace-plan/3"}
 PLAN_FORMAT = PLAN_FORMATS[1]
 
 
 @dataclass(frozen=True)
 class Step:
-    kind: str  # drive, rest, wait or service; in version 2 also load or break
+    kind: str  # drive, rest, wait or service; from version 2 also load or break, and from 3 unload
     start: float
     end: float
     distance: float | None = None  # of a drive
     order: str | None = None  # of a service
-    depot: str | None = None  # of a load
+    depot: str | None = None  # of a load or an unload
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,15 @@ class LoadRow:
     order: str
     item: int
     compartment: str
-    quantity: float
+    quantity: float  # with any top-up
+    visit: int | None = None  # an index into the route's orders, where it visits this one twice
 
 
 @dataclass(frozen=True)
 class Trip:
-    load: Step | None  # None in version 1, which has no load steps
+    load: Step | None  # None in version 1, and where the trip only collects or is under way
     orders: tuple[str, ...]
+    unload: Step | None = None
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,26 @@ class PlannedRoute:
 
     @property
     def trips(self) -> tuple[Trip, ...]:
-        """Each load step with the orders served before the next one."""
-        found: list[tuple[Step | None, list[str]]] = []
+        """Each run of services with no depot step between them, with the steps that begin and end it."""
+        found: list[Trip] = []
         for step in self.timeline:
             if step.kind == "load":
-                found.append((step, []))
-            elif step.kind == "service":
-                found = found or [(None, [])]
-                found[-1][1].append(str(step.order))
-        return tuple(Trip(load, tuple(orders)) for load, orders in found)
+                found.append(Trip(step, ()))
+            elif step.kind in ("service", "unload"):
+                trip = found.pop() if found and found[-1].unload is None else Trip(None, ())
+                orders = (*trip.orders, str(step.order)) if step.kind == "service" else trip.orders
+                found.append(Trip(trip.load, orders, step if step.kind == "unload" else None))
+        return tuple(found)
+
+    def rows_by_visit(self) -> list[list[LoadRow]]:
+        """The loading rows of each entry of `orders`. A row that names none of them is left out."""
+        first = {order: visit for visit, order in reversed(list(enumerate(self.orders)))}
+        rows: list[list[LoadRow]] = [[] for _ in self.orders]
+        for row in self.loading:
+            visit = first.get(row.order, -1) if row.visit is None else row.visit
+            if 0 <= visit < len(rows) and self.orders[visit] == row.order:
+                rows[visit].append(row)
+        return rows
 
 
 @dataclass(frozen=True)
@@ -139,6 +152,10 @@ def _route_dict(route: PlannedRoute, version: int) -> dict[str, Any]:
         **({"truck": route.truck, "period": route.period} if version > 1 else {}),
         "orders": list(route.orders),
         "distance": route.distance,
-        "timeline": [{key: value for key, value in vars(step).items() if value is not None} for step in route.timeline],
-        "loading": [dict(vars(row)) for row in route.loading],
+        "timeline": list(map(_given_fields, route.timeline)),
+        "loading": list(map(_given_fields, route.loading)),
     }
+
+
+def _given_fields(record: Step | LoadRow) -> dict[str, Any]:
+    return {key: value for key, value in vars(record).items() if value is not None}
