@@ -1,4 +1,4 @@
-"""The instance format, versions 1 and 2, read with every check and written back."""
+"""The instance format, versions 1 to 3, read with every check and written back."""
 
 import itertools
 import json

@@ -9,7 +9,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import (
     MAX_CATEGORIES,
     MAX_COMPARTMENTS,
-    MAX_DEPOTS_OF_VERSION_2,
+    MAX_DEPOTS,
     MAX_MEASURES,
     MAX_ORDERS,
     MAX_PERIODS,
@@ -28,7 +28,7 @@ class Limit(NamedTuple):
 ORDER_LIMIT = Limit(MAX_ORDERS, "orders", "split them by region or by week")
 COMPARTMENT_LIMIT = Limit(MAX_COMPARTMENTS, "compartments a vehicle", "merge some")
 CATEGORY_LIMIT = Limit(MAX_CATEGORIES, "categories", "merge those that load alike")
-DEPOT_LIMIT = Limit(MAX_DEPOTS_OF_VERSION_2, "depots", "split the fleet by region")
+DEPOT_LIMIT = Limit(MAX_DEPOTS, "depots", "split the fleet by region")
 PERIOD_LIMIT = Limit(MAX_PERIODS, "periods a vehicle type", "plan a shorter time")
 MEASURE_LIMIT = Limit(MAX_MEASURES, "measures", "leave out those that never bind")
 

@@ -1,16 +1,15 @@
-"""Reads the plan format, versions 1 and 2. Only its shape is checked here; the checker judges its content."""
+"""Reads the plan format, versions 1 to 3. Only its shape is checked here; the checker judges its content."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from pipeline.model.plan import PLAN_FORMATS, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
 from rollspace.formats.documents import parse_json, read_version
 from rollspace.formats.fields import Fields, is_number
 from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.schema import STEP_KINDS
 from rollspace.formats.text import open_text
-
-STEP_KINDS = ("drive", "rest", "wait", "service")
-NEWER_STEP_KINDS = ("load", "break")
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
@@ -42,11 +41,13 @@ def plan_from_dict(document: object, source: str = "plan") -> Plan:
         stats=dict(top.get("stats")) if isinstance(top.get("stats"), dict) else {},
         version=version,
     )
-    kinds = sorted({step.kind for route in plan.routes for step in route.timeline}.intersection(NEWER_STEP_KINDS))
-    if kinds and version == 1 and not unnamed:
-        top.fault(f'steps of kind {" and ".join(kinds)} belong to version 2; set "format" to "{PLAN_FORMATS[2]}"')
+    kinds = sorted({step.kind for route in plan.routes for step in route.timeline if STEP_KINDS[step.kind] > version})
+    needed = max(map(STEP_KINDS.__getitem__, kinds), default=version)
+    if kinds and not unnamed:
+        cure = f'set "format" to "{PLAN_FORMATS[needed]}"'
+        top.fault(f"steps of kind {' and '.join(kinds)} belong to version {needed}; {cure}")
     mistakes.raise_any()
-    return plan
+    return replace(plan, version=3) if needed == 3 else plan
 
 
 def _route(fields: Fields, number: int) -> PlannedRoute:
@@ -62,14 +63,14 @@ def _route(fields: Fields, number: int) -> PlannedRoute:
 
 
 def _step(fields: Fields) -> Step:
-    kind = fields.choice("kind", STEP_KINDS + NEWER_STEP_KINDS, needed=True) or "wait"
+    kind = fields.choice("kind", STEP_KINDS, needed=True) or "wait"
     return Step(
         kind=kind,
         start=fields.signed("start", needed="a time in minutes") or 0.0,
         end=fields.signed("end", needed="a time in minutes") or 0.0,
         distance=fields.signed("distance", needed="the distance driven") if kind == "drive" else None,
         order=fields.text("order", needed="the id of the order served") if kind == "service" else None,
-        depot=fields.text("depot", needed="the id of the depot") if kind == "load" else None,
+        depot=fields.text("depot", needed="the id of the depot") if kind in ("load", "unload") else None,
     )
 
 
@@ -79,6 +80,7 @@ def _load_row(fields: Fields) -> LoadRow:
         item=fields.whole("item", needed="the item's index, from 0") or 0,
         compartment=fields.text("compartment", needed="the compartment's id") or "",
         quantity=fields.signed("quantity", needed="the quantity loaded") or 0.0,
+        visit=fields.whole("visit"),
     )
 
 

@@ -9,17 +9,20 @@ from dataclasses import MISSING, fields
 from typing import Any, NamedTuple
 
 from pipeline.model import instance as model
+from pipeline.model.plan import LoadRow, Step
 from pipeline.model.presets import PRESETS
 from rollspace.formats.mistakes import COMPARTMENT_LIMIT, DEPOT_LIMIT, ORDER_LIMIT, PERIOD_LIMIT, Limit
 
-INSTANCE_FORMATS = {1: "rollspace/1", 2: "rollspace/2"}
+INSTANCE_FORMATS = {1: "rollspace/1", 2: "rollspace/2", 3: "rollspace/3"}
+# With the version that brought each.
+STEP_KINDS = {"drive": 1, "rest": 1, "wait": 1, "service": 1, "load": 2, "break": 2, "unload": 3}
 METRICS = ("haversine", "euclidean", "matrix")
 ROUNDINGS = ("none", "trunc1", "nearest")
 DEGREES = {
     "lat": "write degrees from -90 to 90, and check that latitude and longitude are not swapped",
     "lon": "write degrees from -180 to 180",
 }
-_STAND_INS: dict[object, Any] = {"text": "", "number": 0.0, "span": (0.0, 0.0)}
+_STAND_INS: dict[object, Any] = {"text": "", "number": 0.0, "whole": 0, "span": (0.0, 0.0)}
 
 
 class Key(NamedTuple):
@@ -67,6 +70,8 @@ DEPOT = KeyTable(
     Key("service", "number", word="loading_time", always=True),
     Key("windows", "spans", word="hours"),
     Key("supplies", "texts"),
+    Key("takes", "texts", version=3),
+    Key("unload_service", "number", version=3, word="unloading_time"),
     noun="depot",
 )
 TRAVEL = KeyTable(
@@ -102,7 +107,42 @@ COMPARTMENT = KeyTable(
     Key("capacity", "number", "the load it holds"),
     Key("accepts", "texts"),
     Key("max_orders", "whole"),
+    Key("min_fill", "number", version=3),
     noun="compartment",
+)
+WORKED = KeyTable(
+    Step,
+    Key("kind", tuple(STEP_KINDS), "what the driver did, such as drive or service"),
+    Key("start", "number", "a time in minutes", least=-math.inf),
+    Key("end", "number", "a time in minutes", least=-math.inf),
+    Key("distance", "number"),
+    Key("order", "text"),
+    Key("depot", "text"),
+    noun="worked step",
+)
+ABOARD = KeyTable(
+    LoadRow,
+    Key("order", "text", "the order's id"),
+    Key("item", "whole", "the item's index, from 0"),
+    Key("compartment", "text", "the compartment's id"),
+    Key("quantity", "number", "the quantity aboard"),
+    Key("visit", "whole"),
+    noun="aboard row",
+)
+CARRYING = KeyTable(
+    model.Carried,
+    Key("compartment", "text", "the compartment's id"),
+    Key("quantity", "number", "the quantity carried"),
+    Key("category", "text"),
+    Key("amounts", "measures"),
+    noun="carrying row",
+)
+UNDERWAY = KeyTable(
+    model.Underway,
+    Key("at", "text", "the id of the depot entry for the place where the truck stands"),
+    Key("aboard", ABOARD),
+    Key("carrying", CARRYING),
+    Key("trips_left", "whole"),
 )
 VEHICLE_TYPE = KeyTable(
     model.VehicleType,
@@ -123,6 +163,11 @@ VEHICLE_TYPE = KeyTable(
     Key("limits", "measures", version=2),
     Key("skills", "texts", version=2),
     Key("driver", DRIVER, version=2),
+    Key("unloads_at", "texts", version=3, least=1, names_depots=True),
+    Key("collects_last", "flag", version=3),
+    Key("one_driver", "flag", version=3),
+    Key("worked", WORKED, version=3),
+    Key("underway", UNDERWAY, version=3),
     noun="vehicle type",
 )
 ITEM = KeyTable(
@@ -131,7 +176,20 @@ ITEM = KeyTable(
     Key("category", "text"),
     Key("splittable", "flag"),
     Key("amounts", "measures", version=2),
+    Key("collect", "flag", version=3),
+    Key("up_to", "number", version=3),
     noun="item",
+)
+LATE = KeyTable(
+    model.Grace,
+    Key("max", "number", "the most minutes by which service may be late"),
+    Key("cost_per_hour", "number", always=True),
+)
+PROMISED = KeyTable(
+    model.Promise,
+    Key("vehicle_type", "text", "the id of a vehicle type"),
+    Key("period", "whole"),
+    Key("move_cost", "number", "the cost of a visit by another type or in another period"),
 )
 ORDER = KeyTable(
     model.Order,
@@ -144,6 +202,9 @@ ORDER = KeyTable(
     Key("needs", "texts", version=2),
     Key("prize", "number", version=2, cost="the prize"),
     Key("release", "number", version=2, least=-math.inf),
+    Key("max_visits", "whole", version=3, least=1),
+    Key("late", LATE, version=3),
+    Key("promised", PROMISED, version=3),
     noun="order",
 )
 MARGIN = KeyTable(model.Margin, Key("minutes", "number", always=True), Key("finish_inside", "flag", always=True))

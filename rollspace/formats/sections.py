@@ -6,7 +6,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pipeline.model.instance import Compartment, Driver, Instance, Place, Span, Travel, VehicleType
+from pipeline.model.instance import (
+    MAX_DEPOTS_OF_VERSION_2,
+    Compartment,
+    Driver,
+    Instance,
+    Place,
+    Span,
+    Travel,
+    VehicleType,
+)
 from pipeline.model.presets import PRESETS
 from rollspace.formats import schema
 from rollspace.formats.fields import Fields, as_text
@@ -92,6 +101,8 @@ class Reader:
                 return self._vehicle_type(fields)
             case schema.UNITS:
                 return self.values(fields, table)
+            case schema.WORKED if fields.get("kind") == "drive":
+                fields.get("distance", "the distance driven")
         return table.model(**self.values(fields, table))
 
     def _place(self, fields: Fields) -> Place:
@@ -109,7 +120,8 @@ class Reader:
         if fields.get("capacity", needed) is None:
             vehicle = replace(vehicle, capacity=sum(each.capacity for each in vehicle.compartments))
         compartments = vehicle.compartments or (Compartment("1", vehicle.capacity),)
-        return replace(vehicle, compartments=compartments, loads_at=tuple(dict.fromkeys(vehicle.loads_at)))
+        loads_at, unloads_at = (tuple(dict.fromkeys(names)) for names in (vehicle.loads_at, vehicle.unloads_at))
+        return replace(vehicle, compartments=compartments, loads_at=loads_at, unloads_at=unloads_at)
 
     def _driver(self, fields: Fields) -> Driver:
         preset = PRESETS.get(fields.choice("rules", PRESETS) or "", Driver())
@@ -181,6 +193,8 @@ def refuse_repeats(fields: Fields, noun: str, ids: Iterable[str]) -> None:
 def settle_version(top: Fields, stated: int | None, formats: dict[int, str]) -> int:
     """The version that a file states, which must have all of its keys, or else the oldest that has them."""
     newer = list(_newer_keys([top.values], schema.INSTANCE, "", stated or 1))
+    if (stated or 1) < 3 and isinstance(depots := top.get("depots"), list) and len(depots) > MAX_DEPOTS_OF_VERSION_2:
+        newer.append((3, f"a list of over {MAX_DEPOTS_OF_VERSION_2} depots"))
     needed = max((version for version, _ in newer), default=stated or 1)
     if stated and newer:
         names, verb = ", ".join(name for _, name in newer), "belongs" if len(newer) == 1 else "belong"

@@ -91,7 +91,7 @@ def test_null_is_the_same_as_absent(document):
         (["min_routes"], 4, "only 3 orders"),
         (["start"], "03/04/2027", "year-month-day"),
         (["units", "distance"], "miles", '"mi", "km"'),
-        (["format"], "rollspace/3", 'format "rollspace/3" is newer'),
+        (["format"], "rollspace/4", 'format "rollspace/4" is newer'),
         (["format"], "rollspace-plan/1", "this is a plan, where an instance belongs"),
     ],
 )

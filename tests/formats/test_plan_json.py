@@ -35,8 +35,8 @@ def test_further_keys_are_welcome():
 
 
 def test_a_newer_version_is_refused_by_name():
-    with pytest.raises(InputError, match='"rollspace-plan/3" is newer'):
-        plan_from_dict(json.loads(PLAN.read_text()) | {"format": "rollspace-plan/3"})
+    with pytest.raises(InputError, match='"rollspace-plan/4" is newer'):
+        plan_from_dict(json.loads(PLAN.read_text()) | {"format": "rollspace-plan/4"})
 
 
 def test_all_mistakes_come_at_once():

@@ -14,6 +14,7 @@ from support import INSTANCES
 MANUAL = (INSTANCES.parent / "docs" / "formats.md").read_text(encoding="utf-8")
 TABLES = {name: table for name, table in vars(schema).items() if isinstance(table, schema.KeyTable)}
 IN_A_ROW = {"UNITS": "units", "MARGIN": "margin"}  # described in the instance's own table
+MARKS = {"": 1, "²": 2, "³": 3}
 NO_DEFAULT = ("capacity", "rest", "break")  # what the model has for these is never read
 
 
@@ -21,7 +22,7 @@ def rows_under(name):
     """The cells of each key's row in the table under a heading, and its version."""
     section = re.search(rf"^#+ {name.replace('_', ' ').capitalize()}\n(.*?)^#", MANUAL, re.M | re.S)[1]
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines() if line.startswith("| `")]
-    return {key: (row, 2 if mark else 1) for row in rows for key, mark in re.findall(r"`(\w+)`(²?)", row[0])}
+    return {key: (row, MARKS[mark]) for row in rows for key, mark in re.findall(r"`(\w+)`([²³]?)", row[0])}
 
 
 @pytest.mark.parametrize("name", [name for name in TABLES if name not in IN_A_ROW])
