@@ -1,17 +1,18 @@
 """Replays a plan against every rule. It shares no code with the solver, so one fault cannot hide in both."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from pipeline.model.instance import Instance, VehicleType
-from pipeline.model.plan import Plan, PlannedRoute
+from pipeline.model.plan import LoadRow, Plan, PlannedRoute
+from rollspace.checker.cargo import underway_on
 from rollspace.checker.costs import cost_of
 from rollspace.checker.driving import clock_faults, driving_faults
-from rollspace.checker.hours import hours_faults
+from rollspace.checker.hours import hours_faults, week_faults
 from rollspace.checker.itinerary import Itinerary
-from rollspace.checker.loading import LoadingRules
+from rollspace.checker.loading import LoadingRules, item_faults
 from rollspace.checker.roads import Legs
 from rollspace.checker.trips import trip_faults
 from rollspace.checker.trucks import routes_by_truck
@@ -29,21 +30,30 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
     trucks = routes_by_truck(plan)
     faults: list[str] = []
     lengths: list[float] = []
+    replayed: dict[int, Itinerary] = {}  # by the route's identity
     for number, route in enumerate(plan.routes, 1):
-        found = list(_sequence_faults(route, roads))
-        length = math.inf
-        if (vehicle := vehicles.get(route.vehicle_type)) is None:
+        vehicle, length = vehicles.get(route.vehicle_type), math.inf
+        found = list(_sequence_faults(vehicle, route, roads))
+        if vehicle is None:
             found.append(f"the instance has no vehicle type {route.vehicle_type}")
         elif not all(math.isfinite(step.start + step.end + (step.distance or 0)) for step in route.timeline):
             found.append("the timeline holds a number that is not finite")
         else:
-            itinerary = Itinerary(roads, vehicle, route.timeline)
+            itinerary = replayed[id(route)] = Itinerary(roads, vehicle, route)
             found.extend(_timetable_faults(instance, vehicle, route, itinerary))
             found.extend(trip_faults(instance, vehicle, route, itinerary, loading))
             length = itinerary.distance
         lengths.append(length)
         faults.extend(f"route {route.id or number}: {fault}" for fault in found)
+    for own in trucks:
+        week = [replayed[id(route)] for route in sorted(own, key=lambda route: route.period) if id(route) in replayed]
+        if week and (vehicle := vehicles[own[0].vehicle_type]).one_driver:
+            truck = "a truck" if own[0].truck is None else f"truck {own[0].truck}"
+            faults.extend(
+                f"{truck} of type {vehicle.id}, with one driver: {each}" for each in week_faults(vehicle, week)
+            )
     faults.extend(_coverage_faults(instance, plan))
+    faults.extend(_underway_faults(instance, plan))
     faults.extend(_fleet_faults(instance, plan, trucks))
     faults.extend(_claim_faults(plan, cost_of(instance, plan, lengths), sum(lengths), len(trucks)))
     return faults
@@ -57,7 +67,7 @@ def _timetable_faults(
         yield from clock_faults(itinerary, periods[route.period], "its period" if vehicle.periods else "the horizon")
     else:
         yield f"its period is {route.period}, but those of vehicle type {vehicle.id} are 0 to {len(periods) - 1}"
-    yield from hours_faults(instance.driver_of(vehicle), itinerary)
+    yield from hours_faults(vehicle, itinerary)
     yield from driving_faults(instance, itinerary)
 
 
@@ -65,9 +75,9 @@ def _served(route: PlannedRoute) -> list[str]:
     return [str(step.order) for step in route.timeline if step.kind == "service"]
 
 
-def _sequence_faults(route: PlannedRoute, roads: Legs) -> Iterator[str]:
+def _sequence_faults(vehicle: VehicleType | None, route: PlannedRoute, roads: Legs) -> Iterator[str]:
     served = _served(route)
-    if not served:
+    if not served and not (vehicle and underway_on(vehicle, route)):
         yield "it serves no order"
     if served != list(route.orders):
         yield f"it lists the orders {', '.join(route.orders)}, but its timeline serves {', '.join(served) or 'none'}"
@@ -77,10 +87,16 @@ def _sequence_faults(route: PlannedRoute, roads: Legs) -> Iterator[str]:
 def _coverage_faults(instance: Instance, plan: Plan) -> Iterator[str]:
     served = Counter(name for route in plan.routes for name in _served(route))
     unserved = Counter(row.order for row in plan.unserved)
+    rows: dict[str, list[LoadRow]] = defaultdict(list)
+    for row in (row for route in plan.routes for row in route.loading):
+        rows[row.order].append(row)
     for order in instance.orders:
         visits, listed = served[order.id], unserved.pop(order.id, 0)
-        if visits > 1:
-            yield f"order {order.id} is served {visits} times"
+        if visits > order.max_visits:
+            most = f", over max_visits {order.max_visits}" if order.max_visits > 1 else ""
+            yield f"order {order.id} is served {visits} times{most}"
+        if visits and order.max_visits > 1:  # any other is judged with its trip
+            yield from item_faults(order, rows[order.id])
         if listed > 1:
             yield f"order {order.id} is listed as unserved {listed} times"
         if visits and listed:
@@ -88,6 +104,20 @@ def _coverage_faults(instance: Instance, plan: Plan) -> Iterator[str]:
         if not visits and not listed:
             yield f"order {order.id} is neither served nor listed as unserved"
     yield from (f"unserved: the instance has no order {name}" for name in unserved)
+
+
+def _underway_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    served = {name for route in plan.routes for name in _served(route)}
+    first_routes = {route.vehicle_type: route for route in plan.routes if route.period == 0}
+    for vehicle in instance.vehicle_types:
+        if vehicle.underway is None:
+            continue
+        if (route := first_routes.get(vehicle.id)) is None:
+            yield f"vehicle type {vehicle.id} is under way, and has no route in period 0"
+        here = route.trips[0].orders if route and route.trips and not route.trips[0].load else ()
+        for name in dict.fromkeys(row.order for row in vehicle.underway.aboard):
+            if name in served and name not in here:
+                yield f"order {name} is aboard vehicle type {vehicle.id}, and is served by another trip"
 
 
 def _fleet_faults(instance: Instance, plan: Plan, trucks: list[list[PlannedRoute]]) -> Iterator[str]:

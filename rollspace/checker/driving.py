@@ -3,22 +3,24 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from pipeline.model.instance import Instance, Order, Span
+from pipeline.model.instance import Depot, Instance, Order, Span
 from pipeline.model.margin import usable_windows
 from pipeline.model.plan import Step
 from rollspace.checker.itinerary import Itinerary
 from rollspace.checker.roads import Legs
-from rollspace.checker.shifts import TOLERANCE
+from rollspace.checker.shifts import TOLERANCE, WORK
 
-KINDS = ("drive", "service", "load", "rest", "wait", "break")
+KINDS = ("drive", "service", "load", "unload", "rest", "wait", "break")
 
 
 def clock_faults(itinerary: Itinerary, period: Span, noun: str) -> Iterator[str]:
     """`noun` is what the period is called."""
     timeline, when = itinerary.timeline, itinerary.when
-    if timeline and timeline[0].start < period[0] - TOLERANCE:
-        yield f"it starts at {when(timeline[0].start)}, before {noun} opens at {when(period[0])}"
+    timed = [step for step in timeline if step.kind in WORK] if itinerary.underway else timeline  # it may be pausing
+    if timed and timed[0].start < period[0] - TOLERANCE:
+        yield f"it starts at {when(timed[0].start)}, before {noun} opens at {when(period[0])}"
     for step in timeline:
         if step.kind not in KINDS:
             yield f"the step at {when(step.start)} is of the unknown kind {step.kind}"
@@ -27,8 +29,8 @@ def clock_faults(itinerary: Itinerary, period: Span, noun: str) -> Iterator[str]
     for earlier, later in itertools.pairwise(timeline):
         if later.start < earlier.end - TOLERANCE:
             yield f"the {later.kind} at {when(later.start)} overlaps the {earlier.kind} before it"
-    if timeline and timeline[-1].end > period[1] + TOLERANCE:
-        yield f"it ends at {when(timeline[-1].end)}, after {noun} closes at {when(period[1])}"
+    if timed and timed[-1].end > period[1] + TOLERANCE:
+        yield f"it ends at {when(timed[-1].end)}, after {noun} closes at {when(period[1])}"
 
 
 def driving_faults(instance: Instance, itinerary: Itinerary) -> Iterator[str]:
@@ -68,11 +70,16 @@ def _leg_faults(roads: Legs, origin: int, target: int, drives: Sequence[Step]) -
 
 def _stop_faults(instance: Instance, itinerary: Itinerary, row: int, step: Step) -> Iterator[str]:
     stop, minutes = itinerary.roads.stops[row], step.end - step.start
-    label = f"{'service of' if isinstance(stop, Order) else 'loading at'} {itinerary.roads.name(row)}"
-    if abs(minutes - stop.service) > TOLERANCE:
-        yield f"{label} takes {stop.service:g} minutes, but is given {minutes:.2f}"
+    label = f"{'service of' if isinstance(stop, Order) else f'{step.kind}ing at'} {itinerary.roads.name(row)}"
+    due = stop.unload_service if isinstance(stop, Depot) and step.kind == "unload" else stop.service
+    if abs(minutes - due) > TOLERANCE:
+        yield f"{label} takes {due:g} minutes, but is given {minutes:.2f}"
+    beyond = ""
+    if isinstance(stop, Order) and stop.late:
+        beyond = f", nor within {stop.late.max:g} minutes after one"
+        stop = replace(stop, late=None, windows=tuple((opens, ends + stop.late.max) for opens, ends in stop.windows))
     if not _is_inside(step.start, stop.windows):
-        yield f"{label} starts at {itinerary.when(step.start)}, in none of its windows"
+        yield f"{label} starts at {itinerary.when(step.start)}, in none of its windows{beyond}"
     elif isinstance(stop, Order) and not _is_inside(step.start, usable_windows(stop, instance.margin)):
         yield f"{label} starts at {itinerary.when(step.start)}, too near the close of its window for the margin"
 

@@ -1,11 +1,11 @@
 """A timeline cut into legs, so that a fault can say where and when the truck was."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.model.instance import VehicleType
-from pipeline.model.plan import Step
+from pipeline.model.plan import PlannedRoute, Step
+from rollspace.checker.cargo import underway_on
 from rollspace.checker.roads import Legs
 from rollspace.formats.wording import moment
 
@@ -14,19 +14,19 @@ class Passage(NamedTuple):
     origin: int | None  # None: a place that the instance lacks
     target: int | None
     steps: list[Step]  # the drives and pauses on the way
-    stop: Step | None  # the load or the service at the target; None on the last leg
+    stop: Step | None  # the load, the unload or the service at the target; None on the last leg
 
 
 class Itinerary:
-    def __init__(self, roads: Legs, vehicle: VehicleType, timeline: Sequence[Step]) -> None:
-        self.roads, self.timeline = roads, timeline
+    def __init__(self, roads: Legs, vehicle: VehicleType, route: PlannedRoute) -> None:
+        self.roads, self.timeline, self.underway = roads, route.timeline, underway_on(vehicle, route)
         start, end = roads.instance.ends_of(vehicle)
         self.is_open = end is None
         self.legs: list[Passage] = []
-        here: int | None = start
+        here: int | None = roads.depot_row[self.underway.at] if self.underway else start
         steps: list[Step] = []
-        for step in timeline:
-            if step.kind in ("load", "service"):
+        for step in route.timeline:
+            if step.kind in ("load", "unload", "service"):
                 self.legs.append(Passage(here, roads.row_at(step), steps, step))
                 here, steps = self.legs[-1].target, []
             else:
@@ -42,7 +42,10 @@ class Itinerary:
         )
 
     def where(self, step: Step) -> str:
-        leg = next(leg for leg in self.legs if any(step is each for each in (*leg.steps, leg.stop)))
+        """Empty for a step of another route."""
+        leg = next((leg for leg in self.legs if any(step is each for each in (*leg.steps, leg.stop))), None)
+        if leg is None:
+            return ""
         name = "an unknown place" if leg.target is None else self.roads.name(leg.target)
         return f"at {name}" if step is leg.stop else f"on the way to {name}"
 

@@ -3,74 +3,87 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from pipeline.model.instance import Compartment, Instance, Item, VehicleType
+from pipeline.model.instance import Compartment, Instance, Order, VehicleType
 from pipeline.model.plan import LoadRow
+from rollspace.checker.cargo import Haul, Parcel, item_label
 
 TOLERANCE = 1e-4
-
-ItemKey = tuple[str, int]  # the order's id and the item's index
 
 
 class LoadingRules:
     def __init__(self, instance: Instance) -> None:
-        self.items_of = {order.id: order.items for order in instance.orders}
+        self.orders = {order.id: order for order in instance.orders}
         self.category_foes = _foes(instance.incompatible_categories)
         self.order_foes = _foes(instance.incompatible_orders)
 
-    def faults(self, vehicle: VehicleType, served: Sequence[str], loading: Sequence[LoadRow]) -> Iterator[str]:
-        items = {(name, index): item for name in served for index, item in enumerate(self.items_of.get(name, ()))}
-        held: dict[str, dict[ItemKey, float]] = {compartment.id: {} for compartment in vehicle.compartments}
-        shares: dict[ItemKey, list[float]] = {key: [] for key in items}
-        for row in loading:
-            key = (row.order, row.item)
-            if key not in items:
-                yield f"the loading has {_label(key)}, which this route does not deliver"
-            elif row.compartment not in held:
-                yield f"{_label(key)} is in compartment {row.compartment}, which vehicle type {vehicle.id} lacks"
-            elif not row.quantity >= 0:
-                yield f"{_label(key)} is loaded with the impossible quantity {row.quantity:g}"
+    def faults(self, vehicle: VehicleType, haul: Haul) -> Iterator[str]:
+        held: dict[str, list[Parcel]] = {compartment.id: [] for compartment in vehicle.compartments}
+        for parcel in haul.parcels:
+            if parcel.compartment not in held:
+                yield f"{parcel.label} is in compartment {parcel.compartment}, which vehicle type {vehicle.id} lacks"
+            elif not parcel.quantity >= 0:
+                yield f"{parcel.label} is loaded with the impossible quantity {parcel.quantity:g}"
             else:
-                held[row.compartment][key] = held[row.compartment].get(key, 0.0) + row.quantity
-                shares[key].append(row.quantity)
-        for key, item in items.items():
-            yield from _item_faults(key, item, shares[key])
-        if (total := sum(item.quantity for item in items.values())) > vehicle.capacity + TOLERANCE:
-            yield f"the vehicle carries {total:.10g}, over its capacity of {vehicle.capacity:.10g}"
+                held[parcel.compartment].append(parcel)
+        yield from _overloads(vehicle, haul)
         for compartment in vehicle.compartments:
-            for fault in self._compartment_faults(compartment, held[compartment.id], items):
+            for fault in self._sharing_faults(compartment, held[compartment.id]):
                 yield f"compartment {compartment.id} {fault}"
 
-    def _compartment_faults(
-        self, compartment: Compartment, held: dict[ItemKey, float], items: dict[ItemKey, Item]
-    ) -> Iterator[str]:
-        if (total := sum(held.values())) > compartment.capacity + TOLERANCE:
-            yield f"holds {total:.10g}, over its capacity of {compartment.capacity:.10g}"
-        orders = Counter(name for name, _ in held)
+    def _sharing_faults(self, compartment: Compartment, held: list[Parcel]) -> Iterator[str]:
+        """Over the whole trip, as a compartment is clean only after a depot."""
+        items = {(parcel.order, parcel.item): parcel for parcel in held}.values()
+        orders = Counter(parcel.order for parcel in items if parcel.order is not None)
         if compartment.max_orders is not None and len(orders) > compartment.max_orders:
             yield f"holds {len(orders)} orders, over max_orders {compartment.max_orders}"
-        for key in held:
-            category = items[key].category
-            if compartment.accepts is not None and category not in compartment.accepts:
-                kind = "an item without a category" if category is None else f"category {category}"
-                yield f"does not accept {kind} ({_label(key)})"
-        categories = Counter(category for key in held if (category := items[key].category) is not None)
+        for parcel in items:
+            if compartment.accepts is not None and parcel.category not in compartment.accepts:
+                kind = "an item without a category" if parcel.category is None else f"category {parcel.category}"
+                yield f"does not accept {kind} ({parcel.label})"
+        for parcel in held:
+            if parcel.order is not None and parcel.quantity < compartment.min_fill - TOLERANCE:
+                yield f"gets {parcel.quantity:.10g} of {parcel.label}, under min_fill {compartment.min_fill:.10g}"
+        categories = Counter(parcel.category for parcel in items if parcel.category is not None)
         for first, second in _clashes(categories, self.category_foes):
             yield f"mixes the incompatible categories {first} and {second}"
         for first, second in _clashes(orders, self.order_foes):
             yield f"mixes the incompatible orders {first} and {second}"
 
 
-def _label(key: ItemKey) -> str:
-    return f"item {key[1]} of order {key[0]}"
+def _overloads(vehicle: VehicleType, haul: Haul) -> Iterator[str]:
+    """Each limit once, where it is first passed. The load rises only at the beginning and at a collection."""
+    found: dict[object, str] = {}
+    for stops in sorted({0, *(int(parcel.on) for parcel in haul.parcels)}):
+        aboard = haul.aboard(stops)
+        when = f" after order {haul.visits[stops - 1].order.id}" if stops else ""
+        if (total := sum(parcel.quantity for parcel in aboard)) > vehicle.capacity + TOLERANCE:
+            fault = f"the vehicle carries {total:.10g}{when}, over its capacity of {vehicle.capacity:.10g}"
+            found.setdefault(None, fault)
+        for each in vehicle.compartments:
+            total = sum(parcel.quantity for parcel in aboard if parcel.compartment == each.id)
+            if total > each.capacity + TOLERANCE:
+                fault = f"compartment {each.id} holds {total:.10g}{when}, over its capacity of {each.capacity:.10g}"
+                found.setdefault(each, fault)
+        for measure, most in vehicle.limits.items():
+            if (total := sum(parcel.amounts.get(measure, 0.0) for parcel in aboard)) > most + TOLERANCE:
+                names = ", ".join(dict.fromkeys(parcel.order for parcel in aboard if parcel.order is not None))
+                fault = f"the vehicle carries {total:.10g} {measure}{when}, over its limit of {most:.10g}"
+                found.setdefault(measure, f"{fault}, for order {names}" if names else fault)
+    yield from found.values()
 
 
-def _item_faults(key: ItemKey, item: Item, shares: list[float]) -> Iterator[str]:
-    if not shares:
-        yield f"{_label(key)} is in no compartment"
-    elif abs(sum(shares) - item.quantity) > TOLERANCE:
-        yield f"{_label(key)} has the quantity {item.quantity:.10g}, but {sum(shares):.10g} is loaded"
-    if len(shares) > 1 and not item.splittable:
-        yield f"{_label(key)} is split, and is not splittable"
+def item_faults(order: Order, rows: Sequence[LoadRow | Parcel]) -> Iterator[str]:
+    """`rows` are those of all the order's visits."""
+    for index, item in enumerate(order.items):
+        label = item_label(order.id, index)
+        shares = [row.quantity for row in rows if row.item == index and row.quantity >= 0]
+        if not shares:
+            yield f"{label} is in no compartment"
+        elif not item.quantity - TOLERANCE <= sum(shares) <= item.most + TOLERANCE:
+            most = "" if item.up_to is None else f" up to {item.up_to:.10g}"
+            yield f"{label} has the quantity {item.quantity:.10g}{most}, but {sum(shares):.10g} is loaded"
+        if len(shares) > 1 and not item.splittable:
+            yield f"{label} is split, and is not splittable"
 
 
 def _foes(pairs: Iterable[tuple[str, str]]) -> dict[str, set[str]]:

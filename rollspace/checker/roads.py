@@ -18,8 +18,8 @@ class Legs:
         self.places = instance.places
 
     def row_at(self, step: Step) -> int | None:
-        """Where a load or a service is; None if the instance has no such place."""
-        return self.depot_row.get(str(step.depot)) if step.kind == "load" else self.row_of.get(str(step.order))
+        """Where a load, an unload or a service is; None if the instance has no such place."""
+        return self.row_of.get(str(step.order)) if step.kind == "service" else self.depot_row.get(str(step.depot))
 
     def name(self, row: int) -> str:
         if row >= len(self.depots):

@@ -8,7 +8,7 @@ from pipeline.model.instance import Driver
 from pipeline.model.plan import Step
 
 TOLERANCE = 1e-4
-WORK = ("drive", "service", "load")
+WORK = ("drive", "service", "load", "unload")
 
 
 def is_work(step: Step) -> bool:
@@ -18,7 +18,7 @@ def is_work(step: Step) -> bool:
 
 @dataclass(frozen=True)
 class Shift:
-    """The drives, loads and services between two rests or two breaks. Times are minutes."""
+    """The drives, loads, unloads and services between two rests or two breaks. Times are minutes."""
 
     steps: tuple[Step, ...]
 
@@ -67,6 +67,22 @@ def shifts_of(driver: Driver, timeline: Sequence[Step]) -> list[Shift]:
         elif step.kind == "rest" and math.isfinite(driver.rest):
             shifts.append([])
     return [Shift(tuple(steps)) for steps in shifts if any(is_work(step) or step.distance for step in steps)]
+
+
+def joined(driver: Driver, before: Sequence[Step], after: Sequence[Step]) -> list[Step]:
+    """Two timelines of one driver as one. The pause between their work is a rest if it is long enough."""
+    last = max((index for index, step in enumerate(before) if is_work(step)), default=None)
+    first = next((index for index, step in enumerate(after) if is_work(step)), None)
+    if last is None or first is None:
+        return list(before if first is None else after)
+    pause = Step("rest", before[last].end, after[first].start)
+    rests = [pause] if pause.end - pause.start >= driver.rest - TOLERANCE else []
+    return [*before[: last + 1], *rests, *after[first:]]
+
+
+def past_of(driver: Driver, worked: Sequence[Step]) -> list[Step]:
+    """What a driver has worked. A rest that was cut short ended no shift."""
+    return [step for step in worked if step.kind != "rest" or step.end - step.start >= driver.rest - TOLERANCE]
 
 
 def stints_of(driver: Driver, timeline: Sequence[Step]) -> list[Shift]:

@@ -23,8 +23,8 @@ def routes_by_truck(plan: Plan) -> list[list[PlannedRoute]]:
 
 
 def driver_warnings(instance: Instance, plan: Plan) -> list[str]:
-    """The trucks that need a second driver. These are no violations, as the limits hold route by route."""
-    drivers = {vehicle.id: instance.driver_of(vehicle) for vehicle in instance.vehicle_types}
+    """The trucks that need a second driver. No violations: without `one_driver`, each route is judged alone."""
+    drivers = {vehicle.id: instance.driver_of(vehicle) for vehicle in instance.vehicle_types if not vehicle.one_driver}
     found = []
     for own in routes_by_truck(plan):
         worked = [Shift(steps) for route in own if (steps := tuple(filter(is_work, route.timeline)))]
@@ -32,7 +32,8 @@ def driver_warnings(instance: Instance, plan: Plan) -> list[str]:
             worked.sort(key=lambda route: route.start)
             if troubles := [*_short_rests(instance, driver, worked), *_long_weeks(instance, driver, worked)]:
                 truck = f"truck {own[0].truck} of type {own[0].vehicle_type}"
-                found.append(f"{truck}: one driver on all its routes would {', and '.join(troubles)}; plan a relief")
+                cure = 'plan a relief, or set "one_driver" on the type'
+                found.append(f"{truck}: one driver on all its routes would {', and '.join(troubles)}; {cure}")
     return found
 
 

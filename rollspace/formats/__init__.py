@@ -46,6 +46,10 @@ def read(
     if first is not None and first < len(instance.orders):
         # A least number of routes was set for all the orders, and says nothing about a part of them.
         instance = replace(instance.with_orders(list(range(first))), min_routes=0)
+        kept = {order.id for order in instance.orders}
+        for vehicle in instance.vehicle_types:
+            if vehicle.underway and (lost := [row.order for row in vehicle.underway.aboard if row.order not in kept]):
+                raise InputError(f"--first drops order {lost[0]}, which is aboard {vehicle.id}; keep more orders")
     refuse_huge_numbers(instance, Mistakes(path))
     return instance
 

@@ -80,7 +80,7 @@ def test_fewer_orders_keep_every_depot_in_the_matrices():
         ({"depot": {"x": 0, "y": 0}}, '"depot" and "depots" are both given'),
         ({"depots": []}, '"depots" is empty'),
         ({"depots.1.id": "yard"}, 'depot id "yard" is used 2 times'),
-        ({"depots": [{}] * 201}, "limit of 200 depots"),
+        ({"depots": [{}] * 201}, "over 200 depots belongs to version 3"),
         ({f"{TANKER}.start": "yart"}, 'tanker: "start" names "yart".* did you mean "yard"'),
         ({f"{TANKER}.loads_at": ["x"]}, "the depots are yard and terminal"),
         ({f"{TANKER}.loads_at": []}, '"loads_at" is empty'),

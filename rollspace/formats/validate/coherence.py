@@ -4,14 +4,15 @@ import itertools
 import math
 import statistics
 
-from pipeline.model.instance import EARTH_RADIUS, Instance, VehicleType
+from pipeline.model.instance import EARTH_RADIUS, Carried, Instance, Item, VehicleType
 from pipeline.model.margin import short_windows
 from pipeline.model.presets import LONGEST_PERIOD
 from rollspace.formats.mistakes import CATEGORY_LIMIT, MEASURE_LIMIT, Mistakes, did_you_mean, shown
 from rollspace.formats.schema import VEHICLE_TYPE
+from rollspace.formats.validate.goods import MOST_NAMED, check_goods, warn_of_small_items
+from rollspace.formats.validate.underway import check_underway, warn_of_lost_promises
 from rollspace.formats.wording import amount, listed
 
-MOST_NAMED = 10
 FAR_KM = 1500  # nearer than this, a place is believed wherever its mirror image falls
 
 
@@ -19,12 +20,17 @@ def ruled_categories(instance: Instance) -> set[str]:
     """The categories that the fleet's rules name."""
     compartments = (each for vehicle in instance.vehicle_types for each in vehicle.compartments)
     accepted = {name for each in compartments for name in each.accepts or ()}
-    supplied = {name for depot in instance.depots for name in depot.supplies or ()}
+    supplied = {name for depot in instance.depots for name in (*(depot.supplies or ()), *(depot.takes or ()))}
     return accepted | supplied | {name for pair in instance.incompatible_categories for name in pair}
 
 
 def ordered_categories(instance: Instance) -> set[str]:
-    return {item.category for order in instance.orders for item in order.items if item.category is not None}
+    return {each.category for each in _goods(instance) if each.category is not None}
+
+
+def _goods(instance: Instance) -> list[Item | Carried]:
+    carried = (row for vehicle in instance.vehicle_types if vehicle.underway for row in vehicle.underway.carrying)
+    return [*(item for order in instance.orders for item in order.items), *carried]
 
 
 def _limited_measures(instance: Instance) -> set[str]:
@@ -32,7 +38,7 @@ def _limited_measures(instance: Instance) -> set[str]:
 
 
 def _ordered_measures(instance: Instance) -> set[str]:
-    return {name for order in instance.orders for item in order.items for name in item.amounts}
+    return {name for each in _goods(instance) for name in each.amounts}
 
 
 def check_references(instance: Instance, mistakes: Mistakes) -> None:
@@ -46,6 +52,10 @@ def check_references(instance: Instance, mistakes: Mistakes) -> None:
         where = f"vehicle type {shown(vehicle.id)[1:-1]}"
         _check_depots(instance, vehicle, where, mistakes)
         _check_periods(instance, vehicle, where, mistakes)
+        if vehicle.one_driver:
+            _check_one_driver(instance, vehicle, where, mistakes)
+    check_goods(instance, mistakes)
+    check_underway(instance, mistakes)
     vehicles = sum(
         math.inf if vehicle.count is None else vehicle.count * len(instance.periods_of(vehicle))
         for vehicle in instance.vehicle_types
@@ -86,6 +96,17 @@ def _check_periods(instance: Instance, vehicle: VehicleType, where: str, mistake
         mistakes.add(where, f'{cause}; give "periods" of at most {LONGEST_PERIOD[rules] / 60:g} hours each')
 
 
+def _check_one_driver(instance: Instance, vehicle: VehicleType, where: str, mistakes: Mistakes) -> None:
+    driver, periods = instance.driver_of(vehicle), instance.periods_of(vehicle)
+    if not 0 < driver.rest < math.inf:
+        mistakes.add(where, '"one_driver" needs a driver who rests; give the driver a "rest" above 0, or "rules"')
+    span = periods[-1][1] - periods[0][0]
+    if driver.rules is not None and len(periods) > 1 and span > (week := LONGEST_PERIOD[driver.rules]):
+        cause = f'with "one_driver" its periods span {amount(span / 60)} hours'
+        cure = f'keep them within {week / 60:g} hours, or remove "one_driver"'
+        mistakes.add(where, f'{cause}, and rules "{driver.rules}" know no weekly rest; {cure}')
+
+
 def warn_of_oddities(instance: Instance, mistakes: Mistakes) -> None:
     ruled = ruled_categories(instance)
     by_spelling = {name.strip().casefold(): name for name in sorted(ruled)}
@@ -93,6 +114,8 @@ def warn_of_oddities(instance: Instance, mistakes: Mistakes) -> None:
         if (twin := by_spelling.get(name.strip().casefold())) is not None:
             mistakes.warn("", f"category {shown(name)} is not bound by the rules for {shown(twin)}; spell them alike")
     _warn_of_swapped_coordinates(instance, mistakes)
+    warn_of_small_items(instance, mistakes)
+    warn_of_lost_promises(instance, mistakes)
     limited = _limited_measures(instance)
     for name in sorted(_ordered_measures(instance) - limited):
         cure = did_you_mean(name, sorted(limited), 'add it to the "limits" of each type that it binds')

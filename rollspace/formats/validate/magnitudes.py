@@ -38,7 +38,9 @@ def refuse_huge_numbers(instance: Instance, mistakes: Mistakes) -> None:
     if distance > LARGEST_WITH_FRACTIONS:
         most = limit(_has_whole_legs(instance, travel.distance))
         refuse([("the longest leg", distance)], most, f"use a larger unit{no_road}")
-    quantities = [item.quantity for order in instance.orders for item in order.items]
+    worked = ((f"a time worked on vehicle type {v.id}", s.start) for v in instance.vehicle_types for s in v.worked)
+    refuse(worked, LARGEST_WITH_FRACTIONS, "count time in minutes from day 0 of the plan")
+    quantities = [each for order in instance.orders for item in order.items for each in (item.quantity, item.most)]
     refuse(_loads(instance), limit(_are_whole(quantities)), "use a larger unit of load")
     refuse(_costs(instance, distance), LARGEST_COST, "divide all costs by the same number")
     refuse(_pauses(instance, distance, minutes), MOST_RESTS_A_LEG, "check the driver's limits")
@@ -86,7 +88,8 @@ def _times(instance: Instance) -> _Sized:
 
 def _loads(instance: Instance) -> _Sized:
     most = max((vehicle.capacity for vehicle in instance.vehicle_types), default=0.0)
-    yield "the load of a full truck", min(most, sum(o.quantity for o in instance.orders if o.quantity <= most))
+    items = (item for order in instance.orders if order.quantity <= most for item in order.items)
+    yield "the load of a full truck", min(most, sum(item.most for item in items))
 
 
 def _costs(instance: Instance, distance: float) -> _Sized:
@@ -94,6 +97,12 @@ def _costs(instance: Instance, distance: float) -> _Sized:
         for name, key in table.keys.items():
             for thing in things if key.cost else ():
                 yield f"{key.cost} of {table.noun} {thing.id}", getattr(thing, name) or 0.0
+    for order in instance.orders:
+        if order.promised:
+            yield f"the move cost of order {order.id}", order.promised.move_cost
+        if order.late:
+            minutes = min(order.late.max, instance.horizon[1] - instance.horizon[0])
+            yield f"the cost of lateness at order {order.id}", order.late.cost_per_hour * max(1.0, minutes / 60)
     for vehicle in instance.vehicle_types:
         yield f"the cost of the longest leg on vehicle type {vehicle.id}", vehicle.cost_per_distance * distance
 
