@@ -40,8 +40,10 @@ SETS = {
     "belgium": BenchmarkSet(120, folder="belgium", suffix=".vrp"),
     **{
         name: BenchmarkSet(60, folder=name, suffix=".vrp")
-        for name in ("mdvrptw", "sdvrptw", "hfvrp", "pcvrptw", "mtvrptwr", "ovrp")
+        for name in ("mdvrptw", "sdvrptw", "hfvrp", "pcvrptw", "mtvrptwr", "ovrp", "vrpb")
     },
+    "vrpspd": BenchmarkSet(60, folder="vrpspd", suffix=".vrpspd"),
+    "sdvrp": BenchmarkSet(60, folder="sdvrp", suffix=".sd"),
     "vroom": BenchmarkSet(10, folder="vroom", suffix=".json"),
 }
 
@@ -103,7 +105,7 @@ def _cases_of(set_name: str, public: Path | None) -> list[Case]:
 
 
 def _has_shipments(path: Path) -> bool:
-    """Rollspace solves no pickups. A file that cannot be read is reported when its turn comes."""
+    """Rollspace solves no shipments. A file that cannot be read is reported when its turn comes."""
     try:
         return bool(json.loads(path.read_bytes()).get("shipments"))
     except (OSError, ValueError, AttributeError):

@@ -72,7 +72,8 @@ def _leaving_at(now: float, roads: Legs, orders: dict[str, Order], tour: Tour) -
         here, now = there, now + minutes
 
     for row, names in tour.trips:
-        if instance.version > 1:
+        items = [item for name in names for item in orders[name].items]
+        if instance.version > 1 and not all(item.collect for item in items):
             drive_to(row)
             depot = roads.depots[row]
             now = max(now, *(orders[name].release for name in names), *(opens for opens, _ in depot.windows[:1]))
@@ -86,6 +87,9 @@ def _leaving_at(now: float, roads: Legs, orders: dict[str, Order], tour: Tour) -
             now = min(starts, default=now)
             steps.append(Step("service", now, now + orders[name].service, order=name))
             now += orders[name].service
+        if any(item.collect for item in items):
+            drive_to(instance.unloading_depots_of(tour.vehicle)[0])
+            steps.append(Step("unload", now, now, depot=roads.depots[here].id))
     if end is not None:
         drive_to(end)
     return steps, on_time and now <= instance.periods_of(tour.vehicle)[tour.period][1] + _NOISE

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyvrp
+from pyvrp.constants import MAX_VALUE
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks
 
@@ -54,7 +55,7 @@ class _Trail(IteratedLocalSearchCallbacks):
 
     def on_best(self, best: pyvrp.Solution) -> None:
         """Thinned to one for each 10% of the time so far."""
-        if best.is_feasible():
+        if best.is_feasible() and best.distance() < MAX_VALUE:  # or it takes a barred leg
             if len(self.kept) > 1 and self.seconds < 1.1 * self.kept[-2][0]:
                 self.kept.pop()
             self.kept.append((self.seconds, best))
@@ -75,7 +76,7 @@ def build_model(instance: Instance) -> FleetModel:
     """The places are the depots, the orders, and one at no distance from any, where open routes end."""
     _refuse_other_rules(instance)
     roads, depots = Legs(instance), instance.all_depots
-    distance, duration = _matrices(roads)
+    distance, duration, barred = _matrices(roads)
     service = np.array([*(stop.service for stop in roads.stops), 0.0])
     rates = list(dict.fromkeys((each.cost_per_distance, each.cost_per_hour) for each in instance.vehicle_types))
     # A leg pays for the work at the place that it leaves.
@@ -84,7 +85,7 @@ def build_model(instance: Instance) -> FleetModel:
         np.fill_diagonal(matrix, 0)
     prizes = np.array([order.prize or 0.0 for order in instance.orders])
     money, ticks = _scale_of(np.array(costs), prizes), _scale_of(duration, service)
-    demands, capacities = _loads(instance, float(np.mean(costs)) * money)
+    demands, pickups, capacities = _loads(instance, float(np.mean(costs)) * money)
 
     def after(minutes: float) -> int:
         return max(0, math.ceil((minutes - instance.horizon[0]) * ticks - _NOISE)) if minutes > -math.inf else 0
@@ -109,6 +110,7 @@ def build_model(instance: Instance) -> FleetModel:
             pyvrp.Client(
                 row,
                 delivery=demands[index].tolist(),
+                pickup=pickups[index].tolist(),
                 service_duration=stays[row],
                 release_time=release,
                 prize=round(prizes[index] * money),
@@ -140,7 +142,7 @@ def build_model(instance: Instance) -> FleetModel:
             )
     bases = [pyvrp.Depot(row, service_duration=stays[row]) for row in (*range(len(depots)), len(service) - 1)]
     locations = [pyvrp.Location(0, 0) for _ in service]  # coordinates only serve PyVRP's plots
-    prices: list = [np.rint(matrix * money).astype(np.int64) for matrix in costs]
+    prices: list = [np.where(barred, MAX_VALUE, np.rint(matrix * money).astype(np.int64)) for matrix in costs]
     durations: list = [_round_up(duration * ticks)] * len(prices)
     data = pyvrp.ProblemData(locations, clients, bases, fleet, prices, durations, groups)
     return FleetModel(data, kinds, [roads.stops[client.location].id for client in clients])
@@ -160,11 +162,28 @@ def _refuse_other_rules(instance: Instance) -> None:
         "a choice of depot for a single trip": any(each.max_trips == 1 and len(each.loads_at) > 1 for each in types),
         "a fixed cost shared by several periods": any(each.fixed_cost and len(each.periods) > 1 for each in types),
         "a least number of routes": instance.min_routes > 0,
+        "give and take, or a week under way": instance.version > 2 and not _only_collects(instance),
         "compartments that sums do not decide": not _sums_decide(instance),
     }
     for reason, applies in reasons.items():
         if applies:
             raise CannotModelError(reason)
+
+
+def _only_collects(instance: Instance) -> bool:
+    """Whether all that it has of version 3 is pickups in one hold, unloaded at once where the single trip ends."""
+    plain = (
+        replace(each, collects_last=False, unloads_at=each.unloads_at if each.returns else ())
+        for each in instance.vehicle_types
+    )
+    return not (
+        any(each.needs_version_3 or each.max_trips > 1 or len(each.compartments) > 1 for each in plain)
+        or any(each.compartments[0].max_orders is not None for each in instance.vehicle_types)
+        or any(not each.returns and instance.source_format != "vroom" for each in instance.vehicle_types)
+        or len({each.collects_last for each in instance.vehicle_types}) > 1
+        or any(depot.takes is not None or depot.service or depot.unload_service for depot in instance.depots)
+        or any(order.max_visits > 1 or order.late or order.promised for order in instance.orders)
+    )
 
 
 def _meets_closed_depot(instance: Instance, vehicle: VehicleType) -> bool:
@@ -190,17 +209,29 @@ def _sums_decide(instance: Instance) -> bool:
     )
 
 
-def _matrices(roads: Legs) -> tuple[np.ndarray, np.ndarray]:
+def _matrices(roads: Legs) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Distances, durations, and the legs that no road or `collects_last` bars."""
     places = range(len(roads.stops))
     legs = np.array([np.array([roads.leg(origin, target) for target in places]) for origin in places])
-    if np.isinf(legs).any():
-        raise CannotModelError("missing roads")
-    return np.pad(legs[..., 0], (0, 1)), np.pad(legs[..., 1], (0, 1))
+    barred = np.isinf(legs).any(axis=2)
+    legs[barred] = 0.0
+    if roads.instance.vehicle_types[0].collects_last:
+        ways, first = [{item.collect for item in order.items} for order in roads.instance.orders], len(roads.depots)
+        barred[first:, first:] |= np.outer([True in way for way in ways], [False in way for way in ways])
+        np.fill_diagonal(barred, False)
+    return np.pad(legs[..., 0], (0, 1)), np.pad(legs[..., 1], (0, 1)), np.pad(barred, (0, 1))
 
 
-def _loads(instance: Instance, mean_leg: float) -> tuple[np.ndarray, np.ndarray]:
-    """(orders, sums) and (types, sums): the quantity, each measure, the compartments, and each type's barred orders."""
-    types, orders = instance.vehicle_types, instance.orders
+def _loads(instance: Instance, mean_leg: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Deliveries, pickups and capacities. Columns: the quantity, each measure, compartments and barred orders."""
+    types = instance.vehicle_types
+    orders = [  # each twice: what it delivers, and what it collects
+        replace(
+            order, items=tuple(item for item in order.items if item.collect == way), needs=() if way else order.needs
+        )
+        for way in (False, True)
+        for order in instance.orders
+    ]
     sums = [
         (
             [order.quantity for order in orders],
@@ -215,7 +246,7 @@ def _loads(instance: Instance, mean_leg: float) -> tuple[np.ndarray, np.ndarray]
         sums.append((list(map(float, taken)), [len(vehicle.compartments) for vehicle in types]))
     for vehicle in types:
         if any(barred := [float(not set(order.needs) <= set(vehicle.skills)) for order in orders]):
-            sums.append((barred, [0 if other is vehicle else len(orders) for other in types]))
+            sums.append((barred, [0 if other is vehicle else len(instance.orders) for other in types]))
     demands, capacities = [], []
     for amounts, limits in sums:
         # An order should weigh about as much as a leg costs, or PyVRP's penalties cannot reach their level.
@@ -223,7 +254,8 @@ def _loads(instance: Instance, mean_leg: float) -> tuple[np.ndarray, np.ndarray]
         scale *= max(1, round(mean_leg / (scale * max(amounts)))) if any(amounts) else 1
         demands.append(_round_up(np.array(amounts) * scale))
         capacities.append(np.floor(np.array(limits) * scale + _NOISE).astype(np.int64))
-    return np.column_stack(demands), np.column_stack(capacities)
+    deliveries, pickups = np.split(np.column_stack(demands), 2)
+    return deliveries, pickups, np.column_stack(capacities)
 
 
 def _scale_of(*arrays: np.ndarray) -> int:

@@ -94,8 +94,8 @@ def _read_whole(path: Path, fleet: Path | None) -> Instance:
     open_text(path)  # has better words for an empty or a binary file
     mistakes.stop(
         "",
-        "the format was not recognised; give instance JSON, VROOM's JSON, a Solomon, VRPLIB, Belhaiza or "
-        "Abdulkader file, or a sheet of orders with --fleet FLEET.toml",
+        "the format was not recognised; give instance JSON, VROOM's JSON, a Solomon, VRPLIB, Belhaiza, "
+        "Abdulkader or DIMACS split-delivery file, or a sheet of orders with --fleet FLEET.toml",
     )
 
 

@@ -1,5 +1,6 @@
 import json
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -36,12 +37,13 @@ def test_the_stored_instance_opens_whole():
 
 
 def test_every_bundled_instance_survives_being_written():
-    paths = [STORED / "instance-2.json", *INSTANCES.glob("tiny-*/*.json"), *INSTANCES.glob("fleet/??.json")]
-    assert len(paths) > 120
-    for path in paths:
-        instance = rollspace.read(path)
-        assert json.loads(instance_text(instance)) == rollspace.to_dict(instance)
-        assert rollspace.from_dict(rollspace.to_dict(instance)) == instance
+    paths = [STORED / "instance-2.json", *INSTANCES.glob("tiny-*/????.json"), *INSTANCES.glob("fleet/??.json")]
+    assert len(paths) > 240
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the tiny cases are odd on purpose
+        for path in paths:
+            instance = rollspace.read(path)
+            assert json.loads(instance_text(instance)) == rollspace.to_dict(instance)
+            assert rollspace.from_dict(rollspace.to_dict(instance)) == instance
 
 
 def test_the_stored_plan_survives_being_written():

@@ -3,10 +3,16 @@
 from collections.abc import Callable
 
 from pipeline.model.instance import Instance
-from rollspace.formats.benchmarks import abdulkader, belhaiza, solomon, vrplib_text
+from rollspace.formats.benchmarks import abdulkader, belhaiza, solomon, split_deliveries, vrplib_text
 from rollspace.formats.text import TextFile
 
-READERS = {"solomon": solomon, "vrplib": vrplib_text, "belhaiza": belhaiza, "abdulkader": abdulkader}
+READERS = {
+    "solomon": solomon,
+    "vrplib": vrplib_text,
+    "belhaiza": belhaiza,
+    "abdulkader": abdulkader,
+    "sdvrp": split_deliveries,
+}
 
 
 def benchmark_reader(head: str) -> Callable[[TextFile], Instance] | None:

@@ -11,6 +11,10 @@ def sol_text(instance: Instance, plan: Plan) -> str | None:
     if instance.source_format not in READERS:
         return None
     lines = [" ".join([f"Route #{number}:", *visits]) for number, visits in enumerate(_by_vehicle(instance, plan), 1)]
+    if instance.source_format == "sdvrp":
+        for number, route in enumerate(plan.routes, 1):
+            quantities = (f"{sum(row.quantity for row in rows):.15g}" for rows in route.rows_by_visit())
+            lines.append(" ".join([f"Quantities #{number}:", *quantities]))
     if unserved := [row.order.id for row in left_out(instance, plan)[0]]:
         lines.append(f"Unserved {' '.join(unserved)}")  # or the cost would pass for that of a whole solution
     return "\n".join([*lines, f"Cost {round(plan.cost, 4):.15g}", ""])

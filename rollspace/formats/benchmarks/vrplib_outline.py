@@ -12,19 +12,34 @@ TYPICAL_SECTIONS = {
     "SDVRPTW": "VEHICLES_ALLOWED_CLIENTS_SECTION",
     "PCVRPTW": "PRIZE_SECTION",
     "MTVRPTWR": "VEHICLES_RELOAD_DEPOT_SECTION",
+    "VRPB": "BACKHAUL_SECTION",
 }
 CHOICES = {
-    "TYPE": ("CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW", "OVRP", "HFVRP", "MDVRPTW", *TYPICAL_SECTIONS),
+    "TYPE": (
+        "CVRP",
+        "ACVRP",
+        "DCVRP",
+        "VRP",
+        "VRPTW",
+        "CVRPTW",
+        "OVRP",
+        "HFVRP",
+        "MDVRPTW",
+        "VRPSPD",
+        *TYPICAL_SECTIONS,
+    ),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D", "EXPLICIT"),
     "EDGE_WEIGHT_FORMAT": ("FULL_MATRIX", "LOWER_ROW", "FUNCTION"),
     "NODE_COORD_TYPE": ("TWOD_COORDS", "NO_COORDS"),
 }
 NUMBERS = ("DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "VEHICLES_MAX_DURATION")
-REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "BEST_KNOWN")
+REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "SCALE")  # the last is a solver's own precision
 LAYOUTS = {  # with dots where any number of values may follow
     "NODE_COORD_SECTION": "node x y",
     "DISPLAY_DATA_SECTION": "node x y",
     "DEMAND_SECTION": "node demand",
+    "BACKHAUL_SECTION": "node pickup",
+    "PICKUP_AND_DELIVERY_SECTION": "node unused open close service_time pickup delivery",
     "SERVICE_TIME_SECTION": "node service_time",
     "TIME_WINDOW_SECTION": "node open close",
     "PRIZE_SECTION": "node prize",
@@ -35,6 +50,13 @@ LAYOUTS = {  # with dots where any number of values may follow
     "VEHICLES_DEPOT_SECTION": "vehicle depot",
     "VEHICLES_RELOAD_DEPOT_SECTION": "vehicle depot...",
     "VEHICLES_ALLOWED_CLIENTS_SECTION": "vehicle client...",
+}
+# What one PICKUP_AND_DELIVERY_SECTION stands for, with the columns of each.
+COMBINED = {
+    "TIME_WINDOW_SECTION": slice(1, 3),
+    "SERVICE_TIME_SECTION": slice(3, 4),
+    "BACKHAUL_SECTION": slice(4, 5),
+    "DEMAND_SECTION": slice(5, 6),
 }
 KNOWN = (*CHOICES, *NUMBERS, *REMARKS, *LAYOUTS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION")
 
@@ -72,7 +94,20 @@ def read_outline(text: Iterable[str], mistakes: Mistakes) -> Outline:
     if "EDGE_WEIGHT_SECTION" in parts:
         outline.weights = _weights(parts["EDGE_WEIGHT_SECTION"], outline, size, mistakes)
     mistakes.raise_any()
+    if combined := outline.rows.pop("PICKUP_AND_DELIVERY_SECTION", None):
+        outline.rows |= {key: [row[columns] for row in combined] for key, columns in COMBINED.items()}
+        _drop_idle_windows(outline, mistakes)
     return outline
+
+
+def _drop_idle_windows(outline: Outline, mistakes: Mistakes) -> None:
+    """Files without windows give every node the same one, which is then only a limit on a route's length."""
+    (opens, closes), *others = {tuple(row) for row in outline.rows["TIME_WINDOW_SECTION"]}
+    if not others and not opens:
+        del outline.rows["TIME_WINDOW_SECTION"]
+        outline.numbers["DISTANCE"] = min(filter(None, (closes, outline.numbers.get("DISTANCE"))), default=0.0)
+    elif outline.numbers.get("DISTANCE"):
+        mistakes.stop("", "DISTANCE together with windows is not supported; remove one")
 
 
 def _parts(text: Iterable[str], mistakes: Mistakes) -> dict[str, list[Line]]:
@@ -118,7 +153,15 @@ def _read_field(key: str, line: Line, outline: Outline) -> None:
 
 def _check_parts(given: set[str], outline: Outline, mistakes: Mistakes) -> None:
     kind, is_explicit = outline.texts.get("TYPE", ""), outline.texts.get("EDGE_WEIGHT_TYPE") == "EXPLICIT"
-    needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION"]
+    if "PICKUP_AND_DELIVERY_SECTION" in given:
+        if kind != "VRPSPD":  # under other types its columns mean something else
+            mistakes.add("", "PICKUP_AND_DELIVERY_SECTION is supported only with TYPE VRPSPD; set that, if it is one")
+        for key in sorted(given & {*COMBINED, "SERVICE_TIME"}):
+            mistakes.add("", f"{key} and PICKUP_AND_DELIVERY_SECTION are both given; keep one")
+        given = given | {"DEMAND_SECTION", "BACKHAUL_SECTION"}
+    if {"BACKHAUL_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION"} <= given:
+        mistakes.add("", "pickups together with VEHICLES_RELOAD_DEPOT_SECTION are not supported; remove one")
+    needed = ["DIMENSION", "EDGE_WEIGHT_TYPE", "DEMAND_SECTION", *["BACKHAUL_SECTION"] * (kind == "VRPSPD")]
     needed += [] if "CAPACITY_SECTION" in given else ["CAPACITY"]
     needed += ["VEHICLES"] if outline.lists_vehicles else []
     needed += ["TIME_WINDOW_SECTION"] if "TW" in kind and kind in CHOICES["TYPE"] else []
@@ -166,8 +209,12 @@ def _rows(key: str, lines: list[Line], outline: Outline, mistakes: Mistakes) -> 
         elif column == "open":
             line.window(values[0], values[1])
         elif column != "x":
-            line.refuse_negative(**{column: values[0]})
-            if noun == "node" and number - 1 in outline.depots and values[0] > 0:
+            named = dict(zip(layout.split()[1:], values, strict=True))
+            if column == "unused":
+                del named[column]
+                line.window(named.pop("open"), named.pop("close"))
+            line.refuse_negative(**named)
+            if noun == "node" and number - 1 in outline.depots and max(named.values()) > 0:
                 line.fault(f"a value for the depot in {key} is not supported; write 0")
     if len(lines) != count:
         mistakes.add(key, f"it has {len(lines)} rows, and {counter} is {count}; give one row a {noun}")

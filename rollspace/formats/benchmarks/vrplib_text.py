@@ -1,7 +1,8 @@
-"""VRPLIB files with capacities, and perhaps windows, limits, prizes, releases, several depots or a mixed fleet."""
+"""VRPLIB files with capacities, and perhaps windows, limits, prizes, releases, pickups, depots or a mixed fleet."""
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,12 @@ from rollspace.formats.benchmarks.vrplib_outline import Outline, read_outline
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.text import TextFile
 
-_TO_WHOLE = {"FLOOR_2D": np.floor, "CEIL_2D": np.ceil}
+_ROUNDED: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "EUC_2D": lambda exact: np.floor(exact + 0.5),
+    "EXACT_2D": np.asarray,
+    "FLOOR_2D": np.floor,
+    "CEIL_2D": np.ceil,
+}
 
 
 def recognises(head: str) -> bool:
@@ -32,7 +38,7 @@ def read(file: TextFile) -> Instance:
     orders = [
         Order(
             str(node),
-            (Item(outline.value("DEMAND", node, 0.0)),),
+            _items(outline.value("DEMAND", node, 0.0), outline.value("BACKHAUL", node, 0.0)),
             places[node],
             outline.value("SERVICE_TIME", node, 0.0),
             tuple(windows[node : node + 1]),
@@ -62,7 +68,22 @@ def read(file: TextFile) -> Instance:
     if len(depots) > 1 or "VEHICLES_RELOAD_DEPOT_SECTION" in outline.rows:
         hours = {node: tuple(span for span in windows[node : node + 1] if span != horizon) for node in depots}
         instance = replace(instance, depots=tuple(Depot(str(node), places[node], 0.0, hours[node]) for node in depots))
-    return with_fleet(instance if horizon else without_time_limit(instance), outline, mistakes)
+    instance = with_fleet(instance if horizon else without_time_limit(instance), outline, mistakes)
+    return _with_pickups_last(instance) if outline.texts.get("TYPE") == "VRPB" else instance
+
+
+def _items(delivery: float, pickup: float) -> tuple[Item, ...]:
+    delivered = (Item(delivery),) if delivery or not pickup else ()
+    return (*delivered, Item(pickup, collect=True)) if pickup else delivered
+
+
+def _with_pickups_last(instance: Instance) -> Instance:
+    """Nor may a route have only pickups, so no road leads from a depot to one."""
+    depots, matrix = len(instance.all_depots), instance.travel.distance
+    assert matrix is not None
+    matrix[:depots, [row for row, order in enumerate(instance.orders, depots) if order.items[0].collect]] = math.inf
+    types = tuple(replace(vehicle, collects_last=True) for vehicle in instance.vehicle_types)
+    return replace(instance, vehicle_types=types, travel=Travel("matrix", distance=matrix, duration=matrix.copy()))
 
 
 def _stated_routes(comment: str, count: int | None, orders: int, mistakes: Mistakes) -> int:
@@ -88,17 +109,23 @@ def _travel(outline: Outline, nodes: list[int]) -> Travel:
         matrix = np.zeros((size, size))
         matrix[np.tril_indices(size, -1)] = outline.weights
         matrix += matrix.T
+    elif kind == "VRPB":  # which needs a matrix, to take roads out of
+        matrix = _ROUNDED[weight_type](_exact_legs(outline))
     elif weight_type == "EXACT_2D" or (weight_type, kind) == ("EUC_2D", "HFVRP"):
         return plane("none")
     elif weight_type == "EUC_2D" and kind not in ("MDVRPTW", "SDVRPTW"):  # which are published with legs to 0.001
         return plane("trunc1" if "TIME_WINDOW_SECTION" in outline.rows else "nearest")
     else:
-        x, y = np.transpose(outline.rows["NODE_COORD_SECTION"])
-        exact = np.hypot(x[:, None] - x, y[:, None] - y)
-        matrix = np.round(exact, 3) if weight_type == "EUC_2D" else _TO_WHOLE[weight_type](exact)
+        exact = _exact_legs(outline)
+        matrix = np.round(exact, 3) if weight_type == "EUC_2D" else _ROUNDED[weight_type](exact)
     matrix = matrix[np.ix_(nodes, nodes)]
     np.fill_diagonal(matrix, 0)
     return Travel("matrix", distance=matrix, duration=matrix.copy())
+
+
+def _exact_legs(outline: Outline) -> np.ndarray:
+    x, y = np.transpose(outline.rows["NODE_COORD_SECTION"])
+    return np.hypot(x[:, None] - x, y[:, None] - y)
 
 
 def warn_of_rounding(travel: Travel, mistakes: Mistakes) -> None:

@@ -58,6 +58,8 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
     for vehicle in problem.vehicles:
         fleet[vehicle.kind].append(vehicle)
     ends = [kind.start for kind in fleet] + [kind.end for kind in fleet if kind.end]
+    collects = any(any(job.pickup) for job in problem.jobs)
+    ends += [kind.end for kind in fleet if collects]  # one with no end unloads anywhere
     homes = list({_depot_id(site): site for site in ends}.values())
     mistakes.stop_beyond(DEPOT_LIMIT, len(homes), "the vehicles' starts and ends")
     sites = [*homes, *(job.site for job in problem.jobs)]
@@ -73,7 +75,7 @@ def read_vroom(document: dict[str, Any], mistakes: Mistakes, name: str) -> Insta
         travel=Travel(
             "matrix", distance=_among(tariff.distance, sites), duration=_among(problem.durations, sites) / 60
         ),
-        vehicle_types=tuple(_vehicle_type(name, own, problem, tariff, clock) for name, own in named.items()),
+        vehicle_types=tuple(_vehicle_type(name, own, problem, tariff, clock, collects) for name, own in named.items()),
         orders=tuple(_order(job, place, prize, clock, counts_tasks) for job, place, prize in jobs),
         start=datetime.datetime.fromtimestamp(clock.origin, datetime.UTC).date() if clock.origin else None,
         distance_unit="km",
@@ -137,7 +139,7 @@ def _further(amounts: tuple[float, ...]) -> dict[str, float]:
 
 
 def _vehicle_type(
-    name: str, own: list[VroomVehicle], problem: VroomProblem, tariff: Tariff, clock: VroomClock
+    name: str, own: list[VroomVehicle], problem: VroomProblem, tariff: Tariff, clock: VroomClock, collects: bool
 ) -> VehicleType:
     kind = own[0].kind
     capacity = kind.capacity[0] if kind.capacity else 1.0
@@ -155,6 +157,7 @@ def _vehicle_type(
         start=_depot_id(kind.start),
         end=_depot_id(kind.end) if kind.end else None,
         returns=kind.end is not None,
+        unloads_at=(_depot_id(None),) if collects and kind.end is None else (),
         periods=(clock.period(kind.window),) if kind.window else (),
         limits=_further(kind.capacity) | ({} if kind.max_tasks is None else {"tasks": float(kind.max_tasks)}),
         skills=kind.skills,
@@ -164,9 +167,13 @@ def _vehicle_type(
 
 def _order(job: VroomJob, place: Place, prize: float | None, clock: VroomClock, counts_tasks: bool) -> Order:
     amounts = _further(job.delivery) | ({"tasks": 1.0} if counts_tasks else {})
+    items = [Item(job.delivery[0] if job.delivery else 0.0, amounts=amounts)]
+    if any(job.pickup):
+        collected = Item(job.pickup[0], amounts=_further(job.pickup), collect=True)
+        items = [*items, collected] if counts_tasks or any(job.delivery) else [collected]
     return Order(
         id=str(job.id),
-        items=(Item(job.delivery[0] if job.delivery else 0.0, amounts=amounts),),
+        items=tuple(items),
         place=place,
         service=job.work / 60,
         windows=tuple(map(clock.minutes, job.windows)),

@@ -47,6 +47,7 @@ class VroomJob:
     service: float
     windows: tuple[Span, ...]
     delivery: tuple[float, ...]
+    pickup: tuple[float, ...]
     skills: tuple[str, ...]
     priority: int
 
@@ -99,7 +100,7 @@ def read_problem(document: dict[str, Any], mistakes: Mistakes) -> VroomProblem:
     top = Fields(document, "", mistakes)
     _warn_of_unknown_keys("the file", [top])
     if top.get("shipments"):
-        mistakes.stop("", f'"shipments" is not supported, since every load here comes from a depot; {REMOVE}')
+        mistakes.stop("", f'"shipments" is not supported, since goods here go only from or to a depot; {REMOVE}')
     if isinstance(top.get("jobs"), list):
         mistakes.stop_beyond(ORDER_LIMIT, len(top.get("jobs")), "jobs")
     fleet = list(top.children("vehicles", "vehicle", None))
@@ -190,8 +191,6 @@ def _vehicle(fields: Fields, costs: Fields, size: int, dimensions: int) -> Vroom
 
 
 def _job(fields: Fields, size: int, dimensions: int, types: set[str]) -> VroomJob:
-    if any(fields.sequence("pickup")):
-        fields.fault(f'"pickup" is not supported, since every load here comes from a depot; {REMOVE}')
     for key in ("service_per_type", "setup_per_type"):
         if types.intersection(fields.child(key, None).values):
             fields.fault(f'"{key}" is not supported; give one time for all vehicles')
@@ -205,6 +204,7 @@ def _job(fields: Fields, size: int, dimensions: int, types: set[str]) -> VroomJo
         delivery=_amounts(
             fields, "delivery" if fields.has("delivery") or fields.has("pickup") else "amount", dimensions
         ),
+        pickup=_amounts(fields, "pickup", dimensions),
         skills=tuple(sorted(set(fields.texts("skills")))),
         priority=fields.whole("priority") or 0,
     )

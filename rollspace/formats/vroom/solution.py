@@ -62,7 +62,8 @@ def _route(
             step = {"type": "job", "id": job.id, "job": job.id, **_described(job), **times}
             step["waiting_time"] = max(0, begins[index - 1] - arrivals[index])
         step |= {**_located(site), "arrival": arrivals[index], "duration": _whole(driving[index]), "violations": []}
-        step |= {"load": _sum(problem, jobs[index:])} if kind.capacity else {}
+        aboard = [*(job.pickup for job in jobs[:index]), *(job.delivery for job in jobs[index:])]
+        step |= {"load": _sum(problem, aboard)} if kind.capacity else {}
         steps.append(step | ({} if problem.distances is None else {"distance": _whole(distance[index])}))
     return {
         "vehicle": vehicle.id,
@@ -104,13 +105,13 @@ def _so_far(matrix: np.ndarray | None, sites: Sequence[Site | None]) -> list[flo
     return list(itertools.accumulate(legs, initial=0.0))
 
 
-def _sum(problem: VroomProblem, jobs: Sequence[VroomJob]) -> list[int]:
-    return [round(sum(job.delivery[index] for job in jobs)) for index in range(len(problem.vehicles[0].kind.capacity))]
+def _sum(problem: VroomProblem, amounts: Sequence[tuple[float, ...]]) -> list[int]:
+    return [round(sum(each[index] for each in amounts)) for index in range(len(problem.vehicles[0].kind.capacity))]
 
 
 def _loads(problem: VroomProblem, jobs: Sequence[VroomJob]) -> dict[str, list[int]]:
-    total = _sum(problem, jobs)
-    return {"delivery": total, "amount": total, "pickup": [0] * len(total)} if total else {}
+    total, pickup = _sum(problem, [job.delivery for job in jobs]), _sum(problem, [job.pickup for job in jobs])
+    return {"delivery": total, "amount": total, "pickup": pickup} if total else {}
 
 
 def _described(thing: VroomJob | VroomVehicle) -> dict[str, str]:

@@ -134,7 +134,7 @@ def test_vrplib_stated_trucks_fix_the_number_of_routes(changed, comment):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("plane.vrp", "DEPOT_", "BACKHAUL_SECTION\n1 0\nDEPOT_", "line 17: BACKHAUL_SECTION is not supported"),
+        ("plane.vrp", "DEPOT_", "DRAFT_LIMIT_SECTION\n1 0\nDEPOT_", "line 17: DRAFT_LIMIT_SECTION is not supported"),
         ("plane.vrp", "TYPE : CVRP", "VEHICLES_MAX_DISTANCE : 9", "VEHICLES_MAX_DISTANCE is not supported"),
         ("plane.vrp", "TYPE : CVRP", "TYPE : PDPTW", 'TYPE "PDPTW" is not supported'),
         ("plane.vrp", "TYPE : CVRP", "TYPE : VRPTW", "TIME_WINDOW_SECTION is missing"),

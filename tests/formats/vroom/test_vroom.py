@@ -98,7 +98,7 @@ def test_a_vehicles_limits_carry_over(document, write, change, fault):
     [
         (None, {"shipments": [{}]}, '"shipments" is not supported'),
         (None, {"matrices": None}, "asks no routing server"),
-        ("jobs", {"pickup": [1, 0]}, 'job 1: "pickup" is not supported'),
+        ("jobs", {"pickup": [1]}, 'job 1: "pickup" is a list of 1; write 2 numbers'),
         ("jobs", {"location_index": 3}, '"setup" at a location shared'),
         ("jobs", {"location_index": 5}, "the matrices have 5 rows"),
         ("jobs", {"delivery": [1]}, "write 2 numbers"),
