@@ -76,7 +76,8 @@ def joined(driver: Driver, before: Sequence[Step], after: Sequence[Step]) -> lis
     if last is None or first is None:
         return list(before if first is None else after)
     pause = Step("rest", before[last].end, after[first].start)
-    rests = [pause] if pause.end - pause.start >= driver.rest - TOLERANCE else []
+    can_rest = driver.rest > 0 or driver.has_shifts
+    rests = [pause] if can_rest and pause.end - pause.start >= driver.rest - TOLERANCE else []
     return [*before[: last + 1], *rests, *after[first:]]
 
 

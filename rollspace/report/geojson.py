@@ -10,7 +10,7 @@ from pipeline.model.plan import Plan
 from rollspace.plans.left_out import left_out
 from rollspace.report.clock import moment_of
 from rollspace.report.journeys import Journey
-from rollspace.report.sheets import route_cells, trip_cells
+from rollspace.report.sheets import route_cells, stop_cells, trip_cells
 
 Position = tuple[float, float]  # longitude, latitude
 Feature = dict[str, Any]
@@ -31,10 +31,10 @@ def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> b
     for journey in journeys:
         for trip in journey.trips:
             shared = route_cells(instance, journey) | trip_cells(instance, trip)
-            for number, order, visit in trip.stops:
-                stop = {"stop": number, "order": order.id, "quantity": order.quantity}
-                start = str(moment_of(instance, visit.start))
-                features.append(_point_feature(order.place, kind="stop", **shared, **stop, start=start))
+            for stop in trip.stops:
+                own = {"stop": stop.number, "order": stop.order.id} | stop_cells(instance, journey, trip, stop)
+                start = str(moment_of(instance, stop.visit.start))
+                features.append(_point_feature(stop.order.place, kind="stop", **shared, **own, start=start))
     unserved, optional = left_out(instance, plan)
     for order, reason in unserved:
         features.append(_point_feature(order.place, kind="unserved", order=order.id, reason=reason))
@@ -53,7 +53,7 @@ def _route_feature(instance: Instance, journey: Journey) -> Feature:
     properties = {
         "kind": "route",
         **route_cells(instance, journey),
-        "stops": sum(len(trip.stops) for trip in journey.trips),
+        "stops": len(journey.stops),
         "trips": len(journey.trips),
         "distance": round(journey.route.distance, 2),
         "leave": str(moment_of(instance, journey.leave)),

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pipeline.model.instance import Driver
-from pipeline.model.plan import PlannedRoute
 from rollspace.checker.shifts import TOLERANCE, Shift, shifts_of, stints_of
+from rollspace.report.journeys import Journey
 
 
 class Usage(NamedTuple):
@@ -15,11 +15,13 @@ class Usage(NamedTuple):
     limit: float  # infinite where there is none
 
 
-def shift_hours(driver: Driver, route: PlannedRoute) -> Iterator[tuple[float, float, list[Usage]]]:
+def shift_hours(driver: Driver, journey: Journey) -> Iterator[tuple[float, float, list[Usage]]]:
     """Each shift's start and end, its driving, work and span, and the other measures that the driver has a limit on."""
-    stints = stints_of(driver, route.timeline) if driver.has_breaks else []
-    for shift in shifts_of(driver, route.timeline):
+    stints = stints_of(driver, journey.duty) if driver.has_breaks else []
+    for shift in shifts_of(driver, journey.duty):
         start, end = shift.start, shift.end
+        if start < journey.leave - TOLERANCE and end <= journey.leave + TOLERANCE:  # over before this route
+            continue
         own = [stint for stint in stints if stint.start < end - TOLERANCE and start + TOLERANCE < stint.end]
         usages = [
             Usage("driving", shift.driving, driver.max_drive),
@@ -35,6 +37,6 @@ def shift_hours(driver: Driver, route: PlannedRoute) -> Iterator[tuple[float, fl
         yield start, end, usages + [usage for usage in others if usage.limit < math.inf]
 
 
-def route_hours(driver: Driver, route: PlannedRoute) -> list[Usage]:
-    whole = Shift(route.timeline)
+def route_hours(driver: Driver, journey: Journey) -> list[Usage]:
+    whole = Shift(tuple(journey.duty))
     return [Usage("driving", whole.driving, driver.max_total_drive), Usage("work", whole.work, driver.max_total_work)]

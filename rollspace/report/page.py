@@ -15,6 +15,7 @@ from rollspace.checker.trucks import driver_warnings
 from rollspace.formats.sheets.account import totals
 from rollspace.formats.wording import amount, counted
 from rollspace.plans.left_out import LeftOut, left_out
+from rollspace.report.give_and_take import leeways
 from rollspace.report.headline import Figure, headline
 from rollspace.report.journeys import Truck
 from rollspace.report.page_data import page_data
@@ -36,6 +37,10 @@ def report_page(instance: Instance, plan: Plan, trucks: list[Truck]) -> bytes:
         unserved=_unserved_section(instance, unserved),
         left_out=_optional_section(instance, optional),
         reliefs=_reliefs_section(driver_warnings(instance, plan)),
+        leeways="".join(
+            _folded(each.label.lower().replace(" ", "-"), each.title, each.total, _table(each.headings, each.rows))
+            for each in leeways(instance, trucks)
+        ),
         reading=_reading_section(instance),
         costs=_costs_table(instance, plan),
         data=data.replace("<", "\\u003c"),  # or a name could close the script element
@@ -84,7 +89,7 @@ def _reasons_table(instance: Instance, rows: list[LeftOut], *further: str) -> st
 
 
 def _unserved_section(instance: Instance, rows: list[LeftOut]) -> str:
-    title = f"{counted(len(rows), 'unserved order')} that had to be delivered"
+    title = f"{counted(len(rows), 'unserved order')} that had to be {'served' if instance.collects else 'delivered'}"
     return (
         f'<section id="unserved" class="card"><h2>{title}</h2>{_reasons_table(instance, rows)}</section>'
         if rows

@@ -5,11 +5,14 @@ from typing import Any
 
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
 from pipeline.model.plan import Plan
+from rollspace.checker.cargo import Parcel
+from rollspace.checker.shifts import is_work
+from rollspace.formats.validate.coherence import ordered_categories
 from rollspace.report.geojson import has_positions, position_of
 from rollspace.report.hours import Usage, route_hours, shift_hours
-from rollspace.report.journeys import DrivenTrip, Journey, Truck, Visit, depot_name, open_hours, window_used
+from rollspace.report.journeys import DrivenTrip, Journey, Truck, Visit, depot_name, open_hours, total_of, window_used
 from rollspace.report.outlines import outlines_around
-from rollspace.report.sheets import measures_of
+from rollspace.report.sheets import measures_of, stop_cells
 
 Point = tuple[float, float]
 Rows = dict[tuple[type, str], int]  # positions in the page's places; a depot and an order may share an id
@@ -25,7 +28,6 @@ def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, 
     depots, measures = instance.all_depots, measures_of(instance)
     stops: list[Depot | Order] = [*depots, *instance.orders]
     rows: Rows = {(type(at), at.id): row for row, at in enumerate(stops)}
-    categories = {item.category for order in instance.orders for item in order.items}
     return {
         "start": instance.start.isoformat() if instance.start else None,
         "span": [min(times), max(times)],
@@ -33,7 +35,7 @@ def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, 
         "outlines": outlines_around(known) if geographic else None,
         "depots": len(depots),
         "places": [_place(instance, at, point, shown) for at, point in zip(stops, points, strict=True)],
-        "categories": sorted(category for category in categories if category is not None),
+        "categories": sorted(ordered_categories(instance)),
         "measures": measures,
         "vehicles": [_vehicle(instance, vehicle, measures) for vehicle in instance.vehicle_types],
         "trucks": [
@@ -71,7 +73,8 @@ def _plane_point(place: Place) -> Point | None:
 def _place(instance: Instance, at: Depot | Order, point: Point | None, shown: Span) -> dict[str, Any]:
     common = {"at": point, "windows": open_hours(at.windows, shown) if at.windows else None}
     if isinstance(at, Depot):
-        return {**common, "name": depot_name(instance, at), "yard": at.supplies == ()}
+        is_yard = at.supplies == () and (at.takes == () or not instance.collects)
+        return {**common, "name": depot_name(instance, at), "yard": is_yard}
     notes = [(column, text) for column, text in (("needs", ", ".join(at.needs)), *at.notes.items()) if text]
     prize = {} if at.prize is None else {"prize": at.prize}
     return {**common, "id": at.id, "name": at.place.name, "quantity": at.quantity, "notes": notes, **prize}
@@ -89,30 +92,42 @@ def _vehicle(instance: Instance, vehicle: VehicleType, measures: list[str]) -> d
 
 def _route(instance: Instance, journey: Journey, rows: Rows, measures: list[str]) -> dict[str, Any]:
     driver = instance.driver_of(journey.vehicle)
-    shifts = shift_hours(driver, journey.route)
+    shifts = shift_hours(driver, journey)
     return {
         "id": journey.id,
         "distance": _short(journey.route.distance),
         "origin": rows[Depot, journey.origin.id],
         "leave": _short(journey.leave),
-        "trips": [_trip(trip, journey.vehicle, rows, measures) for trip in journey.trips],
+        "trips": [_trip(instance, journey, trip, rows, measures) for trip in journey.trips],
         "home": journey.home and _visit(journey.home, rows),
         "shifts": [[_short(start), _short(end), _usages(usages)] for start, end, usages in shifts],
-        "hours": _usages(route_hours(driver, journey.route)),
+        "hours": _usages(route_hours(driver, journey)),
+        "since": _short(min([journey.leave, *(step.start for step in journey.duty if is_work(step))])),
     }
 
 
-def _trip(trip: DrivenTrip, vehicle: VehicleType, rows: Rows, measures: list[str]) -> dict[str, Any]:
+def _trip(instance: Instance, journey: Journey, trip: DrivenTrip, rows: Rows, measures: list[str]) -> dict[str, Any]:
     position = {stop.order.id: index for index, stop in enumerate(trip.stops)}
-    held: dict[str, list[tuple[int, str | None, float]]] = {part.id: [] for part in vehicle.compartments}
-    for row in sorted(trip.loading, key=lambda row: position[row.order]):
-        stop = position[row.order]
-        held[row.compartment].append((stop, trip.stops[stop].order.items[row.item].category, row.quantity))
+
+    def cargo(parcels: list[Parcel]) -> dict[str, Any]:
+        """A row names its stop by position. Goods that have none go by their order's id, if they have that."""
+        held: dict[str, list[object]] = {part.id: [] for part in journey.vehicle.compartments}
+        for each in parcels:
+            if each.order or each.quantity:
+                held[each.compartment].append(
+                    (position.get(each.order or "", each.order), each.category, each.quantity)
+                )
+        return {"held": list(held.values()), "totals": [total_of(parcels, name) for name in (None, *measures)]}
+
+    facts = [[stop_cells(instance, journey, trip, stop)] if instance.version > 2 else [] for stop in trip.stops]
     return {
+        "underway": trip.haul.underway is not None,
         "load": trip.load and _visit(trip.load, rows),
-        "stops": [_visit(stop.visit, rows) for stop in trip.stops],
-        "held": list(held.values()),
-        "amounts": [trip.amount(name) for name in measures],
+        "stops": [_visit(stop.visit, rows) + more for stop, more in zip(trip.stops, facts, strict=True)],
+        "unload": trip.unload and _visit(trip.unload, rows),
+        "loaded": cargo(trip.cargoes[0]),
+        "unloaded": trip.unload and cargo(trip.haul.unloaded),
+        "fullest": [trip.fullest(name) for name in (None, *measures)],
     }
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Step
-from rollspace.checker.costs import CostPart
+from rollspace.checker.costs import CostPart, move_cost
 from rollspace.plans.left_out import LeftOut
 from rollspace.report.clock import moment_of, window_text
 from rollspace.report.hours import shift_hours
-from rollspace.report.journeys import DrivenTrip, Journey, Visit, depot_name, window_used
+from rollspace.report.journeys import DrivenTrip, Journey, Stop, Visit, depot_name, total_of, window_used
 
 Value = str | float | None
 Row = dict[str, Value]
@@ -23,13 +23,18 @@ _LOADING_COLUMNS = (
     *("route", "compartment", "stop", "order", "name", "item", "category", "quantity"),
     *("compartment_load", "compartment_capacity", "leave_date", "leave", "deliver_date", "deliver", "vehicle_type"),
 )
-# Version 2's columns come last, after the notes too, so that no other column moves.
+# Later versions' columns come last, after the notes too, so that no other column moves.
 _TRIP_COLUMNS = ("truck", "period", "trip", "depot")
 _LATER_STOP_COLUMNS = (*_TRIP_COLUMNS, "break_minutes", "load_minutes")
 _LATER_LOADING_COLUMNS = (*_TRIP_COLUMNS, "load_date", "load_start", "load_end", "total_quantity", "capacity")
+_VERSION_3_STOP_COLUMNS = (
+    *("collected", "aboard", "topped_up", "part", "parts", "late_minutes", "late_cost", "move_cost"),
+    *("unload_depot", "unload_minutes"),
+)
+_VERSION_3_LOADING_COLUMNS = ("way", "unload_depot", "unload_date", "unload_start", "unload_end")
 _SHIFT_COLUMNS = ("route", "truck", "vehicle_type", "shift", "day", "date", "start", "end_date", "end")
-DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date", "load_date", "end_date")
-TIME_COLUMNS = ("start", "end", "arrive", "leave", "deliver", "load_start", "load_end")
+DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date", "load_date", "unload_date", "end_date")
+TIME_COLUMNS = ("start", "end", "arrive", "leave", "deliver", "load_start", "load_end", "unload_start", "unload_end")
 
 
 class Listing(NamedTuple):
@@ -55,12 +60,14 @@ def _sheet(
 
 def stops_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     rows = (row for journey in journeys for row in _stop_rows(instance, journey))
-    return _sheet(_STOP_COLUMNS, rows, instance.orders, _LATER_STOP_COLUMNS if instance.version > 1 else ())
+    later = [*_LATER_STOP_COLUMNS, *(_VERSION_3_STOP_COLUMNS if instance.version > 2 else ())]
+    return _sheet(_STOP_COLUMNS, rows, instance.orders, later if instance.version > 1 else ())
 
 
 def loading_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     measures = measures_of(instance)
     later = [*_LATER_LOADING_COLUMNS, *(f"{what}_{name}" for name in measures for what in ("item", "trip", "limit"))]
+    later += _VERSION_3_LOADING_COLUMNS if instance.version > 2 else ()
     rows = (row for each in journeys for trip in each.trips for row in _loading_rows(instance, each, trip, measures))
     return _sheet(_LOADING_COLUMNS, rows, instance.orders, later if instance.version > 1 else ())
 
@@ -73,9 +80,7 @@ def left_out_sheet(instance: Instance, rows: list[LeftOut], with_prizes: bool = 
 def shifts_sheet(instance: Instance, journeys: list[Journey]) -> Listing:
     rows: list[NotedRow] = []
     for journey in journeys:
-        for number, (start, end, usages) in enumerate(
-            shift_hours(instance.driver_of(journey.vehicle), journey.route), 1
-        ):
+        for number, (start, end, usages) in enumerate(shift_hours(instance.driver_of(journey.vehicle), journey), 1):
             row: Row = {"route": journey.id, "truck": journey.route.truck, "vehicle_type": journey.vehicle.id}
             row |= {"shift": number, **_start_cells(instance, start), **_time_cells(instance, "end", end)}
             for measure, used, limit in usages:
@@ -102,7 +107,25 @@ def route_cells(instance: Instance, journey: Journey) -> Row:
 
 
 def trip_cells(instance: Instance, trip: DrivenTrip) -> Row:
-    return {"trip": trip.number, "depot": trip.depot} if instance.version > 1 else {}
+    cells: Row = {"trip": trip.number, "depot": trip.load.at.id if trip.load else None} if instance.version > 1 else {}
+    return cells | {"unload_depot": trip.unload.at.id if trip.unload else None} if instance.version > 2 else cells
+
+
+def stop_cells(instance: Instance, journey: Journey, trip: DrivenTrip, stop: Stop) -> Row:
+    """What the stop moves and costs."""
+    if instance.version < 3:
+        return {"quantity": stop.order.quantity}
+    return {
+        "quantity": stop.delivered,
+        "collected": stop.collected,
+        "aboard": trip.aboard_after(stop.number - trip.stops[0].number + 1),
+        "topped_up": stop.topped_up,
+        "part": stop.part,
+        "parts": stop.parts,
+        "late_minutes": round(stop.late, 1),
+        "late_cost": round(stop.late_cost, 2),
+        "move_cost": move_cost(stop.order, journey.route),
+    }
 
 
 def _order_cells(order: Order) -> Row:
@@ -120,29 +143,33 @@ def _time_cells(instance: Instance, column: str, minutes: float) -> Row:
 
 def _stop_rows(instance: Instance, journey: Journey) -> Iterator[NotedRow]:
     route = route_cells(instance, journey)
-    used = {(row.order, row.compartment) for row in journey.route.loading}
     origin = depot_name(instance, journey.origin)
-    yield route | {"stop": "leave", "name": origin} | _start_cells(instance, journey.leave), {}
+    aboard = journey.trips[0].aboard_after(0) if journey.trips[0].haul.underway else None
+    yield route | {"stop": "leave", "name": origin, "aboard": aboard} | _start_cells(instance, journey.leave), {}
+    by_depot: tuple[Step, ...] = ()  # a loading or an unloading has no row, so it counts towards the next one
     for trip in journey.trips:
-        by_depot = trip.load.steps if trip.load else ()  # a loading has no row, so it counts towards the next stop
-        for number, order, visit in trip.stops:
+        by_depot += trip.load.steps if trip.load else ()
+        for stop in trip.stops:
+            order, visit, used = stop.order, stop.visit, {parcel.compartment for parcel in stop.parcels}
             row = route | trip_cells(instance, trip) | _order_cells(order) | _visit_cells(instance, visit, by_depot)
-            row |= {"stop": number, "end": moment_of(instance, visit.end).time}
+            row |= {"stop": stop.number, "end": moment_of(instance, visit.end).time}
+            row |= stop_cells(instance, journey, trip, stop)
             if window := window_used(visit, instance.horizon):
                 row["window"] = window_text(instance, window, visit.start)
             # Excel would read "1,2" as a number, and "1/2" or "1-2" as a date.
-            row["compartments"] = " & ".join(
-                box.id for box in journey.vehicle.compartments if (order.id, box.id) in used
-            )
+            row["compartments"] = " & ".join(box.id for box in journey.vehicle.compartments if box.id in used)
             yield row, order.notes
             by_depot = ()
-    if home := journey.home:
-        yield route | {"stop": "return", "name": depot_name(instance, home.at)} | _visit_cells(instance, home), {}
+        by_depot += trip.unload.steps if trip.unload else ()
+    last = journey.trips[-1].unload
+    if home := journey.home or (last and last._replace(steps=())):  # an open route may end with an unloading
+        row = route | {"stop": "return", "name": depot_name(instance, home.at)}
+        yield row | _visit_cells(instance, home, by_depot), {}
 
 
 def _visit_cells(instance: Instance, visit: Visit, earlier: tuple[Step, ...] = ()) -> Row:
     steps = earlier + visit.steps
-    minutes = dict.fromkeys(("drive", "rest", "wait", "break", "load", "service"), 0.0)
+    minutes = dict.fromkeys(("drive", "rest", "wait", "break", "load", "unload", "service"), 0.0)
     for step in steps:
         minutes[step.kind] += step.end - step.start
     if instance.version == 1:  # which has no column for breaks
@@ -158,13 +185,15 @@ def _visit_cells(instance: Instance, visit: Visit, earlier: tuple[Step, ...] = (
 def _ticket_cells(instance: Instance, journey: Journey, trip: DrivenTrip, measures: list[str]) -> Row:
     """What all the rows of one trip's loading share."""
     cells = route_cells(instance, journey) | trip_cells(instance, trip)
-    cells |= _time_cells(instance, "leave", trip.leave if trip.load else journey.leave)
-    if trip.load:
-        start, end = moment_of(instance, trip.load.start), moment_of(instance, trip.load.end)
-        cells |= {"load_date": start.date, "load_start": start.time, "load_end": end.time}
-        cells |= {"total_quantity": trip.quantity, "capacity": journey.vehicle.capacity}
+    if trip.load or trip.number == 1:
+        cells |= _time_cells(instance, "leave", trip.leave if trip.load else journey.leave)
+    for kind, visit in (("load", trip.load), ("unload", trip.unload)):
+        if visit:
+            start, end = moment_of(instance, visit.start), moment_of(instance, visit.end)
+            cells |= {f"{kind}_date": start.date, f"{kind}_start": start.time, f"{kind}_end": end.time}
+    cells |= {"total_quantity": trip.fullest(), "capacity": journey.vehicle.capacity}
     for name in measures:
-        cells |= {f"trip_{name}": round(trip.amount(name), 6), f"limit_{name}": journey.vehicle.limits.get(name)}
+        cells |= {f"trip_{name}": round(trip.fullest(name), 6), f"limit_{name}": journey.vehicle.limits.get(name)}
     return cells
 
 
@@ -172,15 +201,16 @@ def _loading_rows(instance: Instance, journey: Journey, trip: DrivenTrip, measur
     ticket = _ticket_cells(instance, journey, trip, measures)
     stops = {stop.order.id: stop for stop in trip.stops}
     for compartment in journey.vehicle.compartments:
-        held = [part for part in trip.loading if part.compartment == compartment.id]
+        held = [parcel for parcel in trip.haul.parcels if parcel.compartment == compartment.id]
         shared: Row = ticket | {"compartment": compartment.id, "compartment_capacity": compartment.capacity}
-        shared["compartment_load"] = sum(part.quantity for part in held)
-        # The last stop's goods go in first.
-        for part in sorted(held, key=lambda part: (-stops[part.order].number, part.item)):
-            number, order, visit = stops[part.order]
-            item = order.items[part.item]
-            share = part.quantity / item.quantity if item.quantity else 1.0
-            row = shared | _order_cells(order) | _time_cells(instance, "deliver", visit.start)
-            row |= {"stop": number, "item": part.item + 1, "category": item.category, "quantity": part.quantity}
-            row |= {f"item_{name}": round(share * item.amounts.get(name, 0.0), 6) for name in measures}
-            yield row, order.notes
+        loads = ([each for each in cargo if each.compartment == compartment.id] for cargo in trip.cargoes)
+        shared["compartment_load"] = max(map(total_of, loads))
+        # In the order of coming aboard: the last stop's goods go in first.
+        for parcel in sorted(held, key=lambda parcel: (parcel.on, -parcel.off, parcel.item)):
+            row = shared | {"order": parcel.order, "item": parcel.item + 1 if parcel.order else None, "way": "carry"}
+            if stop := stops.get(parcel.order or ""):
+                row |= _order_cells(stop.order) | _time_cells(instance, "deliver", stop.visit.start)
+                row |= {"stop": stop.number, "way": "collect" if parcel.on else "deliver"}
+            row |= {"category": parcel.category, "quantity": parcel.quantity}
+            row |= {f"item_{name}": round(parcel.amounts.get(name, 0.0), 6) for name in measures}
+            yield row, stop.order.notes if stop else {}

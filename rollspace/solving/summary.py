@@ -6,6 +6,8 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.formats.wording import LOOSE_GAP, counted, listed
 from rollspace.plans.left_out import LeftOut, left_out
+from rollspace.report.give_and_take import leeways
+from rollspace.report.journeys import trucks_of
 
 _MOST_UNSERVED_SHOWN = 20
 
@@ -26,6 +28,7 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
     if plan.lower_bound is None:
         status += " (no bound was proven)"
     unserved, for_prize = left_out(instance, plan)
+    used = leeways(instance, trucks_of(instance, plan)) if instance.version > 2 else []
     rows = [
         ("Vehicles", [vehicles]),
         ("Distance", [distance]),
@@ -33,6 +36,7 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
         ("Served", [f"{orders - len(plan.unserved):,} of {orders:,} orders"]),
         ("Status", [f"{status}, after {plan.stats['seconds']:.1f} s"]),
         ("Change", savings.splitlines() if savings else []),
+        *((each.label, [each.line]) for each in used),
         ("Unserved", _unserved(unserved)),
         ("Left out", _for_prize(for_prize)),
         ("Files", list(map(str, files))),

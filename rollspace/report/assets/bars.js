@@ -4,6 +4,7 @@
 const ACTIVITIES = {
   drive: "Driving",
   load: "Loading",
+  unload: "Unloading",
   service: "Service",
   wait: "Waiting",
   break: "Break",
@@ -18,6 +19,7 @@ const BAR_BANDS = {
   break: [6, 8],
   drive: [6, 8],
   load: [3, 14],
+  unload: [3, 14],
   service: [3, 14],
 };
 const BAR_WIDTH = 1000;
@@ -75,7 +77,7 @@ function barText([kind, start, end, place]) {
 }
 
 function visitBars({ steps, place }) {
-  return steps.map(([kind, start, end]) => [kind, start, end, (kind === "service" || kind === "load") && place]);
+  return steps.map(([kind, start, end]) => [kind, start, end, ["service", "load", "unload"].includes(kind) && place]);
 }
 
 function activityKey(bars) {

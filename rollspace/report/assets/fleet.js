@@ -8,17 +8,17 @@ const notServed = plan.unserved.map(([row, reason]) => Object.assign(plan.places
 const unserved = notServed.filter((order) => order.prize === undefined);
 const leftOut = notServed.filter((order) => order.prize !== undefined);
 
-// A step is [kind, start, end, distance].
-function unpackVisit([row, arrive, start, end, closes, steps], kind, route, trip) {
+// A step is [kind, start, end, distance]. `facts` are a stop's cells in stops.csv, from version 3 on.
+function unpackVisit([row, arrive, start, end, closes, steps, facts = {}], kind, route, trip) {
   const distance = sum(steps.map((step) => step[3]));
-  return { kind, route, trip, place: plan.places[row], arrive, start, end, closes, steps, distance };
+  return { kind, route, trip, place: plan.places[row], arrive, start, end, closes, steps, distance, facts };
 }
 
 function unpackTrip(packed, index, route) {
   const trip = { ...packed, route, number: index + 1 };
   trip.load = packed.load && unpackVisit(packed.load, "load", route, trip);
   trip.stops = packed.stops.map((stop) => unpackVisit(stop, "service", route, trip));
-  trip.quantity = sum(trip.stops.map((stop) => stop.place.quantity));
+  trip.unload = packed.unload && unpackVisit(packed.unload, "unload", route, trip);
   return trip;
 }
 
@@ -29,10 +29,12 @@ function unpackRoute(packed, truck) {
   route.stops = route.trips.flatMap((trip) => trip.stops);
   route.stops.forEach((stop, index) => {
     stop.number = index + 1;
-    stop.place.stop = stop;
+    (stop.place.stops ??= []).push(stop);
+    stop.place.stops.sort((first, second) => first.start - second.start);
+    stop.place.stop = stop.place.stops[0];
   });
-  route.visits = [...route.trips.flatMap((trip) => [trip.load, ...trip.stops]), route.home].filter(Boolean);
-  route.finish = route.visits.at(-1).end;
+  route.visits = [...route.trips.flatMap((trip) => [trip.load, ...trip.stops, trip.unload]), route.home].filter(Boolean);
+  route.finish = route.visits.at(-1)?.end ?? route.leave;
   return route;
 }
 

@@ -34,7 +34,9 @@ function driverHours(route) {
   );
   // A lone shift says it all, unless the limit on the route is the tighter one.
   const shiftLimit = (name) => route.shifts[0]?.[2].find(([measure]) => measure === name)[2] ?? DAY;
-  if (rows.length > 1 || route.hours.some(([measure, , limit]) => limit !== null && limit < shiftLimit(measure))) {
+  if (route.since < route.leave) {
+    rows.push(hoursRow("With earlier work", periodText(route.since, route.finish), route.hours));
+  } else if (rows.length > 1 || route.hours.some(([measure, , limit]) => limit !== null && limit < shiftLimit(measure))) {
     rows.push(hoursRow("Whole route", periodText(route.leave, route.finish), route.hours));
   }
   const { rules } = route.truck.vehicle;

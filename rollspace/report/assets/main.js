@@ -129,7 +129,7 @@ function followPageSize() {
   });
   addEventListener("beforeprint", () => {
     printing = true;
-    folded = [...document.querySelectorAll("#left-out:not([open]), #reliefs:not([open])")];
+    folded = [...document.querySelectorAll("details.card:not([open], #reading)")];
     folded.forEach((details) => (details.open = true));
     showSheets(true);
     drawCharts([PAPER_WIDTH, 420], [PAPER_WIDTH, 140]);

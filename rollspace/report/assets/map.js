@@ -55,8 +55,10 @@ function stopTrace(routes, style) {
   };
 }
 
-function stopHoverText({ place, route, number, start, end }) {
-  const lines = [placeLabel(place), `${route.truck.name}, stop ${number}`, periodText(start, end), loadText(place.quantity)];
+function stopHoverText({ place, route, number, start, end, facts }) {
+  const { quantity = place.quantity, collected } = facts;
+  const goods = [...(quantity || !collected ? [loadText(quantity)] : []), ...(collected ? [`collect ${loadText(collected)}`] : [])];
+  const lines = [placeLabel(place), `${route.truck.name}, stop ${number}`, periodText(start, end), ...goods];
   return lines.map(plotText).join("<br>");
 }
 

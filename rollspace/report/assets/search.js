@@ -50,9 +50,9 @@ function fateText(order) {
 }
 
 function matchRow(order, onPick) {
-  const { stop } = order;
-  const answer = stop
-    ? [`${stop.route.truck.name} · ${dayText(stop.start, 3)}, ${timeOfDay(stop.start)} · stop ${stop.number}`]
+  const stopText = ({ route, start, number }) => `${route.truck.name} · ${dayText(start, 3)}, ${timeOfDay(start)} · stop ${number}`;
+  const answer = order.stop
+    ? [order.stops.map(stopText).join("; ")]
     : [element("b", { className: "fate" }, fateText(order)), " ", element("small", {}, order.reason ?? "")];
   const parts = [element("span", {}, orderWords(order), " "), element("span", {}, answer)];
   return element("li", { order }, element("button", { type: "button", onclick: () => onPick(order) }, parts));

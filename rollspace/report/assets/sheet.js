@@ -1,4 +1,4 @@
-// The sheet that a driver takes along for one route: its timetable, its hours and its loading tickets.
+// The sheet that a driver takes along for one route: its timetable, its hours and its tickets.
 
 function routeSheet(route) {
   const { truck } = route;
@@ -18,6 +18,6 @@ function routeSheet(route) {
     element("small", {}, facts.filter(Boolean).join(" · ")),
     element("small", { className: "bar-key" }, activityKey(lines.flatMap((line) => line.bars ?? []))),
   );
-  const parts = [timetable(lines, axis), ...driverHours(route), ...route.trips.map(loadingTicket)];
+  const parts = [timetable(lines, axis), ...driverHours(route), ...route.trips.flatMap(tickets)];
   return element("section", { className: "card sheet" }, element("div", {}, title), element("div", {}, parts));
 }

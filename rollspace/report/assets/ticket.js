@@ -1,4 +1,4 @@
-// A trip's loading ticket: where, when, and what goes into each compartment.
+// A trip's tickets: where, when, and what goes into or comes out of each compartment.
 
 const CATEGORY_COLOURS = [
   "#4c86c6",
@@ -17,13 +17,20 @@ function categoryColour(category) {
   return category === null ? "#8c99a8" : CATEGORY_COLOURS[plan.categories.indexOf(category) % CATEGORY_COLOURS.length];
 }
 
-const loadTitle = (trip) => (trip.route.trips.length > 1 ? `Load trip ${trip.number}` : "Load");
+const tripTitle = (verb, trip) => (trip.route.trips.length > 1 ? `${verb} trip ${trip.number}` : verb);
 
 function againstLimit(used, limit, unit) {
   return `${amount(used)}${limit === null ? "" : ` of ${amount(limit)}`} ${unit}`.trim();
 }
 
-function compartmentBox(trip, compartment, held) {
+// `position` is a stop's, or else an order's id, or null.
+function whoseText(trip, position, preposition) {
+  if (typeof position !== "number") return position === null ? "already aboard" : `stays aboard (${position})`;
+  const { number, place } = trip.stops[position];
+  return `${preposition} stop\u00a0${number} (${place.id})`;
+}
+
+function compartmentBox(trip, compartment, held, preposition) {
   const load = sum(held.map(([, , quantity]) => quantity));
   const blocks = held.map(([, category, quantity]) =>
     element("span", {
@@ -32,9 +39,8 @@ function compartmentBox(trip, compartment, held) {
   );
   // The category is spelled out too, for black-and-white print and for more categories than colours.
   const lines = held.map(([position, category, quantity]) => {
-    const { number, place } = trip.stops[position];
     const what = category === null ? [] : [swatch(categoryColour(category)), `${categoryLabel(category)} `];
-    const whose = element("small", {}, `for stop\u00a0${number} (${place.id})`);
+    const whose = element("small", {}, whoseText(trip, position, preposition));
     return element("li", {}, element("p", {}, element("span", {}, what, whose), element("span", {}, amount(quantity))));
   });
   const total = againstLimit(load, compartment.capacity, plan.units.load);
@@ -55,23 +61,33 @@ function stopsKey({ stops }) {
   return element("p", { className: "note" }, names ? `${names}. ${rule}` : rule);
 }
 
-function loadingTicket(trip) {
-  const { route, load } = trip;
+// Without a visit, it tells what is aboard when the route starts.
+function ticket(trip, action, visit, { held, totals: [quantity, ...amounts] }) {
+  const { route } = trip;
   const { capacity, limits, compartments } = route.truck.vehicle;
-  const start = load?.start ?? route.leave;
-  const until = load && Math.round(load.end) > Math.round(start) ? `–${clockText(load.end, start)}` : "";
-  const when = `${dayText(start, 4)}, ${load ? "" : "before "}${timeOfDay(start)}${until}`;
+  const start = visit?.start ?? route.leave;
+  const until = visit && Math.round(visit.end) > Math.round(start) ? `–${clockText(visit.end, start)}` : "";
+  const when = `${dayText(start, 4)}, ${visit || trip.underway ? "" : "before "}${timeOfDay(start)}${until}`;
   const totals = [
-    againstLimit(trip.quantity, capacity, plan.units.load),
-    ...plan.measures.map((name, index) => againstLimit(trip.amounts[index], limits[index], name)),
+    againstLimit(quantity, capacity, plan.units.load),
+    ...plan.measures.map((name, index) => againstLimit(amounts[index], limits[index], name)),
   ];
-  const title = `${route.truck.name} · ${loadTitle(trip)} at ${(load?.place ?? route.origin).name}`;
-  const boxes = compartments.map((compartment, index) => compartmentBox(trip, compartment, trip.held[index]));
+  const title = `${route.truck.name} · ${action} at ${(visit?.place ?? route.origin).name}`;
+  const preposition = visit?.kind === "unload" ? "from" : "for";
+  const boxes = compartments.map((compartment, index) => compartmentBox(trip, compartment, held[index], preposition));
   return element(
     "div",
     { className: "ticket" },
     element("h3", {}, element("span", {}, title), element("small", {}, when), element("small", {}, totals.join(" · "))),
     element("div", { className: "compartments" }, boxes),
-    stopsKey(trip),
+    trip.stops.length ? stopsKey(trip) : null,
   );
+}
+
+function tickets(trip) {
+  const first = trip.underway ? "Aboard" : tripTitle("Load", trip);
+  return [
+    ...(trip.loaded.held.flat().length ? [ticket(trip, first, trip.load, trip.loaded)] : []),
+    ...(trip.unload ? [ticket(trip, tripTitle("Unload", trip), trip.unload, trip.unloaded)] : []),
+  ];
 }

@@ -1,4 +1,4 @@
-// A route in words and clock times: when to start, load, deliver, break, rest and restart.
+// A route in words and clock times: when to start, load, serve, unload, break, rest and restart.
 
 const TIGHT_MINUTES = 15;
 const NEVER = 366 * DAY; // a window that closes this much later stands for one that does not
@@ -42,19 +42,27 @@ function pauseLines(visit, previous) {
   });
 }
 
-// What comes off the truck at a stop, and out of which compartment.
+// What comes off the truck at a stop and what goes onto it, by compartment.
 function dropsAt(stop) {
   const { compartments } = stop.route.truck.vehicle;
   const position = stop.trip.stops.indexOf(stop);
-  const drops = stop.trip.held.flatMap((held, index) =>
-    held
-      .filter((row) => row[0] === position)
-      .map(([, category, quantity]) => {
-        const source = compartments.length > 1 && `from ${compartmentLabel(compartments[index])}`;
-        return [loadText(quantity), category !== null && categoryLabel(category), source].filter(Boolean).join(" ");
-      }),
-  );
+  const moves = (cargo, verb, preposition) =>
+    (cargo?.held ?? []).flatMap((held, index) =>
+      held
+        .filter((row) => row[0] === position)
+        .map(([, category, quantity]) => {
+          const where = compartments.length > 1 && `${preposition} ${compartmentLabel(compartments[index])}`;
+          return [verb, loadText(quantity), category !== null && categoryLabel(category), where].filter(Boolean).join(" ");
+        }),
+    );
+  const drops = [...moves(stop.trip.loaded, "", "from"), ...moves(stop.trip.unloaded, "Collect", "into")];
   return drops.flatMap((text) => [element("span", { className: "drop" }, text), " "]);
+}
+
+function factsText({ aboard, part, parts, topped_up: extra }) {
+  if (aboard === undefined) return "";
+  const facts = [parts > 1 && `Part ${part} of ${parts}`, extra && `Topped up by ${loadText(extra)}`, `Then aboard: ${loadText(aboard)}`];
+  return facts.filter(Boolean).join(" · ");
 }
 
 function orderWords(order, before = "") {
@@ -65,33 +73,36 @@ function orderWords(order, before = "") {
 function visitWords(visit) {
   const { kind, place, trip } = visit;
   if (kind === "finish") return [bold("Finish"), ` at ${place.name}`];
-  if (kind === "load") return [bold(loadTitle(trip)), ` at ${place.name}: ${loadText(trip.quantity)}`];
+  if (kind === "load") return [bold(tripTitle("Load", trip)), ` at ${place.name}: ${loadText(trip.loaded.totals[0])}`];
+  if (kind === "unload") return [bold(tripTitle("Unload", trip)), ` at ${place.name}: ${loadText(trip.unloaded.totals[0])}`];
   const notes = place.notes.map(([column, text]) => `${column}: ${text}`).join(" · ");
   return [
     ...orderWords(place, `Stop ${visit.number}: `),
     element("small", {}, dropsAt(visit)),
-    notes ? element("small", {}, notes) : null,
+    ...[factsText(visit.facts), notes].map((text) => (text ? element("small", {}, text) : null)),
   ];
 }
 
 function visitLine(visit, axis) {
   const { kind, place, start, end } = visit;
-  const hours = kind === "service" ? (place.windows ?? [[axis.start, axis.end]]) : (kind === "load" && place.windows) || [];
+  const hours = kind === "service" ? (place.windows ?? [[axis.start, axis.end]]) : (kind !== "finish" && place.windows) || [];
   const bars = [...hours.map((window) => ["window", ...window]), ...visitBars(visit).filter((bar) => !isPause(bar))];
   return { kind, start, end, visit, bars, words: visitWords(visit) };
 }
 
 function routeLines(route, axis) {
-  const lines = [{ kind: "start", start: route.leave, words: [bold("Start"), ` at ${route.origin.name}`] }];
+  const [verb, where] = route.trips[0].underway ? ["Carry on", "from"] : ["Start", "at"];
+  const lines = [{ kind: "start", start: route.leave, words: [bold(verb), ` ${where} ${route.origin.name}`] }];
   route.visits.forEach((visit, index) => {
     lines.push(...pauseLines(visit, route.visits[index - 1]?.place ?? route.origin), visitLine(visit, axis));
   });
   if (route.home) return lines;
-  const words = [bold("Finish"), ` at ${placeName(route.stops.at(-1).place)}, with no drive back`];
+  const words = [bold("Finish"), ` at ${placeName(route.visits.at(-1)?.place ?? route.origin)}, with no drive back`];
   return [...lines, { kind: "finish", start: route.finish, words }];
 }
 
-function closesCell({ kind, start, closes }) {
+function closesCell({ kind, start, closes, facts }) {
+  if (facts.late_minutes) return cell("closes tight", `closed ${clockText(closes, start)}, ${hoursText(Math.max(1, facts.late_minutes))} late`);
   if (kind === "finish" || closes === null || closes - start > NEVER) return cell("closes");
   const atMidnight = Math.round(closes) === (dayOf(start) + 1) * DAY;
   const text = `closes ${atMidnight ? "24:00" : clockText(closes, start)}`;

@@ -19,7 +19,7 @@ function routeBars(route) {
 }
 
 // The share of the tightest limit, which for fuel is often the weight.
-function fullness({ quantity, amounts, route }) {
+function fullness({ fullest: [quantity, ...amounts], route }) {
   const { capacity, limits } = route.truck.vehicle;
   const shares = [[quantity, capacity], ...amounts.map((used, index) => [used, limits[index]])];
   return Math.max(...shares.filter(([, limit]) => limit).map(([used, limit]) => used / limit));
@@ -36,7 +36,7 @@ function weekRow(truck, own, axis, bars, onPick) {
     hasSeveralTrips ? cell("number", amount(trips.length)) : null,
     cell("number", amount(sum(own.map((route) => route.stops.length)))),
     cell("number", amount(distance >= 100 ? Math.round(distance) : distance)),
-    cell("number", full >= 0 ? `${Math.round(100 * full)}%` : amount(sum(trips.map((trip) => trip.quantity)))),
+    cell("number", full >= 0 ? `${Math.round(100 * full)}%` : amount(sum(trips.map((trip) => trip.fullest[0])))),
     barsCell(axis, bars),
   );
   onEnter(row, () => onPick(truck));
