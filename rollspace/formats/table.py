@@ -7,10 +7,11 @@ import itertools
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from rollspace.formats.cells import HEADER_WITHIN, Marks, Row, column_letter, tidy
+from rollspace.formats.frames import Frame
 from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes
+from rollspace.formats.open_files import File
 from rollspace.formats.text import TextFile, first_bytes, open_text
 
 DELIMITERS = "\t;|,"  # in a tie the comma loses, since it also occurs in names and numbers
@@ -27,10 +28,14 @@ OTHER_FORMATS = {
 class Table:
     """`rows()` goes through every row from the first, empty ones too, so that positions are the sheet's own."""
 
-    path: Path
+    path: File | Frame
     rows: Callable[[], Iterator[Row]]
-    delimiter: str | None  # None in a workbook
+    delimiter: str | None  # None in a workbook or a program's table
     marks: Marks = field(default_factory=Marks)
+
+    def number(self, index: int) -> int:
+        """Of the row at this index of `rows()`. A program counts its table's rows from 0, without the headings."""
+        return index - 1 if isinstance(self.path, Frame) else index + 1
 
     def require_calculated(self, is_read: Callable[[int, int], bool] = lambda row, column: True) -> None:
         for row, column in self.marks.uncalculated:
@@ -38,7 +43,7 @@ class Table:
                 Mistakes(self.path).stop(f"cell {column_letter(column)}{row}", NEVER_CALCULATED)
 
 
-def is_workbook(path: Path) -> bool:
+def is_workbook(path: File) -> bool:
     head = first_bytes(path)
     if head.startswith(OLD_OFFICE_MARK):
         Mistakes(path).stop("", "this is an .xls workbook or has a password; save it as .xlsx without one, or as CSV")
@@ -50,7 +55,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def open_table(
-    path: Path,
+    path: File,
     *,
     is_header: Callable[[Row], int] | None = None,
     encoding: str | None = None,

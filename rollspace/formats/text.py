@@ -4,11 +4,11 @@ import codecs
 import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_FILE_BYTES
 from rollspace.formats.mistakes import Mistakes, shown
+from rollspace.formats.open_files import File
 
 CHUNK = 1 << 22
 HEAD = 1 << 16
@@ -25,7 +25,7 @@ GZIP_MARK = b"\x1f\x8b"
 END_OF_FILE_MARK = "\x1a"  # old DOS tools end a file with it
 
 
-def first_bytes(path: Path) -> bytes:
+def first_bytes(path: File) -> bytes:
     """The start of a file, after making sure that it can be read and is within the size limit."""
     try:
         status = path.stat()
@@ -49,7 +49,7 @@ def first_bytes(path: Path) -> bytes:
 class TextFile:
     """A file whose encoding is known to decode it. It is read in pieces, so a limit can be found without loading it."""
 
-    path: Path
+    path: File
     encoding: str
 
     def head(self) -> str:
@@ -57,7 +57,8 @@ class TextFile:
             return file.read(HEAD).lstrip("\ufeff")
 
     def text(self) -> str:
-        return self.path.read_text(encoding=self.encoding).lstrip("\ufeff").rstrip(END_OF_FILE_MARK + "\0")
+        with self.path.open(encoding=self.encoding) as file:
+            return file.read().lstrip("\ufeff").rstrip(END_OF_FILE_MARK + "\0")
 
     def chunks(self) -> Iterator[str]:
         with self.path.open(encoding=self.encoding) as file:
@@ -72,7 +73,7 @@ class TextFile:
                 yield line.lstrip("\ufeff").rstrip(END_OF_FILE_MARK + "\0")
 
 
-def open_text(path: Path, encoding: str | None = None) -> TextFile:
+def open_text(path: File, encoding: str | None = None) -> TextFile:
     """`encoding` is the user's word on a file that bears no mark and is not UTF-8."""
     head = first_bytes(path)
     mistakes = Mistakes(path)
@@ -99,7 +100,7 @@ def open_text(path: Path, encoding: str | None = None) -> TextFile:
     return TextFile(path, chosen)
 
 
-def peek_text(path: Path) -> str:
+def peek_text(path: File) -> str:
     """The start of a file, decoded well enough to recognise its format."""
     head = first_bytes(path)
     text = head.decode(_marked_encoding(head) or "utf-8", errors="replace")
@@ -119,7 +120,7 @@ def _marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def _first_undecodable(path: Path, encoding: str) -> bytes | None:
+def _first_undecodable(path: File, encoding: str) -> bytes | None:
     """The first piece of the file that the encoding rejects."""
     decoder = codecs.getincrementaldecoder(encoding)()
     chunk = b""
@@ -141,7 +142,7 @@ def _is_mostly_utf8(piece: bytes) -> bool:
     return len(text) - len(text.encode("ascii", errors="ignore")) - broken >= 2 * broken
 
 
-def _guess_code_page(path: Path, piece: bytes, mistakes: Mistakes) -> str:
+def _guess_code_page(path: File, piece: bytes, mistakes: Mistakes) -> str:
     from charset_normalizer import from_bytes
 
     lines = [line[:2000] for line in piece.splitlines() if not line.isascii()][:200] or [piece[:2000]]

@@ -5,7 +5,6 @@ import itertools
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import IO, Any
 
 from openpyxl.cell.text import Text
@@ -19,6 +18,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_FILE_BYTES
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Marks, PaddedNumber, Position, Row, YearlessDate, tidy
 from rollspace.formats.mistakes import NEVER_CALCULATED, Mistakes, did_you_mean, shown
+from rollspace.formats.open_files import File
 
 MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
@@ -65,7 +65,7 @@ class _WorkbookReader(ExcelReader):
 
 
 def read_workbook(
-    path: Path, is_header: Callable[[Row], int] | None, worksheet: str | None, preview: Callable[[Row], None] | None
+    path: File, is_header: Callable[[Row], int] | None, worksheet: str | None, preview: Callable[[Row], None] | None
 ) -> tuple[list[Row], Marks]:
     mistakes = Mistakes(path)
     try:
