@@ -13,7 +13,7 @@ from pipeline.model.errors import InputError
 from rollspace.commands import SUCCESS
 from rollspace.formats.atomic import write_atomically
 
-EXAMPLES = ("fuel", "feed", "long-haul")
+EXAMPLES = ("fuel", "feed", "long-haul", "milk", "grocer")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Seeded weeks of fuel and of feed: trucks that load several times a day and are home each night."""
+"""Seeded weeks of fuel, feed, milk and groceries: trucks that make several trips a day and are home each night."""
 
 import datetime
 import random
@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 
-from pipeline.model.instance import Compartment, Depot, Instance, Item, Order, Place, Span, Travel, VehicleType
+from pipeline.model.instance import Compartment, Depot, Grace, Instance, Item, Order, Place, Span, Travel, VehicleType
 from pipeline.model.presets import PRESETS
 from rollspace.examples.sites import anywhere, site
 
 DAY, WORKDAYS = 1440, 5
 
 # Distances and hours are such that any order can be served on a route of its own.
-_FUEL_RADIUS_KM, _FEED_RADIUS_MILES = 85, 60
+_FUEL_RADIUS_KM, _FEED_RADIUS_MILES, _MILK_RADIUS_KM, _GROCER_RADIUS_KM = 85, 60, 50, 70
 _KG_A_LITRE = {"diesel": 0.84, "petrol": 0.75, "premium": 0.75, "heating oil": 0.85}
 _RATIONS = ("starter", "grower", "finisher", "layer", "dairy", "medicated")
 _TOWNS, _TOWN_SHARE = 40, 0.7
@@ -50,6 +50,34 @@ def feed_week(orders: int, seed: int) -> Instance:
     )
     travel, pairs = replace(week.travel, speed=45), tuple(combinations(_RATIONS, 2))
     return replace(week, travel=travel, driver=PRESETS["us"], incompatible_categories=pairs, load_unit="ton")
+
+
+def milk_week(orders: int, seed: int) -> Instance:
+    """Farms, whose milk goes to two plants under the EU's hours."""
+    depots = (
+        Depot("yard", Place("Yard", x=0.0, y=0.0), takes=()),
+        Depot("dairy", Place("Dairy", x=6.0, y=-4.0), windows=_daily(6, 17), unload_service=45),
+        Depot(
+            "cheese", Place("Cheese plant", x=-24.0, y=18.0), 0, _daily(7, 16), takes=("standard",), unload_service=35
+        ),
+    )
+    tanker = replace(_truck("tanker", (10000, 8000, 7000), 1000, 1.1), unloads_at=("dairy", "cheese"))
+    week = _week("milk", orders, seed, _milk_order, _MILK_RADIUS_KM, depots, (tanker,))
+    pairs = (("standard", "organic"),)
+    return replace(week, driver=PRESETS["eu"], incompatible_categories=pairs, distance_unit="km", load_unit="l")
+
+
+def grocer_week(orders: int, seed: int) -> Instance:
+    """Shops that get three temperatures from one warehouse and send their empty cages back, under the EU's hours."""
+    warehouse = Depot("warehouse", Place("Warehouse", x=0.0, y=0.0), 30, _daily(5, 17), unload_service=20)
+    zones = (
+        Compartment("dry", 22, ("dry", "empties")),
+        Compartment("chilled", 10, ("chilled",)),
+        Compartment("frozen", 6, ("frozen",)),
+    )
+    rigid = replace(_truck("rigid", (22, 10, 6), 700, 0.9), compartments=zones, max_trips=2)
+    week = _week("grocer", orders, seed, _grocer_order, _GROCER_RADIUS_KM, (warehouse,), (rigid,))
+    return replace(week, driver=PRESETS["eu"], distance_unit="km", load_unit="cage")
 
 
 def _week(
@@ -103,6 +131,24 @@ def _feed_order(rng: random.Random, name: str, place: Place) -> Order:
     order = Order(name, items, place, 12 + 2 * sum(tons), windows, needs=("short truck",) * is_tight)
     is_milled_to_order = any(item.category == "medicated" for item in items)
     return replace(order, release=windows[0][0] // DAY * DAY + 9 * 60) if is_milled_to_order else order
+
+
+def _milk_order(rng: random.Random, name: str, place: Place) -> Order:
+    is_organic = rng.random() < 0.2
+    litres = rng.randrange(800, 3001 if is_organic else 8001, 50)
+    item = Item(litres, "organic" if is_organic else "standard", True, collect=True)
+    day = rng.randrange(WORKDAYS)
+    windows = _daily(*rng.choice([(6, 11), (7, 13), (9, 14)]))[day : day + 1]
+    return Order(name, (item,), place, round(8 + litres / 600), windows)
+
+
+def _grocer_order(rng: random.Random, name: str, place: Place) -> Order:
+    cages = {"dry": rng.randint(2, 7), "chilled": rng.randint(1, 3), "frozen": rng.randint(0, 2)}
+    items = [Item(count, goods) for goods, count in cages.items() if count]
+    items.append(Item(rng.randint(1, 7), "empties", collect=True))
+    day = rng.randrange(WORKDAYS)
+    windows = _daily(*rng.choice([(6, 8), (7, 9), (8, 10), (10, 13)]))[day : day + 1]
+    return Order(name, tuple(items), place, 10 + 2 * sum(cages.values()), windows, late=Grace(30, 60))
 
 
 def _daily(opens: int, closes: int) -> tuple[Span, ...]:

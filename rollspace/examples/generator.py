@@ -7,7 +7,7 @@ from numbers import Integral
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import MAX_ORDERS, Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
-from rollspace.examples.daily_weeks import DAY, feed_week, fuel_week
+from rollspace.examples.daily_weeks import DAY, feed_week, fuel_week, grocer_week, milk_week
 from rollspace.examples.sites import Point, anywhere, site
 
 HORIZON = (0, 6 * DAY)
@@ -16,7 +16,8 @@ TRAVEL = Travel("euclidean", speed=55, circuity=1.2)
 TRAILER_POUNDS = 40_000
 FIXED_COST = 10_000
 
-KINDS = ("long-haul", "fuel", "feed")
+_DAILY_WEEKS = {"fuel": fuel_week, "feed": feed_week, "milk": milk_week, "grocer": grocer_week}
+KINDS = ("long-haul", *_DAILY_WEEKS)
 WINDOW_CHOICES = ("several", "one")
 # By the number of compartments: the first and last compartment that takes each of the categories 1 to 8.
 ACCESS = {
@@ -47,7 +48,7 @@ def generate_week(
     """
     check_week(orders, seed, compartments, windows, kind)
     if kind != "long-haul":
-        return (fuel_week if kind == "fuel" else feed_week)(orders, seed)
+        return _DAILY_WEEKS[kind](orders, seed)
     rng = random.Random(int(seed))
     cities = [anywhere(rng, _RADIUS_MILES) for _ in range(_CITIES)]
     return Instance(
@@ -78,7 +79,7 @@ def check_week(
     if windows not in WINDOW_CHOICES:
         mistakes.append(f'windows: {windows!r} is not allowed; give "several" or "one"')
     if kind not in KINDS:
-        mistakes.append(f'kind: {kind!r} is not allowed; give "long-haul", "fuel" or "feed"')
+        mistakes.append(f"kind: {kind!r} is not allowed; give one of {', '.join(KINDS)}")
     elif kind != "long-haul" and (compartments, windows) != (6, "several"):
         mistakes.append(f"compartments and windows vary only a long-haul week; leave them out for {kind}")
     if mistakes:

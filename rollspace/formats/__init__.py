@@ -4,15 +4,17 @@ import os
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.vrplib_text import warn_of_rounding
 from rollspace.formats.documents import as_json
+from rollspace.formats.frames import Frame, is_frame
 from rollspace.formats.instance_json import instance_from_dict, instance_to_dict, read_instance_json
 from rollspace.formats.mistakes import InputWarning, Mistakes, shown
+from rollspace.formats.open_files import File, hold
 from rollspace.formats.schema import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
 from rollspace.formats.sheets.layout.columns import Vocabulary
@@ -26,7 +28,7 @@ NEEDS_FLEET = "a sheet of orders needs a fleet file; add --fleet FLEET.toml (rol
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | IO[Any] | Any,
     *,
     first: int | None = None,
     fleet: str | os.PathLike[str] | None = None,
@@ -34,6 +36,7 @@ def read(
 ) -> Instance:
     """Reads an instance, or raises `InputError` with all of its mistakes.
 
+    `path` may also be an open file, or a table of orders from pandas, Polars or Arrow.
     `first` keeps only the first so many orders. `fleet` is the fleet file that a sheet of orders needs.
     `rounding` replaces the file's rounding of legs: "none", "trunc1" or "nearest".
     """
@@ -41,7 +44,8 @@ def read(
         raise InputError(f"--first is {first}; give 1 or more")
     if rounding not in (None, *ROUNDINGS):
         raise InputError(f"--rounding is {shown(rounding)}; give one of {', '.join(ROUNDINGS)}")
-    instance = _read_whole(Path(path), None if fleet is None else Path(fleet))
+    path = _source(path)
+    instance = _read_whole(path, None if fleet is None else Path(fleet))
     instance = _rounded(instance, rounding, Mistakes(path))
     if first is not None and first < len(instance.orders):
         # A least number of routes was set for all the orders, and says nothing about a part of them.
@@ -52,6 +56,19 @@ def read(
                 raise InputError(f"--first drops order {lost[0]}, which is aboard {vehicle.id}; keep more orders")
     refuse_huge_numbers(instance, Mistakes(path))
     return instance
+
+
+def _source(given: Any) -> File | Frame:
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
+    if is_frame(given):
+        return Frame(given)
+    if callable(getattr(given, "read", None)):
+        return hold(given)
+    cure = "call its collect() first" if hasattr(given, "collect") else "give a path, an open file or a table"
+    if isinstance(given, dict | list):
+        cure += "; rollspace.from_dict takes an instance's content, and pyarrow.Table.from_pylist makes a table of rows"
+    raise InputError(f"a {type(given).__name__} cannot be read; {cure}")
 
 
 def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> Instance:
@@ -76,8 +93,12 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     return instance_to_dict(instance)
 
 
-def _read_whole(path: Path, fleet: Path | None) -> Instance:
+def _read_whole(path: File | Frame, fleet: Path | None) -> Instance:
     mistakes = Mistakes(path)
+    if isinstance(path, Frame):
+        if fleet is None:
+            mistakes.stop("", 'a table of orders needs a fleet file; add fleet="FLEET.toml"')
+        return read_sheet(path, fleet)
     head = None if is_workbook(path) else peek_text(path)
     if head is not None:
         is_json = re.match(r'\s*(//.*\s*|/\*[^*]*\*/\s*)*(\{|\[\s*[]{["\d])', head) is not None

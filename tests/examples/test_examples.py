@@ -53,14 +53,14 @@ def test_each_starter_week_uses_a_preset_and_is_served(example):
         rollspace.read("orders.csv", fleet="changed.toml")
 
 
-@pytest.mark.parametrize("kind", ["fuel", "feed"])
-def test_a_generated_week_can_be_served_and_is_the_start_of_a_larger_one(kind):
+@pytest.mark.parametrize(("kind", "version"), [("fuel", 2), ("feed", 2), ("milk", 3), ("grocer", 3)])
+def test_a_generated_week_can_be_served_and_is_the_start_of_a_larger_one(kind, version):
     for orders in (20, 600):
         assert (
             main(["generate", "--kind", kind, "--orders", str(orders), "--seed", "4", "--out", f"{orders}.json"]) == 0
         )
     small, large = rollspace.read("20.json"), rollspace.read("600.json")
-    assert (large.version, large.orders[:20], hopeless_orders(large)) == (2, small.orders, [])
+    assert (large.version, large.orders[:20], hopeless_orders(large)) == (version, small.orders, [])
     assert main(["generate", "--kind", kind, "--orders", "5", "--windows", "one"]) == 2
 
 

@@ -121,7 +121,7 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
         (ONE_WEEK + "[settings.a]\nmethod = 'exact'\niterations = 5", "nothing would end this run"),
         (f"instances = ['{INSTANCES / 'M1.json'}']\n{TIMED}windows = 'one'", "only to generated weeks"),
         (f"format = 'rollspace-study/1'\n{ONE_WEEK}{TIMED}kind = 'fuel'", '"kind" belongs to version 2'),
-        (ONE_WEEK + TIMED + "kind = 'milk'", "defaults: kind: 'milk' is not allowed"),
+        (ONE_WEEK + TIMED + "kind = 'gravel'", "defaults: kind: 'gravel' is not allowed"),
         (ONE_WEEK + TIMED + "kind = 'feed'\ncompartments = 2", "vary only a long-haul week"),
         (ONE_WEEK + TIMED + "fleet = 'fleet.toml'", "only to sheets of orders"),
         (ONE_WEEK + TIMED + "vehicle_types.trailer = 3", "vehicle_types, trailer: found 3"),

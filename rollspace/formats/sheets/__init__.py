@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.model.instance import Instance
+from rollspace.formats.frames import Frame
 from rollspace.formats.mistakes import Mistakes
+from rollspace.formats.open_files import File
 from rollspace.formats.sheets.account import meanings
 from rollspace.formats.sheets.fleet.file import read_fleet
 from rollspace.formats.sheets.orders import open_sheet, read_orders
@@ -14,7 +16,7 @@ from rollspace.formats.sheets.roads import read_roads
 from rollspace.formats.validate.coherence import check_references, ordered_categories, warn_of_oddities
 
 
-def read_sheet(path: Path, fleet_path: Path) -> Instance:
+def read_sheet(path: File | Frame, fleet_path: Path) -> Instance:
     fleet_mistakes = Mistakes(fleet_path)
     mistakes = fleet_mistakes.of(path)
     fleet = read_fleet(fleet_path, fleet_mistakes)

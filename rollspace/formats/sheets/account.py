@@ -14,11 +14,17 @@ _TIME_UNITS = {1 / 60: "seconds", 60.0: "hours", 1440.0: "days"}
 
 def meanings(sheet: Sheet) -> tuple[tuple[str, str], ...]:
     """Each heading, with what it was taken for."""
-    taken = {column: NEWER_COLUMNS.get(name) or COLUMNS[name].meaning for name, column in sheet.columns.items()}
+    taken = {column: (COLUMNS | NEWER_COLUMNS)[name].meaning for name, column in sheet.columns.items()}
     taken |= {column: f"amount in {name}" for name, column in sheet.measures.items()}
-    if "service" in sheet.columns:
-        unit = _TIME_UNITS.get(MINUTES_IN.get(fold(sheet.unit("service")), 1.0), "minutes")
-        taken[sheet.columns["service"]] += f" in {unit}"
+    taken |= {column: f"amount to collect in {name}" for name, column in sheet.pickup_measures.items()}
+    for column, goods in sheet.pickups.items():
+        goods = goods or (None if "pickup_category" in sheet.columns else sheet.fleet.settings.pickup_category)
+        taken[column] = NEWER_COLUMNS["pickup"].meaning + (f": {goods}" if goods else "")
+    if sheet.fleet.settings.collects and "quantity" in sheet.columns and "direction" not in sheet.columns:
+        taken[sheet.columns["quantity"]] = NEWER_COLUMNS["pickup"].meaning
+    for name in sheet.columns.keys() & {"service", "grace"}:
+        unit = _TIME_UNITS.get(MINUTES_IN.get(fold(sheet.unit(name)), 1.0), "minutes")
+        taken[sheet.columns[name]] += f" in {unit}"
     for each in sheet.windows:
         day = f" on {_DAY_NAMES.get(each.day, each.day)}" if each.day else ""
         if each.second is None and not each.lone_end:
@@ -33,7 +39,11 @@ def meanings(sheet: Sheet) -> tuple[tuple[str, str], ...]:
 
 def totals(instance: Instance) -> str:
     orders = instance.orders
-    load = amount(sum(order.quantity for order in orders), instance.load_unit)
+    items, unit = [item for order in orders for item in order.items], instance.load_unit
+    least, most = (sum(getattr(item, key) for item in items if not item.collect) for key in ("quantity", "most"))
+    load = amount(least, unit) + (f" and at most {amount(most, unit)}" if most > least else "")
+    if collected := [item.quantity for item in items if item.collect]:
+        load = f"{load} to deliver, " * (most > 0) + f"{amount(sum(collected), unit)} to collect"
     windows, service = sum(bool(order.windows) for order in orders), sum(order.service > 0 for order in orders)
     return (
         f"{counted(len(orders), 'order')}, total load {load}; {windows:,} with windows, {service:,} with a service time"

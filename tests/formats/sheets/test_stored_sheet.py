@@ -25,8 +25,8 @@ def test_the_stored_version_2_sheet_and_fleet_still_read():
 
 def test_a_newer_fleet_file_is_refused_by_name(tmp_path):
     fleet = tmp_path / "fleet.toml"
-    fleet.write_text((STORED / "fleet.toml").read_text().replace("rollspace-fleet/1", "rollspace-fleet/3"))
-    with pytest.raises(rollspace.InputError, match="rollspace-fleet/3"):
+    fleet.write_text((STORED / "fleet.toml").read_text().replace("rollspace-fleet/1", "rollspace-fleet/4"))
+    with pytest.raises(rollspace.InputError, match="rollspace-fleet/4"):
         rollspace.read(STORED / "orders.csv", fleet=fleet)
 
 

@@ -11,14 +11,14 @@ from rollspace.formats.fields import Fields
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
 from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
-from rollspace.formats.sheets.fleet.settings import SheetSettings, read_settings
+from rollspace.formats.sheets.fleet.settings import KEYS_OF_VERSION_3, SheetSettings, read_settings
 from rollspace.formats.sheets.fleet.words import FleetCalendar, gather_sections, sections_of
-from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS
+from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS, pickup_of
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.windows.clock import DAY
 from rollspace.formats.text import open_text
 
-FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2"}
+FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2", 3: "rollspace-fleet/3"}
 KEYS = (
     *(name for name in INSTANCE.names if name != "orders"),
     "days",
@@ -53,11 +53,13 @@ def read_fleet(path: Path, mistakes: Mistakes) -> FleetFile:
     document = parse_toml(text, mistakes)
     version = read_version({"format": FLEET_FORMATS[1], **document}, FLEET_FORMATS, mistakes)
     _refuse_sunken_keys(document, mistakes)
+    _refuse_misplaced_keys(document, mistakes)
     gather_sections(document, mistakes)
     top = Fields(document, "", mistakes, KEYS)
     version = settle_version(top, version if top.has("format") else None, FLEET_FORMATS)
+    version = _version_with_sheet(top, version)
     start, horizon = top.date("start", needed="the week's first date, like start = 2027-01-04"), _horizon(top)
-    settings = read_settings(top, [*NEWER_COLUMNS, *_limited(document)] if version > 1 else ())
+    settings = read_settings(top, _newer_columns(document, version))
     # Without a start the file has a mistake already, and any date serves to find the others.
     FleetCalendar(start or datetime.date(2000, 1, 3), horizon, settings, mistakes).put_in_minutes(document)
     travel = top.child("travel", dict.fromkeys([*TRAVEL.names, *ROAD_KEYS]), needed="a section with metric and speed")
@@ -70,6 +72,29 @@ def read_fleet(path: Path, mistakes: Mistakes) -> FleetFile:
     instance = reader.instance(top, start=start, horizon=horizon, travel=legs, orders=(), source_format="sheet")
     roads = read_road_files(travel, path.parent) if metric == "matrix" else None
     return FleetFile(instance, settings, roads, top.flag("one_category_per_compartment"), metric, text, version)
+
+
+def as_version(version: int) -> str:
+    return f'format = "{FLEET_FORMATS[version]}" at the top of the fleet file'
+
+
+def _newer_columns(document: dict[str, Any], version: int) -> list[str]:
+    measures = _limited(document) if version >= 2 else []
+    pickups = [pickup_of(name) for name in measures if version >= 3]
+    return [*(name for name, column in NEWER_COLUMNS.items() if column.version <= version), *measures, *pickups]
+
+
+def _version_with_sheet(top: Fields, version: int) -> int:
+    """A key of version 3 under [sheet] counts as one anywhere else does."""
+    sheet = top.get("sheet") if isinstance(top.get("sheet"), dict) else {}
+    columns = sheet["columns"] if isinstance(sheet.get("columns"), dict) else {}
+    newer = set(_newer_columns(top.values, 3)) - set(_newer_columns(top.values, 2))
+    used = [f'"{key}" under [sheet]' for key in sheet if key in KEYS_OF_VERSION_3]
+    used += [f'"{key}" under [sheet.columns]' for key in columns if key in newer]
+    if used and version < 3 and top.has("format"):
+        verb = "belongs" if len(used) == 1 else "belong"
+        top.fault(f'{", ".join(used)} {verb} to version 3; set "format" to "{FLEET_FORMATS[3]}"')
+    return 3 if used else version
 
 
 def _limited(document: dict[str, Any]) -> list[str]:
@@ -89,6 +114,20 @@ def _horizon(top: Fields) -> tuple[float, float]:
         top.fault(f'"days" or "horizon" reaches outside the {MOST_DAYS} days from "start"; shorten it')
         return 0.0, 7.0 * DAY
     return span
+
+
+def _refuse_misplaced_keys(document: dict[str, Any], mistakes: Mistakes) -> None:
+    """Keys of an instance that a fleet file has under other names, or not at all."""
+    under_way = "describes a week under way, which a fleet file cannot; remove it, and use rollspace replan"
+    cures = dict.fromkeys(("worked", "underway", "promised"), under_way)
+    cures["late"] = "is a key of an order; under [sheet], write grace = 30 and late_cost_per_hour = 60 for all orders"
+    sections = [("", document), ("sheet", document.get("sheet"))]
+    sections += [(f"vehicle type {each.get('id', '')}", each) for each in sections_of(document, "vehicle_types")]
+    for where, section in sections:
+        misplaced = {} if where == "sheet" else dict.fromkeys(KEYS_OF_VERSION_3, "is for orders; move it under [sheet]")
+        for key, cure in (cures | misplaced).items():
+            if isinstance(section, dict) and section.pop(key, None) is not None:
+                mistakes.add(where, f'"{key}" {cure}')
 
 
 def _refuse_sunken_keys(document: dict[str, Any], mistakes: Mistakes) -> None:

@@ -9,7 +9,20 @@ from rollspace.formats.mistakes import shown
 from rollspace.formats.sheets.languages import LANGUAGES
 from rollspace.formats.sheets.layout.columns import NAMEABLE
 
-KEYS = ("decimal", "dates", "language", "encoding", "worksheet", "service", "splittable", "columns", "notes")
+KEYS_OF_VERSION_3 = ("direction", "pickup_category", "max_visits", "grace", "late_cost_per_hour")
+KEYS: tuple[str, ...] = (
+    "decimal",
+    "dates",
+    "language",
+    "encoding",
+    "worksheet",
+    "service",
+    "splittable",
+    "columns",
+    "notes",
+)
+KEYS += KEYS_OF_VERSION_3
+_COLLECTS = {"delivery": False, "deliver": False, "collection": True, "collect": True, "pickup": True}
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,11 @@ class SheetSettings:
     splittable: bool = False
     columns: Mapping[str, str] = field(default_factory=dict)  # our name for a column, and the sheet's
     notes: tuple[str, ...] = ()  # headings that are only carried along
+    collects: bool | None = None  # this and the rest are for rows that give none
+    pickup_category: str | None = None
+    max_visits: int = 1
+    grace: float | None = None
+    late_cost: float | None = None
 
 
 def read_settings(top: Fields, more_columns: Collection[str] = ()) -> SheetSettings:
@@ -30,6 +48,7 @@ def read_settings(top: Fields, more_columns: Collection[str] = ()) -> SheetSetti
     nameable = (*NAMEABLE, *more_columns)
     columns = sheet.child("columns", nameable)
     dates = sheet.choice("dates", ("day-first", "month-first"))
+    grace, late_cost = (sheet.number(key) if sheet.has(key) else None for key in ("grace", "late_cost_per_hour"))
     return SheetSettings(
         decimal=sheet.choice("decimal", (".", ",")),
         day_first=None if dates is None else dates == "day-first",
@@ -40,6 +59,11 @@ def read_settings(top: Fields, more_columns: Collection[str] = ()) -> SheetSetti
         splittable=sheet.flag("splittable"),
         columns={key: columns.text(key) or "" for key in columns.values if key in nameable},
         notes=sheet.texts("notes"),
+        collects=_COLLECTS.get(sheet.choice("direction", _COLLECTS) or ""),
+        pickup_category=sheet.text("pickup_category"),
+        max_visits=sheet.whole("max_visits", least=1) or 1,
+        grace=grace,
+        late_cost=late_cost,
     )
 
 

@@ -39,7 +39,7 @@ def body_rows(rows: Sequence[Row], sheet: Sheet) -> list[SheetRow]:
 
 def _filled(rows: Sequence[Row], sheet: Sheet) -> Iterator[SheetRow]:
     headings = [heading.casefold() for heading in sheet.headings if heading]
-    for number, cells in enumerate(rows[sheet.number :], sheet.number + 1):
+    for number, cells in enumerate(rows[sheet.number :], sheet.table.number(sheet.number)):
         texts = [cell_text(cell) for cell in cells if cell != ""]
         row = SheetRow(number, cells, sheet, sheet.mistakes)
         if not texts or is_remark(cells):

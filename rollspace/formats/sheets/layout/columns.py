@@ -4,7 +4,7 @@ A new column needs an entry in COLUMNS, headings in languages.toml, and a line i
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ class Column(NamedTuple):
     meaning: str  # as the account of the reading gives it
     look: looks.Look = looks.anything  # of most cells, if a heading that is only likely is to be believed
     is_rule: bool = False  # a plan would be wrong without it, whatever the fleet file says
+    version: int = 1  # of the fleet file, from which it is read
 
 
 COLUMNS = {
@@ -34,7 +35,18 @@ COLUMNS = {
     "splittable": Column("splittable", looks.truth, is_rule=True),
     "date": Column("delivery date", looks.day_or_serial, is_rule=True),
 }
-NEWER_COLUMNS = {"needs": "skills needed", "prize": "cost of leaving it unserved", "ready_from": "earliest loading"}
+NEWER_COLUMNS = {
+    "needs": Column("skills needed", version=2),
+    "prize": Column("cost of leaving it unserved", version=2),
+    "ready_from": Column("earliest loading", version=2),
+    "pickup": Column("load to collect", version=3),
+    "pickup_category": Column("category of what is collected", version=3),
+    "direction": Column("delivery or collection", version=3),
+    "up_to": Column("most load", version=3),
+    "max_visits": Column("most visits", version=3),
+    "grace": Column("lateness allowed", version=3),
+    "late_cost_per_hour": Column("cost of an hour late", version=3),
+}
 NAMEABLE = (*COLUMNS, *(day[:3] for day in WEEKDAYS), "windows", "from", "to")
 _FIRST_LIKELY_RANK = 100
 
@@ -86,6 +98,11 @@ def _likely(heading: str) -> Meaning | None:
     return _LIKELY.get(key_of(heading)) or (by_stem if by_stem and by_stem.name in ("quantity", "service") else None)
 
 
+def pickup_of(measure: str) -> str:
+    """Our name for the column that gives a further measure of what is collected."""
+    return f"pickup_{measure}"
+
+
 def folded(heading: str) -> str:
     return " ".join(heading.casefold().split())
 
@@ -93,7 +110,14 @@ def folded(heading: str) -> str:
 class Vocabulary:
     """Our headings, together with the user's own from the fleet file."""
 
-    def __init__(self, columns: Mapping[str, str] | None = None, notes: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        columns: Mapping[str, str] | None = None,
+        notes: Collection[str] = (),
+        is_load: Callable[[str], bool] = lambda heading: False,
+    ) -> None:
+        """`is_load` tells the further headings that can stand in for the quantity in a header."""
+        self.is_load = is_load
         self.renamed = {folded(theirs): ours for ours, theirs in (columns or {}).items()}
         self.notes = set(map(folded, notes))
         self.reserved: set[str] = set()  # headings that were found to mean something outside COLUMNS
@@ -132,4 +156,7 @@ class Vocabulary:
         """0 for a row that is no header, 1 for a likely one and 2 for a sure one."""
         named = self.candidates(row)
         sure = {name for name, columns in named.items() if any(each.is_sure for each in columns.values())}
-        return sum(len(names) >= 4 or {"order", "quantity"} <= names for names in (set(named), sure))
+        texts = (cell for cell in row if isinstance(cell, str))
+        has_load = "order" in named and any(self.is_load(text) for text in texts)
+        load = {"quantity"} if has_load else set()
+        return sum(len(names) >= 4 or {"order", "quantity"} <= names | load for names in (set(named), sure))

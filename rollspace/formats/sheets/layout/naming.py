@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sections import COORDINATES
-from rollspace.formats.sheets.fleet.file import FleetFile
+from rollspace.formats.sheets.fleet.file import FleetFile, as_version
 from rollspace.formats.sheets.languages import key_of, words
 from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.body import body_rows, is_remark
 from rollspace.formats.sheets.layout.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
 from rollspace.formats.sheets.layout.extras import name_extra_columns
 from rollspace.formats.sheets.layout.load_column import load_column
+from rollspace.formats.sheets.layout.phrases import is_collection
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
-from rollspace.formats.sheets.layout.unplanned import is_collection
 from rollspace.formats.sheets.windows.dates import WEEKDAYS
 from rollspace.formats.sheets.windows.headings import joined_headings, window_columns
 from rollspace.formats.table import Table
@@ -35,9 +35,8 @@ def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fl
     headings, number = joined_headings(rows, index, vocabulary)
     body = [row for row in rows[number:] if row != rows[index] and not is_remark(row)]
     samples = [_sample(body, column) for column in range(len(headings))]
-    sheet = Sheet(number, headings, samples, vocabulary, table, fleet, mistakes)
-    # Lest "Pickup (kg)" be taken for a load.
-    vocabulary.reserved.update(map(folded, filter(is_collection, filter(vocabulary.is_free, headings))))
+    texts = [set(_sample(body, column, None)) for column in range(len(headings)) if fleet.version >= 3]
+    sheet = Sheet(number, headings, samples, texts, vocabulary, table, fleet, mistakes)
     name_extra_columns(sheet)
     _name_columns(sheet)
     sheet.windows = window_columns(sheet)
@@ -50,18 +49,18 @@ def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fl
     return sheet
 
 
-def _sample(body: Sequence[Row], column: int) -> list[str]:
+def _sample(body: Sequence[Row], column: int, most: int | None = _SAMPLED) -> list[str]:
     cells = (row[column] for row in body if column < len(row) and row[column] != "")
-    return list(map(cell_text, itertools.islice(cells, _SAMPLED)))
+    return list(map(cell_text, itertools.islice(cells, most)))
 
 
 def _name_columns(sheet: Sheet) -> None:
     candidates = sheet.vocabulary.candidates(list(sheet.headings))
-    if (load := load_column(sheet, candidates.get("quantity", {}))) is not None:
+    if "quantity" not in sheet.columns and (load := load_column(sheet, candidates.get("quantity", {}))) is not None:
         sheet.columns["quantity"] = load
     # Among sure headings, a likely one counts only where the plan depends on it. Else it is a note, as its
     # author has always seen it, and a stored run of the sheet can be resumed.
-    needed = _needed(sheet.fleet)
+    needed = _needed(sheet)
     is_sure = all(any(each.is_sure for each in candidates.get(name, {}).values()) for name in needed)
     ruled = set(map(folded, ruled_categories(sheet.fleet.instance)))
     for name, column in COLUMNS.items():
@@ -88,16 +87,20 @@ def _without_order_date(sheet: Sheet, columns: dict[int, Meaning]) -> dict[int, 
     return others if others and all(is_dated) else columns
 
 
-def _needed(fleet: FleetFile) -> list[str]:
-    category = ["category"] * fleet.one_category_per_compartment
-    return ["order", "quantity", *COORDINATES.get(fleet.metric or "", ()), *category]
+def _needed(sheet: Sheet) -> list[str]:
+    has_quantity = not sheet.pickups or bool(sheet.columns.keys() & {"quantity", "up_to"})
+    category = ["category"] * (sheet.fleet.one_category_per_compartment and has_quantity)
+    return ["order", *["quantity"] * has_quantity, *COORDINATES.get(sheet.fleet.metric or "", ()), *category]
 
 
 def _require_columns(sheet: Sheet) -> None:
     paired = [name for pair in COORDINATES.values() if sheet.columns.keys() & pair for name in pair]
-    missing = [name for name in dict.fromkeys(_needed(sheet.fleet) + paired) if name not in sheet.columns]
+    missing = [name for name in dict.fromkeys(_needed(sheet) + paired) if name not in sheet.columns]
     for name in missing:
-        sheet.fault(f'there is no column "{name}"; add it, or write {as_column(name, "your heading")}')
+        cure = f"add it, or write {as_column(name, 'your heading')}"
+        if name == "quantity" and sheet.fleet.version < 3 and any(map(is_collection, sheet.headings)):
+            cure += f"; to have goods collected, write {as_version(3)}"
+        sheet.fault(f'there is no column "{name}"; {cure}')
     if missing:
         sheet.mistakes.raise_any()
 
@@ -106,10 +109,12 @@ def _refuse_misspellings(sheet: Sheet) -> None:
     """A misspelt heading would pass for an extra column, and its rule would be lost."""
     wanted = {name for name in COLUMNS if name not in sheet.columns and name not in ("name", "date")}
     known = [spelling for spelling, (name, _) in SURE.items() if name in wanted and " " not in spelling]
+    newer = ["pickup", "max visits"] if sheet.fleet.version >= 3 else []
+    known += newer
     days = {each.day[:3] for each in sheet.windows}
     known += [day for day in WEEKDAYS if day[:3] not in days] + ["windows"]
     for column in sheet.notes:
         spelling = sheet.vocabulary.spelling(sheet.headings[column])
-        if len(spelling) > 3 and (match := near_match(spelling, known, cutoff=0.82)):
+        if len(spelling) > 3 and spelling not in newer and (match := near_match(spelling, known, cutoff=0.82)):
             cure = f"If not, write {as_note(sheet.headings[column])}"
             sheet.fault(f'column {sheet.shown(column)} is not known; did you mean "{match}"? {cure}')

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -10,7 +10,7 @@ from rollspace.formats.cells import Cell, Row, cell_text, column_letter
 from rollspace.formats.mistakes import Mistakes, Spot, shown
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.fleet.file import FleetFile
-from rollspace.formats.sheets.layout.columns import Vocabulary
+from rollspace.formats.sheets.layout.columns import Vocabulary, folded
 from rollspace.formats.sheets.units import split_heading
 from rollspace.formats.table import Table
 
@@ -37,6 +37,7 @@ class Sheet(Spot):
     number: int  # of the last row of headings, from 1
     headings: list[str]
     samples: list[list[str]]  # some of each column's filled cells
+    all_texts: list[set[str]]  # of each column, beside a fleet file of version 3
     vocabulary: Vocabulary
     table: Table
     fleet: FleetFile
@@ -44,10 +45,12 @@ class Sheet(Spot):
     rows: list["SheetRow"] = field(default_factory=list)  # those that hold orders
     columns: dict[str, int] = field(default_factory=dict)
     measures: dict[str, int] = field(default_factory=dict)  # further ones, such as kg
+    pickups: dict[int, str | None] = field(default_factory=dict)  # each with the category that its heading names
+    pickup_measures: dict[str, int] = field(default_factory=dict)
     windows: list[WindowColumns] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.where = f"row {self.number}"
+        self.where = f"row {self.number}" if self.table.number(self.number - 1) > 0 else "headings"
 
     @property
     def window_columns(self) -> list[int]:
@@ -56,7 +59,43 @@ class Sheet(Spot):
     @property
     def notes(self) -> list[int]:
         used = {*self.columns.values(), *self.measures.values(), *self.window_columns}
+        used |= {*self.pickups, *self.pickup_measures.values()}
         return [column for column in range(len(self.headings)) if column not in used]
+
+    @property
+    def free(self) -> list[int]:
+        """The columns whose headings may still be given a meaning."""
+        return [column for column, heading in enumerate(self.headings) if heading and self.vocabulary.is_free(heading)]
+
+    def is_named(self, name: str) -> bool:
+        """Whether the fleet file says which column this is."""
+        return name in self.vocabulary.renamed.values()
+
+    def reserve(self, columns: Collection[int]) -> None:
+        self.vocabulary.reserved.update(folded(self.headings[column]) for column in columns)
+
+    def choose(self, name: str, found: list[int]) -> int | None:
+        """The column that the fleet file gives this name, or else the one that was found."""
+        if self.is_named(name):
+            found = [
+                k for k, heading in enumerate(self.headings) if self.vocabulary.renamed.get(folded(heading)) == name
+            ]
+        if len(found) > 1:
+            self.ask_which(name, found)
+        self.reserve(found)
+        return found[0] if found else None
+
+    def take(self, name: str, found: list[int]) -> bool:
+        if (column := self.choose(name, found)) is not None:
+            self.columns[name] = column
+        return column is not None
+
+    def doubt(self, column: int, guess: str, name: str) -> None:
+        """For a column that may be the one of this name. It is not asked about again."""
+        heading = self.headings[column]
+        cure = f"if so, write {as_column(name, heading)}; if it is a note, write {as_note(heading)}"
+        self.fault(f"column {column_letter(column)} ({shown(heading)}) {guess}; {cure}")
+        self.vocabulary.notes.add(folded(heading))
 
     def heading(self, column: str | int) -> str:
         """By our name for the column, or by its index."""

@@ -2,13 +2,14 @@
 
 import re
 
-from rollspace.formats.sheets.fleet.file import FLEET_FORMATS
+from rollspace.formats.sheets.fleet.file import as_version
 from rollspace.formats.sheets.languages import WEEKDAY_WORDS, fold, key_of, plain_words, word_list, words
 from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS
 from rollspace.formats.sheets.layout.extras import is_heading_of
+from rollspace.formats.sheets.layout.phrases import is_collection
 from rollspace.formats.sheets.layout.sheet import Sheet, as_column, as_note
-from rollspace.formats.sheets.layout.unplanned import is_collection, unheeded_rule
+from rollspace.formats.sheets.layout.unplanned import unheeded_rule
 from rollspace.formats.sheets.units import load_unit, measure_of, split_heading
 from rollspace.formats.sheets.windows.dates import WEEKDAYS
 
@@ -43,12 +44,16 @@ def warn_of_unread_columns(sheet: Sheet) -> None:
 
 def _advice(sheet: Sheet, column: int) -> str | None:
     heading = sheet.headings[column]
-    if sheet.fleet.version == 1 and any(is_heading_of(name, heading) for name in NEWER_COLUMNS):
-        return f'; to have it read, write format = "{FLEET_FORMATS[2]}" at the top of the fleet file'
+    rule = unheeded_rule(heading, sheet.texts(column), sheet.fleet.version)
+    for name, newer in NEWER_COLUMNS.items():
+        if newer.version > sheet.fleet.version and is_heading_of(name, heading) and not (rule and newer.version > 2):
+            return f"; to have it read, write {as_version(newer.version)}"
     otherwise = f"; if it is a note, write {as_note(heading)}" if heading else ""
-    if rule := unheeded_rule(heading, sheet.texts(column)):
+    if rule:
         return f", but {rule}{otherwise}"
     found = None if is_collection(heading) else _resemblance(sheet, column)
+    if found is None and "quantity" not in sheet.columns and looks.mostly(looks.number, sheet.samples[column]):
+        return f", and nothing is delivered; if it is a load, write {as_column('quantity', heading)}{otherwise}"
     if found is None or found[1] in {"quantity"} & set(sheet.vocabulary.renamed.values()):
         return None
     what, name = found

@@ -1,22 +1,28 @@
 """Orders from a sheet: finds its header, checks its columns and reads its rows."""
 
-from pathlib import Path
+import re
+from functools import partial
 
 from pipeline.model.instance import Order
 from rollspace.formats.cells import HEADER_WITHIN, Cell, Row
+from rollspace.formats.frames import EXACT_BELOW, Frame
 from rollspace.formats.mistakes import CATEGORY_LIMIT, ORDER_LIMIT, Limit, Mistakes
+from rollspace.formats.open_files import File
 from rollspace.formats.sheets.fleet.file import FleetFile
-from rollspace.formats.sheets.layout.columns import Vocabulary
+from rollspace.formats.sheets.layout.columns import Vocabulary, folded
 from rollspace.formats.sheets.layout.naming import lay_out
-from rollspace.formats.sheets.layout.sheet import Sheet
+from rollspace.formats.sheets.layout.phrases import COLLECT, says
+from rollspace.formats.sheets.layout.sheet import Sheet, as_column
 from rollspace.formats.sheets.layout.unplanned import refuse_unplanned
 from rollspace.formats.sheets.layout.unread import warn_of_unread_columns
 from rollspace.formats.sheets.orders.book import OrderBook
+from rollspace.formats.sheets.orders.measures import warn_of_empty_measures
 from rollspace.formats.sheets.windows.rows import RowWindows
-from rollspace.formats.table import open_table
+from rollspace.formats.table import Table, open_table
 from rollspace.formats.wording import listed
 
 SPARE_ROWS = 100  # for comments and totals, which the early count cannot tell from orders
+_FORMATTED_NUMBER = re.compile(r"[1-9]\d{0,2}([ ,.']\d{3})+([.,]00?)?|\d+[.,]00?")
 
 
 class _EarlyCount:
@@ -39,9 +45,17 @@ class _EarlyCount:
             self.mistakes.stop_beyond(limit, len(seen) - SPARE_ROWS)
 
 
-def open_sheet(path: Path, fleet: FleetFile, mistakes: Mistakes) -> Sheet:
+def _is_newer_load(fleet: FleetFile, heading: str) -> bool:
+    is_pickup = folded(heading) == folded(fleet.settings.columns.get("pickup", "pickup"))
+    return fleet.version >= 3 and (is_pickup or says(heading, f"{COLLECT} least", "goods"))
+
+
+def open_sheet(path: File | Frame, fleet: FleetFile, mistakes: Mistakes) -> Sheet:
     settings = fleet.settings
-    vocabulary = Vocabulary(settings.columns, settings.notes)
+    vocabulary = Vocabulary(settings.columns, settings.notes, partial(_is_newer_load, fleet))
+    if isinstance(path, Frame):
+        rows = path.rows(lambda headings: "order" in vocabulary.candidates(headings))
+        return lay_out(rows, vocabulary, Table(path, lambda: iter(rows), None), fleet, mistakes)
     table = open_table(
         path,
         is_header=vocabulary.header_score,
@@ -50,7 +64,7 @@ def open_sheet(path: Path, fleet: FleetFile, mistakes: Mistakes) -> Sheet:
         preview=_EarlyCount(vocabulary, mistakes),
     )
     count = _EarlyCount(vocabulary, mistakes)
-    rows: list[Row] = []
+    rows = []
     for row in table.rows():
         count(row)
         if len(rows) == HEADER_WITHIN and not count.counts:
@@ -63,7 +77,9 @@ def read_orders(sheet: Sheet) -> tuple[Order, ...]:
     mistakes = sheet.mistakes
     mistakes.stop_beyond(ORDER_LIMIT, len(sheet.texts("order") - {""}))
     if not sheet.rows and not mistakes.found:
-        mistakes.stop("", f"there are no orders below the header in row {sheet.number}; add one row an item")
+        place = "" if isinstance(sheet.table.path, Frame) else f" in {sheet.where}"
+        mistakes.stop("", f"there are no orders below the header{place}; add one row an item")
+    _check_ids(sheet)
     _check_workbook(sheet)
     windows = RowWindows(sheet)
     refuse_unplanned(sheet)
@@ -74,17 +90,20 @@ def read_orders(sheet: Sheet) -> tuple[Order, ...]:
         book.add(row)
     orders = book.orders()
     if not mistakes.found:
-        book.amounts.warn_of_short_service()
-        _warn_of_empty_measures(sheet)
+        for name in ("service", "grace"):
+            book.amounts.warn_if_short(name)
+        warn_of_empty_measures(sheet)
     return orders
 
 
-def _warn_of_empty_measures(sheet: Sheet) -> None:
-    for column in sheet.measures.values():
-        given = {row.text("order") for row in sheet.rows if row.text(column)}
-        if empty := list(dict.fromkeys(row.text("order") for row in sheet.rows if row.text("order") not in given)):
-            cause = f"column {sheet.shown(column)} is empty for order {listed(empty, 10)}"
-            sheet.mistakes.warn("", f"{cause}, which counts as 0; fill it in")
+def _check_ids(sheet: Sheet) -> None:
+    for row in sheet.rows if isinstance(sheet.table.path, Frame) else ():
+        if isinstance(cell := row.cell("order"), float) and abs(cell) >= EXACT_BELOW:
+            row.fault_in("order", "is a float that has lost its last digits; hold the ids as text")
+    formatted = (row for row in sheet.rows if _FORMATTED_NUMBER.fullmatch(row.text("order")))
+    if sheet.fleet.version >= 3 and not sheet.is_named("order") and (first := next(formatted, None)):
+        cure = f"format the column as text or, if the ids are right, write {as_column('order', sheet.heading('order'))}"
+        first.warn(f"its id looks like a number that has been given a format, and is kept as written; {cure}")
 
 
 def _check_workbook(sheet: Sheet) -> None:

@@ -9,11 +9,12 @@ from rollspace.formats.mistakes import shown
 from rollspace.formats.numbers import BadCell, is_ambiguous, marks_shown, read_number, readings
 from rollspace.formats.schema import DEGREES
 from rollspace.formats.sheets.languages import fold, words
+from rollspace.formats.sheets.layout import looks
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.units import LOAD_UNITS, MINUTES_IN, load_unit, split_heading, split_unit
 from rollspace.formats.sheets.windows.clock import DURATION
 
-NUMERIC = ("quantity", "service", "x", "y")
+NUMERIC = ("quantity", "service", "x", "y", "prize", "up_to", "grace", "late_cost_per_hour")
 TRUTHS = dict.fromkeys(words("yes"), True) | dict.fromkeys(words("no"), False)
 SHORTEST_SERVICE = 0.25  # minutes; a smaller number is more likely a share of a day, as pandas writes durations
 
@@ -24,10 +25,13 @@ class Amounts:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, rows, delimiter = sheet, sheet.rows, sheet.table.delimiter
         unit, decimal = sheet.fleet.instance.load_unit, sheet.fleet.settings.decimal
-        self._units: dict[str | int, str] = {"quantity": unit, **{k: name for name, k in sheet.measures.items()}}
+        further = {k: name for each in (sheet.measures, sheet.pickup_measures) for name, k in each.items()}
+        further |= dict.fromkeys(sheet.pickups, unit)
+        self._units: dict[str | int, str] = {name: unit for name in ("quantity", "up_to") if name in sheet.columns}
+        self._units |= further.items()
         self._check_heading_units()
-        self._service_unit = fold(sheet.unit("service"))
-        numeric: list[str | int] = [*NUMERIC, "prize", *sheet.measures.values()]  # a measure goes by its column
+        self._time_units = {name: fold(sheet.unit(name)) for name in ("service", "grace")}
+        numeric: list[str | int] = [*NUMERIC, *further]  # measures and pickups go by their columns
         cells = {name: [split_unit(row.cell(name))[0] for row in rows] for name in (*numeric, "lat", "lon")}
         in_column = {name: marks_shown(column) for name, column in cells.items()}
         in_sheet = set().union(*in_column.values())
@@ -65,11 +69,16 @@ class Amounts:
             raise BadCell(f"is not a number of {shown(self._units[column])}, the fleet file's unit; write it like 1250")
         return _not_negative(read_number(number, self.marks[column]))
 
-    def prize(self, cell: Cell) -> float:
+    def money(self, name: str, cell: Cell) -> float:
         bare = cell.strip("$\u20ac\u00a3 ") if isinstance(cell, str) else cell
-        return _not_negative(read_number(bare, self.marks["prize"]))
+        return _not_negative(read_number(bare, self.marks[name]))
 
-    def service(self, cell: Cell) -> float:
+    def grace(self, cell: Cell) -> float:
+        if DURATION.fullmatch(text := cell_text(cell)) and not looks.duration(text):
+            raise BadCell("could be a time of day; write the minutes by which service may be late, like 30")
+        return self.duration("grace", cell)
+
+    def duration(self, name: str, cell: Cell) -> float:
         if isinstance(cell, datetime.time | datetime.timedelta):
             return _not_negative(minutes_in(cell))
         if match := DURATION.fullmatch(cell_text(cell)):
@@ -77,8 +86,8 @@ class Amounts:
         number, unit = split_unit(cell)
         if unit and fold(unit) not in MINUTES_IN:
             raise BadCell("is not a duration; write minutes like 45, or hours and minutes like 0:45")
-        scale = MINUTES_IN.get(fold(unit) or self._service_unit, 1.0)
-        value = _not_negative(read_number(number, self.marks["service"]))
+        scale = MINUTES_IN.get(fold(unit) or self._time_units[name], 1.0)
+        value = _not_negative(read_number(number, self.marks[name]))
         if not unit and scale == 1 and 0 < value < SHORTEST_SERVICE:
             raise BadCell(
                 f"could be {value * 1440:.4g} minutes held as a share of a day; write minutes like 45, "
@@ -86,12 +95,13 @@ class Amounts:
             )
         return value * scale
 
-    def warn_of_short_service(self) -> None:
-        texts = self.sheet.samples[self.sheet.columns["service"]] if "service" in self.sheet.columns else []
+    def warn_if_short(self, name: str) -> None:
+        texts = self.sheet.samples[self.sheet.columns[name]] if name in self.sheet.columns else []
         values = [min(readings(text).values(), default=math.inf) for text in texts]
-        if not self._service_unit and 0 < max(values, default=0) <= 2 and any(value % 1 for value in values):
+        may_be_hours = name == "grace" or any(value % 1 for value in values)
+        if not self._time_units[name] and 0 < max(values, default=0) <= 2 and may_be_hours:
             cure = 'end the heading in "(hours)" if it holds hours, or in "(min)" to confirm'
-            self.sheet.warn(f"column {self.sheet.shown('service')} is read as minutes, and none is over 2; {cure}")
+            self.sheet.warn(f"column {self.sheet.shown(name)} is read as minutes, and none is over 2; {cure}")
 
     def coordinate(self, name: str, cell: Cell) -> float:
         return read_number(cell, self.marks[name]) if name in NUMERIC else _degrees(name, cell)
@@ -119,6 +129,12 @@ def _degrees(name: str, cell: Cell) -> float:
     if abs(value) > (90 if name == "lat" else 180):
         raise BadCell(f"is out of range; {DEGREES[name]}")
     return value
+
+
+def read_visits(cell: Cell) -> int:
+    if not (match := re.fullmatch(r"([1-9]\d{0,5})(?:[.,]00?)?", cell_text(cell))):
+        raise BadCell("is not a number of visits; write a whole number from 1, or leave it empty")
+    return int(match[1])
 
 
 def read_truth(cell: Cell) -> bool:

@@ -2,20 +2,24 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from pipeline.model.instance import Item, Order, Place
-from rollspace.formats.cells import Cell, PaddedNumber, cell_text, column_letter
+from pipeline.model.instance import Grace, Item, Order, Place
+from rollspace.formats.cells import Cell, cell_text, column_letter
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.fleet.file import FleetFile
 from rollspace.formats.sheets.layout.columns import folded
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
-from rollspace.formats.sheets.orders.amounts import Amounts, read_truth
+from rollspace.formats.sheets.orders.amounts import Amounts, read_visits
+from rollspace.formats.sheets.orders.items import RowItems, refuse_repeated_pickups
 from rollspace.formats.sheets.windows.rows import RowWindows
 from rollspace.formats.sheets.windows.times import Window
-from rollspace.formats.validate.coherence import ruled_categories
+from rollspace.formats.wording import listed
+
+_ADD = "give it in a column {0}, or set {0} under [sheet] in the fleet file"
 
 
 @dataclass
@@ -38,26 +42,30 @@ class OrderBook:
         self.merged_into, self.notes = sheet.table.marks.merged_into, sheet.notes
         self.sheet, self.fleet, self.amounts, self.windows = sheet, sheet.fleet, Amounts(sheet), windows
         self.drafts: dict[str, OrderRows] = {}
-        self.ruled = ruled_categories(self.fleet.instance)
-        self.spellings = {_category_key(name): name for name in sorted(self.ruled)}
+        self.items = RowItems(sheet, self.amounts)
+        self.allowances: dict[str, Callable[[Cell], float]] = {"grace": self.amounts.grace, "max_visits": read_visits}
+        self.allowances["late_cost_per_hour"] = partial(self.amounts.money, "late_cost_per_hour")
+        self.late_for_free: list[str] = []
 
     def add(self, row: SheetRow) -> None:
         if not row.text("order"):
             row.fault_in("order", 'is empty; give each row its order, or begin a remark with "# "')
             return
         draft = self.drafts.setdefault(row.read("order", cell_text) or f"row {row.number}", OrderRows())
-        facts: dict[str, Any] = {"name": row.text("name") or None, "service": row.read("service", self.amounts.service)}
+        facts: dict[str, Any] = {"name": row.text("name") or None}
+        facts["service"] = row.read("service", partial(self.amounts.duration, "service"))
         facts |= {name: row.read(name, partial(self.amounts.coordinate, name)) for name in ("lat", "lon", "x", "y")}
         windows = self.windows.of(row)
-        facts["prize"] = row.read("prize", self.amounts.prize)
+        facts["prize"] = row.read("prize", partial(self.amounts.money, "prize"))
+        facts |= {name: row.read(name, reader) for name, reader in self.allowances.items() if row.text(name) != "-"}
         draft.needs += row.read("needs", partial(_needs, fleet=self.fleet)) or ()
         release = row.read("ready_from", partial(self.windows.reader.release, windows or draft.fact("windows", ())))
         draft.releases += [] if release is None else [(release, row)]
-        is_bare = not row.text("quantity") and not row.text("category")
-        if self._shares_load(row, draft) or (draft.rows and windows and is_bare):
+        if self._shares_load(row, draft) or (draft.rows and windows and self.items.is_bare(row)):
+            draft.items += self.items.pickups(row)
             draft.further_windows += windows or ()
         else:
-            draft.items.append(self._item(row))
+            draft.items += self.items.of(row)
             facts["windows"] = windows or None
         draft.rows.append(row)
         for name, value in facts.items():
@@ -73,7 +81,7 @@ class OrderBook:
 
     def _shares_load(self, row: SheetRow, draft: OrderRows) -> bool:
         """A quantity in a cell that is merged over several rows is one item."""
-        top = self.merged_into.get((row.number, self.sheet.columns["quantity"]))
+        top = self.merged_into.get((row.number, self.sheet.columns.get("quantity", -1)))
         if top is None or not row.text("quantity"):
             return False
         if not any(each.number == top and row.text("category") in ("", each.text("category")) for each in draft.rows):
@@ -81,34 +89,15 @@ class OrderBook:
             row.fault_in("quantity", f"is merged with row {top}, which has another order or category; {cure}")
         return True
 
-    def _item(self, row: SheetRow) -> Item:
-        if not row.text("quantity"):
-            row.fault_in("quantity", "is empty; give the load, or 0 if there is none")
-        if self.fleet.one_category_per_compartment and not row.text("category"):
-            row.fault_in("category", "is empty; with one_category_per_compartment every row needs one")
-        splittable = row.read("splittable", read_truth)
-        return Item(
-            quantity=row.read("quantity", partial(self.amounts.load, "quantity")) or 0.0,
-            category=row.read("category", self._category),
-            splittable=self.fleet.settings.splittable if splittable is None else splittable,
-            amounts=self._measures(row),
-        )
-
-    def _measures(self, row: SheetRow) -> dict[str, float]:
-        """An amount in a cell that is merged over an order's rows counts once."""
-        own = {name: k for name, k in self.sheet.measures.items() if (row.number, k) not in self.merged_into}
-        found = {name: row.read(column, partial(self.amounts.load, column)) for name, column in own.items()}
-        return {name: amount for name, amount in found.items() if amount}
-
-    def _category(self, cell: Cell) -> str:
-        """In the fleet file's spelling, or else in the sheet's first."""
-        text = cell_text(cell)
-        if isinstance(cell, PaddedNumber) and str(int(cell)) in self.ruled:
-            return str(int(cell))
-        return text if text in self.ruled else self.spellings.setdefault(_category_key(text), text)
-
     def orders(self) -> tuple[Order, ...]:
-        return tuple(self._order(name, draft) for name, draft in self.drafts.items())
+        refuse_repeated_pickups(self.sheet, [(draft.rows, draft.items) for draft in self.drafts.values()])
+        orders = tuple(self._order(name, draft) for name, draft in self.drafts.items())
+        if self.fleet.settings.late_cost and self.fleet.settings.grace is None and "grace" not in self.sheet.columns:
+            self.sheet.fault(f"the fleet file has late_cost_per_hour, and no limit on lateness; {_ADD.format('grace')}")
+        if self.late_for_free and not self.sheet.mistakes.found:
+            cause = f"order {listed(self.late_for_free, 5)} may be late at no cost"
+            self.sheet.mistakes.warn("", f"{cause}; for a cost, or 0, {_ADD.format('late_cost_per_hour')}")
+        return orders
 
     def _order(self, name: str, draft: OrderRows) -> Order:
         for metric, pair in COORDINATES.items():
@@ -131,7 +120,19 @@ class OrderBook:
             needs=tuple(dict.fromkeys(draft.needs)),
             prize=draft.fact("prize"),
             release=release,
+            max_visits=draft.fact("max_visits", self.fleet.settings.max_visits),
+            late=self._grace(draft),
         )
+
+    def _grace(self, draft: OrderRows) -> Grace | None:
+        settings, has_mistakes = self.fleet.settings, bool(self.sheet.mistakes.found)
+        minutes, cost = draft.fact("grace", settings.grace), draft.fact("late_cost_per_hour", settings.late_cost)
+        if minutes is None and draft.fact("late_cost_per_hour") and not has_mistakes:
+            row = draft.facts["late_cost_per_hour"][1]
+            row.fault_in("late_cost_per_hour", f"has no limit on the minutes late; {_ADD.format('grace')}")
+        if minutes and cost is None:
+            self.late_for_free.append(draft.rows[0].text("order"))
+        return Grace(minutes, cost or 0.0) if minutes else None
 
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:
         notes = {}
@@ -142,11 +143,6 @@ class OrderBook:
             if text := "; ".join(dict.fromkeys(filter(None, (row.text(column) for row in rows)))):
                 notes[heading] = text
         return notes
-
-
-def _category_key(name: str) -> str:
-    """Case and spacing do not make a new category, nor does the .0 that an export puts after a whole number."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", folded(name))
 
 
 def _needs(cell: Cell, fleet: FleetFile) -> tuple[str, ...]:
