@@ -17,9 +17,13 @@ from rollspace.formats.text import TextFile
 
 def recognises(head: str) -> bool:
     """Two numbers, then the demands, then pairs; a head may end inside a long line of demands."""
-    lines = below_title(filled_lines(head.splitlines()[:MOST_HEADER_LINES], Mistakes("")))[:3]
+    every = list(filled_lines(head.splitlines()[:MOST_HEADER_LINES], Mistakes("")))
+    lines = below_title(every)[:3]
     counts = [len(line.words) for line in lines if line.is_numeric]
-    return len(counts) == len(lines) > 1 and counts[0] == 2 and counts[2:] in ([], [2]) and lines[0].words[0].isdigit()
+    if not (len(counts) == len(lines) > 1 and counts[0] == 2 and counts[2:] in ([], [2])):
+        return False
+    # A title may be the headings of a sheet with two columns of numbers.
+    return every[0].is_numeric or (counts[1] > 2 and lines[0].words[0] == str(counts[1]))
 
 
 def read(file: TextFile) -> Instance:

@@ -12,6 +12,7 @@ from pipeline.model.instance import Item
 from pipeline.model.plan import LoadRow
 from rollspace.checker import check
 from rollspace.formats import read
+from rollspace.formats.benchmarks import benchmark_reader
 from rollspace.formats.benchmarks.sol import sol_text
 from rollspace.formats.vroom import vroom_solution_text
 
@@ -50,6 +51,10 @@ def test_split_deliveries_are_written_with_their_quantities():
     assert (
         sol_text(instance, plan) == "Route #1: 2 1\nRoute #2: 3 1\nQuantities #1: 7 3\nQuantities #2: 5 3\nCost 240\n"
     )
+
+
+def test_a_sheet_of_two_columns_is_no_file_of_split_deliveries():
+    assert benchmark_reader("order;quantity\n2;20\n3;10\n4;5\n") is None
 
 
 @pytest.mark.parametrize(
