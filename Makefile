@@ -1,13 +1,20 @@
 PYTHON ?= python3
 FLOOR_PYTHON ?= python3.11
 BIN := .venv/bin
+OSRM := "osrm-bindings>=26.10,<27"
 
-.PHONY: run test lint floor-test cluster-test kill-test
+# The wheels of the routing engines ask for Python 3.12, but only their programs are used, and those need no Python.
+PROGRAMS = $(BIN)/python -m pip install --quiet --upgrade --no-deps --only-binary :all: --python-version 3.12 \
+	--target "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("platlib"))')"
+
+.PHONY: run roads test lint floor-test cluster-test kill-test
 
 run: .venv/.runs
 	$(BIN)/rollspace solve instances/L1.json --time-limit 20 --out out/L1 --overwrite
 
-test: .venv/.installed
+roads: .venv/.roads
+
+test: .venv/.installed .venv/.servers
 	$(BIN)/python -P tests/support/compile.py
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
@@ -33,7 +40,17 @@ kill-test: .venv/.installed
 	touch $@
 
 .venv/.installed: .venv/.runs
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint,roads]"
+	touch $@
+
+.venv/.roads: .venv/.runs
+	$(BIN)/python -m pip install --quiet --editable ".[roads]"
+	$(PROGRAMS) $(OSRM)
+	touch $@
+
+# The tests start both engines' real servers.
+.venv/.servers: .venv/.installed
+	$(PROGRAMS) $(OSRM) "pyvalhalla>=3.9.1,<4"
 	touch $@
 
 .venv-floors/.installed: pyproject.toml

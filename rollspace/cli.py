@@ -21,6 +21,7 @@ COMMANDS = {
     "solve": "plan the routes for an instance",
     "check": "check a plan against its instance",
     "convert": "write any instance as Rollspace's JSON",
+    "geocode": "find a sheet's addresses on a map, and write it with their coordinates",
     "init": "write a sheet of orders and a fleet file to start from",
     "generate": "make a seeded week of any size",
     "study": "run instances x settings x seeds and tabulate the results",

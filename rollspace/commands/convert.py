@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rollspace.commands import SUCCESS, add_instance_arguments, print_reading, read_instance
+from rollspace.commands import SUCCESS, add_instance_arguments, print_reading, read_instance, refuse_replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,15 +12,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pipeline.model.errors import InputError
     from rollspace.formats.atomic import write_atomically
     from rollspace.formats.instance_json import instance_text
 
     instance = read_instance(arguments)
     print_reading(instance)
     out = Path(arguments.out)
-    if out.exists() and any(out.samefile(source) for source in (arguments.instance, arguments.fleet) if source):
-        raise InputError(f"{out}: this is an input, which would be lost; name another file to write")
+    roads = instance.source_details.get("roads")
+    refuse_replacing(out, [arguments.instance, arguments.fleet, arguments.map, roads and roads.map])
     write_atomically(out, instance_text(instance).encode())
     print(f"Wrote {out}: {len(instance.orders):,} orders")
     return SUCCESS

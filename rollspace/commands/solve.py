@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
-from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_reading, read_instance
+from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_reading, read_instance, seconds_on_roads
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,6 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     from rollspace.solving.summary import summary
 
     instance = read_instance(arguments)
+    began += seconds_on_roads(instance)
     if not arguments.quiet:
         print_reading(instance)
     out = arguments.out or Path("out", Path(arguments.instance).stem)

@@ -18,9 +18,11 @@ from rollspace.formats.open_files import File, hold
 from rollspace.formats.schema import ROUNDINGS
 from rollspace.formats.sheets import read_sheet
 from rollspace.formats.sheets.layout.columns import Vocabulary
+from rollspace.formats.sheets.roads.network import Whereabouts, on_roads
 from rollspace.formats.table import is_workbook
 from rollspace.formats.text import open_text, peek_text
 from rollspace.formats.validate.magnitudes import refuse_huge_numbers
+from rollspace.roads.settings import Roads
 
 __all__ = ["InputWarning", "from_dict", "read", "to_dict"]
 
@@ -33,19 +35,26 @@ def read(
     first: int | None = None,
     fleet: str | os.PathLike[str] | None = None,
     rounding: str | None = None,
+    map: str | os.PathLike[str] | None = None,
+    progress: bool = False,
 ) -> Instance:
     """Reads an instance, or raises `InputError` with all of its mistakes.
 
     `path` may also be an open file, or a table of orders from pandas, Polars or Arrow.
     `first` keeps only the first so many orders. `fleet` is the fleet file that a sheet of orders needs.
     `rounding` replaces the file's rounding of legs: "none", "trunc1" or "nearest".
+    `map` is an OpenStreetMap extract, on which addresses are found and legs are driven.
+    `progress` shows bars on standard error while a map is prepared.
     """
     if first is not None and first < 1:
         raise InputError(f"--first is {first}; give 1 or more")
     if rounding not in (None, *ROUNDINGS):
         raise InputError(f"--rounding is {shown(rounding)}; give one of {', '.join(ROUNDINGS)}")
     path = _source(path)
-    instance = _read_whole(path, None if fleet is None else Path(fleet))
+    extract = None if map is None else Path(map)
+    instance = _read_whole(path, None if fleet is None else Path(fleet), extract, progress)
+    if extract is not None and fleet is None:
+        instance = _on_map(instance, Roads(extract, progress=progress), Mistakes(path))
     instance = _rounded(instance, rounding, Mistakes(path))
     if first is not None and first < len(instance.orders):
         # A least number of routes was set for all the orders, and says nothing about a part of them.
@@ -71,6 +80,17 @@ def _source(given: Any) -> File | Frame:
     raise InputError(f"a {type(given).__name__} cannot be read; {cure}")
 
 
+def _on_map(instance: Instance, roads: Roads, mistakes: Mistakes) -> Instance:
+    """For an instance that is not from a sheet."""
+    if instance.travel.metric == "matrix":
+        mistakes.warn("", "this file fixes each distance itself, so --map is not used")
+        return instance
+    if instance.travel.metric != "haversine":
+        mistakes.stop("", "this file's places lie in a plane, and not on a map; leave out --map")
+    names = [f"depot {depot.id}" for depot in instance.all_depots] + [f"order {order.id}" for order in instance.orders]
+    return on_roads(instance, roads, [Whereabouts(mistakes, name) for name in names], mistakes)
+
+
 def _rounded(instance: Instance, rounding: str | None, mistakes: Mistakes) -> Instance:
     if rounding is None:
         if instance.source_format == "vrplib":
@@ -93,12 +113,12 @@ def to_dict(instance: Instance) -> dict[str, Any]:
     return instance_to_dict(instance)
 
 
-def _read_whole(path: File | Frame, fleet: Path | None) -> Instance:
+def _read_whole(path: File | Frame, fleet: Path | None, extract: Path | None, progress: bool) -> Instance:
     mistakes = Mistakes(path)
     if isinstance(path, Frame):
         if fleet is None:
             mistakes.stop("", 'a table of orders needs a fleet file; add fleet="FLEET.toml"')
-        return read_sheet(path, fleet)
+        return read_sheet(path, fleet, extract, progress)
     head = None if is_workbook(path) else peek_text(path)
     if head is not None:
         is_json = re.match(r'\s*(//.*\s*|/\*[^*]*\*/\s*)*(\{|\[\s*[]{["\d])', head) is not None
@@ -109,7 +129,7 @@ def _read_whole(path: File | Frame, fleet: Path | None) -> Instance:
         if re.search(r"^\[\[vehicle_types\]\]", head, re.MULTILINE):
             mistakes.stop("", "this is a fleet file; name the sheet of orders first, and this file after --fleet")
     if fleet is not None:
-        return read_sheet(path, fleet)
+        return read_sheet(path, fleet, extract, progress)
     if head is None or _has_headings(head[:5000]):
         mistakes.stop("", NEEDS_FLEET)
     open_text(path)  # has better words for an empty or a binary file

@@ -8,6 +8,7 @@ from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
 from rollspace.report.journeys import trucks_of
 from rollspace.report.page import report_page
+from rollspace.report.roads import drawing_of
 from rollspace.report.sheets import costs_sheet, left_out_sheet, loading_sheet, shifts_sheet, stops_sheet
 from rollspace.report.workbook import workbook
 
@@ -26,12 +27,13 @@ def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
     }
     if any(order.prize is not None for order in instance.orders):
         sheets["left out"] = left_out_sheet(instance, optional, with_prizes=True)
+    drawing = drawing_of(instance, journeys)
     files = {
-        "report.html": report_page(instance, plan, trucks),
+        "report.html": report_page(instance, plan, trucks, drawing),
         "stops.csv": as_csv(sheets["stops"]),
         "loading.csv": as_csv(sheets["loading"]),
         "plan.xlsx": workbook(sheets),
     }
     if has_positions(instance):
-        files["routes.geojson"] = routes_geojson(instance, plan, journeys)
+        files["routes.geojson"] = routes_geojson(instance, plan, journeys, drawing)
     return files

@@ -10,22 +10,20 @@ from pipeline.model.plan import Plan
 from rollspace.plans.left_out import left_out
 from rollspace.report.clock import moment_of
 from rollspace.report.journeys import Journey
+from rollspace.report.roads import Drawing, position_of, positions_of
 from rollspace.report.sheets import route_cells, stop_cells, trip_cells
+from rollspace.roads.positions import Position
+from rollspace.roads.settings import CREDIT
 
-Position = tuple[float, float]  # longitude, latitude
 Feature = dict[str, Any]
-
-
-def position_of(place: Place) -> Position | None:
-    return None if place.lon is None or place.lat is None else (place.lon, place.lat)
 
 
 def has_positions(instance: Instance) -> bool:
     return any(map(position_of, instance.places))
 
 
-def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> bytes:
-    features = [_route_feature(instance, journey) for journey in journeys]
+def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey], drawing: Drawing) -> bytes:
+    features = [_route_feature(instance, journey, drawing) for journey in journeys]
     for depot in instance.all_depots:
         features.append(_point_feature(depot.place, kind="depot", **{"depot": depot.id} if instance.depots else {}))
     for journey in journeys:
@@ -40,7 +38,8 @@ def routes_geojson(instance: Instance, plan: Plan, journeys: list[Journey]) -> b
         features.append(_point_feature(order.place, kind="unserved", order=order.id, reason=reason))
     for order, reason in optional:
         features.append(_point_feature(order.place, kind="left_out", order=order.id, reason=reason, prize=order.prize))
-    return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
+    credit = {"attribution": CREDIT} if drawing.shapes else {}
+    return json.dumps({"type": "FeatureCollection", **credit, "features": features}, separators=(",", ":")).encode()
 
 
 def _point_feature(place: Place, **properties: object) -> Feature:
@@ -49,7 +48,7 @@ def _point_feature(place: Place, **properties: object) -> Feature:
     return {"type": "Feature", "geometry": geometry, "properties": {**properties, "name": place.name}}
 
 
-def _route_feature(instance: Instance, journey: Journey) -> Feature:
+def _route_feature(instance: Instance, journey: Journey, drawing: Drawing) -> Feature:
     properties = {
         "kind": "route",
         **route_cells(instance, journey),
@@ -59,7 +58,7 @@ def _route_feature(instance: Instance, journey: Journey) -> Feature:
         "leave": str(moment_of(instance, journey.leave)),
         "return": str(moment_of(instance, journey.finish)) if journey.home else None,
     }
-    geometry = _line([position for position in map(position_of, journey.places) if position])
+    geometry = _line(drawing.along(positions_of(journey.places)))
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

@@ -19,6 +19,7 @@ from rollspace.report.give_and_take import leeways
 from rollspace.report.headline import Figure, headline
 from rollspace.report.journeys import Truck
 from rollspace.report.page_data import page_data
+from rollspace.report.roads import Drawing
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = (
@@ -27,8 +28,8 @@ _SCRIPTS = (
 )
 
 
-def report_page(instance: Instance, plan: Plan, trucks: list[Truck]) -> bytes:
-    data = json.dumps(page_data(instance, plan, trucks), separators=(",", ":"), allow_nan=False)
+def report_page(instance: Instance, plan: Plan, trucks: list[Truck], drawing: Drawing) -> bytes:
+    data = json.dumps(page_data(instance, plan, trucks, drawing), separators=(",", ":"), allow_nan=False)
     unserved, optional = left_out(instance, plan)
     page = Template(_asset("report.html")).substitute(
         name=escape(instance.name),

@@ -1,6 +1,7 @@
 """What the report's scripts draw from, as compact JSON values."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 from pipeline.model.instance import Depot, Instance, Order, Place, Span, VehicleType
@@ -8,17 +9,20 @@ from pipeline.model.plan import Plan
 from rollspace.checker.cargo import Parcel
 from rollspace.checker.shifts import is_work
 from rollspace.formats.validate.coherence import ordered_categories
-from rollspace.report.geojson import has_positions, position_of
+from rollspace.report.geojson import has_positions
 from rollspace.report.hours import Usage, route_hours, shift_hours
 from rollspace.report.journeys import DrivenTrip, Journey, Truck, Visit, depot_name, open_hours, total_of, window_used
 from rollspace.report.outlines import outlines_around
+from rollspace.report.roads import Drawing, position_of
 from rollspace.report.sheets import measures_of, stop_cells
+from rollspace.roads.positions import packed, reach_of
+from rollspace.roads.settings import CREDIT
 
 Point = tuple[float, float]
 Rows = dict[tuple[type, str], int]  # positions in the page's places; a depot and an order may share an id
 
 
-def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, Any]:
+def page_data(instance: Instance, plan: Plan, trucks: list[Truck], drawing: Drawing) -> dict[str, Any]:
     geographic, points = _points(instance)
     known = [point for point in points if point]
     journeys = [journey for truck in trucks for journey in truck.journeys]
@@ -33,6 +37,7 @@ def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, 
         "span": [min(times), max(times)],
         "units": {"distance": instance.distance_unit, "load": instance.load_unit},
         "outlines": outlines_around(known) if geographic else None,
+        "roads": _roads(drawing, journeys, rows, known) if drawing.shapes or drawing.ground else None,
         "depots": len(depots),
         "places": [_place(instance, at, point, shown) for at, point in zip(stops, points, strict=True)],
         "categories": sorted(ordered_categories(instance)),
@@ -55,6 +60,18 @@ def page_data(instance: Instance, plan: Plan, trucks: list[Truck]) -> dict[str, 
     }
 
 
+def _roads(drawing: Drawing, journeys: list[Journey], rows: Rows, places: list[Point]) -> dict[str, Any]:
+    """A leg goes by the rows of its two ends."""
+    legs, reach = {}, reach_of(places)
+    for journey in journeys:
+        stops: list[Depot | Order] = [journey.origin, *(visit.at for visit in journey.visits)]
+        for start, end in pairwise(stops):
+            here, there = position_of(start.place), position_of(end.place)
+            if here and there and (shape := drawing.shapes.get((here, there))):
+                legs[f"{rows[type(start), start.id]}-{rows[type(end), end.id]}"] = packed(shape, reach)
+    return {"legs": legs, "ground": drawing.ground, "credit": CREDIT}
+
+
 def _points(instance: Instance) -> tuple[bool, list[Point | None]]:
     """Whether the points are longitudes and latitudes, and a point for each depot and order that has one."""
     places = instance.places
@@ -74,7 +91,8 @@ def _place(instance: Instance, at: Depot | Order, point: Point | None, shown: Sp
     common = {"at": point, "windows": open_hours(at.windows, shown) if at.windows else None}
     if isinstance(at, Depot):
         is_yard = at.supplies == () and (at.takes == () or not instance.collects)
-        return {**common, "name": depot_name(instance, at), "yard": is_yard}
+        address = instance.source_details.get("depot_addresses", {}).get(at.id)
+        return {**common, "name": depot_name(instance, at), "yard": is_yard, "address": address}
     notes = [(column, text) for column, text in (("needs", ", ".join(at.needs)), *at.notes.items()) if text]
     prize = {} if at.prize is None else {"prize": at.prize}
     return {**common, "id": at.id, "name": at.place.name, "quantity": at.quantity, "notes": notes, **prize}

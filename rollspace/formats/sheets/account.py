@@ -22,6 +22,8 @@ def meanings(sheet: Sheet) -> tuple[tuple[str, str], ...]:
         taken[column] = NEWER_COLUMNS["pickup"].meaning + (f": {goods}" if goods else "")
     if sheet.fleet.settings.collects and "quantity" in sheet.columns and "direction" not in sheet.columns:
         taken[sheet.columns["quantity"]] = NEWER_COLUMNS["pickup"].meaning
+    taken |= {column: name.replace("_", " ") for name, column in sheet.address.items()}
+    taken |= dict.fromkeys(sheet.located.values(), "what geocode found")
     for name in sheet.columns.keys() & {"service", "grace"}:
         unit = _TIME_UNITS.get(MINUTES_IN.get(fold(sheet.unit(name)), 1.0), "minutes")
         taken[sheet.columns[name]] += f" in {unit}"
@@ -55,4 +57,17 @@ def account(instance: Instance) -> str:
     rows = [(" ".join(heading.split()), meaning) for heading, meaning in instance.sheet_columns]
     width = min(30, max(len(heading) for heading, _ in rows))
     lines = (f"  {heading:<{width}}  ->  {meaning}" for heading, meaning in rows)
-    return "\n".join(["How the sheet was read:", *lines, totals(instance)])
+    return "\n".join(["How the sheet was read:", *lines, totals(instance), *_roads(instance)])
+
+
+def _roads(instance: Instance) -> list[str]:
+    if (roads := instance.source_details.get("roads")) is None:
+        return []
+    if roads.osrm_url:
+        return [f"Roads: from {roads.source}"]
+    if roads.truck is None:
+        return [f'Roads: from {roads.source}, all that a car may use; "truck" under [travel] would limit them']
+    units = {"weight": "t", "height": "m high", "width": "m wide", "length": "m long"}
+    sizes = [amount(size, units[name]) for name, size in vars(roads.truck).items() if name in units and size]
+    goods = ["with dangerous goods"] * roads.truck.hazmat
+    return [", ".join([f"Roads: from {roads.source}, for a truck", *sizes, *goods])]

@@ -1,5 +1,6 @@
 // The plan's data unpacked into trucks, routes, trips and visits that know each other.
 
+plan.places.forEach((place, row) => (place.row = row));
 const depots = plan.places.slice(0, plan.depots);
 const orders = plan.places.slice(plan.depots);
 const isDepot = (place) => place.id === undefined;

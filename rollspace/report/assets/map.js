@@ -38,9 +38,17 @@ function pointsTrace(points, style) {
 
 const placesTrace = (places, style) => pointsTrace(places.map((place) => place && project(place.at)), style);
 
+const roadLegs = new Map(Object.entries(plan.roads?.legs ?? {}).map(([ends, line]) => [ends, unpackLine(line)]));
+
+// The points of a line through these places, along the roads where those are known.
+function pointsAlong(places) {
+  const legTo = (place, index) => roadLegs.get(`${places[index - 1]?.row}-${place.row}`) ?? [project(place.at)];
+  return places.flatMap(legTo);
+}
+
 function lineTrace(runs, line, opacity) {
-  const places = runs.flatMap((run) => [...run.filter(isPlaced), null]);
-  return placesTrace(places, { mode: "lines", line, opacity });
+  const points = runs.flatMap((run) => [...pointsAlong(run.filter(isPlaced)), null]);
+  return pointsTrace(points, { mode: "lines", line, opacity });
 }
 
 function stopTrace(routes, style) {
@@ -151,10 +159,13 @@ function numbersHint(picked, numbered, numbers) {
   return numbered.length > 1 ? key.join(" · ") : "";
 }
 
-// Axis ranges that hold the places, at one scale in both directions.
+// Axis ranges that hold the places and the roads between them, at one scale in both directions.
 function viewOf(places, width, height) {
-  const { x, y } = placesTrace(places.filter(isPlaced));
-  const [west, east, south, north] = [Math.min(...x), Math.max(...x), Math.min(...y), Math.max(...y)];
+  const rows = new Set(places.map(({ row }) => String(row)));
+  const legs = [...roadLegs].filter(([ends]) => ends.split("-").every((row) => rows.has(row)));
+  const { x, y } = pointsTrace([...places.filter(isPlaced).map(({ at }) => project(at)), ...legs.flatMap(([, line]) => line)]);
+  const extremes = (values) => [Math.min, Math.max].map((pick) => values.reduce((best, value) => pick(best, value), pick()));
+  const [[west, east], [south, north]] = [extremes(x), extremes(y)];
   const perPixel = Math.max((east - west) / (width - 2 * RIM), (north - south) / (height - 2 * RIM)) || 1 / width;
   const around = (middle, pixels) => [middle - (perPixel * pixels) / 2, middle + (perPixel * pixels) / 2];
   return [around((west + east) / 2, width), around((south + north) / 2, height)];
@@ -179,9 +190,9 @@ class RouteMap {
     if (unserved.length) byId("map-key").append(keyEntry(mark("✕ ", UNSERVED_COLOUR), "Unserved"));
     if (leftOut.length) byId("map-key").append(keyEntry(mark("○ ", LEFT_OUT_COLOUR), "Optional, left out"));
     const missing = plan.places.filter((place) => !isPlaced(place)).length;
-    const notes = ["Lines join the stops and do not follow roads."];
+    const notes = plan.roads ? [`${plan.roads.credit}.`] : ["Lines join the stops and do not follow roads."];
     if (missing) notes.push(`Not shown for want of coordinates: ${counted(missing, "place")}.`);
-    if (plan.outlines) notes.push(`${plan.outlines.credit}.`);
+    if (plan.outlines && !extract) notes.push(`${plan.outlines.credit}.`);
     byId("map-note").textContent = notes.join(" ");
   }
 
@@ -227,7 +238,7 @@ class RouteMap {
       margin: { l: edge, r: 0, t: 0, b: edge / 2 },
       xaxis: { ...axis, range: xRange },
       yaxis: { ...axis, range: yRange, scaleanchor: "x" },
-      plot_bgcolor: plan.outlines ? WATER : "#fbfcfd",
+      plot_bgcolor: extract ? LAND : plan.outlines ? WATER : "#fbfcfd",
       shapes: this.shapes,
       showlegend: false,
       dragmode: this.node.layout?.dragmode ?? "pan",

@@ -70,11 +70,15 @@ function orderWords(order, before = "") {
   return [bold(`${before}${placeName(order)} `), ...id];
 }
 
+// A depot's. An order's address is among its notes.
+const addressOf = (depot) => (depot.address ? element("small", {}, depot.address) : null);
+
 function visitWords(visit) {
   const { kind, place, trip } = visit;
-  if (kind === "finish") return [bold("Finish"), ` at ${place.name}`];
-  if (kind === "load") return [bold(tripTitle("Load", trip)), ` at ${place.name}: ${loadText(trip.loaded.totals[0])}`];
-  if (kind === "unload") return [bold(tripTitle("Unload", trip)), ` at ${place.name}: ${loadText(trip.unloaded.totals[0])}`];
+  const address = place === visit.route.origin ? null : addressOf(place);
+  if (kind === "finish") return [bold("Finish"), ` at ${place.name}`, address];
+  if (kind === "load") return [bold(tripTitle("Load", trip)), ` at ${place.name}: ${loadText(trip.loaded.totals[0])}`, address];
+  if (kind === "unload") return [bold(tripTitle("Unload", trip)), ` at ${place.name}: ${loadText(trip.unloaded.totals[0])}`, address];
   const notes = place.notes.map(([column, text]) => `${column}: ${text}`).join(" · ");
   return [
     ...orderWords(place, `Stop ${visit.number}: `),
@@ -92,7 +96,7 @@ function visitLine(visit, axis) {
 
 function routeLines(route, axis) {
   const [verb, where] = route.trips[0].underway ? ["Carry on", "from"] : ["Start", "at"];
-  const lines = [{ kind: "start", start: route.leave, words: [bold(verb), ` ${where} ${route.origin.name}`] }];
+  const lines = [{ kind: "start", start: route.leave, words: [bold(verb), ` ${where} ${route.origin.name}`, addressOf(route.origin)] }];
   route.visits.forEach((visit, index) => {
     lines.push(...pauseLines(visit, route.visits[index - 1]?.place ?? route.origin), visitLine(visit, axis));
   });

@@ -12,11 +12,14 @@ from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import INSTANCE, METRICS, TRAVEL
 from rollspace.formats.sections import COORDINATES, Reader, refuse_unused, settle_version
 from rollspace.formats.sheets.fleet.settings import KEYS_OF_VERSION_3, SheetSettings, read_settings
+from rollspace.formats.sheets.fleet.travel import NEEDS_MAP, NETWORK_KEYS, read_network, take_depot_addresses
 from rollspace.formats.sheets.fleet.words import FleetCalendar, gather_sections, sections_of
+from rollspace.formats.sheets.layout.address import PARTS
 from rollspace.formats.sheets.layout.columns import NEWER_COLUMNS, pickup_of
 from rollspace.formats.sheets.roads import ROAD_KEYS, RoadFiles, read_road_files
 from rollspace.formats.sheets.windows.clock import DAY
 from rollspace.formats.text import open_text
+from rollspace.roads.settings import Roads
 
 FLEET_FORMATS = {1: "rollspace-fleet/1", 2: "rollspace-fleet/2", 3: "rollspace-fleet/3"}
 KEYS = (
@@ -39,13 +42,15 @@ class FleetFile:
     metric: str | None  # None after a mistake in it
     text: str
     version: int = 1  # of the file; the instance's depends on what is used
+    network: Roads | None = None
+    depot_addresses: tuple[str, ...] = ()
 
     @property
     def measures(self) -> list[str]:
         return list(dict.fromkeys(name for vehicle in self.instance.vehicle_types for name in vehicle.limits))
 
 
-def read_fleet(path: Path, mistakes: Mistakes) -> FleetFile:
+def read_fleet(path: Path, mistakes: Mistakes, given_map: Path | None = None) -> FleetFile:
     file = open_text(path)
     if path.stat().st_size > MOST_BYTES:
         mistakes.stop("", f"more than the limit of {MOST_BYTES // 10**6} MB for a fleet file; check that it is the one")
@@ -55,23 +60,34 @@ def read_fleet(path: Path, mistakes: Mistakes) -> FleetFile:
     _refuse_sunken_keys(document, mistakes)
     _refuse_misplaced_keys(document, mistakes)
     gather_sections(document, mistakes)
+    addresses = take_depot_addresses(document, mistakes)
     top = Fields(document, "", mistakes, KEYS)
     version = settle_version(top, version if top.has("format") else None, FLEET_FORMATS)
-    version = _version_with_sheet(top, version)
+    version = _version_with_own_keys(top, version, any(addresses))
     start, horizon = top.date("start", needed="the week's first date, like start = 2027-01-04"), _horizon(top)
-    settings = read_settings(top, _newer_columns(document, version))
+    settings = read_settings(top, [*_newer_columns(document, version), *PARTS])
     # Without a start the file has a mistake already, and any date serves to find the others.
     FleetCalendar(start or datetime.date(2000, 1, 3), horizon, settings, mistakes).put_in_minutes(document)
-    travel = top.child("travel", dict.fromkeys([*TRAVEL.names, *ROAD_KEYS]), needed="a section with metric and speed")
-    names_files = any(map(travel.has, ("osrm", "distance", "duration")))
-    metric = travel.choice("metric", METRICS, needed=not names_files) or ("matrix" if names_files else None)
+    travel = top.child("travel", dict.fromkeys([*TRAVEL.names, *ROAD_KEYS, *NETWORK_KEYS]))
+    network = read_network(travel, path.parent, given_map)
+    if any(addresses) and not network and not top.has("travel"):
+        mistakes.stop("", f"addresses and roads need a map; {NEEDS_MAP}")
+    top.get("travel", needed="" if network else "a section with metric and speed")
+    top.get("depot", needed="its address, or its lat and lon" if network and not top.has("depots") else "")
+    metric = "matrix" if network else _metric(travel)
     reader, legs = Reader(metric, version), Travel("matrix")
     if metric in COORDINATES:
         refuse_unused(travel, ROAD_KEYS, metric)
         legs = reader.speed(travel)
     instance = reader.instance(top, start=start, horizon=horizon, travel=legs, orders=(), source_format="sheet")
-    roads = read_road_files(travel, path.parent) if metric == "matrix" else None
-    return FleetFile(instance, settings, roads, top.flag("one_category_per_compartment"), metric, text, version)
+    roads = read_road_files(travel, path.parent) if metric == "matrix" and not network else None
+    one_category = top.flag("one_category_per_compartment")
+    return FleetFile(instance, settings, roads, one_category, metric, text, version, network, tuple(addresses))
+
+
+def _metric(travel: Fields) -> str | None:
+    names_files = any(map(travel.has, ("osrm", "distance", "duration")))
+    return travel.choice("metric", METRICS, needed=not names_files) or ("matrix" if names_files else None)
 
 
 def as_version(version: int) -> str:
@@ -84,13 +100,16 @@ def _newer_columns(document: dict[str, Any], version: int) -> list[str]:
     return [*(name for name, column in NEWER_COLUMNS.items() if column.version <= version), *measures, *pickups]
 
 
-def _version_with_sheet(top: Fields, version: int) -> int:
-    """A key of version 3 under [sheet] counts as one anywhere else does."""
+def _version_with_own_keys(top: Fields, version: int, has_addresses: bool) -> int:
+    """A key of version 3 that only a fleet file has counts as one of an instance does."""
     sheet = top.get("sheet") if isinstance(top.get("sheet"), dict) else {}
     columns = sheet["columns"] if isinstance(sheet.get("columns"), dict) else {}
     newer = set(_newer_columns(top.values, 3)) - set(_newer_columns(top.values, 2))
     used = [f'"{key}" under [sheet]' for key in sheet if key in KEYS_OF_VERSION_3]
-    used += [f'"{key}" under [sheet.columns]' for key in columns if key in newer]
+    used += [f'"{key}" under [sheet.columns]' for key in columns if key in newer or key in PARTS]
+    travel = top.get("travel") if isinstance(top.get("travel"), dict) else {}
+    used += [f'"{key}" under [travel]' for key in travel if key in NETWORK_KEYS]
+    used += ['"address" in a depot'] * has_addresses
     if used and version < 3 and top.has("format"):
         verb = "belongs" if len(used) == 1 else "belong"
         top.fault(f'{", ".join(used)} {verb} to version 3; set "format" to "{FLEET_FORMATS[3]}"')

@@ -7,8 +7,10 @@ from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
 from rollspace.formats.mistakes import Mistakes, near_match, shown
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.fleet.file import FleetFile, as_version
+from rollspace.formats.sheets.fleet.travel import NEEDS_MAP
 from rollspace.formats.sheets.languages import key_of, words
 from rollspace.formats.sheets.layout import looks
+from rollspace.formats.sheets.layout.address import LOCATED, PARTS, address_columns
 from rollspace.formats.sheets.layout.body import body_rows, is_remark
 from rollspace.formats.sheets.layout.columns import COLUMNS, SURE, Meaning, Vocabulary, folded
 from rollspace.formats.sheets.layout.extras import name_extra_columns
@@ -37,6 +39,8 @@ def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fl
     samples = [_sample(body, column) for column in range(len(headings))]
     texts = [set(_sample(body, column, None)) for column in range(len(headings)) if fleet.version >= 3]
     sheet = Sheet(number, headings, samples, texts, vocabulary, table, fleet, mistakes)
+    if fleet.network:
+        _name_address(sheet)
     name_extra_columns(sheet)
     _name_columns(sheet)
     sheet.windows = window_columns(sheet)
@@ -52,6 +56,17 @@ def lay_out(rows: Sequence[Row], vocabulary: Vocabulary, table: Table, fleet: Fl
 def _sample(body: Sequence[Row], column: int, most: int | None = _SAMPLED) -> list[str]:
     cells = (row[column] for row in body if column < len(row) and row[column] != "")
     return list(map(cell_text, itertools.islice(cells, most)))
+
+
+def _name_address(sheet: Sheet) -> None:
+    """Only where there are roads. Elsewhere an address stays the note that it has always been."""
+    named = {name: column for name in PARTS if (column := sheet.choose(name, [])) is not None}
+    free = set(sheet.free)
+    sheet.address = address_columns([text if at in free else "" for at, text in enumerate(sheet.headings)], named)
+    found = {folded(sheet.headings[column]): column for column in free}
+    if found.keys() >= set(LOCATED[2:]):
+        sheet.located = {name: found[name] for name in LOCATED[2:]}
+    sheet.reserve([*sheet.address.values(), *sheet.located.values()])
 
 
 def _name_columns(sheet: Sheet) -> None:
@@ -90,7 +105,8 @@ def _without_order_date(sheet: Sheet, columns: dict[int, Meaning]) -> dict[int, 
 def _needed(sheet: Sheet) -> list[str]:
     has_quantity = not sheet.pickups or bool(sheet.columns.keys() & {"quantity", "up_to"})
     category = ["category"] * (sheet.fleet.one_category_per_compartment and has_quantity)
-    return ["order", *["quantity"] * has_quantity, *COORDINATES.get(sheet.fleet.metric or "", ()), *category]
+    metric = "haversine" if sheet.fleet.network and not sheet.address else sheet.fleet.metric
+    return ["order", *["quantity"] * has_quantity, *COORDINATES.get(metric or "", ()), *category]
 
 
 def _require_columns(sheet: Sheet) -> None:
@@ -100,6 +116,10 @@ def _require_columns(sheet: Sheet) -> None:
         cure = f"add it, or write {as_column(name, 'your heading')}"
         if name == "quantity" and sheet.fleet.version < 3 and any(map(is_collection, sheet.headings)):
             cure += f"; to have goods collected, write {as_version(3)}"
+        if name == "lat" and sheet.fleet.network:
+            cure += '; or give a column "address"'
+        elif name == "lat" and address_columns(sheet.headings):
+            cure += f"; or, to have the addresses found, {NEEDS_MAP}"
         sheet.fault(f'there is no column "{name}"; {cure}')
     if missing:
         sheet.mistakes.raise_any()

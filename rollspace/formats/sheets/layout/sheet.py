@@ -48,6 +48,8 @@ class Sheet(Spot):
     pickups: dict[int, str | None] = field(default_factory=dict)  # each with the category that its heading names
     pickup_measures: dict[str, int] = field(default_factory=dict)
     windows: list[WindowColumns] = field(default_factory=list)
+    address: dict[str, int] = field(default_factory=dict)  # by part, where there are roads
+    located: dict[str, int] = field(default_factory=dict)  # "matched" and "match", from `geocode`
 
     def __post_init__(self) -> None:
         self.where = f"row {self.number}" if self.table.number(self.number - 1) > 0 else "headings"
@@ -59,7 +61,7 @@ class Sheet(Spot):
     @property
     def notes(self) -> list[int]:
         used = {*self.columns.values(), *self.measures.values(), *self.window_columns}
-        used |= {*self.pickups, *self.pickup_measures.values()}
+        used |= {*self.pickups, *self.pickup_measures.values(), *self.address.values(), *self.located.values()}
         return [column for column in range(len(self.headings)) if column not in used]
 
     @property

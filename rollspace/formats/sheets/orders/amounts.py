@@ -104,7 +104,7 @@ class Amounts:
             self.sheet.warn(f"column {self.sheet.shown(name)} is read as minutes, and none is over 2; {cure}")
 
     def coordinate(self, name: str, cell: Cell) -> float:
-        return read_number(cell, self.marks[name]) if name in NUMERIC else _degrees(name, cell)
+        return read_number(cell, self.marks[name]) if name in NUMERIC else read_degrees(name, cell)
 
 
 def _only(marks: set[str]) -> str | None:
@@ -117,7 +117,7 @@ def _not_negative(value: float) -> float:
     return value
 
 
-def _degrees(name: str, cell: Cell) -> float:
+def read_degrees(name: str, cell: Cell) -> float:
     sign = 1
     if isinstance(cell, str) and (match := re.fullmatch(r"([NSEW]?) ?([-+\d.,]+) ?\u00b0? ?([NSEW]?)", cell)):
         cell, side = match[2], match[1] + match[3]

@@ -11,6 +11,7 @@ from pipeline.model.instance import Grace, Item, Order, Place
 from rollspace.formats.cells import Cell, cell_text, column_letter
 from rollspace.formats.sections import COORDINATES
 from rollspace.formats.sheets.fleet.file import FleetFile
+from rollspace.formats.sheets.layout.address import address_in
 from rollspace.formats.sheets.layout.columns import folded
 from rollspace.formats.sheets.layout.sheet import Sheet, SheetRow
 from rollspace.formats.sheets.orders.amounts import Amounts, read_visits
@@ -55,6 +56,7 @@ class OrderBook:
         facts: dict[str, Any] = {"name": row.text("name") or None}
         facts["service"] = row.read("service", partial(self.amounts.duration, "service"))
         facts |= {name: row.read(name, partial(self.amounts.coordinate, name)) for name in ("lat", "lon", "x", "y")}
+        facts["address"] = address_in(row.cells, self.sheet.address) or None
         windows = self.windows.of(row)
         facts["prize"] = row.read("prize", partial(self.amounts.money, "prize"))
         facts |= {name: row.read(name, reader) for name, reader in self.allowances.items() if row.text(name) != "-"}
@@ -75,6 +77,10 @@ class OrderBook:
             if earlier != value and name == "windows":
                 cure = "give an order's windows on one row, or leave quantity and category empty on rows that add one"
                 row.fault(f"its windows differ from row {source.number} of the same order; {cure}")
+            elif earlier != value and name == "address":
+                if folded(earlier) != folded(value):
+                    cure = "make them agree, leave it empty, or give this row another order id"
+                    row.fault(f"its address differs from row {source.number} of the same order; {cure}")
             elif earlier != value and not (name == "name" and earlier.casefold() == value.casefold()):
                 cure = "make them agree, leave it empty, or give this row another order id"
                 row.fault_in(name, f"differs from {source.text(name)} in row {source.number} of the same order; {cure}")
@@ -116,7 +122,7 @@ class OrderBook:
             place=Place(*map(draft.fact, ("name", "lat", "lon", "x", "y"))),
             service=draft.fact("service", self.fleet.settings.service),
             windows=windows,
-            notes=self._notes(draft.rows),
+            notes=self._address_note(draft) | self._notes(draft.rows),
             needs=tuple(dict.fromkeys(draft.needs)),
             prize=draft.fact("prize"),
             release=release,
@@ -133,6 +139,12 @@ class OrderBook:
         if minutes and cost is None:
             self.late_for_free.append(draft.rows[0].text("order"))
         return Grace(minutes, cost or 0.0) if minutes else None
+
+    def _address_note(self, draft: OrderRows) -> dict[str, str]:
+        """Its parts as one note, for the driver."""
+        column = self.sheet.address.get("address")
+        heading = "address" if column is None else self.sheet.heading(column)
+        return {heading: draft.fact("address")} if draft.fact("address") else {}
 
     def _notes(self, rows: list[SheetRow]) -> dict[str, str]:
         notes = {}

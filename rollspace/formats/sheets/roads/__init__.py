@@ -32,7 +32,7 @@ class RoadFiles:
 
 def read_road_files(travel: Fields, folder: Path) -> RoadFiles:
     """File names count from the fleet file's folder."""
-    osrm, distance, duration = (_path(travel, key, folder) for key in ("osrm", "distance", "duration"))
+    osrm, distance, duration = (named_file(travel, key, folder) for key in ("osrm", "distance", "duration"))
     refuse_unused(travel, ("circuity", "rounding"), "matrix")
     if osrm is not None:
         for key in filter(travel.has, (*ROAD_KEYS[1:], "speed")):
@@ -51,7 +51,7 @@ def read_road_files(travel: Fields, folder: Path) -> RoadFiles:
     )
 
 
-def _path(travel: Fields, key: str, folder: Path) -> Path | None:
+def named_file(travel: Fields, key: str, folder: Path) -> Path | None:
     name = travel.text(key)
     if name is not None and "\0" in name:
         travel.fault(f'"{key}" holds a character that no file name can; type the name again')
