@@ -27,6 +27,11 @@ def load_shares(problem: Problem) -> np.ndarray:
     return least.T
 
 
+def least_loads(problem: Problem) -> np.ndarray:
+    """By stop: its quantity, or 0 if no kind can take it."""
+    return np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+
+
 def smallest_served(problem: Problem, amounts: np.ndarray, unserved: int) -> np.ndarray:
     """Of `amounts` by stop, in the last axis: those that a plan cannot avoid by its choice of orders to leave out."""
     required = amounts[..., np.isinf(problem.prize[1:])]

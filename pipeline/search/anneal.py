@@ -13,7 +13,7 @@ from pipeline.search.moves.exchange import exchange
 from pipeline.search.moves.mend import mend
 from pipeline.search.moves.recreate import recreate
 from pipeline.search.moves.ruin import ruin
-from pipeline.search.moves.vehicles import SHARE_BY_PERIOD, cost_of_trucks, right_size
+from pipeline.search.moves.vehicles import SHARE_BY_PERIOD, cost_of_trucks
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.state.journal import await_return, end_step
@@ -97,8 +97,6 @@ def _take_step(
     allowance -= _change_in_cost(data, state) + cost_of_trucks(data, state, SHARE_BY_PERIOD)
     if not (allowance >= 0 and recreate(data, state, scratch, parameters, allowance)):
         return False
-    for slot in state.touched[: counts["touched"] * data.has_families]:
-        right_size(data, state, slot)
     return _has_enough_tours(data, state) and confirm_loading(data, state, scratch, parameters)
 
 

@@ -18,7 +18,7 @@ from support.solving import assert_columns_valid, assert_solution_valid
 
 def annealed(problem, routes, steps, whole_chain=True, seed=0):
     cooling = Cooling(3.0, 0.1 if whole_chain else 3.0, logs=True)
-    task = AnnealTask(whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, cooling, holds_mix=False)
+    task = AnnealTask(whole_region(problem, routes), Slice(1e9, steps, seed), 100.0, cooling)
     return task.run(Worker(problem, Settings()))
 
 

@@ -17,7 +17,6 @@ from pipeline.search.tasks.part import Cooling
 _STEPS_FOR_FULL_HEAT = 1500  # an order; a shorter round could not mend what full heat breaks
 _STEPS = 25  # an order of the region, in one task, under an iteration limit
 _SWEEPS, _SLICES = 60, (0.15, 1.0)  # how often a round should pass over the plan; the seconds that a task may take
-_PRIZES_TRUE_BY = 0.6  # of the cooling; before that they count for up to twice their worth
 _TRUCKS_HELD_FROM = 0.8  # of the cooling
 _REMOVED = (9, 17)  # stops a step
 _ROUTE_REMOVED, _MOST_REMOVED = 0.75, 35  # of long routes, up to this share: short strings never change their course
@@ -37,9 +36,8 @@ def next_cooling(budget: Budget, chain: Chain, rounds: Rounds, began_at: float) 
     effort = budget.slice(seconds, _STEPS * len(region.stops) if budget.iterations else None)
     stops_a_route = (len(region.stops) - len(region.absent)) / max(len(region.routes), 1)
     removed = budget.rng.uniform(_REMOVED[0], np.clip(_ROUTE_REMOVED * stops_a_route, _REMOVED[1], _MOST_REMOVED))
-    prize_factor = 1 + max(0.0, 1 - cooled / _PRIZES_TRUE_BY) ** 2
     steady, holds = Cooling(heat, heat, removed), cooled > _TRUCKS_HELD_FROM
-    return chain.on_lease(AnnealTask(region, effort, budget.leg, steady, prize_factor, holds_trucks=holds))
+    return chain.on_lease(AnnealTask(region, effort, budget.leg, steady, holds_trucks=holds))
 
 
 def _lease(budget: Budget, chain: Chain) -> Region | None:

@@ -83,8 +83,7 @@ class Polishing:
         chance = _REFIT_CHANCE_IN_A_MIX if budget.has_mix_to_choose else _REFIT_CHANCE
         if not is_hot and rng.random() < chance and (refit := budget.refits.draw(region)):
             return RefitTask(region, effort, budget.leg, cooling, refit)
-        holds = rng.random() < 0.5
-        return AnnealTask(region, effort, budget.leg, cooling, holds_mix=holds, holds_trucks=holds)
+        return AnnealTask(region, effort, budget.leg, cooling, holds_trucks=rng.random() < 0.5)
 
     def _is_better(self, task: AnnealTask | RefitTask | SqueezeTask, old: Routes, new: Routes) -> bool:
         problem = replace(self._budget.problem, fleet=task.region.fleet)

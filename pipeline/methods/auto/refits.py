@@ -9,10 +9,10 @@ import numpy as np
 
 from pipeline.model.solution import Route
 from pipeline.rules.cost import running_cost
+from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
 from pipeline.search.regions import Region
-from pipeline.search.tasks.part import least_loads
 from pipeline.search.tasks.refit import Refit
 
 _HAND, _MOST_HANDS = 16, 4  # changes that are drawn together, of which one is tried

@@ -6,6 +6,8 @@ when a packing just above it fails and creeps up when one succeeds, so it settle
 
 import math
 
+import numpy as np
+
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
@@ -20,21 +22,10 @@ _TRUST_GAINED = 0.001
 
 
 @inner
-def has_room(data: SearchData, state: Tours, slot: int, stop: int) -> bool:
-    """Whether the tour's sums allow one more stop. NO_STOP weighs nothing, so it asks about the tour as it is."""
-    kind = state.tours[slot]["kind"]
-    for index in range(state.sums.shape[1]):
-        total = state.sums[slot, index] + data.cargo.demand[kind, stop, index]
-        if total > data.cargo.limit[kind, index] + LOAD_TOLERANCE:
-            return False
-    return True
-
-
-@inner
-def trip_has_room(data: SearchData, trips: Trips, kind: int, head: int, stop: int) -> bool:
-    for index in range(trips.sums.shape[1]):
-        total = trips.sums[head, index] + data.cargo.demand[kind, stop, index]
-        if total > data.cargo.limit[kind, index] + LOAD_TOLERANCE:
+def has_room(data: SearchData, sums: np.ndarray, row: int, kind: int, stop: int) -> bool:
+    """Whether a tour's or a trip's sums allow one more stop. NO_STOP weighs nothing, so it asks about them alone."""
+    for index in range(sums.shape[1]):
+        if sums[row, index] + data.cargo.demand[kind, stop, index] > data.cargo.limit[kind, index] + LOAD_TOLERANCE:
             return False
     return True
 

@@ -6,7 +6,7 @@ from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.driver import may_work
 from pipeline.search.checks.legality import is_legal
-from pipeline.search.checks.loads import has_room, is_stocked, next_in_trip, trip_has_room
+from pipeline.search.checks.loads import has_room, is_stocked, next_in_trip
 from pipeline.search.checks.schedules import can_be_driven, is_missed
 from pipeline.search.moves.spots import add_spot
 from pipeline.search.moves.trip_spots import nearest_depot
@@ -91,12 +91,12 @@ def _overload(data: SearchData, state: Tours, trips: Trips | None, slot: int) ->
             return stop
         stop = state.links[stop, NEXT]
     if trips is None:
-        return NO_STOP if has_room(data, state, slot, NO_STOP) else last_of(state, slot)
+        return NO_STOP if has_room(data, state.sums, slot, tour["kind"], NO_STOP) else last_of(state, slot)
     stop = first_of(state, slot)
     while is_stop(state, stop):
         head = trips.head[stop]
         if next_in_trip(state, stop) == NO_STOP and not (
-            trip_has_room(data, trips, tour["kind"], head, NO_STOP)
+            has_room(data, trips.sums, head, tour["kind"], NO_STOP)
             and is_stocked(data, state, trips, trips.load[head], head)
         ):
             return stop

@@ -106,8 +106,6 @@ def _insert(data: SearchData, state: Tours, spot: Spot, stop: int) -> float:
     is_new, earlier_cost = tour["size"] == 0, tour_cost(data, state, slot)
     earlier_cost += cost_of_trucks(data, state, SHARE_BY_PERIOD) if is_new else 0.0
     touch(state, slot)
-    if spot["kind"] != tour["kind"]:
-        assign(data, state, slot, spot["kind"])
     set_load(state, stop, spot["load"])
     put_in(state, slot, before, stop)
     set_load(state, after, spot["next_load"] if is_stop(state, after) else NO_LOAD)

@@ -1,7 +1,7 @@
 """String removal, after Christiaens and Vanden Berghe: runs of stops are taken from tours that pass near one stop."""
 
 from pipeline.native.jit import inner
-from pipeline.search.moves.vehicles import change_vehicle, right_size
+from pipeline.search.moves.vehicles import change_vehicle
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.state.journal import evict, touch
@@ -11,7 +11,7 @@ from pipeline.search.state.totals import measure
 from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours
 
 _IN_TIME_CHANCE, _IN_TIME_IF_ABSENT = 0.3, 0.8
-_NEW_VEHICLE_CHANCE, _RIGHT_SIZE_CHANCE = 0.1, 0.4
+_NEW_VEHICLE_CHANCE = 0.1
 _WHOLE_TOUR_CHANCE = 0.005
 _LONGER_GAP_CHANCE = 0.9
 _SAME_TOUR_CHANCE = 0.5  # of a further string from a tour of several trips
@@ -52,8 +52,6 @@ def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int
         measure(data, state, slot)
         if len(state.in_use) > 1 and uniform(state) < _NEW_VEHICLE_CHANCE:
             change_vehicle(data, state, slot)
-        elif data.has_families and uniform(state) < _RIGHT_SIZE_CHANCE:
-            right_size(data, state, slot)
 
 
 @inner

@@ -10,12 +10,11 @@ from pipeline.rules.driver import has_law, may_work, takes_rests
 from pipeline.search.checks.legality import keeps_lone_span
 from pipeline.search.checks.loads import has_room
 from pipeline.search.checks.schedules import fits_clock
-from pipeline.search.moves.vehicles import NO_KIND, cheapest_in_family, cost_of_opening, is_free
+from pipeline.search.moves.vehicles import cost_of_opening, is_free
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import NEAR_STOPS, SearchData
 from pipeline.search.state.links import last_of, terminal
 from pipeline.search.state.parameters import Scratch, SearchParameters
-from pipeline.search.state.totals import cost_as, tour_cost
 from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
@@ -123,14 +122,9 @@ def _find_tours_with_room(data: SearchData, state: Tours, scratch: Scratch, stop
     """Returns how many they are, the spots in those that are sampled, and whether this step has changed one such."""
     roomy, spots, has_long_gaps, quantity = 0, 0, False, data.quantity[stop]
     for slot in range(state.slots):
-        tour, kind = state.tours[slot], NO_KIND
-        scratch.is_sampled[slot] = False
-        if quantity <= tour["spare"] and has_room(data, state, slot, stop):
-            kind = tour["kind"]
-        elif data.has_families and tour["touched"] and tour["size"]:
-            kind = cheapest_in_family(data, state, slot, stop)
-        if kind != NO_KIND:
-            scratch.roomy[roomy], scratch.has_room[slot], scratch.kind_with_room[slot] = slot, True, kind
+        tour, scratch.is_sampled[slot] = state.tours[slot], False
+        if quantity <= tour["spare"] and has_room(data, state.sums, slot, tour["kind"], stop):
+            scratch.roomy[roomy], scratch.has_room[slot] = slot, True
             scratch.is_sampled[slot] = is_sampled = not _is_scanned_whole(state, slot)
             roomy, spots = roomy + 1, spots + is_sampled * (tour["size"] - 1)
             has_long_gaps |= is_sampled and tour["touched"]
@@ -167,19 +161,18 @@ def _list_run(
     """Returns the new count, and a lower `most` once a spot is listed that no later test can refuse."""
     slot, before, length = run
     tour, distance = state.tours[slot], data.roads.distance
-    kind = scratch.kind_with_room[slot]
+    kind = tour["kind"]
     vehicle = data.fleet.vehicles[kind]
     is_final = not (
         takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or data.cargo.needs_packing[kind]
     )
-    upgrade = cost_as(data, state, slot, kind) - tour_cost(data, state, slot) if kind != tour["kind"] else 0.0
     inbound, outbound, surcharge = data.inbound[stop], distance[stop], data.surcharge[kind, stop]
     for _ in range(length):
         after = state.links[before, NEXT]
         tail, head = state.origin[before], state.destination[after]
         detour = inbound[tail] + outbound[head] - distance[tail, head]
         paid_minutes = added_minutes(data, tail, stop, head) if pays_for_time(vehicle) else 0.0
-        cost = upgrade + running_cost(vehicle, detour, paid_minutes, surcharge)
+        cost = running_cost(vehicle, detour, paid_minutes, surcharge)
         if (
             cost < most
             and (

@@ -7,7 +7,7 @@ from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.cost import pays_for_time, running_cost
 from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
-from pipeline.search.checks.loads import is_stocked, trip_has_room
+from pipeline.search.checks.loads import has_room, is_stocked
 from pipeline.search.checks.schedules import clock_after_leg, clock_after_service, clock_at
 from pipeline.search.moves.spots import add_spot, way
 from pipeline.search.state.chance import uniform
@@ -41,13 +41,13 @@ def list_trip_spots(
             and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"] + _least_work(data, stop))
         ):
             continue
-        vehicle, after, has_room = data.fleet.vehicles[tour["kind"]], before, False
+        vehicle, after, is_roomy = data.fleet.vehicles[tour["kind"]], before, False
         for _ in range(tour["size"] + 1):
             before, after = after, state.links[after, NEXT]
             if trips.load[before] != NO_LOAD:
-                has_room = trip_has_room(data, trips, tour["kind"], before, stop)
+                is_roomy = has_room(data, trips.sums, before, tour["kind"], stop)
             if is_stop(state, after) and trips.load[after] == NO_LOAD:  # inside a trip, where most spots are
-                if not has_room:
+                if not is_roomy:
                     continue
                 detour = (
                     data.inbound[stop, before] + data.roads.distance[stop, after] - data.roads.distance[before, after]
@@ -79,9 +79,9 @@ def _list_loadings(
     slot, before, stop = gap
     tour, after, count = state.tours[slot], state.links[before, NEXT], 0
     kind, next_load, head = tour["kind"], trips.load[after], trips.head[before]
-    joins = is_stop(state, before) and trip_has_room(data, trips, kind, head, stop)
+    joins = is_stop(state, before) and has_room(data, trips.sums, head, kind, stop)
     joins = joins and data.cargo.stocked[trips.load[head], stop]
-    takes_over = next_load != NO_LOAD and trip_has_room(data, trips, kind, after, stop)
+    takes_over = next_load != NO_LOAD and has_room(data, trips.sums, after, kind, stop)
     is_between_trips = next_load != NO_LOAD or not is_stop(state, after)
     opens = is_between_trips and tour["trips"] < data.fleet.vehicles[kind]["max_trips"]
     if next_load != NO_LOAD and not keeps_depots and (joins or opens):

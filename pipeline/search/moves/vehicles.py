@@ -1,20 +1,16 @@
 """Which vehicle a tour has, and what the trucks cost that drive in several periods."""
 
-import math
-
-from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
 from pipeline.rules.cost import opening_cost, truck_cost
-from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import SearchData
-from pipeline.search.state.totals import assign, cost_as, measure, tour_cost
+from pipeline.search.state.totals import assign, measure
 from pipeline.search.state.tours import Tours
 
 # A truck is saved only when every period does without it. The search is led across that plateau by getting this share
 # of its cost period by period.
 SHARE_BY_PERIOD = 0.6
-NO_KIND = -1
+_NO_KIND = -1
 _OTHER_BASE_CHANCE = 0.1  # another depot or period seldom suits a whole tour
 
 
@@ -22,7 +18,7 @@ _OTHER_BASE_CHANCE = 0.1  # another depot or period seldom suits a whole tour
 def cost_of_trucks(data: SearchData, state: Tours, share_by_period: float) -> float:
     cost, kind = 0.0, 0
     while data.has_trucks and kind < len(state.in_use):
-        cost += _cost_of_type(data, state, kind, NO_KIND, share_by_period)
+        cost += _cost_of_type(data, state, kind, _NO_KIND, share_by_period)
         kind += data.fleet.vehicles[kind]["periods"]
     return cost
 
@@ -43,34 +39,14 @@ def cost_of_opening(data: SearchData, state: Tours, kind: int) -> float:
     if truck_cost(vehicle) == 0:
         return opening_cost(vehicle)
     with_it = _cost_of_type(data, state, vehicle["first_kind"], kind, SHARE_BY_PERIOD)
-    return opening_cost(vehicle) + with_it - _cost_of_type(data, state, vehicle["first_kind"], NO_KIND, SHARE_BY_PERIOD)
+    return (
+        opening_cost(vehicle) + with_it - _cost_of_type(data, state, vehicle["first_kind"], _NO_KIND, SHARE_BY_PERIOD)
+    )
 
 
 @inner
 def is_free(data: SearchData, state: Tours, kind: int) -> bool:
     return state.in_use[kind] < data.fleet.count[kind]
-
-
-@inner
-def cheapest_in_family(data: SearchData, state: Tours, slot: int, stop: int) -> int:
-    """Of the tour's own kind and the free ones like it, the cheapest with room for one more stop; else NO_KIND."""
-    own, best, least = state.tours[slot]["kind"], NO_KIND, math.inf
-    for kind in range(len(state.in_use)):
-        fits = data.family[kind] == data.family[own] and (kind == own or is_free(data, state, kind))
-        for index in range(state.sums.shape[1]):
-            total = state.sums[slot, index] + data.cargo.demand[kind, stop, index]
-            fits = fits and total <= data.cargo.limit[kind, index] + LOAD_TOLERANCE
-        if fits and cost_as(data, state, slot, kind) < least:
-            best, least = kind, cost_as(data, state, slot, kind)
-    return best
-
-
-@inner
-def right_size(data: SearchData, state: Tours, slot: int) -> None:
-    """Gives a touched tour the cheapest vehicle of its family that holds its load."""
-    kind = cheapest_in_family(data, state, slot, NO_STOP) if state.tours[slot]["size"] else NO_KIND
-    if kind != NO_KIND and cost_as(data, state, slot, kind) < tour_cost(data, state, slot):
-        assign(data, state, slot, kind)
 
 
 @inner

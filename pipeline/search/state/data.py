@@ -12,6 +12,7 @@ from pipeline.native.bundles import bundle
 from pipeline.rules.driver import has_law, left_to_the_law, takes_rests, without_limits
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
 from pipeline.rules.span import lone_spans
@@ -38,13 +39,11 @@ class SearchData(NamedTuple):
     quantity: np.ndarray  # (stops + 1,)
     prize: np.ndarray  # (stops + 1,)
     surcharge: np.ndarray  # (kinds, stops + 1)
-    family: np.ndarray  # (kinds,) int64: equal for kinds that differ only in their costs and their room
     lone_span: np.ndarray  # (kinds,): see `lone_spans`
     timed: bool  # whether the clock can ever rule a route out
     removal_is_safe: bool  # whether a route that loses stops can always still be driven
     has_prizes: bool
     has_trucks: bool  # whether trucks cost something beyond their routes
-    has_families: bool  # of more than one kind
 
 
 def build_search_data(problem: Problem) -> SearchData:
@@ -56,7 +55,6 @@ def build_search_data(problem: Problem) -> SearchData:
         fleet = fleet._replace(vehicles=left_to_the_law(fleet.vehicles))
     in_space = _nearest(problem.orders, lambda rows: np.minimum(distance[rows, stops], inbound[rows, stops]))
     in_time = _nearest(problem.orders, lambda rows: _remoteness(problem, rows)) if timed else in_space
-    family = _families(problem)
     return SearchData(
         problem.roads,
         inbound,
@@ -70,28 +68,12 @@ def build_search_data(problem: Problem) -> SearchData:
         cargo.demand[:, :, 0].min(axis=0),
         problem.prize,
         problem.surcharge,
-        family,
         np.zeros(problem.kinds) if problem.has_trips else lone_spans(problem.drivers, problem.timing),
         timed,
         removal_is_safe=problem.allows("judging an order alone"),
         has_prizes=bool(np.isfinite(problem.prize).any()),
         has_trucks=bool(fleet.truck_costs.any()),
-        has_families=len(set(family.tolist())) < len(family),
     )
-
-
-def _families(problem: Problem) -> np.ndarray:
-    family, vehicles, cargo = np.arange(problem.kinds), problem.fleet.vehicles, problem.cargo
-    first_with: dict[tuple, int] = {}
-    if not problem.has_trips:
-        for kind in np.flatnonzero(~cargo.needs_packing & (vehicles["periods"] == 1)).tolist():
-            # An order that is too large for one kind has an infinite demand there, which its limit also shows.
-            demand = np.where(np.isinf(cargo.demand[kind]), cargo.demand.min(axis=0), cargo.demand[kind])
-            is_barred = np.isinf(cargo.demand[kind, :, 0]) & (demand[:, 0] <= cargo.limit[kind, 0])
-            ends = vehicles[kind][["start", "end", "opens", "closes"]].item()
-            by_stop = (each.tobytes() for each in (demand, is_barred, problem.surcharge[kind]))
-            family[kind] = first_with.setdefault((ends, problem.drivers[kind], *by_stop), kind)
-    return family
 
 
 def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -132,7 +114,7 @@ def _near(in_space: np.ndarray, in_time: np.ndarray) -> np.ndarray:
 
 def _priorities(problem: Problem, timed: bool) -> np.ndarray:
     """A key that is listed twice is drawn twice as often."""
-    load = np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+    load = least_loads(problem)
     stops = slice(problem.orders + 1)
     remoteness = problem.roads.distance[problem.fleet.vehicles["start"], stops].min(axis=0)
     keys = [-load, -load, -load, -load, -remoteness, -remoteness, remoteness]

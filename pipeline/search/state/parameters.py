@@ -50,7 +50,6 @@ class Scratch(NamedTuple):
     has_room: np.ndarray  # (slots,) bool
     roomy: np.ndarray  # (slots,) uint32: the tours that have room
     is_sampled: np.ndarray  # (slots + 1,) bool: it has room, and only some of its spots are tried; ABSENT is last
-    kind_with_room: np.ndarray  # (slots,): the tour's own kind, or a larger one of its family
     spots: np.ndarray  # (spots,) SPOT: where the stop at hand might go
     loadings: np.ndarray  # (2 * depots + 1, 2): where the truck might load before it, and after it
     learned: np.ndarray  # (1,) LEARNED
@@ -68,7 +67,6 @@ def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int, depots: 
         np.zeros(slots, np.bool_),
         np.zeros(slots, np.uint32),
         np.zeros(slots + 1, np.bool_),
-        np.zeros(slots, np.uint32),
         np.zeros(spots, SPOT),
         np.zeros((2 * depots + 1, 2), np.int64),
         np.zeros(1, LEARNED),

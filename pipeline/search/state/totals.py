@@ -108,14 +108,10 @@ def measure_trips(data: SearchData, state: Tours, trips: Trips | None, slot: int
 
 @inner
 def tour_cost(data: SearchData, state: Tours, slot: int) -> float:
-    return cost_as(data, state, slot, state.tours[slot]["kind"]) if state.tours[slot]["size"] else 0.0
-
-
-@inner
-def cost_as(data: SearchData, state: Tours, slot: int, kind: int) -> float:
-    """With another kind of its family."""
     tour = state.tours[slot]
-    return route_cost(data.fleet.vehicles[kind], tour["distance"], tour["minutes"], tour["surcharges"])
+    if not tour["size"]:
+        return 0.0
+    return route_cost(data.fleet.vehicles[tour["kind"]], tour["distance"], tour["minutes"], tour["surcharges"])
 
 
 @kernel

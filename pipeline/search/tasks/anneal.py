@@ -16,13 +16,11 @@ class AnnealTask:
     effort: Slice
     leg: float
     cooling: Cooling
-    prize_factor: float = 1.0  # above 1, routes are opened that may come to pay
-    holds_mix: bool = True
     holds_trucks: bool = False
 
     def run(self, worker: Worker) -> Searched:
         part = Part(worker, self.region, self.effort, self.leg)
-        annealer = part.annealer(part.routes, self._fleet(part), part.data.prize * self.prize_factor)
+        annealer = part.annealer(part.routes, self._fleet(part))
         part.cool(annealer, self.cooling)
         if self.cooling.hot == self.cooling.cold:
             return part.result(annealer.current())
@@ -30,14 +28,6 @@ class AnnealTask:
 
     def _fleet(self, part: Part) -> Fleet:
         fleet, used = part.data.fleet, part.problem.routes_by_kind(part.routes)
-        # Heat drives a mix of dear vehicles toward the large ones, and cold cannot bring it back.
-        if (
-            self.holds_mix
-            and part.data.has_families
-            and fleet.opening_costs.min() > self.leg
-            and not self.region.absent
-        ):
-            return fleet._replace(count=used)
         # A search that may save a truck shuns the busiest periods, even where a route there would pay.
         if self.holds_trucks and part.data.has_trucks and not part.problem.solution(part.routes).unserved:
             return fleet.held_to(fleet.trucks(fleet.taken + used))

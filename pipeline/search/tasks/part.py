@@ -12,6 +12,7 @@ from pipeline.model.solution import Route, renumbered
 from pipeline.rules.driver import takes_rests
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.run.crew import Worker
 from pipeline.run.pool import to_batch
@@ -125,11 +126,6 @@ class Part:
         problem = self.problem
         farthest = np.nan_to_num(problem.roads.distance[0, : problem.orders + 1], posinf=0.0).argmax()
         return float(problem.leg_costs(Route(0, (int(farthest),), 0.0, 0.0)).sum())
-
-
-def least_loads(problem: Problem) -> np.ndarray:
-    """By stop: its quantity, or 0 if no kind can take it."""
-    return np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
 
 
 def bulk(problem: Problem) -> np.ndarray:

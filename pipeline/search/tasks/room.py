@@ -26,8 +26,7 @@ class SqueezeTask:
         no_prizes = np.full_like(part.data.prize, np.inf)
         while len(routes) > max(self.fewest, 1):
             kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH))[1:]
-            same_mix = part.data.fleet._replace(count=part.problem.routes_by_kind(routes))
-            annealer = part.annealer(kept, same_mix if part.data.has_families else None, no_prizes)
+            annealer = part.annealer(kept, prize=no_prizes)
             part.make_room(annealer, len(kept))
             if annealer.absent:
                 break
