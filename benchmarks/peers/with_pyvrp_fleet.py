@@ -177,7 +177,10 @@ def _only_collects(instance: Instance) -> bool:
         for each in instance.vehicle_types
     )
     return not (
-        any(each.needs_version_3 or each.max_trips > 1 or len(each.compartments) > 1 for each in plain)
+        any(
+            each.unloads_at or each.one_driver or each.underway or each.max_trips > 1 or len(each.compartments) > 1
+            for each in plain
+        )
         or any(each.compartments[0].max_orders is not None for each in instance.vehicle_types)
         or any(not each.returns and instance.source_format != "vroom" for each in instance.vehicle_types)
         or len({each.collects_last for each in instance.vehicle_types}) > 1

@@ -86,8 +86,12 @@ def _least_driving(problem: Problem, unserved: int, routes: int, rates: tuple[fl
             needs.smallest_served(problem, parts, unserved).sum() + np.minimum(parts, problem.prize[1:])[optional].sum()
         )
 
-    # Every served order is left once, and a depot once a trip, each time for another order. Likewise backwards.
-    bounds = [total(legs) + np.sort(ends)[:trips].sum() for legs, ends in ((exits, departures), (entries, returns))]
+    # Every served order is left once, and a depot once a trip, each time for another visit. Likewise backwards.
+    again = np.minimum(problem.cargo.max_visits[1:], trips)
+    bounds = [
+        total(legs) + np.sort(np.repeat(ends, again))[:trips].sum()
+        for legs, ends in ((exits, departures), (entries, returns))
+    ]
     for shares in needs.load_shares(problem)[:, 1:]:
         # A trip is as long as the round trip to its farthest order, so at least their mean weighted by load.
         bounds.append(total(shares * round_trip))

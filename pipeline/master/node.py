@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pipeline.master.trucks import Trucks
+from pipeline.model.flows import STAND
 from pipeline.model.solution import Solution
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.restrictions import Restrictions
@@ -47,7 +48,9 @@ class Node:
         trucks = Trucks.of(fleet)
         most_trucks = trucks.most if unserved else np.minimum(trucks.most, np.floor(best.cost / trucks.cost + 1e-9))
         ranges = np.column_stack([np.zeros(len(most_trucks)), most_trucks])
-        return cls(Restrictions.none(problem.kinds, problem.orders + 1), np.array(counts, np.float64), trucks=ranges)
+        stands = np.flatnonzero(problem.cargo.flows & STAND)
+        restrictions = Restrictions.none(problem.kinds, problem.orders + 1).forcing(np.zeros_like(stands), stands)
+        return cls(restrictions, np.array(counts, np.float64), trucks=ranges)
 
     def holds(self, plan: Solution, trucks: Trucks) -> bool:
         paths = Paths.of(plan.routes)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.pricing.paths import Paths
-from pipeline.rules.loading.loader import pack
+from pipeline.rules.loading.packing import pack
 from pipeline.rules.loading.scratch import FITS, NO_FIT, new_packer_scratch
 from pipeline.rules.problem import Problem
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pipeline.bounds.simple import prove_quick_bounds
-from pipeline.model.instance import Compartment, Driver, Instance, Item, Order, Place, Travel, VehicleType
+from pipeline.model.instance import Compartment, Driver, Grace, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.model.places import has_trips
 from pipeline.model.settings import Settings
 from pipeline.rules.driver import has_law, takes_rests
@@ -12,6 +12,8 @@ from pipeline.rules.loading.loader import Loader
 from pipeline.rules.needs import least_vehicles
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.scope import Rule
+from pipeline.rules.underway import with_ways_home
 from pipeline.run.crew import Worker
 from pipeline.run.state import Run
 from pipeline.search.greedy.passes import greedy_routes
@@ -89,7 +91,7 @@ def compile_pricing(settings: Settings, toy: Problem) -> None:
 
 
 def toy_for(instance: Instance | None) -> Instance:
-    """Three orders that need the same kernels. Trips, shifts and a law are what decide that."""
+    """Three orders that need the same kernels. Trips, shifts, a law and the extras are what decide that."""
     vehicle = VehicleType("truck", 2.0, (Compartment("1", 2.0),))
     orders = tuple(Order(str(k), (Item(1.0),), Place(x=k, y=1)) for k in range(3))
     toy = Instance("toy", (0, 100), Place(x=0, y=0), Travel("euclidean"), (vehicle,), orders)
@@ -98,6 +100,9 @@ def toy_for(instance: Instance | None) -> Instance:
     trips, vehicles = has_trips(instance), build_fleet(instance).vehicles
     driver = Driver(600.0, 720.0) if any(map(takes_rests, vehicles)) else Driver()
     vehicle = replace(toy.vehicle_types[0], max_trips=1 + trips, returns=False)
+    if {"collect", "max_visits", "late", "one_driver", "underway"}.intersection(instance.keys_of_version_3):
+        late = replace(orders[0], windows=((0, 1),), late=Grace(99.0, 1.0), max_visits=2)
+        toy = replace(toy, orders=(late, *orders[1:]))
     return replace(
         toy, vehicle_types=(vehicle,), driver=replace(driver, max_span=780.0) if any(map(has_law, vehicles)) else driver
     )
@@ -111,6 +116,8 @@ def _start(run: Run) -> None:
     """Offers the greedy plan with the bounds that take milliseconds, unless the run has already been at work."""
     method, stats = run.settings.method, run.stats
     wanted = method == "greedy" or (method != "compact" and run.settings.uses("warm-start"))
+    if not run.best.routes and Rule.UNDERWAY in run.problem.rules:
+        run.offer(with_ways_home(run.problem, []))
     if wanted and not (stats.steps or stats.labels):
         run.offer(greedy_routes(run.problem, run.deadline, one_pass=_searches(run.settings)))
         if run.problem.orders:

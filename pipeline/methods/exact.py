@@ -9,6 +9,7 @@ from pipeline.master.diving import dive
 from pipeline.master.generation import Generator, LocalSource, route_efforts
 from pipeline.master.master import Master
 from pipeline.master.node import Node, root_covers
+from pipeline.model.flows import ABOARD
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import MOST_NEIGHBOURS
@@ -78,7 +79,9 @@ def _root(run: Run) -> Node:
     root, loader = Node.root(problem, run.best), Loader(problem.cargo)
     # A cut counts arcs between orders, so it cannot refuse an order that does not load even alone.
     for kind, stop in itertools.product(range(problem.kinds), range(1, problem.orders + 1)):
-        root.restrictions.barred[kind, stop] = loader.verdict(kind, [stop]) == NO_FIT
+        root.restrictions.barred[kind, stop] = (
+            not problem.cargo.flows[stop] & ABOARD and loader.verdict(kind, [stop]) == NO_FIT
+        )
     return root
 
 

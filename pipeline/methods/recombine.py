@@ -1,6 +1,6 @@
 """Master work that fits on one worker: recombining columns, and solving a few routes' orders again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -14,13 +14,14 @@ from pipeline.master.heuristic import Allowance, branch_and_price
 from pipeline.master.master import Master
 from pipeline.master.node import Node
 from pipeline.methods.exact import solve_exact
-from pipeline.model.solution import Route, Solution, renumbered
+from pipeline.model.solution import NO_TRUCK, Part, Route, Solution, renumbered
 from pipeline.pricing.clusters import nearest_routes, rolling_clusters
 from pipeline.pricing.paths import Paths
 from pipeline.pricing.pricer import Pricer
 from pipeline.pricing.task import pricer_memory_of
 from pipeline.rules.objective import Objective
-from pipeline.rules.problem import Problem
+from pipeline.rules.problem import Problem, visits_of
+from pipeline.rules.scope import Rule
 from pipeline.run.crew import Deadline, InlineCrew, Worker
 from pipeline.run.state import Run
 from pipeline.run.thresholds import WIDE_ORDERS
@@ -101,15 +102,19 @@ class RegionTask:
 
     def run(self, worker: Worker) -> Recombined:
         whole, settings = worker.problem, worker.settings
-        places = np.array([0, *(stop for route in self.routes for stop in route.stops), *self.unserved])
+        stops, parts, visits = visits_of([route._replace(truck=NO_TRUCK) for route in self.routes])
+        places, parts = np.array([0, *stops, *self.unserved]), [*parts, *[()] * len(self.unserved)]
         available = whole.routes_by_kind(self.routes) + self.spare
         taken = whole.fleet.taken + whole.fleet.count - available
         # Where the instance asks for a number of routes, a region gives up none of its own.
         least = len(self.routes) if whole.fleet.min_routes else 0
         fleet = whole.fleet._replace(count=np.minimum(available, len(places) - 1), min_routes=least, taken=taken)
-        problem = whole.among(places[1:], fleet)
+        # Orders stay divided as they are. Which truck drives a route is settled when the whole plan is offered.
+        is_divided = Rule.VISITS in whole.rules
+        problem = whole.by_visit(places[1:].tolist(), parts, fleet) if is_divided else whole.among(places[1:], fleet)
+        problem = replace(problem, rules=problem.rules & ~Rule.ONE_DRIVER)
         run = Run(problem, settings, InlineCrew(Worker(problem, settings)), self.seconds)
-        run.offer(renumbered(self.routes, {stop: index for index, stop in enumerate(places.tolist())}))
+        run.offer(visits)
         if self.depth == Depth.EXACT:
             solve_exact(run, Deadline(self.seconds, lambda: run.stats.labels > _EXACT_LABELS), pricer_memory_of(worker))
             found = Paths.of(run.pool.routes())
@@ -120,10 +125,15 @@ class RegionTask:
             deadline = Deadline(self.seconds, lambda: run.deadline.passed or run.stats.labels > most)
             master = branch_and_price(run, source, Paths.of([]), _ALLOWANCES[self.depth], deadline)
             found = promising_columns(master, given)
-        routes = tuple(renumbered(run.best.routes, places.tolist()))
-        fresh = found.renumbered(places).to_batch(whole, "region")
+        routes = tuple(renumbered([_with_parts(route, parts) for route in run.best.routes], places.tolist()))
+        fresh = (Paths.of([]) if is_divided else found).renumbered(places).to_batch(whole, "region")
         stats = run.stats
         return Recombined(routes, fresh, stats.lp_value, stats.lp_seconds, stats.pricing_seconds, stats.labels)
+
+
+def _with_parts(route: Route, parts: list[Part]) -> Route:
+    own = tuple(parts[stop - 1] for stop in route.stops)
+    return route._replace(parts=own * any(own))
 
 
 def is_one_wide_region(problem: Problem, seconds: float) -> bool:

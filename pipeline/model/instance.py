@@ -3,7 +3,8 @@
 import datetime
 import functools
 import math
-from collections.abc import Mapping
+import operator
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -96,11 +97,6 @@ class Order:
     max_visits: int = 1  # each on a trip of its own
     late: Grace | None = None
     promised: Promise | None = None
-
-    @property
-    def needs_version_3(self) -> bool:
-        is_plain = self.max_visits == 1 and self.late is None and self.promised is None
-        return not is_plain or any(item.collect or item.up_to is not None for item in self.items)
 
     @property
     def quantity(self) -> float:
@@ -207,11 +203,6 @@ class VehicleType:
     underway: Underway | None = None
 
     @property
-    def needs_version_3(self) -> bool:
-        keys = self.unloads_at, self.collects_last, self.one_driver, self.worked, self.underway
-        return any(keys) or any(compartment.min_fill for compartment in self.compartments)
-
-    @property
     def needs_version_2(self) -> bool:
         return self != VehicleType(
             self.id, self.capacity, self.compartments, self.count, self.fixed_cost, self.cost_per_distance
@@ -267,18 +258,29 @@ class Instance:
     source_details: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.version < 3 and self._needs_version_3():
+        if self.version < 3 and (self.keys_of_version_3 or len(self.depots) > MAX_DEPOTS_OF_VERSION_2):
             object.__setattr__(self, "version", 3)
         elif self.version == 1 and self._needs_version_2():
             object.__setattr__(self, "version", 2)
 
-    def _needs_version_3(self) -> bool:
-        return (
-            len(self.depots) > MAX_DEPOTS_OF_VERSION_2
-            or any(depot.takes is not None or depot.unload_service for depot in self.depots)
-            or any(vehicle.needs_version_3 for vehicle in self.vehicle_types)
-            or any(order.needs_version_3 for order in self.orders)
-        )
+    @property
+    def keys_of_version_3(self) -> list[str]:
+        """Those that are in use."""
+        items = [item for order in self.orders for item in order.items]
+        compartments = [each for vehicle in self.vehicle_types for each in vehicle.compartments]
+        holders: list[tuple[Sequence[Any], type, tuple[str, ...]]] = [
+            (items, Item, ("collect", "up_to")),
+            (self.orders, Order, ("max_visits", "late", "promised")),
+            (compartments, Compartment, ("min_fill",)),
+            (self.depots, Depot, ("takes", "unload_service")),
+            (self.vehicle_types, VehicleType, ("unloads_at", "collects_last", "one_driver", "worked", "underway")),
+        ]
+        return [
+            key
+            for parts, kind, keys in holders
+            for key in keys
+            if not {getattr(kind, key)}.issuperset(map(operator.attrgetter(key), parts))
+        ]
 
     def _needs_version_2(self) -> bool:
         return (

@@ -1,11 +1,16 @@
 """Routes and solutions as the algorithm passes them about: indices only, with no timetable or loading."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 NO_STOP = 0  # orders are numbered from 1; a path ends with this
 NO_LOAD = 0  # depots that are loaded at have negative places
+
+
+Part = tuple[float, ...]  # the quantity of each of an order's items that one visit moves; empty for all of them
+NOT_CARRIED = -1.0  # in a part, as a quantity of 0 is one like any other
+NO_TRUCK = 0
 
 
 class Route(NamedTuple):
@@ -17,21 +22,31 @@ class Route(NamedTuple):
     cost: float  # without the fixed cost of a truck that may drive in several periods
     # Where the problem has trips: for each stop, the depot's place if the truck loads just before it, or else NO_LOAD.
     loads: tuple[int, ...] = ()
+    unloads: tuple[int, ...] = ()  # likewise just after it; empty if it never unloads
+    parts: tuple[Part, ...] = ()  # for each stop; empty if it serves whole orders alone
+    truck: int = NO_TRUCK  # tells apart the trucks whose routes are one driver's week
 
     @property
     def visits(self) -> tuple[int, ...]:
-        """The places of the loadings and the stops, in turn."""
+        """The places of the loadings, the stops and the unloadings, in turn."""
         if not self.loads:
             return self.stops
-        return tuple(place for pair in zip(self.loads, self.stops, strict=True) for place in pair if place != NO_LOAD)
+        jobs = zip_longest(self.loads, self.stops, self.unloads, fillvalue=NO_LOAD)
+        return tuple(place for at_stop in jobs for place in at_stop if place != NO_LOAD)
+
+    @property
+    def trip_spans(self) -> list[slice]:
+        """Where each trip lies in `stops`."""
+        between = zip_longest(self.loads[1:], self.unloads[:-1], fillvalue=NO_LOAD)
+        firsts = [index for index, depots in enumerate(between, 1) if depots != (NO_LOAD, NO_LOAD)]
+        return [slice(first, end) for first, end in pairwise([0, *firsts, len(self.stops)])]
 
     @property
     def trips(self) -> list[tuple[int, tuple[int, ...]]]:
-        """Each trip's depot, or NO_LOAD where the problem has no trips, and its stops."""
+        """Each trip's place of loading, or NO_LOAD, and its stops."""
         if not self.loads:
             return [(NO_LOAD, self.stops)]
-        firsts = [index for index, depot in enumerate(self.loads) if depot != NO_LOAD]
-        return [(self.loads[first], self.stops[first:end]) for first, end in pairwise([*firsts, len(self.stops)])]
+        return [(self.loads[span.start], self.stops[span]) for span in self.trip_spans]
 
 
 def renumbered(routes: Iterable[Route], number: Sequence[int] | dict[int, int]) -> list[Route]:

@@ -1,7 +1,7 @@
 """The graph on which one kind of route is priced.
 
 Its place 0 is the kind's start where it is left, and its end where it is reached. The stops follow, and then the depots
-at which it may load, if the problem has trips.
+at which it may load and those at which it may unload, if the problem has trips.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.flows import ABOARD, DELIVERS, STAND
 from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
 from pipeline.rules.cost import running_cost
@@ -17,7 +18,8 @@ from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
-from pipeline.rules.trip_state import TripRules, binding_sums, loading_depots, servable
+from pipeline.rules.scope import Rule
+from pipeline.rules.trip_state import TripRules, binding_sums, depots_of, servable
 
 ARC = np.dtype(
     [
@@ -29,6 +31,7 @@ ARC = np.dtype(
     ],
     align=True,
 )
+_BUILT_FORWARD = Rule.TRIPS | Rule.MIXED | Rule.LATENESS  # two halves of such a route cannot be joined
 _BOTH_ENDS = 2 * TOLERANCE  # the schedule allows its tolerance once at each end of an arc, and a filter must too
 
 
@@ -61,7 +64,7 @@ class Arcs(NamedTuple):
 class PricingGraph:
     def __init__(self, problem: Problem, kind: int, relaxation: Relaxation, filters_arcs: bool) -> None:
         self._problem, self.kind, self.relaxation = problem, kind, relaxation
-        self.is_served, self.depots = servable(problem, kind), loading_depots(problem, kind)
+        self.is_served, self.depots = servable(problem, kind), depots_of(problem, kind)
         self.places = np.append(np.arange(problem.orders + 1), self.depots)
         vehicle, timing = problem.fleet.vehicles[kind].copy(), problem.timing.among(self.places)
         self.has_rests = takes_rests(vehicle) or has_law(vehicle)
@@ -73,13 +76,14 @@ class PricingGraph:
         surcharge = problem.surcharge[kind, self.places.clip(0)]
         self.cost = running_cost(vehicle, distance, self.minutes + timing.service, surcharge)
         if problem.has_trips:
-            self._load_before_serving()
+            self._keep_depot_steps_in_turn()
 
         tightest, demand, capacity = self._tightest_sum()
         if filters_arcs:
             self.usable &= _in_time(timing, self.minutes) & (demand + demand[:, None] <= capacity + LOAD_TOLERANCE)
         self.laws = problem.fleet.laws[kind : kind + 1] if relaxation.rests and has_law(vehicle) else None
-        self.trips = self._trip_rules(tightest) if problem.has_trips or self.laws is not None else None
+        self.past = problem.fleet.first_duties[kind]
+        self.trips = self._trip_rules(tightest) if problem.rules & _BUILT_FORWARD or self.laws is not None else None
 
         # The packer also decides on the sums that labels do not hold.
         packs = problem.cargo.needs_packing[kind] or (self.trips is None and problem.cargo.limit.shape[1] > 1)
@@ -98,11 +102,21 @@ class PricingGraph:
         rows["distance"], rows["minutes"] = self.distance[cells], self.minutes[cells]
         return Arcs(np.searchsorted(tails, np.arange(len(is_open) + 1)), rows)
 
-    def _load_before_serving(self) -> None:
-        """A route begins with a loading, and a stop that the depot stocks follows each."""
-        stops, depots = self._problem.stops, slice(len(self.is_served), None)
-        self.usable[0, stops] = self.usable[depots, depots] = self.usable[depots, 0] = False
-        self.usable[depots, : stops.stop] &= self._problem.cargo.stocked[self.depots]
+    def _keep_depot_steps_in_turn(self) -> None:
+        """A loading comes before a stop that it supplies, and an unloading after one that it takes from."""
+        problem, usable, own = self._problem, self.usable, slice(len(self.is_served))
+        depots = len(self.is_served) + np.arange(len(self.depots))
+        is_loading, stocked = self.depots >= -problem.timing.depots, problem.cargo.stocked[self.depots]
+        loadings, unloadings, flows = depots[is_loading], depots[~is_loading], problem.cargo.flows
+        usable[np.ix_(depots, depots)] &= ~is_loading[:, None] & is_loading
+        usable[loadings, 0] = usable[0, unloadings] = False
+        usable[loadings, own] &= stocked[is_loading]
+        usable[own, unloadings] &= stocked[~is_loading].T
+        usable[[0, *unloadings], problem.stops] &= flows[1:] & (DELIVERS | ABOARD) == 0
+        stands = np.flatnonzero(flows & STAND)
+        usable[1:, stands] = False
+        if problem.fleet.is_underway[self.kind]:
+            usable[0] &= np.isin(np.arange(len(usable)), stands)
 
     def _tightest_sum(self) -> tuple[int, np.ndarray, float]:
         """Its index among the loading's sums, each place's part of it, and its limit."""
@@ -112,9 +126,8 @@ class PricingGraph:
         return tightest, np.append(demands[:, tightest], np.zeros(len(self.depots))), float(limits[tightest])
 
     def _trip_rules(self, tightest: int) -> TripRules:
-        """With every other sum that can bind. Under a law, a route with no loadings is one trip."""
-        sums = binding_sums(self._problem, self.kind)
-        return TripRules.of(self._problem, self.kind, [index for index in sums if index != tightest])
+        """With every other sum that can bind. A route with no loadings is one trip."""
+        return TripRules.of(self._problem, self.kind, binding_sums(self._problem, self.kind, tightest))
 
     def _load_can_be_the_clock(self, limits: Limits) -> bool:
         # A stop with no demand could be circled for ever if load were the only resource.
@@ -157,5 +170,5 @@ def _with_load_as_clock(limits: Limits) -> Limits:
     demand, capacity, vehicle = limits.demand, limits.capacity, without_limits(limits.vehicle)
     vehicle["opens"], vehicle["closes"] = 0.0, capacity
     spans, windows = np.tile(np.array([0, 1], np.int32), (len(demand), 1)), [[[0.0, capacity]], [[-capacity, 0.0]]]
-    timing = Timing(demand, np.full_like(demand, -np.inf), spans, np.array(windows))
+    timing = limits.timing._replace(service=demand, window_span=spans, windows=np.array(windows))
     return limits._replace(timing=timing, vehicle=vehicle, demand=np.zeros_like(demand), capacity=0.0)

@@ -25,17 +25,25 @@ class Paths(NamedTuple):
     heads: np.ndarray  # (arcs,) int32: each path's stops, and then NO_STOP
     cost: np.ndarray  # (paths,)
     loads: np.ndarray  # (arcs,) int32: the place of the depot at which the truck loads on the way, or NO_LOAD
+    unloads: np.ndarray  # (arcs,) int32: and of the one at which it unloads before that
 
     @classmethod
     def costed(cls, problem: Problem, kinds: np.ndarray, visits: np.ndarray) -> "Paths":
-        """`visits` holds each path's loadings and stops in turn, as places, and then NO_STOP."""
-        heads, loads = visits[visits >= 0], np.minimum(np.roll(visits, 1), NO_LOAD)[visits >= 0]
+        """`visits` holds each path's depot steps and stops in turn, as places, and then NO_STOP."""
+        heads, last, last_but_one = (np.roll(visits, shift)[visits >= 0].astype(np.int32) for shift in range(3))
+        loads = last * ((last < 0) & (last >= -problem.timing.depots))
+        unloads = np.where(loads == NO_LOAD, last, last_but_one)
+        unloads *= unloads < -problem.timing.depots
         kinds, starts = kinds.astype(np.int64), np.concatenate([[0], np.flatnonzero(heads == 0) + 1])
-        paths = cls(kinds, starts, heads.astype(np.int32), np.zeros(0), loads.astype(np.int32))
+        paths = cls(kinds, starts, heads, np.zeros(len(kinds)), loads, unloads)
         roads, service, work = problem.roads, problem.timing.service, np.zeros(paths.size)
         if Rule.COST_OF_TIME in problem.rules:
-            work = paths.sums(paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads])
+            work = paths.sums(
+                paths.legs(problem, roads.duration) * roads.pace + service[heads] + service[loads] + service[unloads]
+            )
         surcharges = paths.sums(problem.surcharge[paths.by_arc(kinds), heads])
+        if Rule.LATENESS in problem.rules:
+            surcharges = surcharges + [problem.cost_of_lateness(route) for route in paths.routes(problem)]
         return paths._replace(
             cost=route_cost(problem.fleet.vehicles[kinds], paths.distances(problem), work, surcharges)
         )
@@ -47,7 +55,11 @@ class Paths(NamedTuple):
         kinds = np.array([route.kind for route in routes], np.int64)
         loads = np.zeros_like(heads)
         loads[heads != NO_STOP] = [place for route in routes for place in route.loads] or NO_LOAD
-        return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64), loads)
+        unloads = np.zeros_like(heads)
+        for route, start in zip(routes, starts.tolist(), strict=False):
+            if route.unloads:
+                unloads[start + 1 : start + 1 + len(route.stops)] = route.unloads
+        return cls(kinds, starts, heads, np.array([route.cost for route in routes], np.float64), loads, unloads)
 
     @classmethod
     def from_batch(cls, batch: pa.RecordBatch) -> "Paths":
@@ -59,13 +71,16 @@ class Paths(NamedTuple):
         loads = np.zeros_like(heads)
         if len(depots := batch.column("loads").flatten()):
             loads[heads != NO_STOP] = depots.to_numpy()
-        return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy(), loads)
+        unloads, sizes = np.zeros_like(heads), batch.column("unloads").value_lengths().to_numpy()
+        is_listed = np.repeat(sizes > 0, np.diff(starts)) & np.roll(heads != NO_STOP, 1)
+        unloads[is_listed] = batch.column("unloads").flatten().to_numpy()
+        return cls(kinds, starts, heads, batch.column("cost").to_numpy().copy(), loads, unloads)
 
     @classmethod
     def joined(cls, parts: Sequence["Paths"]) -> "Paths":
         parts = parts or [cls.of([])]
-        kinds, _, heads, cost, loads = (np.concatenate(field) for field in zip(*parts, strict=True))
-        return cls(kinds, np.concatenate([[0], *(part.lengths for part in parts)]).cumsum(), heads, cost, loads)
+        kinds, _, heads, cost, *depots = (np.concatenate(field) for field in zip(*parts, strict=True))
+        return cls(kinds, np.concatenate([[0], *(part.lengths for part in parts)]).cumsum(), heads, cost, *depots)
 
     @property
     def size(self) -> int:
@@ -90,29 +105,34 @@ class Paths(NamedTuple):
         return self.sums(self.legs(problem, problem.roads.distance))
 
     def legs(self, problem: Problem, matrix: np.ndarray) -> np.ndarray:
-        """Each arc's entry in a matrix of places, by way of its depot if it has one."""
+        """Each arc's entry in a matrix of places, by way of its depots if it has any."""
         tails, heads = self.tails, self.heads
         if Rule.OTHER_ENDS not in problem.rules:
             return matrix[tails, heads]
         heads, vehicles = heads.copy(), problem.fleet.vehicles
         tails[self.starts[:-1]], heads[self.starts[1:] - 1] = vehicles["start"][self.kinds], vehicles["end"][self.kinds]
-        return np.where(
-            self.loads == NO_LOAD, matrix[tails, heads], matrix[tails, self.loads] + matrix[self.loads, heads]
-        )
+        lengths = np.zeros(len(heads))
+        for depots in (self.unloads, self.loads):
+            lengths += np.where(depots == NO_LOAD, 0.0, matrix[tails, depots])
+            tails = np.where(depots == NO_LOAD, tails, depots)
+        return lengths + matrix[tails, heads]
 
     def stops(self, index: int) -> np.ndarray:
         return self.heads[self.starts[index] : self.starts[index + 1] - 1]
 
     def trips(self, index: int) -> list[np.ndarray]:
         """The stops of each."""
-        return np.split(self.stops(index), np.flatnonzero(self.loads[self.starts[index] : self.starts[index + 1]])[1:])
+        inner = slice(self.starts[index] + 1, self.starts[index + 1] - 1)
+        return np.split(self.stops(index), np.flatnonzero(self.loads[inner] | self.unloads[inner]) + 1)
 
     def take(self, chosen: np.ndarray) -> "Paths":
         """The paths at these indices, or under this mask."""
         lengths = self.lengths[chosen]
         starts = np.concatenate([[0], np.cumsum(lengths)])
         arcs = np.repeat(self.starts[:-1][chosen] - starts[:-1], lengths) + np.arange(starts[-1])
-        return Paths(self.kinds[chosen], starts, self.heads[arcs], self.cost[chosen], self.loads[arcs])
+        return Paths(
+            self.kinds[chosen], starts, self.heads[arcs], self.cost[chosen], self.loads[arcs], self.unloads[arcs]
+        )
 
     def renumbered(self, places: np.ndarray) -> "Paths":
         return self._replace(heads=places[self.heads].astype(np.int32))
@@ -124,7 +144,7 @@ class Paths(NamedTuple):
     def sequence_keys(self, problem: Problem) -> np.ndarray:
         """Equal for equal paths."""
         keys = problem.cargo.set_key
-        return self.sums(keys[self.heads] * ((keys[self.tails] >> 7) + self.loads)) + self.kinds
+        return self.sums(keys[self.heads] * ((keys[self.tails] >> 7) + self.loads + (self.unloads << 16))) + self.kinds
 
     def cheapest_by_set(self, problem: Problem) -> "Paths":
         by_cost = np.argsort(self.cost, kind="stable")
@@ -134,11 +154,17 @@ class Paths(NamedTuple):
         spans = list(pairwise(self.starts.tolist()))
         heads, depots = self.heads.tolist(), self.loads.tolist() if problem.has_trips else []
         stops, loads = ([tuple(each[first : past - 1]) for first, past in spans] for each in (heads, depots))
-        return list(map(Route, self.kinds.tolist(), stops, self.distances(problem).tolist(), self.cost.tolist(), loads))
+        places = self.unloads.tolist()
+        unloads = [tuple(own) * any(own) for own in (places[first + 1 : past] for first, past in spans)]
+        figures = self.distances(problem).tolist(), self.cost.tolist()
+        return list(map(Route, self.kinds.tolist(), stops, *figures, loads, unloads))
 
     def to_batch(self, problem: Problem, source: str) -> pa.RecordBatch:
         offsets = (self.starts - np.arange(self.size + 1)).astype(np.int32)
         stops = pa.ListArray.from_arrays(pa.array(offsets), pa.array(self.heads[self.heads != 0]))
         loads = pa.ListArray.from_arrays(pa.array(offsets * problem.has_trips), pa.array(self.loads[self.heads != 0]))
-        fields = [self.kinds.astype(np.int32), stops, self.distances(problem), self.cost, loads, [source] * self.size]
+        places = pa.array(self.unloads[self.tails != NO_STOP])
+        unloads = pa.ListArray.from_arrays(pa.array(offsets * self.unloads.any()), places)
+        fields = [self.kinds.astype(np.int32), stops, self.distances(problem), self.cost, loads, unloads]
+        fields.append([source] * self.size)
         return pa.record_batch(fields, schema=BATCH_SCHEMA)

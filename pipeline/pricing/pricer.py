@@ -18,7 +18,7 @@ from pipeline.pricing.paths import Paths
 from pipeline.pricing.prices import MOST_LABEL_CUTS, Prices
 from pipeline.pricing.walks.sweeper import Sweeper
 from pipeline.rules.driver import slack_of
-from pipeline.rules.loading.loader import remember
+from pipeline.rules.loading.packing import key_of, remember
 from pipeline.rules.loading.scratch import NO_FIT, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
@@ -127,7 +127,7 @@ class Pricer:
     def refuse(self, kind: int, stops: Sequence[int]) -> None:
         """Tells the labels of a trip that does not load, which their own packer could not decide."""
         cargo = self.problem.cargo
-        remember(self._memory.packer, cargo.layout[kind], np.bitwise_xor.reduce(cargo.set_key[list(stops)]), NO_FIT)
+        remember(self._memory.packer, cargo.layout[kind], key_of(cargo, np.array(stops, np.int64)), NO_FIT)
 
     def _paths(self, found: list[tuple[PricingGraph, np.ndarray]]) -> Paths:
         """From each kind's paths through its own graph."""

@@ -100,16 +100,17 @@ class ProvingByPricing(Proving):
         return True
 
     def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
-        if not self._run.problem.has_trips:
+        if not self._run.problem.packs_by_trip:
             return super()._refuse(trips)
         self._tightener.pack_trips()
         for kind, stops in trips:
             self._source.pricer.refuse(kind, stops)
-        refused = {(kind, frozenset(stops)) for kind, stops in trips}
+        as_load = tuple if self._run.problem.cargo.is_mixed else frozenset
+        refused = {(kind, as_load(stops)) for kind, stops in trips}
 
         def is_clear(paths: Paths) -> np.ndarray:
             routes = paths.routes(self._run.problem)
-            return np.array([refused.isdisjoint((r.kind, frozenset(s)) for _, s in r.trips) for r in routes], bool)
+            return np.array([refused.isdisjoint((r.kind, as_load(s)) for _, s in r.trips) for r in routes], bool)
 
         return self._master.keep_only(is_clear)
 

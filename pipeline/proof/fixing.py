@@ -28,6 +28,7 @@ class Fixer:
         self._master, self._source, self._run = master, source, master.run
         self.listing_gap = math.inf  # listing is not tried again at a gap above this
         self._has_tried_lists = False
+        self._may_list = self._run.settings.uses("enumeration") and self._run.problem.allows("listing")
 
     def is_wide(self, relaxed: Relaxed, gap: float) -> bool:
         return not gap < _WIDEST_GAP * self._driving_cost(relaxed)
@@ -43,7 +44,7 @@ class Fixer:
     ) -> bool:
         """Closes the arcs that no better plan uses. Returns whether it went on by a list of the routes left."""
         settings = self._run.settings
-        lists = settings.uses("enumeration") and gap < self.listing_gap
+        lists = self._may_list and gap < self.listing_gap
         if not (lists or settings.uses("arc-fixing")):
             return False
         most_labels = int(np.clip(5 * self._source.last_labels, *_LISTING_LABELS)) * lists
@@ -66,7 +67,7 @@ class Fixer:
         Where few plans load, dives end in routes that do not, and a list holds only those that do.
         """
         run, before = self._run, self._run.best
-        if self._has_tried_lists or not run.settings.uses("enumeration") or run.problem.orders > PROVABLE_ORDERS:
+        if self._has_tried_lists or not self._may_list or run.problem.orders > PROVABLE_ORDERS:
             return False
         self._has_tried_lists = True
         for share in _TRIAL_GAPS:

@@ -78,7 +78,7 @@ class Proving:
     def _refuse(self, trips: list[tuple[int, tuple[int, ...]]]) -> None:
         """Cuts off these kinds' sets of stops, which do not load."""
         problem = self._run.problem
-        if problem.has_trips:  # a cut would also forbid them with a loading in between
+        if problem.packs_by_trip:  # a cut would forbid too much
             raise Undecided
         self._master.add_cuts([loading_cut(problem, kind, np.array(stops)) for kind, stops in trips])
 

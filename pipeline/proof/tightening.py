@@ -20,14 +20,14 @@ _MOST_TOO_LONG = 0.5  # of the LP's routes; if more of them cannot be driven, la
 
 
 def first_relaxation(problem: Problem) -> Relaxation:
-    """With rests few labels dominate, yet rests seldom decide a route."""
-    return Relaxation(rests=not problem.rules & _RESTS)
+    """With rests few labels dominate, yet rests seldom decide a route. They do decide its lateness."""
+    return Relaxation(rests=not problem.rules & _RESTS or Rule.LATENESS in problem.rules)
 
 
 def relaxed_efforts(problem: Problem) -> tuple[Effort, ...]:
     """Weeks with rests have so many labels that heuristics must prune harder there."""
     first = pricing.RELAXED_QUICK, pricing.RELAXED_CAREFUL
-    if problem.rules & _RESTS and not problem.has_trips:
+    if problem.rules & _RESTS and not problem.rules & (Rule.TRIPS | Rule.MIXED | Rule.LATENESS):
         return *first, pricing.RELAXED_FOLLOW_UP, pricing.RELAXED_BOLD, pricing.RELAXED_EXACT
     return *first, pricing.RELAXED_AGGRESSIVE, pricing.RELAXED_EXACT
 
@@ -49,7 +49,7 @@ class Tightener:
     def tighten(self, relaxed: Relaxed) -> bool:
         """Packing and cycles. Returns whether the optimum leant on either."""
         problem, pricer, support, changed = self._problem, self._pricer, relaxed.support, False
-        ignores_packing = problem.has_trips and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
+        ignores_packing = problem.packs_by_trip and problem.cargo.needs_packing.any() and not pricer.relaxation.packing
         if ignores_packing and not self._packer.may_load(support).all():
             self.pack_trips()
             changed = True

@@ -1,6 +1,7 @@
 """What a route costs: its opening, its distance, its minutes of work, and a surcharge for each stop on its kind.
 
 The search, the pricer, the master's columns and the plan all take it from here. A bound may take less.
+Lateness depends on the timetable; `rules.lateness` works it out, and it is then paid like a surcharge.
 """
 
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.model.instance import Instance
+from pipeline.model.places import kinds_of
 from pipeline.native.jit import everywhere, inlined
 from pipeline.rules.fleet import Fleet, Vehicle
 
@@ -15,8 +17,14 @@ Amount = Any  # a number for one VEHICLE record, or an array for an array of the
 
 
 def surcharges_of(instance: Instance, fleet: Fleet) -> np.ndarray:
-    """(kinds, stops + 1), never negative: what a visit costs beyond its time. No key of the format sets one."""
-    return np.zeros((len(fleet.count), len(instance.orders) + 1))
+    """(kinds, stops + 1), never negative: what a visit costs beyond its time, which is a broken promise."""
+    surcharges = np.zeros((len(fleet.count), len(instance.orders) + 1))
+    kinds = {(kind.vehicle.id, kind.period): index for index, kind in enumerate(kinds_of(instance))}
+    for stop, order in enumerate(instance.orders, 1):
+        if promise := order.promised:
+            is_other = np.arange(len(kinds)) != kinds.get((promise.vehicle_type, promise.period))
+            surcharges[:, stop] = promise.move_cost * is_other
+    return surcharges
 
 
 @everywhere

@@ -13,7 +13,7 @@ import numpy as np
 
 from pipeline.model.timing import FORWARD, Timing
 from pipeline.native.jit import inlined
-from pipeline.rules.fleet import Vehicle
+from pipeline.rules.fleet import Vehicle, most_within
 
 TOLERANCE = 1e-6  # minutes and distance: far above the rounding of a route's sums, and far below the checker's
 NO_RELEASE = -math.inf
@@ -70,9 +70,8 @@ def left_to_the_law(vehicles: np.ndarray) -> np.ndarray:
 def most_work(vehicle: Vehicle) -> float:
     """No route has more minutes of driving and service."""
     span = vehicle["closes"] - vehicle["opens"]
-    if 0 < vehicle["max_work"] < math.inf:
-        shifts, left = divmod(span, vehicle["max_work"] + vehicle["rest"])
-        span = shifts * vehicle["max_work"] + min(left, vehicle["max_work"])
+    if vehicle["max_work"] > 0:
+        span = most_within(span, vehicle["max_work"], vehicle["rest"])
     return float(min(span, vehicle["max_total_work"]))
 
 
@@ -91,6 +90,17 @@ def has_law(vehicle: Vehicle) -> bool:
 def may_work(vehicle: Vehicle, minutes: float) -> bool:
     """Whether one route may hold this much driving and service."""
     return minutes <= vehicle["max_total_work"] + TOLERANCE
+
+
+@inlined
+def is_underway(vehicle: Vehicle) -> bool:
+    return vehicle["is_underway"]
+
+
+@inlined
+def is_safe_week(vehicle: Vehicle, minutes: float) -> bool:
+    """Whether one driver can drive any routes of a truck that are legal alone and have this much work in all."""
+    return minutes <= vehicle["safe_minutes"]
 
 
 @inlined
@@ -153,6 +163,31 @@ def earliest_start(timing: Timing, direction: int, stop: int, time: float) -> fl
         if time <= timing.windows[direction, row, 1] + TOLERANCE:
             return max(time, timing.windows[direction, row, 0])
     return math.inf
+
+
+@inlined
+def lateness_at(timing: Timing, stop: int, start: float) -> tuple[float, float, float]:
+    """For a service that starts then: the minutes late, the closing that they run from, and if late the next opening.
+
+    Where lateness costs nothing, that closing is infinite.
+    """
+    closed, reopens = math.inf, math.inf
+    for row in range(timing.due_span[stop, 0], timing.due_span[stop, 1] if timing.late_rate[stop] else 0):
+        if timing.due[row, 0] > start + TOLERANCE:
+            reopens = timing.due[row, 0]
+            break
+        closed = timing.due[row, 1]
+    return (start - closed, closed, reopens) if start > closed + TOLERANCE else (0.0, closed, math.inf)
+
+
+@inlined
+def release_at(timing: Timing, visits: np.ndarray, index: int) -> float:
+    """A loading waits for the last of its trip's orders."""
+    release, is_loading = NO_RELEASE, -timing.depots <= visits[index] < 0
+    while is_loading and index + 1 < len(visits) and visits[index + 1] > 0:
+        index += 1
+        release = max(release, timing.release[visits[index]])
+    return release
 
 
 @inlined

@@ -1,17 +1,21 @@
 """One record for each kind of route, a vehicle type in one period: its ends, its clock, its driver and its costs."""
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pipeline.model.instance import Driver, Instance, VehicleType
-from pipeline.model.places import HOME, back_places, depot_place, kinds_of
+from pipeline.model.places import HOME, back_places, depot_place, kinds_of, unloading_place
 from pipeline.model.solution import NO_LOAD
+from pipeline.rules.hours.duty import DUTY
 from pipeline.rules.hours.law import LAW, law_of
+from pipeline.rules.hours.past import WORK, duty_after
 
 Vehicle = Any  # one VEHICLE record
 
+_MOST_VISITS = 1000  # of one order, as far as counts of routes and trips go
 VEHICLE = np.dtype(
     [
         ("start", np.int64),  # places
@@ -33,6 +37,9 @@ VEHICLE = np.dtype(
         ("counts_minutes", np.bool_),
         ("has_shifts", np.bool_),
         ("has_law", np.bool_),  # those limits are not all, and `rules.hours` has the last word
+        ("is_underway", np.bool_),  # its route begins with its stand, and must be in the plan
+        ("is_tied", np.bool_),  # a truck's routes are one driver's week, and that could rule some out
+        ("safe_minutes", np.float64),  # of work in a tied truck's week, up to which it is sure to be legal
     ],
     align=True,
 )
@@ -45,11 +52,24 @@ class Fleet(NamedTuple):
     taken: np.ndarray  # (kinds,) int64: routes outside this part of the problem, whose trucks are paid for
     depots: np.ndarray  # (kinds, most depots) int64: the places where it may load, padded with NO_LOAD
     laws: np.ndarray  # (kinds,) LAW
+    unloading_depots: np.ndarray  # like `depots`, and as wide; all NO_LOAD where nothing is collected
+    first_duties: np.ndarray  # (kinds,) DUTY: what the driver has worked, for `rules.start`
+    week_duties: np.ndarray  # (kinds,) DUTY: likewise, where a tied truck's week begins with this kind
 
     @property
     def opening_costs(self) -> np.ndarray:
         """(kinds,): what a route costs before it drives."""
         return self.vehicles["opening_cost"]
+
+    @property
+    def is_underway(self) -> np.ndarray:
+        """(kinds,) bool"""
+        return self.vehicles["is_underway"]
+
+    @property
+    def is_tied(self) -> np.ndarray:
+        """(kinds,) bool"""
+        return self.vehicles["is_tied"]
 
     def paid_for(self) -> "Fleet":
         """The same vehicles, with nothing to pay before they drive."""
@@ -92,6 +112,9 @@ class Fleet(NamedTuple):
         """(types,): the most routes in any one period, from the routes of each kind."""
         return np.maximum.reduceat(routes, self.first_kinds)
 
+    def for_kinds(self, kinds: np.ndarray) -> "Fleet":
+        return self._replace(**{name: getattr(self, name)[kinds] for name in self._fields if name != "min_routes"})
+
     def cost_of_trucks(self, routes: np.ndarray) -> float:
         """What these routes of each kind add to the cost of the trucks."""
         return float(self.truck_costs @ (self.trucks(self.taken + routes) - self.trucks(self.taken)))
@@ -99,28 +122,84 @@ class Fleet(NamedTuple):
 
 def build_fleet(instance: Instance) -> Fleet:
     """A type's record is made once, and repeated for each of its periods."""
-    orders, kinds, types = len(instance.orders), kinds_of(instance), instance.vehicle_types
-    counts = np.array([orders if vehicle.count is None else min(vehicle.count, orders) for vehicle in types], np.int64)
-    loads_at = list(map(instance.loading_depots_of, types))
-    depots = np.full((len(types), max(map(len, loads_at))), NO_LOAD, np.int64)
-    for row, own in zip(depots, loads_at, strict=True):
-        row[: len(own)] = list(map(depot_place, own))
-    back, type_of = back_places(instance), [kind.type_index for kind in kinds]
-    vehicles = np.array([_record(instance, vehicle, back) for vehicle in types], VEHICLE)[type_of]
+    kinds, types, back = kinds_of(instance), instance.vehicle_types, back_places(instance)
+    visits, type_of = (
+        sum(min(order.max_visits, _MOST_VISITS) for order in instance.orders),
+        [kind.type_index for kind in kinds],
+    )
+    counts = np.array([visits if vehicle.count is None else min(vehicle.count, visits) for vehicle in types], np.int64)
+    vehicles = np.array([_record(instance, vehicle, back, visits) for vehicle in types], VEHICLE)[type_of]
     vehicles["opens"], vehicles["closes"] = np.transpose([kind.span for kind in kinds])
     vehicles["first_kind"] = np.searchsorted(type_of, type_of)
     laws = np.array([law_of(instance.driver_of(vehicle)) for vehicle in types], LAW)[type_of]
-    return Fleet(vehicles, counts[type_of], instance.min_routes, np.zeros(len(kinds), np.int64), depots[type_of], laws)
+    week_duties = np.array([duty_after(instance.driver_of(each), each.worked) for each in types], DUTY)[type_of]
+    first_duties = np.full_like(week_duties, duty_after(Driver(), ()))
+    for index, kind in enumerate(kinds):
+        if kind.underway:
+            vehicle, first_duties[index] = vehicles[index], week_duties[index]
+            vehicle["start"], vehicle["is_underway"] = depot_place(instance.depot_index(kind.underway.at)), True
+            vehicle["max_trips"] = 1 + min(kind.underway.trips_left, visits)
+            vehicle["has_law"] |= bool(kind.vehicle.worked) and instance.driver_of(kind.vehicle) != Driver()
+    loads_at, unloads_at = _depot_places(instance)[:, type_of].copy()
+    taken = np.zeros(len(kinds), np.int64)
+    return Fleet(
+        vehicles, counts[type_of], instance.min_routes, taken, loads_at, laws, unloads_at, first_duties, week_duties
+    )
 
 
-def _record(instance: Instance, vehicle: VehicleType, back: int) -> tuple:
+def _depot_places(instance: Instance) -> np.ndarray:
+    """(2, types, most depots): where each type loads, and where it unloads."""
+    types = instance.vehicle_types
+    lists = [list(map(depot_place, instance.loading_depots_of(vehicle))) for vehicle in types]
+    for vehicle in types:
+        lists.append([unloading_place(instance, k) for k in instance.unloading_depots_of(vehicle) if instance.collects])
+    places = np.full((len(lists), max(map(len, lists))), NO_LOAD, np.int64)
+    for row, own in zip(places, lists, strict=True):
+        row[: len(own)] = own
+    return places.reshape(2, len(types), -1)
+
+
+def _record(instance: Instance, vehicle: VehicleType, back: int, visits: int) -> tuple:
     periods, (start, end) = len(instance.periods_of(vehicle)), instance.ends_of(vehicle)
     ends = (depot_place(start), -back if end is None else depot_place(end)) if back else (HOME, HOME)
     truck = vehicle.fixed_cost if periods > 1 else 0.0
     opening = vehicle.route_cost + (vehicle.fixed_cost - truck)
     costs = (opening, truck, vehicle.cost_per_distance, vehicle.cost_per_hour / 60)
-    trips = min(vehicle.max_trips, len(instance.orders))
-    return *ends, *instance.horizon, trips, 0, periods, *costs, *_quick_limits(instance.driver_of(vehicle))
+    safe = _safe_minutes(instance, vehicle)
+    limits = *_quick_limits(instance.driver_of(vehicle)), False, safe < math.inf, safe
+    return *ends, *instance.horizon, min(vehicle.max_trips, visits), 0, periods, *costs, *limits
+
+
+def _safe_minutes(instance: Instance, vehicle: VehicleType) -> float:
+    """Infinite where every pause between periods is a rest and a break, and full periods keep the week's limits."""
+    if not vehicle.one_driver:
+        return math.inf
+    driver, periods = instance.driver_of(vehicle), instance.periods_of(vehicle)
+    past = [step for step in vehicle.worked if step.kind in WORK and step.end > step.start]
+    # The route under way knows its driver's past itself.
+    before = [(-math.inf, past[-1].end)] if past and not vehicle.underway else []
+    pause = max(driver.rest if driver.has_shifts else 0.0, driver.break_length if driver.has_breaks else 0.0)
+    if any(opens - closes < pause for (_, closes), (opens, _) in itertools.pairwise([*before, *periods])):
+        return -math.inf
+    if len(periods) == 1 and not before:
+        return math.inf
+    safe, by_shift = math.inf, min(driver.max_work, driver.max_span)
+    for most, in_a_shift, kinds in (
+        (driver.max_total_work, by_shift, WORK),
+        (driver.max_total_drive, min(by_shift, driver.max_drive, driver.max_drive_span), ("drive",)),
+    ):
+        done = sum(step.end - step.start for step in past if step.kind in kinds)
+        if done + sum(most_within(closes - opens, in_a_shift, driver.rest) for opens, closes in periods) > most:
+            safe = min(safe, most - done)
+    return safe
+
+
+def most_within(minutes: float, in_a_shift: float, rest: float) -> float:
+    """The most work in a stretch of time, by shifts and rests."""
+    if not 0 < in_a_shift < math.inf or math.isinf(rest):
+        return min(minutes, in_a_shift)
+    shifts, left = divmod(minutes, in_a_shift + rest)
+    return shifts * in_a_shift + min(left, in_a_shift)
 
 
 def _quick_limits(driver: Driver) -> tuple:

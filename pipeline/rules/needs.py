@@ -8,12 +8,16 @@ import math
 import numpy as np
 
 from pipeline.model.distances import Distances, for_kernels
+from pipeline.model.flows import DELIVERS
 from pipeline.native.jit import kernel
 from pipeline.rules.driver import most_work
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 
 _SLACK = 1e-9  # of a vehicle, against the rounding of sums
+_WITHOUT_LOADING = Rule.COLLECTIONS | Rule.UNDERWAY
+_SMALL_TRUCKS, _MOST_TRIPS = 3, 200  # for one order: times those of the largest truck, and in all
 _SPARE_MINUTES = 1e-3  # above the tolerance of a schedule
 
 
@@ -24,12 +28,31 @@ def load_shares(problem: Problem) -> np.ndarray:
     for kind in np.flatnonzero(problem.fleet.count):
         shares = cargo.demand[kind] / (cargo.limit[kind] + LOAD_TOLERANCE)
         np.minimum(least, shares, out=least, where=np.isfinite(shares[:, :1]))
+    if len(divided := np.flatnonzero(cargo.max_visits > 1)):  # each item may go on the kind that suits it best
+        usable = problem.fleet.count > 0
+        shares = cargo.item_demand[usable] / (cargo.limit[usable, None] + LOAD_TOLERANCE)
+        by_item = np.nan_to_num(shares.min(axis=0, where=np.isfinite(shares[..., :1]), initial=np.inf), posinf=0.0)
+        least[divided] = [by_item[slice(*cargo.item_span[stop])].sum(axis=0) for stop in divided]
     return least.T
 
 
 def least_loads(problem: Problem) -> np.ndarray:
-    """By stop: its quantity, or 0 if no kind can take it."""
-    return np.nan_to_num(problem.cargo.demand[:, :, 0].min(axis=0), posinf=0.0)
+    """By stop: the larger of what it gets and what it gives, or 0 if no kind can take it."""
+    cargo, sums = problem.cargo, [0, problem.cargo.collected_twin[0, 0]]
+    loads = cargo.demand[:, :, sums].max(axis=2).min(axis=0)
+    return np.nan_to_num(loads, posinf=0.0)
+
+
+def most_visits(problem: Problem) -> np.ndarray:
+    """(stops + 1,): as many as the search tries. That is a few more than the order fills small trucks."""
+    cargo, most = problem.cargo, problem.cargo.max_visits.copy()
+    for stop in np.flatnonzero(most > 1):
+        items = cargo.item_demand[:, slice(*cargo.item_span[stop])]
+        trips = np.ceil((np.nan_to_num(items, posinf=0.0).sum(axis=1) / (cargo.limit + LOAD_TOLERANCE)).max(axis=1))
+        trips = trips[np.isfinite(items[..., 0]).any(axis=1)]
+        needed = min(trips.max(initial=1), _SMALL_TRUCKS * trips.min(initial=np.inf), _MOST_TRIPS)
+        most[stop] = min(most[stop], needed + items.shape[1] + 1)
+    return most
 
 
 def smallest_served(problem: Problem, amounts: np.ndarray, unserved: int) -> np.ndarray:
@@ -42,7 +65,8 @@ def least_trips(problem: Problem, unserved: int) -> int:
     shares = smallest_served(problem, load_shares(problem)[:, 1:], unserved)
     if not shares.size:
         return 0
-    by_size = np.count_nonzero(shares > 0.5 + _SLACK, axis=1).max()  # no two of these share a trip
+    whole = smallest_served(problem, (load_shares(problem) * (problem.cargo.max_visits == 1))[:, 1:], unserved)
+    by_size = np.count_nonzero(whole > 0.5 + _SLACK, axis=1).max()  # no two of these share a trip
     return max(1, int(by_size), math.ceil(shares.sum(axis=1).max() - _SLACK))
 
 
@@ -68,6 +92,7 @@ def _least_units(problem: Problem, unserved: int, firsts: np.ndarray) -> int:
     long_jobs = np.count_nonzero(work > longest * (0.5 + _SLACK), axis=1).max()  # no two of these share a route
     room = cargo.limit[:, 0] + LOAD_TOLERANCE
     quantities = np.minimum(cargo.demand[:, 1:, 0].min(axis=0), room[fleet.count > 0].max())
+    quantities[np.isinf(cargo.demand[:, 1:, 0]).all(axis=0) & (cargo.max_visits[1:] > 1)] = 0.0
     needs = (
         (trips, most_trips),
         (smallest_served(problem, quantities, unserved).sum(), most_trips * room),
@@ -84,24 +109,35 @@ def _fewest(need: float, gives: np.ndarray, counts: np.ndarray) -> int:
 
 
 def trip_origins(problem: Problem) -> np.ndarray:
-    """The places where a trip may begin: where it is loaded."""
-    fleet = problem.fleet
+    """The places where a trip may begin: where it is loaded, or else where the truck starts or has unloaded."""
+    fleet, usable = problem.fleet, problem.fleet.count > 0
+    starts, depots = fleet.vehicles["start"][usable], _depots(problem)
     if not problem.has_trips:
-        return np.unique(fleet.vehicles["start"][fleet.count > 0])
-    depots = fleet.depots[fleet.count > 0]
-    return np.unique(depots[depots < 0])
+        return np.unique(starts)
+    return np.union1d(starts, depots) if problem.rules & _WITHOUT_LOADING else depots
 
 
 def trip_ends(problem: Problem) -> np.ndarray:
     """The places where a truck may go after a trip's last stop."""
     vehicles = problem.fleet.vehicles[problem.fleet.count > 0]
-    reloads = (vehicles["max_trips"] > 1).any()
-    return np.union1d(vehicles["end"], trip_origins(problem)) if reloads else np.unique(vehicles["end"])
+    calls = problem.has_trips and ((vehicles["max_trips"] > 1).any() or Rule.COLLECTIONS in problem.rules)
+    return np.union1d(vehicles["end"], _depots(problem)) if calls else np.unique(vehicles["end"])
+
+
+def _depots(problem: Problem) -> np.ndarray:
+    usable = problem.fleet.count > 0
+    places = np.append(problem.fleet.depots[usable], problem.fleet.unloading_depots[usable])
+    return np.unique(places[places < 0])
 
 
 def least_loading(problem: Problem) -> float:
-    """Minutes, for any trip."""
-    return float(problem.timing.service[trip_origins(problem)].min()) if problem.has_trips else 0.0
+    """Minutes at depots, for any trip."""
+    if not problem.has_trips or Rule.UNDERWAY in problem.rules:
+        return 0.0
+    places = _depots(problem)
+    if not (problem.cargo.flows & DELIVERS).any():
+        places = places[places < -problem.timing.depots]
+    return float(problem.timing.service[places].min()) if len(places) else 0.0
 
 
 def shortest_legs(problem: Problem, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

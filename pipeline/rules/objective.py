@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from pipeline.model.solution import Solution
+from pipeline.model.timing import FORWARD
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 
 _LARGEST_FOR_GRAIN = 300
 
@@ -18,8 +20,9 @@ def rounding_error(cost: float) -> float:
 def dearer_than_any_plan(problem: Problem) -> float:
     """A whole number, which keeps the grain of the costs."""
     roads, fleet, stops = problem.roads, problem.fleet, problem.stops
-    routes = min(problem.orders, int(fleet.count.sum()))
-    departures = routes + problem.orders * problem.has_trips  # from a depot
+    visits = np.minimum(problem.cargo.max_visits[1:], fleet.vehicles["max_trips"].max() * float(fleet.count.sum()))
+    routes = min(int(visits.sum()), int(fleet.count.sum()))
+    departures = routes + visits.sum() * problem.has_trips * (1 + (Rule.COLLECTIONS in problem.rules))  # from a depot
 
     def most(matrix: np.ndarray, scale: float, at_place: np.ndarray | float) -> float:
         # With coordinates no leg is longer than the way by the depot, but for the rounding of each.
@@ -29,15 +32,24 @@ def dearer_than_any_plan(problem: Problem) -> float:
             else matrix[0] + matrix[0].max() + 2
         )
         longest = longest * scale + at_place
-        return longest[stops].sum() + departures * max(longest[0], longest[stops.stop :].max(initial=0.0))
+        return longest[stops] @ visits + departures * max(longest[0], longest[stops.stop :].max(initial=0.0))
 
     cost = most(roads.distance, 1.0, 0.0) * fleet.rates.max() + routes * (
         fleet.opening_costs.max() + fleet.truck_costs.max()
     )
     if fleet.time_rates.any():
         cost += most(roads.duration, roads.pace, problem.timing.service) * fleet.time_rates.max()
-    cost += problem.surcharge.max(axis=0).sum()
+    cost += (problem.surcharge.max(axis=0)[1:] + _most_lateness(problem)) @ visits
     return float(math.ceil(cost + problem.prize[np.isfinite(problem.prize)].sum()) + 1)
+
+
+def _most_lateness(problem: Problem) -> np.ndarray:
+    """(stops,): what a visit's lateness can cost."""
+    timing, cost = problem.timing, np.zeros(problem.orders)
+    for stop in np.flatnonzero(timing.late_rate):
+        if len(windows := timing.windows[FORWARD, slice(*timing.window_span[stop])]):
+            cost[stop - 1] = timing.late_rate[stop] * max(windows[-1, 1] - timing.due[timing.due_span[stop, 0], 1], 0.0)
+    return cost
 
 
 class Objective:
@@ -63,7 +75,7 @@ class Objective:
 
 def _grain(problem: Problem) -> float:
     """A step of which every cost is a multiple, or 0."""
-    if problem.orders > _LARGEST_FOR_GRAIN or problem.fleet.time_rates.any():
+    if problem.orders > _LARGEST_FOR_GRAIN or problem.rules & (Rule.COST_OF_TIME | Rule.LATENESS):
         return 0.0
     distance, fleet = problem.roads.distance, problem.fleet
     costs = np.append(np.outer(np.unique(fleet.rates), distance[np.isfinite(distance)]), fleet.opening_costs)

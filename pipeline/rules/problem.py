@@ -1,20 +1,28 @@
 """An instance as the flat arrays that kernels read."""
 
+import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.model.cargo import Cargo, build_cargo
+from pipeline.model.cargo import Cargo
+from pipeline.model.flows import ABOARD, COLLECTS, DELIVERS, STAND
 from pipeline.model.instance import Driver, Instance
 from pipeline.model.places import kinds_of
+from pipeline.model.plan import Step
 from pipeline.model.roads import Roads, build_roads, map_positions
-from pipeline.model.solution import NO_LOAD, Route, Solution
+from pipeline.model.solution import NO_LOAD, NO_TRUCK, Part, Route, Solution
+from pipeline.model.stands import with_stands
+from pipeline.model.stowage import build_cargo
 from pipeline.model.timing import Timing, build_timing
 from pipeline.rules.cost import route_cost, running_cost, surcharges_of
 from pipeline.rules.fleet import Fleet, build_fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.scope import HOLDS_UNDER, Rule, rules_of
+
+Trips = tuple[tuple[int, ...], ...]  # the stops of each
 
 
 @dataclass(frozen=True)
@@ -30,15 +38,17 @@ class Problem:
     surcharge: np.ndarray  # (kinds, stops + 1): see `rules.cost`
     drivers: tuple[Driver, ...]  # by kind
     rules: Rule
+    pasts: tuple[tuple[Step, ...], ...]  # by kind: what its type's driver has worked
 
     @classmethod
     def of(cls, instance: Instance) -> "Problem":
-        roads, fleet = build_roads(instance), build_fleet(instance)
+        instance = with_stands(instance)
+        arrays = build_roads(instance), build_timing(instance), build_cargo(instance), build_fleet(instance)
         prize = np.array([np.inf, *(np.inf if order.prize is None else order.prize for order in instance.orders)])
-        drivers = tuple(instance.driver_of(kind.vehicle) for kind in kinds_of(instance))
-        parts = (roads, build_timing(instance), build_cargo(instance), fleet, map_positions(instance))
-        surcharge = surcharges_of(instance, fleet)
-        return cls(*parts, prize, surcharge, drivers, rules_of(instance, roads, fleet, surcharge))
+        types, surcharge = [kind.vehicle for kind in kinds_of(instance)], surcharges_of(instance, arrays[-1])
+        drivers, pasts = tuple(map(instance.driver_of, types)), tuple(vehicle.worked for vehicle in types)
+        rules = rules_of(instance, *arrays, surcharge)
+        return cls(*arrays, map_positions(instance), prize, surcharge, drivers, rules, pasts)
 
     def allows(self, device: str) -> bool:
         """Whether a bound, cut or method holds under all the rules that this problem uses."""
@@ -61,13 +71,35 @@ class Problem:
     def has_trips(self) -> bool:
         return Rule.TRIPS in self.rules
 
+    @property
+    def packs_by_trip(self) -> bool:
+        """Whether a set of stops that does not load may still be on one route: on two trips, or in another sequence."""
+        return bool(self.rules & (Rule.TRIPS | Rule.MIXED))
+
     def among(self, stops: Sequence[int] | np.ndarray, fleet: Fleet | None = None) -> "Problem":
         """The problem of these stops alone, in which `stops[k]` is stop k + 1."""
         own = np.concatenate([[0], stops]).astype(np.int64)
         places = np.append(own, np.arange(self.orders + 1, len(self.timing.service)))
         positions = None if self.positions is None else self.positions[places]
         parts = (self.roads.among(places), self.timing.among(places), self.cargo.among(own), fleet or self.fleet)
-        return Problem(*parts, positions, self.prize[own], self.surcharge.take(own, axis=1), self.drivers, self.rules)
+        return Problem(
+            *parts, positions, self.prize[own], self.surcharge.take(own, axis=1), self.drivers, self.rules, self.pasts
+        )
+
+    def by_visit(self, stops: Sequence[int], parts: Sequence[Part], fleet: Fleet | None = None) -> "Problem":
+        """As `among`, where stops may repeat, and each is an order of its own that has the part given for it."""
+        problem, cargo = self.among(stops, fleet), self.cargo.by_visit(stops, parts)
+        problem.timing.release[: len(cargo.flows)][cargo.flows & DELIVERS == 0] = -np.inf
+        prize = np.where([False, *map(bool, parts)], np.inf, problem.prize)
+        cargo = cargo._replace(max_visits=np.ones_like(cargo.max_visits))
+        return replace(problem, cargo=cargo, prize=prize, rules=self.rules & ~Rule.VISITS)
+
+    def dense_for(self, routes: Sequence[Route]) -> tuple["Problem", list[Route]]:
+        """These routes in a problem that kernels can read, and in which they have no parts."""
+        if self.roads.is_dense and not any(route.parts for route in routes):
+            return self, list(routes)
+        stops, parts, visits = visits_of(routes)
+        return self.by_visit(stops, parts), visits
 
     def nearest_stops(self, stop: int, count: int) -> np.ndarray:
         """In no order."""
@@ -83,9 +115,19 @@ class Problem:
         vehicle = self.fleet.vehicles[kind]
         return (int(vehicle["start"]), *visits), (*visits, int(vehicle["end"]))
 
-    def route(self, kind: int, stops: Iterable[int], loads: Iterable[int] = ()) -> Route:
+    def route(
+        self,
+        kind: int,
+        stops: Iterable[int],
+        loads: Iterable[int] = (),
+        unloads: Iterable[int] = (),
+        parts: Iterable[Part] = (),
+        truck: int = NO_TRUCK,
+    ) -> Route:
         """The route with its distance and cost. It does not ask whether the route can be driven or loaded."""
-        route = Route(int(kind), tuple(map(int, stops)), 0.0, 0.0, tuple(map(int, loads)))
+        unloads, parts = tuple(map(int, unloads)), tuple(parts)
+        ways = tuple(map(int, loads)), unloads * any(unloads), parts * any(parts), truck
+        route = Route(int(kind), tuple(map(int, stops)), 0.0, 0.0, *ways)
         visits, work, surcharges = route.visits, 0.0, 0.0
         legs = self.legs(kind, visits)
         distance = float(self.roads.distance[legs].sum())
@@ -95,8 +137,30 @@ class Problem:
             work = self.roads.duration[legs].sum() * self.roads.pace + self.timing.service[list(visits)].sum()
         if Rule.SURCHARGES in self.rules:
             surcharges = self.surcharge[kind, list(route.stops)].sum()
+        if Rule.LATENESS in self.rules:
+            surcharges += self.cost_of_lateness(route)
         cost = float(route_cost(self.fleet.vehicles[kind], distance, work, surcharges))
-        return Route(route.kind, route.stops, distance, cost, route.loads)
+        return Route(route.kind, route.stops, distance, cost, *ways)
+
+    def recosted(self, route: Route) -> Route:
+        return self.route(route.kind, route.stops, *route[4:])
+
+    def cost_of_lateness(self, route: Route) -> float:
+        """0 for a route that cannot be driven."""
+        cost = self.lateness([route])[0] if self.timing.late_rate[list(route.stops)].any() else 0.0
+        return cost if cost < np.inf else 0.0
+
+    def lateness(self, routes: Sequence[Route], as_week: bool = False) -> tuple[float, list[float]]:
+        """See `late_minutes`. A week is a tied truck's routes in turn."""
+        from pipeline.rules.lateness import late_minutes  # its kernels are loaded only where they are needed
+
+        (problem, routes), fleet, kind = self.dense_for(routes), self.fleet, routes[0].kind
+        past = (fleet.week_duties if as_week else fleet.first_duties)[kind]
+        driven = [(fleet.vehicles[route.kind], route.visits) for route in routes]
+        return late_minutes(problem.roads, problem.timing, fleet.laws[kind], past, driven)
+
+    def is_tied(self, route: Route) -> bool:
+        return Rule.ONE_DRIVER in self.rules and bool(self.fleet.is_tied[route.kind])
 
     def leg_costs(self, route: Route) -> np.ndarray:
         """Of the driving alone; 0 where there is no road."""
@@ -106,27 +170,72 @@ class Problem:
 
     def cost_of_vehicles(self, routes: Iterable[Route]) -> float:
         """What the routes and their trucks cost before they drive."""
-        used = self.routes_by_kind(routes)
-        return float(self.fleet.opening_costs @ used) + self.fleet.cost_of_trucks(used)
+        routes = list(routes)
+        opening = self.fleet.opening_costs[[route.kind for route in routes]].sum()
+        return float(opening) + self.fleet.cost_of_trucks(self.routes_by_kind(routes))
 
     def cost_of_driving(self, routes: Iterable[Route]) -> float:
         return float(sum(route.cost - self.fleet.opening_costs[route.kind] for route in routes))
 
     def routes_alone(self, stop: int) -> Iterator[Route]:
-        """Each way to give a stop a route of its own that the sums allow, whether or not it can be driven."""
+        """Each way to give a stop a route of its own that the sums allow, whether or not it can be driven.
+
+        A truck under way begins at its stand, and may serve the stop on that trip or on the next.
+        """
         cargo = self.cargo
         for kind in np.flatnonzero((cargo.demand[:, stop] <= cargo.limit + LOAD_TOLERANCE).all(axis=1)).tolist():
-            if not self.has_trips:
-                yield self.route(kind, [stop])
-            for depot in self.fleet.depots[kind].tolist() if self.has_trips else ():
-                if depot != NO_LOAD and cargo.stocked[depot, stop]:
-                    yield self.route(kind, [stop], [depot])
+            stand = self.stand_of(kind)
+            if stand == stop or not self.fleet.is_underway[kind]:
+                yield from self.routes_through(kind, [[stop]])
+            elif stand is not None:
+                if not cargo.flows[stop] & DELIVERS:
+                    yield from self.routes_through(kind, [[stand, stop]])
+                if not cargo.flows[stop] & ABOARD and self.fleet.vehicles["max_trips"][kind] > 1:
+                    yield from self.routes_through(kind, [[stand], [stop]])
+
+    def routes_through(self, kind: int, trips: Sequence[Sequence[int]]) -> Iterator[Route]:
+        """These trips with each choice of depots that supply and take their goods, where a depot step parts them."""
+        stops = [stop for trip in trips for stop in trip]
+        if not self.has_trips:
+            yield from [self.route(kind, stops)] * (len(trips) == 1)
+            return
+        choices = [each for trip in trips for each in self.depots_for(kind, trip)]
+        for depots in itertools.product(*choices):
+            loads = [
+                NO_LOAD if at else load
+                for trip, load in zip(trips, depots[::2], strict=True)
+                for at in range(len(trip))
+            ]
+            ends = zip(trips, depots[1::2], strict=True)
+            unloads = [NO_LOAD if at else unload for trip, unload in ends for at in reversed(range(len(trip)))]
+            route = self.route(kind, stops, loads, unloads)
+            if len(route.trips) == len(trips):
+                yield route
+
+    def depots_for(self, kind: int, trip: Sequence[int]) -> list[list[int]]:
+        """The places where a trip may load, and those where it may unload; NO_LOAD alone where it has no need."""
+        flows, stocked = np.bitwise_or.reduce(self.cargo.flows[list(trip)]), self.cargo.stocked
+        return [
+            [place for place in places[kind].tolist() if place != NO_LOAD and stocked[place, list(trip)].all()]
+            if flows & flow
+            else [NO_LOAD]
+            for places, flow in ((self.fleet.depots, DELIVERS), (self.fleet.unloading_depots, COLLECTS))
+        ]
+
+    def stand_of(self, kind: int) -> int | None:
+        """For a kind that is under way, if its stand is in this part of the problem."""
+        if not self.fleet.is_underway[kind]:
+            return None
+        stands = np.flatnonzero((self.cargo.flows & STAND > 0) & np.isfinite(self.cargo.demand[kind, :, 0]))
+        return int(stands[0]) if len(stands) else None
 
     def solution(self, routes: Iterable[Route]) -> Solution:
         kept, fleet = tuple(routes), self.fleet
         served, cost, trucks = sum(len(route.stops) for route in kept), sum(route.cost for route in kept), len(kept)
+        if Rule.VISITS in self.rules:
+            served = len({stop for route in kept for stop in route.stops})
         unserved = self.orders - served
-        if Rule.PERIODS in self.rules:
+        if self.rules & (Rule.PERIODS | Rule.ONE_DRIVER):
             used = self.routes_by_kind(kept)
             cost, trucks = cost + fleet.cost_of_trucks(used), int(fleet.trucks(used).sum())
         if Rule.PRIZES in self.rules:
@@ -135,8 +244,15 @@ class Problem:
         return Solution(kept, unserved, max(0, min(fleet.min_routes, served) - len(kept)), cost, trucks)
 
     def routes_by_kind(self, routes: Iterable[Route]) -> np.ndarray:
-        """(kinds,)"""
-        return np.bincount([route.kind for route in routes], minlength=self.kinds)
+        """(kinds,). A tied truck is taken in all its periods, as no other route may have it without a test."""
+        routes, fleet = list(routes), self.fleet
+        used = np.bincount([route.kind for route in routes], minlength=self.kinds)
+        if Rule.ONE_DRIVER not in self.rules:
+            return used
+        types = fleet.types
+        named = {(types[route.kind], route.truck) for route in routes if route.truck != NO_TRUCK}
+        trucks = np.bincount([each for each, _ in named], minlength=types[-1] + 1)
+        return np.where(fleet.is_tied, np.maximum(trucks, fleet.trucks(used))[types], used)
 
     def spare_vehicles(self, routes: Iterable[Route]) -> np.ndarray:
         """(kinds,), negative where the routes use more than there are."""
@@ -144,15 +260,55 @@ class Problem:
 
     def replaced(self, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]) -> list[Route] | None:
         """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""
-        was, now = set(map(_sequence, old)), set(map(_sequence, new))
-        dropped = was - now
-        kept = [route for route in routes if _sequence(route) not in dropped]
-        merged = kept + [route for route in new if _sequence(route) not in was]
-        stops = [stop for route in merged for stop in route.stops]
-        if len(kept) + len(dropped) != len(routes) or len(set(stops)) < len(stops):
+        was, now = Counter(map(_sequence, old)), Counter(map(_sequence, new))
+        dropped, added, merged = was - now, now - was, []
+        for given, changes, is_kept in ((routes, dropped, False), (new, added, True)):
+            for route in given:
+                is_change = changes[key := _sequence(route)] > 0
+                changes[key] -= is_change
+                merged += [route] * (is_change == is_kept)
+        if dropped.total() or not self.serves_whole_orders(merged):
             return None
         return merged if (self.spare_vehicles(merged) >= 0).all() else None
 
+    def serves_whole_orders(self, routes: Sequence[Route]) -> bool:
+        """Whether each order that they visit gets all its goods once, by no more visits than it allows."""
+        stops = [stop for route in routes for stop in route.stops]
+        if Rule.VISITS not in self.rules:
+            return len(set(stops)) == len(stops)
+        cargo, visits = self.cargo, np.bincount(stops, minlength=self.orders + 1)
+        moved = np.zeros((2, len(cargo.items)))
+        for stop, part in zip(*visits_of(routes)[:2], strict=True):
+            own = slice(*cargo.item_span[stop])
+            amounts = np.array(part or cargo.items["whole"][own])
+            moved[:, own] += np.maximum(amounts, 0.0), amounts >= 0
+        rows = [row for stop in set(stops) for row in range(*cargo.item_span[stop])]
+        is_whole = (
+            np.allclose(moved[0, rows], cargo.items["whole"][rows], 1e-12, LOAD_TOLERANCE) and moved[1, rows].all()
+        )
+        # What a truck under way has aboard for an order is a stop of its own.
+        has_all_stops = not np.intersect1d(cargo.order_of[visits > 0], cargo.order_of[visits == 0]).size
+        return bool(is_whole and has_all_stops and (visits <= cargo.max_visits).all())
+
+
+def with_one_more(trips: Trips, stop: int, most_trips: int) -> Iterator[Trips]:
+    """Inside a trip, or on a last trip of its own."""
+    for index, trip in enumerate(trips):
+        for at in range(len(trip) + 1):
+            yield *trips[:index], (*trip[:at], stop, *trip[at:]), *trips[index + 1 :]
+    if len(trips) < most_trips:
+        yield *trips, (stop,)
+
+
+def visits_of(routes: Sequence[Route]) -> tuple[list[int], list[Part], list[Route]]:
+    """Each visit's stop and part, and the routes through the visits' own numbers, which count from 1."""
+    stops, parts, numbered = list[int](), list[Part](), []
+    for route in routes:
+        numbered.append(route._replace(stops=tuple(range(len(stops) + 1, len(stops) + len(route.stops) + 1)), parts=()))
+        stops += route.stops
+        parts += route.parts or [()] * len(route.stops)
+    return stops, parts, numbered
+
 
 def _sequence(route: Route) -> tuple:
-    return route.kind, route.stops, route.loads
+    return route.kind, route.stops, *route[4:]

@@ -1,7 +1,8 @@
 """How a kind of route starts: where, with what aboard, and with what behind its driver.
 
-The place and the time are the `start` and `opens` of its VEHICLE record. Today every driver is rested there, and what
-is aboard is what the route's first loading gives it.
+The place and the time are the `start` and `opens` of its VEHICLE record. What a truck under way has aboard comes with
+its first stop, the stand (`model.stands`). What its driver has worked counts under the law alone, which then has the
+last word; the quick rules take every driver as rested.
 """
 
 import math
@@ -10,8 +11,8 @@ from pipeline.model.timing import FORWARD
 from pipeline.native.jit import inlined, inner
 from pipeline.rules.driver import DriverState, rested
 from pipeline.rules.fleet import Vehicle
-from pipeline.rules.hours.duty import Duty, clear_break_counters, clear_shift
-from pipeline.rules.hours.law import Law
+from pipeline.rules.hours.duty import Duty, copy_duty
+from pipeline.rules.hours.past import NO_PAST
 from pipeline.rules.span import Segment
 
 
@@ -22,13 +23,14 @@ def setting_out(vehicle: Vehicle, direction: int) -> DriverState:
 
 
 @inlined
-def begin(law: Law, time: float, duty: Duty) -> None:
-    """Writes the driver under the whole law, ready to leave at `time`."""
-    duty.time = time
-    duty.total_work = duty.total_driving = duty.ahead = 0.0
-    duty.roadside = duty.event = 0
-    clear_shift(duty)
-    clear_break_counters(duty)
+def begin(past: Duty, time: float, duty: Duty) -> None:
+    """Writes the driver under the whole law: rested and ready at `time`, or else as the last work ended.
+
+    The first job after a past takes no time and waits for the period, so that a pause begun earlier counts in full.
+    """
+    copy_duty(past, duty)
+    if past.time == NO_PAST:
+        duty.time = time
 
 
 @inner

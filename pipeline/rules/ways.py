@@ -12,7 +12,7 @@ from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import DriverState, serve, store_driver
 from pipeline.rules.fleet import Vehicle
-from pipeline.rules.hours.duty import DUTY, loosened
+from pipeline.rules.hours.duty import DUTY, Duty, loosened
 from pipeline.rules.hours.scheduler import advance
 from pipeline.rules.start import begin
 
@@ -26,16 +26,16 @@ class Hours(NamedTuple):
     ways: np.ndarray  # (MOST_WAYS,) DUTY: scratch
 
     @classmethod
-    def setting_out(cls, laws: np.ndarray, duties: np.ndarray, vehicle: Vehicle) -> "Hours":
-        """Duty 0 is the rested driver at the start."""
-        hours = cls(laws.copy(), duties, np.empty(MOST_WAYS, DUTY))
-        _begin(hours, float(vehicle["opens"]))
+    def setting_out(cls, laws: np.ndarray, past: Duty, vehicle: Vehicle) -> "Hours":
+        """Duty 0 is the driver at the start."""
+        hours = cls(laws.copy(), np.empty(1, DUTY), np.empty(MOST_WAYS, DUTY))
+        _begin(hours, past, float(vehicle["opens"]))
         return hours
 
 
 @kernel
-def _begin(hours: Hours, time: float) -> None:
-    begin(hours.laws[0], time, hours.duties[0])
+def _begin(hours: Hours, past: Duty, time: float) -> None:
+    begin(past, time, hours.duties[0])
 
 
 @inner
@@ -69,7 +69,9 @@ def lawful_ways(
     law, duties = hours.laws[0], hours.duties[source : source + 1]
     windows = timing.windows[FORWARD][timing.window_span[place, 0] : timing.window_span[place, 1]]
     service, closes = timing.service[place], vehicle["closes"]
-    count = advance(law, duties, 1, leg[0], leg[1], windows, release, service, closes, hours.ways)
+    count = advance(
+        law, duties, 1, leg[0], leg[1], windows, max(release, vehicle["opens"]), service, closes, hours.ways
+    )
     for way in range(abs(count)):
         time, work, driving, distance = loosened(law, hours.ways[way])
         total_work = hours.ways[way].total_work

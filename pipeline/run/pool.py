@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from pipeline.model.solution import Route
+from pipeline.model.solution import NO_TRUCK, Route
 
 BATCH_SCHEMA = pa.schema(
     [
@@ -16,6 +16,7 @@ BATCH_SCHEMA = pa.schema(
         ("distance", pa.float64()),
         ("cost", pa.float64()),
         ("loads", pa.list_(pa.int32())),
+        ("unloads", pa.list_(pa.int32())),
         ("source", pa.string()),
     ]
 )
@@ -25,13 +26,14 @@ _MOST_COLUMNS = 200_000
 
 def to_batch(routes: Sequence[Route], source: str | Sequence[str]) -> pa.RecordBatch:
     sources = [source] * len(routes) if isinstance(source, str) else source
-    fields = [[route[index] for route in routes] for index in range(len(Route._fields))]
+    fields = [[route[index] for route in routes] for index in range(len(BATCH_SCHEMA) - 1)]
     return pa.record_batch([*fields, sources], schema=BATCH_SCHEMA)
 
 
 def from_batch(batch: pa.RecordBatch) -> list[Route]:
-    kinds, stops, distances, costs, loads = (batch.column(name).to_pylist() for name in Route._fields)
-    return list(map(Route, kinds, map(tuple, stops), distances, costs, map(tuple, loads)))
+    kinds, stops, distances, costs, loads, unloads = (column.to_pylist() for column in batch.columns[:-1])
+    unloads = (tuple(own) * any(own) for own in unloads)
+    return list(map(Route, kinds, map(tuple, stops), distances, costs, map(tuple, loads), unloads))
 
 
 class ColumnPool:
@@ -55,9 +57,12 @@ class ColumnPool:
             return list(self._routes.values())
 
     def add(self, routes: Iterable[Route], source: str, stored: bool = False) -> None:
-        """`stored` columns come from the durable copy, so `take_fresh` leaves them out."""
+        """`stored` columns come from the durable copy, so `take_fresh` leaves them out.
+
+        A route that serves a part of an order is no column.
+        """
         with self._lock:
-            for route in routes:
+            for route in (each._replace(truck=NO_TRUCK) if each.truck else each for each in routes if not each.parts):
                 key = (route.kind, *sorted(route.stops))
                 known = self._routes.pop(key, None)
                 if known is not None and known.cost <= route.cost + 1e-9:

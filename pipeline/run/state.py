@@ -14,6 +14,7 @@ from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds, DistanceBound, Route, Solution
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
+from pipeline.rules.ties import as_plan
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.crew import Crew, Deadline
 from pipeline.run.pool import ColumnPool
@@ -105,8 +106,8 @@ class Run:
 
     def offer(self, routes: Iterable[Route]) -> bool:
         """Takes disjoint routes that can be driven and loaded as the best solution, if they beat it."""
-        solution = self.problem.solution(routes)
-        if not solution.beats(self.best):
+        plan = as_plan(self.problem, routes)
+        if plan is None or not (solution := self.problem.solution(plan)).beats(self.best):
             return False
         self.pool.add(solution.routes, "incumbent")
         with self._lock:
@@ -170,6 +171,7 @@ class Run:
             return False
         fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
         hopeless = ~fits[self.problem.fleet.count > 0].any(axis=0) & (self.problem.prize[1:] == math.inf)
+        hopeless &= cargo.max_visits[1:] == 1
         return bool(best.unserved == hopeless.sum())
 
     def _close_gap(self) -> None:

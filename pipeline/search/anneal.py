@@ -9,6 +9,7 @@ from pipeline.model.solution import NO_STOP
 from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.search.checks.loads import confirm_loading
+from pipeline.search.checks.timetables import reprice
 from pipeline.search.moves.exchange import exchange
 from pipeline.search.moves.mend import mend
 from pipeline.search.moves.recreate import recreate
@@ -19,8 +20,9 @@ from pipeline.search.state.data import IN_SPACE, IN_TIME, SearchData
 from pipeline.search.state.journal import await_return, end_step
 from pipeline.search.state.links import first_of, is_stop, load_before
 from pipeline.search.state.parameters import Scratch, SearchParameters
-from pipeline.search.state.totals import tour_cost
-from pipeline.search.state.tours import ABSENT, NEXT, Tours
+from pipeline.search.state.parts import reweigh
+from pipeline.search.state.totals import assign, measure, tour_cost
+from pipeline.search.state.tours import ABSENT, NEXT, Extras, Tours
 
 _ABSENT_TRIED, _PRIZES_TRIED = 8, 20
 MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float64), ("logged", np.int64)])
@@ -28,10 +30,11 @@ MARKS = np.dtype([("absent", np.int64), ("cost", np.float64), ("slack", np.float
 
 @bundle
 class Finds(NamedTuple):
-    """Solutions are written as records of kind, number of stops, and the stops; with trips, each after its load."""
+    """Solutions are written as records of kind, number of stops, and the stops; with trips, between their calls."""
 
     marks: np.ndarray  # (1,) MARKS: the best solution's rank; how far above it tours are logged; the log's length
-    best: np.ndarray  # (2 * (places + slots + 1),) int32; a record of no stops ends it
+    best: np.ndarray  # int32; a record of no stops ends it
+    parts: np.ndarray  # (items,): the quantities in the best solution, where orders are divided
     log: np.ndarray  # int32: tours of good solutions, for the pool
     seen_key: np.ndarray  # (a power of two,) int64: the sets logged
     seen_cost: np.ndarray
@@ -106,8 +109,29 @@ def _note_finds(data: SearchData, state: Tours, finds: Finds, cost: float) -> No
     if absent < marks["absent"] or (absent == marks["absent"] and cost < marks["cost"]):
         marks["absent"], marks["cost"] = absent, cost - 1e-7
         _write_solution(state, finds.best)
-    if absent == marks["absent"] and cost < marks["cost"] + marks["slack"]:
+        for row in range(len(finds.parts)):
+            finds.parts[row] = data.cargo.items[row]["quantity"]
+    if absent == marks["absent"] and cost < marks["cost"] + marks["slack"] and not data.has_visits:
         _log_touched(data, state, finds)
+
+
+@kernel
+def measure_all(data: SearchData, state: Tours) -> None:
+    for stop in range(1, 1 + state.orders * data.has_visits):
+        _weigh_visit(data, state.extras, stop)
+    for slot in range(state.slots):
+        assign(data, state, slot, state.tours[slot]["kind"])
+        measure(data, state, slot)
+    for slot in range(state.slots):
+        reprice(data, state, state.extras, slot)
+
+
+@inner
+def _weigh_visit(data: SearchData, extras: Extras | None, stop: int) -> None:
+    if extras is None:
+        return
+    if data.next_visit[data.first_visit[stop]] != NO_STOP:
+        reweigh(data, stop)
 
 
 @kernel
@@ -196,6 +220,8 @@ def _write_tour(state: Tours, slot: int, out: np.ndarray, at: int) -> int:
             out[at], at = load_before(state.trips, stop), at + 1
         out[at] = stop
         stop, at = state.links[stop, NEXT], at + 1
+    if state.trips is not None:
+        out[at], at = load_before(state.trips, stop), at + 1
     return at
 
 
@@ -221,6 +247,6 @@ def _log_touched(data: SearchData, state: Tours, finds: Finds) -> None:
         key = tour["key"] + tour["kind"]
         at = key & (len(finds.seen_key) - 1)
         is_new = finds.seen_key[at] != key or cost < finds.seen_cost[at] - 1e-7
-        if tour["size"] and is_new and marks["logged"] + 2 * tour["size"] + 4 < len(finds.log):
+        if tour["size"] and is_new and marks["logged"] + 2 * tour["size"] + 5 < len(finds.log):
             finds.seen_key[at], finds.seen_cost[at] = key, cost
             marks["logged"] = _write_tour(state, slot, finds.log, marks["logged"])

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.model.solution import Route
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 
@@ -19,18 +20,16 @@ class Region(NamedTuple):
 
     @property
     def stops(self) -> list[int]:
-        return sorted([*(stop for route in self.routes for stop in route.stops), *self.absent])
+        return sorted({*(stop for route in self.routes for stop in route.stops), *self.absent})
 
 
 def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     """The unserved stops that have no prize, but for those that plainly no route can serve."""
     cargo, stops = problem.cargo, _unserved(problem, routes, with_prize=False)
-    stops = stops[(cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)]
+    fits = (cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)
     if problem.allows("judging an order alone"):
-        return stops[
-            np.array([any(can_drive(problem, route) for route in problem.routes_alone(stop)) for stop in stops], bool)
-        ]
-    return stops
+        fits[fits] = [any(can_drive(problem, route) for route in problem.routes_alone(stop)) for stop in stops[fits]]
+    return stops[fits | (cargo.max_visits[stops] > 1)]
 
 
 def _unserved(problem: Problem, routes: Sequence[Route], with_prize: bool) -> np.ndarray:
@@ -41,7 +40,8 @@ def _unserved(problem: Problem, routes: Sequence[Route], with_prize: bool) -> np
 
 def least_unserved(problem: Problem) -> int:
     """No plan leaves fewer orders out: the lightest ones already fill the whole fleet."""
-    loads = np.sort(problem.cargo.demand[:, np.isinf(problem.prize), 0].min(axis=0)[1:])
+    loads = np.where(problem.cargo.max_visits > 1, least_loads(problem), problem.cargo.demand[:, :, 0].min(axis=0))
+    loads = np.sort(loads[np.isinf(problem.prize)][1:])
     room = (problem.fleet.count * problem.fleet.vehicles["max_trips"]) @ (problem.cargo.limit[:, 0] + LOAD_TOLERANCE)
     return len(loads) - int(np.searchsorted(np.cumsum(loads), room, side="right"))
 

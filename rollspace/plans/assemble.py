@@ -5,19 +5,16 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from pipeline.model.errors import RollspaceError
-from pipeline.model.instance import Driver, Instance
-from pipeline.model.places import depot_place, kinds_of
-from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Unserved
-from pipeline.model.solution import Bounds, Route
-from pipeline.rules.hours.course import Course, Job, Leg
-from pipeline.rules.loading.loader import Loader
+from pipeline.model.instance import Instance
+from pipeline.model.places import kinds_of
+from pipeline.model.plan import Plan, PlannedRoute, Unserved
+from pipeline.model.solution import NO_TRUCK, Bounds, Route
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
-from pipeline.rules.schedule import course_of
-from pipeline.rules.timetable import timetable
+from pipeline.rules.ties import tied_groups
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.state import Snapshot
+from rollspace.plans.routes import Detailed, Detailer
 
 TruckId = tuple[str, int | str]  # its vehicle type, and its number or name
 
@@ -29,8 +26,8 @@ class Assembler:
         self._instance = instance
         self._problem = problem
         self._kinds = kinds_of(instance)
-        self._loader = Loader(problem.cargo)
-        self._planned: dict[Route, PlannedRoute] = {}
+        self._detailer = Detailer(instance, problem)
+        self._detailed: dict[tuple[Route, ...], list[Detailed]] = {}  # by the routes that are tied together
         self._false_bounds = 0
 
     def plan(self, snapshot: Snapshot) -> Plan:
@@ -72,55 +69,41 @@ class Assembler:
 
     def plan_of(self, routes: Sequence[Route]) -> Plan:
         """The plan of these routes, with no bounds. `Reasons` says more of the unserved orders."""
-        self._planned = {route: self._planned.get(route) or self.route(route) for route in routes}
+        groups = [tuple(routes[index] for index in group) for group in tied_groups(self._problem, routes)]
+        self._detailed = {group: self._detailed.get(group) or self._detailer.detail(group) for group in groups}
+        detailed = [pair for group in groups for pair in zip(group, self._detailed[group], strict=True)]
         served = {stop for route in routes for stop in route.stops}
         orders = enumerate(self._instance.orders, 1)
         unserved = tuple(Unserved(order.id, "not placed") for stop, order in orders if stop not in served)
         solution, version = self._problem.solution(routes), self._instance.version
-        planned = self._on_trucks(routes) if version > 1 else [self._planned[route] for route in routes]
+        planned = self._on_trucks(detailed) if version > 1 else [each.route for _, each in detailed]
         numbered = tuple(replace(route, id=str(number)) for number, route in enumerate(planned, 1))
-        cost = solution.cost if version > 1 else math.fsum(route.cost for route in routes)
+        cost = (
+            solution.cost - sum(each.saved for _, each in detailed)
+            if version > 1
+            else math.fsum(route.cost for route in routes)
+        )
         distance = math.fsum(route.distance for route in routes)
         return Plan(self._instance.name, cost, distance, solution.trucks, numbered, unserved, version=version)
 
-    def _on_trucks(self, routes: Sequence[Route]) -> list[PlannedRoute]:
+    def _on_trucks(self, detailed: list[tuple[Route, Detailed]]) -> list[PlannedRoute]:
         """Truck by truck, and period by period. Early starts go to the same truck, so its driver keeps a rhythm."""
-        planned = self._planned
-        in_turn = sorted(routes, key=lambda each: (self._kinds[each.kind].type_index, planned[each].timeline[0].start))
-        placed = on_trucks([planned[route] for route in in_turn])
-        return sorted(placed, key=lambda route: (route.truck, route.period))
+
+        def turn(pair: tuple[Route, Detailed]) -> tuple[int, float]:
+            return self._kinds[pair[0].kind].type_index, min((step.start for step in pair[1].route.timeline), default=0)
+
+        numbers, in_turn = dict[tuple[str, int], int](), []
+        for route, (planned, _) in sorted(detailed, key=turn):
+            if route.truck != NO_TRUCK:
+                planned = replace(
+                    planned, truck=numbers.setdefault((planned.vehicle_type, route.truck), len(numbers) + 1)
+                )
+            in_turn.append(planned)
+        return sorted(on_trucks(in_turn), key=lambda route: (route.truck, route.period))
 
     def route(self, route: Route) -> PlannedRoute:
         """The route with a timetable and a loading, but no id or truck yet."""
-        orders, (_, vehicle, period, _) = self._instance.orders, self._kinds[route.kind]
-        ids = tuple(orders[stop - 1].id for stop in route.stops)
-        real_days = True if self._instance.start else None
-        if self._instance.source_format == "vroom":  # its seconds are of no known time zone, so no night is known
-            real_days = False
-        steps = timetable(self._problem.drivers[route.kind], self._course(route), real_days)
-        loadings = [self._loader.load(route.kind, stops) for _, stops in route.trips]
-        if steps is None or None in loadings:
-            lacks = "timetable" if steps is None else "loading"
-            raise RollspaceError(f"the solver's route {', '.join(ids)} has no {lacks}; this is a fault in Rollspace")
-        loading = tuple(
-            LoadRow(orders[stop - 1].id, int(item), vehicle.compartments[compartment].id, quantity)
-            for placements in loadings
-            for stop, item, compartment, quantity in placements or ()
-        )
-        return PlannedRoute(vehicle.id, ids, steps, loading, period=period)
-
-    def _course(self, route: Route) -> Course:
-        instance, depots = self._instance, self._instance.all_depots
-
-        def name_of(place: int) -> str:
-            return instance.orders[place - 1].id if place > 0 else depots[depot_place(place)].id
-
-        course = course_of(self._problem, route, name_of)
-        if instance.version == 1 or route.loads:
-            return course
-        # In version 2 a load step begins every trip, even where it takes no time.
-        start = depots[instance.ends_of(self._kinds[route.kind].vehicle)[0]]
-        return course._replace(legs=[Leg(0.0, 0.0), *course.legs], jobs=[Job("load", start.id, 0.0), *course.jobs])
+        return self._detailer.detail([route])[0].route
 
 
 def on_trucks(routes: Sequence[PlannedRoute], at_hand: Iterable[TruckId] = ()) -> list[PlannedRoute]:
@@ -142,9 +125,3 @@ def on_trucks(routes: Sequence[PlannedRoute], at_hand: Iterable[TruckId] = ()) -
             route = replace(route, truck=key[1])
         placed.append(route)
     return placed
-
-
-def compile_timetables() -> None:
-    """Before the solve begins, so that compiling takes none of its time."""
-    legs = [Leg(100.0, 100.0)] * 2
-    timetable(Driver(600.0, 120.0), Course((0.0, 2880.0), legs, [Job("service", "", 10.0, [(0.0, 2000.0)])]))

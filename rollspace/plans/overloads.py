@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from pipeline.model.cargo import build_cargo
 from pipeline.model.instance import Depot, Instance, Item, Order, VehicleType
+from pipeline.model.stowage import build_cargo
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import GAVE_UP, LOAD_TOLERANCE
 from rollspace.formats.wording import amount, listed

@@ -30,7 +30,7 @@ def leeways(instance: Instance, trucks: list[Truck]) -> list[Leeway]:
         for truck in trucks
         for journey in truck.journeys
         for stop in journey.stops
-        if stop.order.needs_version_3
+        if instance.version > 2
     ]
     for stop, truck, route in sorted(stops, key=lambda each: each[0].visit.start):
         order = stop.order

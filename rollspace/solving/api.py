@@ -73,9 +73,9 @@ def launch(instance: Instance, request: Request, began: float, is_whole_process:
     `is_whole_process` allows savings that could surprise a user's program.
     """
     if request.settings.method == "compact":
-        from pipeline.methods.compact.limits import refuse_version_2
+        from pipeline.methods.compact.limits import refuse_later_versions
 
-        refuse_version_2(instance)
+        refuse_later_versions(instance)
     with contextlib.ExitStack() as cleanup:
         link = None
         if request.uses_ray:

@@ -13,13 +13,16 @@ import numpy as np
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance, Travel
 from pipeline.model.plan import Milestone
-from pipeline.model.solution import NO_LOAD, Bounds, DistanceBound, Route
+from pipeline.model.solution import NO_LOAD, NO_TRUCK, Bounds, DistanceBound, Route
+from pipeline.rules.loading.loader import depots_suit
 from pipeline.rules.problem import Problem
 from pipeline.run.pool_files import refuse_newer_format
 from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.instance_json import instance_to_dict
 
-CHECKPOINT_FORMATS = {1: "rollspace-checkpoint/1", 2: "rollspace-checkpoint/2"}  # by the instance's version
+_FURTHER = ("loads", "unloads", "parts", "truck")  # of a route; stored where it has any
+# By the instance's version.
+CHECKPOINT_FORMATS = {1: "rollspace-checkpoint/1", 2: "rollspace-checkpoint/2", 3: "rollspace-checkpoint/3"}
 
 
 def fingerprint(instance: Instance) -> str:
@@ -51,7 +54,7 @@ class Checkpoint:
     def read(cls, path: Path) -> "Checkpoint":
         try:
             content = json.loads(path.read_bytes())
-            refuse_newer_format(path, content["format"], CHECKPOINT_FORMATS[2])
+            refuse_newer_format(path, content["format"], CHECKPOINT_FORMATS[3])
             version = {name: number for number, name in CHECKPOINT_FORMATS.items()}[content["format"]]
             name, whole, unlocked = (str(content[key]) for key in ("instance", "fingerprint", "unlocked_fingerprint"))
             return cls(name, whole, unlocked, list(map(str, content["files"])), content["state"], version)
@@ -91,9 +94,10 @@ class Checkpoint:
 
 def state_of(snapshot: Snapshot) -> dict[str, Any]:
     def rows(routes: Iterable[Route]) -> list[dict[str, Any]]:
-        """In version 2, `vehicle_type` counts each of a type's periods."""
+        """From version 2, `vehicle_type` counts each of a type's periods."""
         return [
-            {"vehicle_type": route.kind, "stops": route.stops} | ({"loads": route.loads} if route.loads else {})
+            {"vehicle_type": route.kind, "stops": route.stops}
+            | {name: getattr(route, name) for name in _FURTHER if getattr(route, name)}
             for route in routes
         ]
 
@@ -112,15 +116,32 @@ def state_of(snapshot: Snapshot) -> dict[str, Any]:
 def _routes(problem: Problem, rows: list[dict[str, Any]]) -> tuple[Route, ...]:
     """Kernels do not check their indices, so none from a file reaches them unchecked."""
     stops = [stop for row in rows for stop in row["stops"]]
-    if len(set(stops)) < len(stops) or not set(stops) <= set(range(1, problem.orders + 1)):
-        raise ValueError("a stop is repeated or unknown")
+    if not set(stops) <= set(range(1, problem.orders + 1)):
+        raise ValueError("a stop is unknown")
     if not all(row["stops"] and row["vehicle_type"] in range(problem.kinds) for row in rows):
         raise ValueError("a route is empty, or its vehicle type is unknown")
-    for row in rows:
-        loads, depots = row.get("loads", ()), {NO_LOAD, *problem.fleet.depots[row["vehicle_type"]].tolist()}
-        if len(loads) != len(row["stops"]) * problem.has_trips or not depots.issuperset(loads) or NO_LOAD in loads[:1]:
-            raise ValueError("a route's loadings do not match its stops")
-    return tuple(problem.route(row["vehicle_type"], row["stops"], row.get("loads", ())) for row in rows)
+    routes = tuple(_route(problem, row) for row in rows)
+    if not problem.serves_whole_orders(routes):
+        raise ValueError("an order is served twice, or in part")
+    return routes
+
+
+def _route(problem: Problem, row: dict[str, Any]) -> Route:
+    kind, stops, fleet, cargo = row["vehicle_type"], row["stops"], problem.fleet, problem.cargo
+    loads, unloads, parts = (row.get(name, ()) for name in _FURTHER[:3])
+    sizes = len(loads) == len(stops) * problem.has_trips and len(unloads) in (0, len(loads))
+    is_known = {NO_LOAD, *fleet.depots[kind]} >= set(loads) and {NO_LOAD, *fleet.unloading_depots[kind]} >= set(unloads)
+    items = np.diff(cargo.item_span[stops])[:, 0]
+    if parts and any(
+        part and (len(part) != size or not cargo.item_demand.size) for part, size in zip(parts, items, strict=True)
+    ):
+        raise ValueError("a route's parts do not match its orders")
+    if sizes and is_known:
+        parts = [tuple(map(float, part)) for part in parts]
+        route = problem.route(kind, stops, loads, unloads, parts, int(row.get("truck", NO_TRUCK)))
+        if route.parts or depots_suit(cargo, route):
+            return route
+    raise ValueError("a route's depots do not match its stops")
 
 
 def json_value(value: Any) -> Any:

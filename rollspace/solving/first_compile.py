@@ -12,7 +12,7 @@ from pipeline.methods.by_name import compile_kernels, compile_pricing, toy_for
 from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
-from rollspace.plans.assemble import compile_timetables
+from rollspace.plans.routes import compile_timetables
 from rollspace.solving.stopwatch import Stopwatch
 
 

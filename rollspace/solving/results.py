@@ -29,6 +29,7 @@ from rollspace.plans.reasons import Reasons
 from rollspace.solving.checkpoint import json_value
 from rollspace.solving.folder import PLAN, SOL, VROOM, RunFolder
 from rollspace.solving.parts import newest
+from rollspace.solving.refusals import refuse_unplannable
 from rollspace.solving.request import Request
 from rollspace.solving.stopwatch import Stopwatch
 
@@ -57,6 +58,7 @@ class Results:
     def prepare(self) -> bool:
         """Builds the arrays, and takes up the run that is to be resumed. Returns whether there was one."""
         self.problem = Problem.of(self.instance)
+        refuse_unplannable(self.instance, self.problem, self._request.settings.method)
         self._assembler = Assembler(self.instance, self.problem)
         true_fleet = replace(self.instance, vehicle_types=self._whole.vehicle_types)
         self._reasons = Reasons(true_fleet, self.problem, has_locks=self.instance is not self._whole)

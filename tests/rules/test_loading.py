@@ -8,11 +8,12 @@ import pulp
 import pytest
 
 import rollspace
-from pipeline.model.cargo import build_cargo
+from pipeline.model.stowage import build_cargo
 from pipeline.rules.loading import loader as loading
 from pipeline.rules.loading import mip as loading_mip
-from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader, pack
+from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader
 from pipeline.rules.loading.mip import load_by_mip
+from pipeline.rules.loading.packing import pack
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, NO_FIT, new_packer_scratch
 from support import INSTANCES
 from support.cases import random_instance

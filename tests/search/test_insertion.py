@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from numba import njit
 
-from pipeline.rules.loading.loader import THOROUGH_BUDGET, pack
+from pipeline.rules.loading.loader import THOROUGH_BUDGET
+from pipeline.rules.loading.packing import pack
 from pipeline.rules.loading.scratch import FITS, new_packer_scratch
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive

@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.methods.auto.refits import Refits
 from pipeline.model.solution import Route
+from pipeline.rules.problem import Problem
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
@@ -25,6 +26,10 @@ _LEG_HOLDS, _ROUTES_FOR_A_LEG = 1.1, 300  # it is measured again after a tenth m
 _STOPS_FOR_A_LEG = 20
 
 
+def can_price(problem: Problem) -> bool:
+    return problem.allows("pricing") and problem.fleet.depots.size <= PRICED_KINDS
+
+
 class Budget:
     """With an iteration limit every decision goes by steps and none by the clock, so that a run can be repeated."""
 
@@ -34,7 +39,7 @@ class Budget:
         self.rng = np.random.default_rng([run.settings.seed, run.stats.steps])
         fleet = run.problem.fleet
         self.has_mix_to_choose = len(set(zip(fleet.opening_costs, fleet.rates, strict=True))) > 1
-        self.can_price = run.problem.allows("pricing") and fleet.depots.size <= PRICED_KINDS
+        self.can_price = can_price(run.problem)
         self.refits = Refits(run.problem, self.rng)
         self._visits = np.zeros(run.problem.orders + 1)
         self._leg, self._leg_at = 0.0, -math.inf

@@ -2,12 +2,12 @@
 
 from pipeline.bounds.simple import prove_quick_bounds
 from pipeline.methods.auto import stages
-from pipeline.methods.auto.budget import Budget
+from pipeline.methods.auto.budget import Budget, can_price
 from pipeline.methods.auto.dispatch import Dispatcher
 from pipeline.methods.exact import solve_exact
 from pipeline.run.crew import InlineCrew, Worker
 from pipeline.run.state import Run
-from pipeline.run.thresholds import ELEMENTARY_ORDERS, PRICED_KINDS, PROVABLE_ORDERS
+from pipeline.run.thresholds import ELEMENTARY_ORDERS, PROVABLE_ORDERS
 
 _PROOF_SHARE = 0.5  # of the time left
 _STEPS_BEFORE_A_PROOF = 60  # times the square of the orders
@@ -31,7 +31,7 @@ def solve_auto(run: Run, starting: bool) -> None:
     orders, settings = run.problem.orders, run.settings
     # A proof that the clock cuts short cannot be repeated, so an iteration limit allows only the sure ones.
     provable = ELEMENTARY_ORDERS if settings.iterations else PROVABLE_ORDERS
-    is_small = orders <= provable and run.problem.fleet.depots.size <= PRICED_KINDS
+    is_small = orders <= provable and can_price(run.problem)
     if is_small and run.problem.allows("exact") and settings.uses("bound") and settings.uses("master"):
         prove(run, starting, _PROOF_SHARE)
     search(run, starting)

@@ -57,7 +57,7 @@ class SideWork:
             is_whole = is_one_wide_region(problem, _WIDE_SHARE * budget.total_seconds)
             self.claims.append(Claim(SideWork._wide_region, _MOST_SHARE, waits_for_polishing=not is_whole, credit=1.0))
         self.claims.append(Claim(SideWork._two_routes, 0.02))
-        if problem.orders <= RECOMBINED_ORDERS:
+        if problem.orders <= RECOMBINED_ORDERS and problem.allows("whole master"):
             self.claims += [Claim(SideWork._recombine, 0.12), Claim(partial(SideWork._recombine, prices=True), 0.03)]
 
     def due(self, is_polishing: bool) -> tuple[Assignment, Claim] | None:

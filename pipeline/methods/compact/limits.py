@@ -1,4 +1,4 @@
-"""What the compact model refuses: the rules of version 2, and what is too large."""
+"""What the compact model refuses: the rules of later versions, and what is too large."""
 
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
@@ -14,14 +14,16 @@ _CURE = "use --method exact"
 
 def refuse_unmodelled(instance: Instance) -> None:
     """Raises what `solve_compact` would, without building the matrices of a large instance."""
-    refuse_version_2(instance)
+    refuse_later_versions(instance)
     _refuse_too_many(len(instance.orders))
     refuse_too_large(Problem.of(instance))
 
 
-def refuse_version_2(instance: Instance) -> None:
+def refuse_later_versions(instance: Instance) -> None:
     if instance.version > 1:
-        raise InputError(f"method compact: it models version 1 alone, and this instance is of version 2; {_CURE}")
+        keys = ", ".join(f'"{key}"' for key in instance.keys_of_version_3)
+        version = f"version {instance.version}" + f", with {keys}" * bool(keys)
+        raise InputError(f"method compact: it models version 1 alone, and this instance is of {version}; {_CURE}")
 
 
 def refuse_too_large(problem: Problem) -> None:

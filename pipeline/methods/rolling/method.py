@@ -33,11 +33,12 @@ def solve_rolling(run: Run, deadline: Deadline) -> None:
         before = run.best
         shedding.shed(deadline, Deadline(shedding_share * deadline.left))
         shedding_share = shedding_share / 2 if run.best is before else _SHEDDING_SHARE
-        source.roll_to(fixed + rolling_clusters(problem, run.best.routes, settings.cluster_size))
-        columns = Paths.of(run.pool.routes()[-_MOST_COLUMNS:])
-        master = branch_and_price(run, source, columns, _PASS, deadline.sooner(share * deadline.left))
-        share = max(share / 2, _LEAST_PASS_SHARE) if run.best is before else _MOST_PASS_SHARE
-        run.pool.add(promising_columns(master, columns).routes(problem), "pricing")
+        if problem.allows("whole master"):
+            source.roll_to(fixed + rolling_clusters(problem, run.best.routes, settings.cluster_size))
+            columns = Paths.of(run.pool.routes()[-_MOST_COLUMNS:])
+            master = branch_and_price(run, source, columns, _PASS, deadline.sooner(share * deadline.left))
+            share = max(share / 2, _LEAST_PASS_SHARE) if run.best is before else _MOST_PASS_SHARE
+            run.pool.add(promising_columns(master, columns).routes(problem), "pricing")
         eases = run.best.trucks > _FEW_TRUCKS and easing.is_worth_trying()
         exhausted = regions.improve(deadline, Deadline(max(_REGION_SHARE * deadline.left, 3.0)), cheaply=eases)
         if exhausted and problem.orders > ROLLED_EXACT_ORDERS and easing.is_worth_trying():

@@ -13,6 +13,7 @@ from pipeline.pricing.task import pricer_memory_of
 from pipeline.rules.needs import load_shares
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
+from pipeline.rules.ties import TIES
 from pipeline.run.crew import Deadline, Worker
 from pipeline.run.state import Run
 
@@ -43,12 +44,12 @@ class TradeTask:
 
 
 def _costed(problem: Problem, routes: tuple[Route, ...]) -> tuple[Route, ...]:
-    return tuple(problem.route(route.kind, route.stops, route.loads) for route in routes)
+    return tuple(map(problem.recosted, routes))
 
 
 def can_trade(run: Run) -> bool:
-    """Only where a route is a truck, and no order has a prize of its own or is left out for good."""
-    return not (run.problem.rules & (Rule.PERIODS | Rule.PRIZES) or run.best.unserved)
+    """Only where a route is a truck of its own, and no order has a prize of its own or is left out for good."""
+    return not (run.problem.rules & (Rule.PERIODS | Rule.PRIZES | TIES) or run.best.unserved)
 
 
 class Trades:

@@ -3,7 +3,7 @@
 from pipeline.native.jit import inner
 from pipeline.pricing.labels.labeler import ONE_A_BUCKET, SAME_SET, Labeler
 from pipeline.pricing.labels.store import NONE, WAITING, Cell, Label, Side
-from pipeline.pricing.labels.trips import TripLabels, carries_no_other, is_depot, node_of
+from pipeline.pricing.labels.trips import TripLabels, carries_no_other, is_depot, is_in_turn_within, node_of
 from pipeline.pricing.prices import penalties
 from pipeline.rules.driver import dominates, driver_in
 from pipeline.rules.hours.dominance import dominates as duty_dominates
@@ -102,7 +102,15 @@ def _can_do_as_much(labeler: Labeler, trips: TripLabels | None, hours: Hours | N
         present, sums = trips.present, trips.sums
         if not has_no_less_room(trips.rules, present[first], sums[first], present[second], sums[second]):
             return False
-        if proves and labeler.limits.packs and not carries_no_other(trips, side, first, second):
+        compares_stops = proves and (labeler.limits.packs or trips.rules.is_choosy)
+        if compares_stops and not carries_no_other(trips, side, first, second):
+            return False
+        if (
+            proves
+            and labeler.limits.packs
+            and labeler.cargo.is_mixed
+            and not is_in_turn_within(trips, side, first, second)
+        ):
             return False
     if hours is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
         if proves:

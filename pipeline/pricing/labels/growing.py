@@ -1,6 +1,6 @@
 """The labeling kernel: settle the earliest label, extend it along every arc, and again.
 
-A job is a stop's service, a loading at a depot, or the end of the route.
+A job is a stop's service, a loading or an unloading at a depot, or the end of the route.
 """
 
 import math
@@ -20,6 +20,7 @@ from pipeline.pricing.labels.trips import (
     is_aboard,
     is_at_a_stop,
     is_depot,
+    may_unload,
     node_of,
     release_time,
     releases_at,
@@ -29,10 +30,19 @@ from pipeline.pricing.labels.trips import (
 from pipeline.pricing.neighbourhoods import carried, remembers
 from pipeline.pricing.paths import widened
 from pipeline.pricing.prices import penalties
-from pipeline.rules.driver import can_end, clock, drive, driver_in, earliest_start, store_driver
-from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
+from pipeline.rules.driver import (
+    NO_RELEASE,
+    can_end,
+    clock,
+    drive,
+    driver_in,
+    earliest_start,
+    lateness_at,
+    store_driver,
+)
+from pipeline.rules.loading.packing import UNKNOWN, pack, recall, remember
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE
-from pipeline.rules.trip_state import may_reload, may_take
+from pipeline.rules.trip_state import may_call, may_end, may_take
 from pipeline.rules.ways import Hours, lawful_ways, quick_ways
 
 _PACK_BUDGET, _THOROUGH_PACK_BUDGET = 150, 20_000
@@ -90,11 +100,14 @@ def _is_open(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.voi
     side, limits, head = labeler.side, labeler.limits, widened(arc["head"])
     label = side.labels[index]
     if head == NO_STOP:
-        may_end = side.direction == FORWARD and not labeler.pruning.joins
-        return may_end and label["cost"] + arc["cost"] < labeler.pruning.below
+        is_cheap = label["cost"] + arc["cost"] < labeler.pruning.below
+        return (
+            is_cheap and side.direction == FORWARD and not labeler.pruning.joins and _trip_may_end(trips, label, index)
+        )
     if trips is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
         if is_depot(trips, head):
-            return may_reload(trips.rules, trips.present[index])
+            depot = head - len(trips.follows)
+            return may_call(trips.rules, trips.present[index], depot) and may_unload(trips, side, index, depot)
     if label["load"] + limits.demand[head] > limits.capacity + LOAD_TOLERANCE:
         return False
     if side.visited[head] == index or remembers(labeler.near, label["memory"], label["stop"], head):
@@ -102,6 +115,13 @@ def _is_open(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.voi
     if trips is not None:
         return _trip_may_take(labeler, trips, index, head)
     return not _is_hopeless(labeler, label, head, label["cost"] + arc["cost"], clock(driver_in(label)) + arc["minutes"])
+
+
+@inner
+def _trip_may_end(trips: TripLabels | None, label: Label, index: int) -> bool:
+    if trips is not None:
+        return trips.follows[label["stop"], NO_STOP] and may_end(trips.rules, trips.present[index], False)
+    return True
 
 
 @inner
@@ -162,12 +182,12 @@ def _is_promising(labeler: Labeler, trips: TripLabels | None, label: Label, arri
 def _do_job(
     labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int, arrival: Arrival, arc: np.void
 ) -> None:
-    """Offers a label for each way to do it. A loading may also wait for any release."""
+    """Offers a label for each way to do it. A loading may also wait for any release, and a late stop for a window."""
     side, limits, head = labeler.side, labeler.limits, arrival.place
-    label, ready, releases = side.labels[index], widened(0), releases_at(trips, head)
+    label, ready, releases, not_before = side.labels[index], widened(0), releases_at(trips, head), NO_RELEASE
     while ready <= releases:
-        least_waited = releases
-        for way in range(_list_ways(labeler, hours, index, arrival, arc, release_time(trips, ready))):
+        least_waited, reopens = releases, math.inf
+        for way in range(_list_ways(labeler, hours, index, arrival, arc, max(release_time(trips, ready), not_before))):
             done = driver_in(labeler.ways[way])
             begins = clock(done) - limits.timing.service[head]
             if clock(done) > limits.latest[side.direction, head]:
@@ -175,12 +195,25 @@ def _do_job(
             if head == NO_STOP:
                 label["ends"] |= can_end(done, limits.vehicle)
             elif _is_wanted(labeler, trips, label, arrival, begins):
-                waited = waited_for(trips, head, ready, begins)
-                least_waited = min(least_waited, waited)
-                _offer(labeler, trips, hours, index, arrival, way, waited)
+                waited, (lateness, opens) = (
+                    waited_for(trips, head, ready, begins),
+                    _lateness(labeler, trips, head, begins),
+                )
+                least_waited, reopens = min(least_waited, waited), min(reopens, opens)
+                _offer(labeler, trips, hours, index, arrival, (way, waited), lateness)
             if head < len(labeler.used):
                 labeler.used[label["stop"], head] = True
-        ready = least_waited + 1
+        ready, not_before = (ready, reopens) if reopens < math.inf else (least_waited + 1, NO_RELEASE)
+
+
+@inner
+def _lateness(labeler: Labeler, trips: TripLabels | None, place: int, begins: float) -> tuple[float, float]:
+    """Its cost, and if there is any, when the next window opens. Backward labels only bound, and take it as free."""
+    if trips is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
+        if labeler.side.direction == FORWARD:
+            minutes, _, reopens = lateness_at(labeler.limits.timing, place, begins)
+            return minutes * labeler.limits.timing.late_rate[place], reopens
+    return 0.0, math.inf
 
 
 @inner
@@ -213,20 +246,30 @@ def _is_wanted(labeler: Labeler, trips: TripLabels | None, label: Label, arrival
 
 @inner
 def _offer(
-    labeler: Labeler, trips: TripLabels | None, hours: Hours | None, index: int, arrival: Arrival, way: int, ready: int
+    labeler: Labeler,
+    trips: TripLabels | None,
+    hours: Hours | None,
+    index: int,
+    arrival: Arrival,
+    how: tuple[int, int],
+    lateness: float,
 ) -> None:
-    """Makes a child of label `index`, and queues it unless it is needless or does not load."""
-    side, slot = labeler.side, free_slot(labeler.side)
+    """Makes a child of label `index`, and queues it unless it is needless or does not load.
+
+    `how` is the way, and the releases waited for.
+    """
+    side, slot, (way, ready) = labeler.side, free_slot(labeler.side), how
     label, child = side.labels[index], side.labels[slot]
     child["parent"], child["place"], child["settled"], child["ends"] = index, arrival.place, False, False
-    child["length"] = arrival.length
+    child["length"] = arrival.length + lateness
     store_driver(child, driver_in(labeler.ways[way]))
     if is_depot(trips, arrival.place):
         _load(label, arrival, child)
     else:
         _serve(labeler, label, arrival, child)
     if trips is not None:
-        extend_trip(trips, labeler.cargo.set_key, index, arrival.place, ready, slot)
+        child["cost"] += lateness
+        extend_trip(trips, labeler.cargo, index, arrival.place, ready, slot)
     if hours is not None:
         hours.duties[slot] = hours.ways[way]
     side.tally[0]["made"] += 1
@@ -250,7 +293,7 @@ def _serve(labeler: Labeler, label: Label, arrival: Arrival, child: Label) -> No
 
 @inner
 def _load(label: Label, arrival: Arrival, child: Label) -> None:
-    """A loading resets the load. It changes neither the label's memory nor what it owes to cuts."""
+    """A depot step resets the load. It changes neither the label's memory nor what it owes to cuts."""
     child["stop"], child["load"], child["cost"] = label["stop"], 0.0, arrival.cost
     child["memory"], child["set_key"] = label["memory"], label["set_key"]
     child["odd_low"], child["odd_high"] = label["odd_low"], label["odd_high"]
@@ -275,12 +318,12 @@ def _loads(labeler: Labeler, trips: TripLabels | None, index: int) -> bool:
     key = trip_key(trips, side, index)
     verdict = recall(labeler.packer, cargo.layout[kind], key)
     if verdict == UNKNOWN or (verdict == GAVE_UP and is_thorough):
-        label, stops = side.labels[index], 0
+        label, first = side.labels[index], len(side.trail)
         while is_at_a_stop(label):
-            side.trail[stops] = label["stop"]
-            label, stops = side.labels[label["parent"]], stops + 1
+            side.trail[first - 1] = label["stop"]
+            label, first = side.labels[label["parent"]], first - 1
         budget = _THOROUGH_PACK_BUDGET if is_thorough else _PACK_BUDGET
-        verdict = pack(cargo, kind, side.trail[:stops], labeler.packer, widened(budget))
+        verdict = pack(cargo, kind, side.trail[first:], labeler.packer, widened(budget))
         remember(labeler.packer, cargo.layout[kind], key, verdict)
     is_in_doubt = verdict == GAVE_UP and proves
     side.tally[0]["kept_in_doubt"] |= is_in_doubt

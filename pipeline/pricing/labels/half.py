@@ -57,7 +57,7 @@ class Half:
         self.trips = _first_trip(question, direction, pruning, is_loose)
         self.hours = None
         if graph.laws is not None and not is_loose:
-            self.hours = Hours.setting_out(graph.laws, np.empty(1, DUTY), graph.limits.vehicle)
+            self.hours = Hours.setting_out(graph.laws, graph.past, graph.limits.vehicle)
         self._slots, self._most_slots = 0, min(room.most_labels, self._slots_in_memory(graph))
 
         side = self._first_side(question, room.cells, direction)
@@ -120,6 +120,7 @@ class Half:
         side, trips, hours = self.side, self.trips, self.hours
         self._slots = min(max(_FIRST_SLOTS, _GROWTH * self._slots, side.counted("slots")), self._most_slots)
         jobs = len(self.labeler.limits.demand) + (0 if trips is None else len(trips.nodes) * len(trips.rules.releases))
+        jobs += int(np.diff(self.labeler.limits.timing.due_span).sum())
         size = self._slots + jobs * (2 if hours is None else MOST_WAYS)  # with room for one more label's children
 
         def enlarged(name: str, rows: np.ndarray) -> np.ndarray:

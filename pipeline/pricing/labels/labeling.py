@@ -65,7 +65,7 @@ class Labeling:
         room = self._room._replace(most_labels=min(most_labels, self._room.most_labels))
         forward = self._finish(self._forward(Pruning(twins, elementary=True, below=below), room))
         # A trip that turns out not to load may have displaced another way to share out the same stops.
-        self.complete &= not (has_trips and forward.side.counted("kept_in_doubt"))
+        self.complete &= not ((has_trips or self._room.cargo.is_mixed) and forward.side.counted("kept_in_doubt"))
         return _traced(forward, forward, self._endings(forward)) if self.complete else np.zeros(0, np.int32)
 
     def _forward(self, pruning: Pruning, room: Room) -> Half:

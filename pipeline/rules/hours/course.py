@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.plan import Step
+
 # The columns of a course's table, which has a row for each leg and the job after it.
 DISTANCE, MINUTES, LENGTH, NOT_BEFORE, FIRST_WINDOW, END_WINDOW = range(6)
+
+
+PAUSE = "pause"  # a job of no length, where a route begins or ends
 
 
 class Leg(NamedTuple):
@@ -16,7 +21,7 @@ class Leg(NamedTuple):
 
 
 class Job(NamedTuple):
-    kind: str  # service or load
+    kind: str  # service, load, unload, or PAUSE
     name: str  # the order's id, or the depot's
     length: float
     windows: Sequence[Sequence[float]] = ()  # of its start: sorted and disjoint; none means any time
@@ -29,6 +34,7 @@ class Course(NamedTuple):
     period: tuple[float, float]
     legs: Sequence[Leg]
     jobs: Sequence[Job]
+    worked: Sequence[Step] = ()  # before the period; the course then begins with a PAUSE where the truck stands
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         """The table and the (k, 2) windows that kernels read. The route's end is a last job, of no length."""

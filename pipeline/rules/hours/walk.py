@@ -7,9 +7,10 @@ import numpy as np
 from pipeline.model.instance import Driver
 from pipeline.native.jit import kernel
 from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE, Course
-from pipeline.rules.hours.duty import DUTY, copy_duty
+from pipeline.rules.hours.duty import DUTY, Duty, copy_duty
 from pipeline.rules.hours.job import Opening
 from pipeline.rules.hours.law import Law, law_of
+from pipeline.rules.hours.past import duty_after
 from pipeline.rules.hours.scheduler import extend
 from pipeline.rules.hours.trace import COLUMNS, PARENT
 from pipeline.rules.start import begin
@@ -26,6 +27,7 @@ def _walk(
     law: Law,
     table: np.ndarray,
     windows: np.ndarray,
+    past: Duty,
     start: float,
     close: float,
     curfews: np.ndarray,
@@ -36,14 +38,14 @@ def _walk(
 
     If all can be done, `fronts[0, 0]` is the duty that ends earliest.
     """
-    begin(law, start, fronts[0, 0])
+    begin(past, start, fronts[0, 0])
     size = int(np.int64(1))
     if len(trace) > 0:
         trace[0, PARENT] = 0
     for index in range(len(table)):
         row, duties, out = table[index], fronts[index & 1], fronts[1 - (index & 1)]
         own = windows[int(row[FIRST_WINDOW]) : int(row[END_WINDOW])]
-        job = Opening(own, row[NOT_BEFORE], close - row[LENGTH], row[LENGTH], curfews)
+        job = Opening(own, max(row[NOT_BEFORE], start), close - row[LENGTH], row[LENGTH], curfews)
         size = extend(law, duties, size, row[DISTANCE], row[MINUTES], job, out, trace)
         if size <= 0:
             return index if size == 0 else TOO_LITTLE_ROOM, math.inf
@@ -59,7 +61,7 @@ class Walker:
     """A driver on a course. The law, the windows, the period and the curfews may be changed between questions."""
 
     def __init__(self, driver: Driver, course: Course) -> None:
-        self.law = law_of(driver)
+        self.law, self.past = law_of(driver), duty_after(driver, course.worked)
         self.table, self.windows = course.arrays()
         self.start, self.close = map(float, course.period)
         self.curfews = NO_CURFEWS
@@ -95,7 +97,7 @@ class Walker:
     def _run(self, trace: np.ndarray) -> tuple[int, float]:
         while True:
             result = _walk(
-                self.law, self.table, self.windows, self.start, self.close, self.curfews, self._fronts, trace
+                self.law, self.table, self.windows, self.past, self.start, self.close, self.curfews, self._fronts, trace
             )
             if result[0] != TOO_LITTLE_ROOM:
                 return result

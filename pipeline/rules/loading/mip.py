@@ -1,67 +1,144 @@
-"""The loading MIP in PuLP: the referee for sets that the packers give up on."""
+"""The loading MIP in PuLP: the referee for trips that the packers give up on, and the way to top trips up."""
 
 import contextlib
 import itertools
+import math
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pulp
 
-from pipeline.model.cargo import Cargo
+from pipeline.model.cargo import NO_ORDER, Cargo, share_of
 from pipeline.native.cbc import cbc, find_cbc
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE, Undecided
 
 _MOST_SECONDS = 30.0  # for each solver
 _WHOLE = 1e-9  # the solvers' own tolerances would let a sliver of a large item into a compartment that it does not use
+_TOP_UP_SECONDS, _TOP_UP_GAP = 2.0, 2e-4
+_GRAIN = 2e-4  # of an item, at most: a top-up is rounded down to a power of ten
+
+Piece = tuple[int, int, float]  # a row of the items, a compartment, and a quantity
 
 
-def load_by_mip(cargo: Cargo, kind: int, stops: Sequence[int]) -> list[tuple[int, int, int, float]] | None:
-    """Rows of stop, item, compartment and quantity; None if the set cannot be loaded. Raises Undecided."""
-    stop_of = {row: stop for stop in stops for row in range(*cargo.item_span[stop])}
-    items, compartments = cargo.items, cargo.compartments[kind]
-    ways = {row: [k for k in range(len(compartments)) if cargo.allowed[kind, row] >> k & 1] for row in stop_of}
-    if not all(ways.values()) or items["quantity"][list(stop_of)].sum() > cargo.limit[kind, 0] + LOAD_TOLERANCE:
+def load_by_mip(cargo: Cargo, kind: int, parcels: np.ndarray) -> list[Piece] | None:
+    """None if these parcels cannot be loaded. Raises Undecided."""
+    if not parcels["allowed"].all():
         return None
     model = pulp.LpProblem("loading")
-    uses, amount = {}, {}
-    for row, choices in ways.items():
-        quantity = float(items[row]["quantity"])
-        for k in choices:
-            uses[row, k] = model.add_variable(f"uses_{row}_{k}", cat="Binary")
-            if items[row]["splittable"]:
-                amount[row, k] = model.add_variable(f"amount_{row}_{k}", 0)
-                model += amount[row, k] <= quantity * uses[row, k]
+    trip = _Trip(model, cargo, kind, parcels, "", cargo.compartments[kind]["min_fill"].any())
+    for row in trip.ways:
+        model += trip.total(row) <= share_of(cargo.items[row]) * float(cargo.items[row]["most"])
+    return trip.pieces() if _has_solution(model) else None
+
+
+def top_up(cargo: Cargo, trips: Sequence[tuple[int, np.ndarray]]) -> list[list[Piece]] | None:
+    """The loadings that deliver the most, of trips that are known to load; None if the solver finds none in time."""
+    model = pulp.LpProblem("top_up", pulp.LpMaximize)
+    models = [_Trip(model, cargo, kind, parcels, str(number), True) for number, (kind, parcels) in enumerate(trips)]
+    totals, first_row = defaultdict(list), dict[tuple[int, int], int]()
+    for trip in models:
+        for row in trip.ways:
+            stop = np.searchsorted(cargo.item_span[:, 1], row, side="right")
+            item = cargo.order_of[stop], row - cargo.item_span[stop, 0]
+            totals[first_row.setdefault(item, row)].append(trip.total(row))
+    for row, own in totals.items():
+        model += pulp.lpSum(own) <= float(cargo.items[row]["most"])
+    model += pulp.lpSum(total for own in totals.values() for total in own)
+    options = {"timeLimit": _TOP_UP_SECONDS, "gapRel": _TOP_UP_GAP, "mip_feasibility_tolerance": _WHOLE}
+    with contextlib.suppress(pulp.PulpSolverError):
+        model.solve(pulp.HiGHS(msg=False, threads=1, **options))
+    is_found = model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+    return [trip.pieces() for trip in models] if is_found else None
+
+
+class _Trip:
+    """One trip's variables and rules, but for the most that an item may be topped up to."""
+
+    def __init__(
+        self, model: pulp.LpProblem, cargo: Cargo, kind: int, parcels: np.ndarray, name: str, tops_up: bool
+    ) -> None:
+        self._model, self._cargo, self._kind, self._name = model, cargo, kind, name
+        self._compartments = cargo.compartments[kind]
+        each = range(len(self._compartments))
+        self.ways = {int(p["row"]): [k for k in each if p["allowed"] >> k & 1] for p in parcels}
+        self._uses: dict[tuple[int, int], pulp.LpVariable] = {}
+        self._amount: dict[tuple[int, int], pulp.LpAffineExpression] = {}
+        for row in self.ways:
+            self._add_item(row, tops_up)
+        for moment in np.unique(parcels["on"]):  # the load rises at no other
+            self._keep_limits(parcels["row"][(parcels["on"] <= moment) & (moment < parcels["off"])].tolist())
+        for k in each:
+            self._keep_apart(k)
+
+    def total(self, row: int) -> pulp.LpAffineExpression:
+        return pulp.lpSum(self._amount[row, k] for k in self.ways[row])
+
+    def pieces(self) -> list[Piece]:
+        loading = []
+        for row, ways in self.ways.items():
+            chosen = {
+                k: float(pulp.value(self._amount[row, k]) or 0.0) for k in ways if self._uses[row, k].value() > 0.5
+            }
+            quantity, largest = float(self._cargo.items[row]["quantity"]), max(chosen, key=chosen.__getitem__)
+            grain = 10.0 ** math.floor(math.log10(_GRAIN * max(sum(chosen.values()), 1e-3)))
+            rounded = {
+                k: max(round(grain * math.floor(x / grain + 1e-6), 9), self._least(row, k)) for k, x in chosen.items()
+            }
+            if sum(rounded.values()) >= quantity:
+                chosen = rounded
+            elif sum(chosen.values()) < quantity * (1 + 1e-7):  # CBC prints eight digits
+                chosen[largest] += quantity - sum(chosen.values())
+            loading += [(row, k, part) for k, part in chosen.items() if k == largest or part > 0]
+        return loading
+
+    def _least(self, row: int, k: int) -> float:
+        return 0.0 if self._cargo.items[row]["stowed"] else float(self._compartments[k]["min_fill"])
+
+    def _add_item(self, row: int, tops_up: bool) -> None:
+        model, item, ways = self._model, self._cargo.items[row], self.ways[row]
+        quantity = float(item["quantity"])
+        most = quantity + float(item["most"] - item["whole"]) * tops_up
+        for k in ways:
+            uses = self._uses[row, k] = model.add_variable(f"uses{self._name}_{row}_{k}", cat="Binary")
+            if item["splittable"] or most > quantity:
+                amount = self._amount[row, k] = model.add_variable(f"amount{self._name}_{row}_{k}", 0)
+                model += amount <= min(most, float(self._compartments[k]["capacity"]) + LOAD_TOLERANCE) * uses
+                if self._least(row, k):
+                    model += amount >= self._least(row, k) * uses
             else:
-                amount[row, k] = quantity * uses[row, k]
-        if items[row]["splittable"]:
-            model += pulp.lpSum(uses[row, k] for k in choices) >= 1
-            model += pulp.lpSum(amount[row, k] for k in choices) == quantity
-        else:
-            model += pulp.lpSum(uses[row, k] for k in choices) == 1
-    for k, compartment in enumerate(compartments):
-        rows = [row for row in ways if k in ways[row]]
-        if not rows:
-            continue
-        model += pulp.lpSum(amount[row, k] for row in rows) <= float(compartment["capacity"]) + LOAD_TOLERANCE
+                self._amount[row, k] = quantity * uses
+                uses.upBound = int(quantity >= self._least(row, k) - LOAD_TOLERANCE)
+        used = pulp.lpSum(self._uses[row, k] for k in ways)
+        model += used >= 1 if item["splittable"] else used == 1
+        model += self.total(row) >= quantity
+
+    def _keep_limits(self, aboard: list[int]) -> None:
+        model, cargo = self._model, self._cargo
+        for k, compartment in enumerate(self._compartments):
+            if rows := [row for row in aboard if k in self.ways[row]]:
+                model += (
+                    pulp.lpSum(self._amount[row, k] for row in rows) <= float(compartment["capacity"]) + LOAD_TOLERANCE
+                )
+        for measure in np.flatnonzero(np.isfinite(cargo.most_amounts[self._kind])):
+            terms = []
+            for row in aboard:
+                whole, amount = float(cargo.items[row]["whole"]), float(cargo.amounts[row, measure])
+                terms.append(amount / whole * self.total(row) if whole else amount + (measure == 0) * self.total(row))
+            model += pulp.lpSum(terms) <= float(cargo.most_amounts[self._kind, measure]) + LOAD_TOLERANCE
+
+    def _keep_apart(self, k: int) -> None:
+        model, rows = self._model, [row for row, ways in self.ways.items() if k in ways]
+        orders, most = {row: int(self._cargo.items[row]["order"]) for row in rows}, self._compartments[k]["max_orders"]
         for first, second in itertools.combinations(rows, 2):
-            if _clash(cargo, first, second):
-                model += uses[first, k] + uses[second, k] <= 1
-        if compartment["max_orders"] < len(stops):
-            holds = {stop: model.add_variable(f"holds_{stop}_{k}", cat="Binary") for stop in stops}
-            for row in rows:
-                model += uses[row, k] <= holds[stop_of[row]]
-            model += pulp.lpSum(holds.values()) <= int(compartment["max_orders"])
-    if not _has_solution(model):
-        return None
-    loading = []
-    for row, stop in stop_of.items():
-        chosen = {k: float(pulp.value(amount[row, k]) or 0.0) for k in ways[row] if uses[row, k].value() > 0.5}
-        largest = max(chosen, key=chosen.__getitem__)
-        # CBC prints eight digits, so the largest part takes up the rounding.
-        chosen[largest] += float(items[row]["quantity"]) - sum(chosen.values())
-        item = row - int(cargo.item_span[stop, 0])
-        loading += [(stop, item, k, part) for k, part in chosen.items() if k == largest or part > 0]
-    return loading
+            if _clash(self._cargo, first, second):
+                model += self._uses[first, k] + self._uses[second, k] <= 1
+        if most < len(owners := set(orders.values()) - {NO_ORDER}):
+            holds = {order: model.add_variable(f"holds{self._name}_{order}_{k}", cat="Binary") for order in owners}
+            for row in (row for row in rows if orders[row] in holds):
+                model += self._uses[row, k] <= holds[orders[row]]
+            model += pulp.lpSum(holds.values()) <= int(most)
 
 
 def _has_solution(model: pulp.LpProblem) -> bool:

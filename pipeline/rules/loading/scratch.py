@@ -13,13 +13,14 @@ FITS = 1
 GAVE_UP = 2  # proves nothing either way
 LOAD_TOLERANCE = 1e-6
 
+# A parcel is aboard from moment `on` until before `off`. Moment k is after k stops; a trip that goes one way has one.
 PARCEL = np.dtype(
-    [("quantity", np.float64), ("allowed", np.int64), ("clashes", np.int64), ("row", np.int64)], align=True
+    [("quantity", np.float64), *((name, np.int64) for name in ("allowed", "clashes", "row", "on", "off"))], align=True
 )
 # One placement on a packer's stack. `parcel`, `compartment` and `quantity` are the result; the rest is search state.
 PIECE = np.dtype(
     [(name, np.int64) for name in ("parcel", "compartment", "options", "left", "open", "addable", "picky")]
-    + [(name, np.float64) for name in ("quantity", "room", "slack", "remainder")],
+    + [(name, np.float64) for name in ("quantity", "room", "slack", "remainder", "least", "floor", "raised")],
     align=True,
 )
 
@@ -33,20 +34,23 @@ class PackerScratch(NamedTuple):
     """Belongs to one thread. It serves a problem and every part of it, since set keys are the same in all."""
 
     parcels: np.ndarray  # (items,) PARCEL: the items at hand, largest first
-    pieces: np.ndarray  # (items + compartments + 2,) PIECE
+    pieces: np.ndarray  # (placements,) PIECE
     takes: np.ndarray  # (compartments,) int64: the parcels that each can take
     room: np.ndarray  # (compartments,)
+    filled: np.ndarray  # (moments, compartments + measures)
     placed: np.ndarray  # (1,) int64: how many pieces the last loading has
     verdicts: np.ndarray  # (a power of two,) int64: a set's key with its verdict in the two lowest bits
 
 
 def new_packer_scratch(cargo: Cargo, cache_bits: int = 18) -> PackerScratch:
     items, compartments = len(cargo.items), cargo.compartments.shape[1]
+    moments = len(cargo.flows) if cargo.is_mixed else 1
     return PackerScratch(
         np.zeros(items, PARCEL),
-        np.zeros(items + compartments + 2, PIECE),
+        np.zeros(items + compartments * min(moments, items + 1) + 2, PIECE),
         np.zeros(compartments, np.int64),
         np.zeros(compartments),
+        np.zeros((moments, compartments + cargo.amounts.shape[1])),
         np.zeros(1, np.int64),
         np.full(1 << cache_bits, -1, np.int64),
     )

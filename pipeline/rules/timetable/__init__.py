@@ -20,7 +20,7 @@ def timetable(driver: Driver, course: Course, real_days: bool | None = None) -> 
 
     Nights and time in hand count only where the clock is that of real days. Unless the caller says, it is where the
     driver has rests, breaks, hours or limits on a shift. Any other route ends as early as it can, and leaves no sooner
-    than that needs.
+    than that needs. Each PAUSE job is among the steps, and so is what was worked, before the first of them.
     """
     walker = Walker(driver, course)
     if not walker.is_legal():

@@ -2,10 +2,13 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from pipeline.model.instance import Driver
+from pipeline.model.plan import Step
 from pipeline.rules.hours.course import FIRST_WINDOW, Course, Job, Leg
 from pipeline.rules.hours.law import DAY
+from pipeline.rules.hours.past import WORK, until_last_work
 from pipeline.rules.hours.trace import BREAK, JOB, KIND, REST, TIME
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.timetable.activity import INSTANT, Activity
@@ -19,12 +22,13 @@ def activities_of(driver: Driver, course: Course, walker: Walker) -> list[Activi
     events, last_beginning = walker.events()
     walker.law["has_span"] = has_span
     replay = _Replay(driver, walker, [*(event[TIME] for event in events if event[KIND] == REST), last_beginning])
+    past = replay.recall(course.worked)
     ends = [index for index, event in enumerate(events) if event[KIND] == JOB]
     for index, (before, end) in enumerate(itertools.pairwise([-1, *ends])):
         replay.drive(course.legs[index], events[before + 1 : end])
         if index < len(course.jobs):
             replay.serve(course.jobs[index], events[end][TIME], int(walker.table[index, FIRST_WINDOW]))
-    _close_up_departure(replay.activities)
+    _close_up_departure(replay.activities[past:])
     keep_needed_breaks(driver, replay.activities)
     return replay.activities
 
@@ -48,6 +52,16 @@ class _Replay:
         self._beginnings, self._shift = beginnings, 0
         self._now, self._paused_at = walker.start, -math.inf
         self._has_begun = self._has_rested = False
+
+    def recall(self, worked: Sequence[Step]) -> int:
+        """Takes in what was worked, since it bears on the breaks. Returns the number of those activities."""
+        for step in until_last_work(worked):
+            if step.kind in WORK and step.end > step.start:
+                job = None if step.kind == "drive" else Job(step.kind, "", step.end - step.start)
+                self.activities.append(Activity(job, step.start, step.end - step.start, step.start))
+                self._now, self._has_begun = step.end, True
+                self._paused_at = step.end if interrupts(self._driver, self.activities[-1]) else self._paused_at
+        return len(self.activities)
 
     def drive(self, leg: Leg, pauses: list[list[float]]) -> None:
         whole = leg.minutes or leg.distance

@@ -22,8 +22,8 @@ def steps_of(driver: Driver, activities: list[Activity]) -> tuple[Step, ...]:
             continue
         if job is None:
             steps.append(Step("drive", start, start + activity.length, distance))
-        elif job.kind == "load":
-            steps.append(Step("load", start, start + activity.length, depot=job.name))
+        elif job.kind != "service":
+            steps.append(Step(job.kind, start, start + activity.length, depot=job.name))
         else:
             steps.append(Step("service", start, start + activity.length, order=job.name))
     return tuple(steps)

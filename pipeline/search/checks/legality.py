@@ -15,10 +15,13 @@ from pipeline.rules.hours.law import Law
 from pipeline.rules.hours.scheduler import advance
 from pipeline.rules.span import ends_within, extended
 from pipeline.rules.start import first_segment
+from pipeline.search.state.calls import loading_of, unloading_of
 from pipeline.search.state.data import SearchData
 from pipeline.search.state.links import is_stop, load_before, release_before, terminal
 from pipeline.search.state.parameters import Spot
 from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Duties, Tours, Trips
+
+_UNLOADING, _LOADING, _SERVICE = range(3)  # the jobs on the way to a node, in turn
 
 
 @inner
@@ -42,44 +45,24 @@ def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, 
     while size:
         is_stored = is_stored and here != unchanged
         onward = state.links[here, NEXT]
-        depot = load_before(state.trips, onward)
+        call = load_before(state.trips, onward)
         if stop != NO_STOP and (here == before or here == stop):  # noqa: SIM109
-            onward, depot = (stop, spot["load"]) if here == before else (after, spot["next_load"])
-        origin, place = state.origin[here], state.destination[onward]
-        if depot != NO_LOAD:
-            not_before = release if onward == delayed and not is_stored else release_before(state.trips, onward)
-            loaded = spare + (row == spare)
-            size = _do_job(
-                data,
-                law,
-                duties.fronts[row],
-                size,
-                origin,
-                depot,
-                not_before,
-                vehicle["closes"],
-                duties.fronts[loaded],
-                True,
-            )
-            row, origin = loaded, depot
-        target, is_end = onward if is_stored else spare + (row == spare), not is_stop(state, onward)
-        size = _do_job(
-            data,
-            law,
-            duties.fronts[row],
-            size,
-            origin,
-            place,
-            NO_RELEASE,
-            vehicle["closes"],
-            duties.fronts[target],
-            not is_end,
-        )
+            onward, call = (stop, spot["load"]) if here == before else (after, spot["next_load"])
+        origin, is_end = state.origin[here], not is_stop(state, onward)
+        loads_from = release if onward == delayed and not is_stored else release_before(state.trips, onward)
+        for turn in range(0 if call != NO_LOAD else _SERVICE, _SERVICE + 1):
+            place = (unloading_of(call), loading_of(call), int(np.int64(state.destination[onward])))[turn]
+            if turn == _SERVICE or place != NO_LOAD:
+                target = onward if is_stored and turn == _SERVICE else spare + (row == spare)
+                job = origin, place, 0 if is_end and turn == _SERVICE else place
+                times = loads_from if turn == _LOADING else vehicle["opens"], vehicle["closes"]
+                size = _do_job(data, law, duties.fronts[row], size, job, times, duties.fronts[target])
+                row, origin = target, place
         if is_end:
             return size > 0
         if is_stored:
             duties.size[onward] = size
-        here, row = onward, target
+        here = onward
     return False
 
 
@@ -120,18 +103,15 @@ def _do_job(
     law: Law,
     duties: np.ndarray,
     size: int,
-    origin: int,
-    place: int,
-    not_before: float,
-    closes: float,
+    where: tuple[int, int, int],
+    times: tuple[float, float],
     out: np.ndarray,
-    is_job: bool,
 ) -> int:
-    """Drives to a place, and serves or loads there if it `is_job`."""
-    timing, job = data.timing, place if is_job else 0  # place 0 is always open, and takes no time
+    """Drives from one place to another, and does the job of a third between the two times. Place 0 has no job."""
+    timing, (origin, place, job) = data.timing, where
     windows = timing.windows[FORWARD, timing.window_span[job, 0] : timing.window_span[job, 1]]
     distance, minutes = data.roads.distance[origin, place], minutes_between(data.roads, origin, place)
-    return _advance(law, duties, size, distance, minutes, windows, not_before, timing.service[job], closes, out)
+    return _advance(law, duties, size, distance, minutes, windows, times[0], timing.service[job], times[1], out)
 
 
 @outlined

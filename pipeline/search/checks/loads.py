@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from pipeline.model.solution import NO_LOAD, NO_STOP
-from pipeline.native.jit import inner
-from pipeline.rules.loading.loader import UNKNOWN, pack, recall, remember
-from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE
+from pipeline.native.jit import inner, outlined
+from pipeline.rules.loading.packing import UNKNOWN, key_of, pack, recall, remember
+from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE, NO_FIT
 from pipeline.search.state.data import SearchData
-from pipeline.search.state.links import first_of, is_stop, load_before, terminal
+from pipeline.search.state.links import first_of, is_stop, last_in_trip, next_in_trip, terminal
 from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
 from pipeline.search.state.tours import NEXT, Tours, Trips
 
@@ -31,45 +31,53 @@ def has_room(data: SearchData, sums: np.ndarray, row: int, kind: int, stop: int)
 
 
 @inner
-def next_in_trip(state: Tours, stop: int) -> int:
-    """NO_STOP after the last."""
-    after = state.links[stop, NEXT]
-    return after if is_stop(state, after) and load_before(state.trips, after) == NO_LOAD else NO_STOP
-
-
-@inner
-def last_in_trip(state: Tours, stop: int) -> int:
-    while next_in_trip(state, stop) != NO_STOP:
-        stop = next_in_trip(state, stop)
-    return stop
-
-
-@inner
-def is_stocked(data: SearchData, state: Tours, trips: Trips, depot: int, head: int) -> bool:
-    member = head
+def is_stocked(data: SearchData, state: Tours, depot: int, head: int) -> bool:
+    """Whether a place supplies, or takes, the goods of the trip from `head` on. NO_LOAD is no place, and does."""
+    member = head if depot != NO_LOAD else NO_STOP
     while member != NO_STOP and data.cargo.stocked[depot, member]:
         member = next_in_trip(state, member)
     return member == NO_STOP
 
 
 @inner
-def _packs(
-    data: SearchData, state: Tours, scratch: Scratch, kind: int, head: int, stop: int, key: int, budget: int
-) -> bool:
-    """Whether the trip from `head` on, which may be NO_STOP, can be loaded with one more stop or NO_STOP."""
-    count, member, layout = 0, head, data.cargo.layout[kind]
+def list_trip(state: Tours, scratch: Scratch, head: int, before: int, stop: int) -> int:
+    """Writes to `scratch.stops` the trip from `head` on, with a stop after `before` or else first; returns its size.
+
+    Any of the three may be NO_STOP.
+    """
+    count, member, at = 0, head, 0
     while member != NO_STOP:
         scratch.stops[count] = member
-        member, count = next_in_trip(state, member), count + 1
-    scratch.stops[count] = stop
-    verdict = pack(data.cargo, kind, scratch.stops[: count + (stop != NO_STOP)], scratch.packer, budget)
-    remember(scratch.packer, layout, key, verdict)
-    scratch.learned[0]["packings"] += 1
+        count += 1
+        at, member = count if member == before else at, next_in_trip(state, member)
+    if stop != NO_STOP:
+        for index in range(count, at, -1):
+            scratch.stops[index] = scratch.stops[index - 1]
+        scratch.stops[at] = stop
+    return count + (stop != NO_STOP)
+
+
+@outlined
+def packs(data: SearchData, scratch: Scratch, kind: int, size: int, budget: int) -> bool:
+    """Whether the trip that was listed is known to load."""
+    stops = scratch.stops[:size]
+    layout, key = data.cargo.layout[kind], key_of(data.cargo, stops)
+    verdict = recall(scratch.packer, layout, key)
+    if verdict == UNKNOWN:
+        verdict = pack(data.cargo, kind, stops, scratch.packer, budget)
+        remember(scratch.packer, layout, key, verdict)
+        scratch.learned[0]["packings"] += 1
     return verdict == FITS
 
 
 @inner
-def _trip_of_spot(state: Tours, trips: Trips | None, spot: Spot) -> tuple[int, int, float]:
+def _recall_set(data: SearchData, scratch: Scratch, kind: int, key: int) -> int:
+    """It spares listing the trip, where the sequence does not matter."""
+    return UNKNOWN if data.cargo.is_mixed else recall(scratch.packer, data.cargo.layout[kind], key)
+
+
+@inner
+def trip_of_spot(state: Tours, trips: Trips | None, spot: Spot) -> tuple[int, int, float]:
     """The head, the key and the quantity of the trip that a stop would join. A trip is never taken on trust."""
     if trips is None:
         first, tour = first_of(state, spot["slot"]), state.tours[spot["slot"]]
@@ -88,16 +96,15 @@ def may_load(
     kind = spot["kind"]
     if not data.cargo.needs_packing[kind]:
         return True
-    head, key, quantity = _trip_of_spot(state, state.trips, spot)
-    key ^= data.cargo.set_key[stop]
-    verdict = recall(scratch.packer, data.cargo.layout[kind], key)
+    head, key, quantity = trip_of_spot(state, state.trips, spot)
+    verdict = _recall_set(data, scratch, kind, key ^ data.cargo.set_key[stop])
     if verdict != UNKNOWN:
         return verdict == FITS
     learned = scratch.learned[0]
     fill = (quantity + data.cargo.demand[kind, stop, 0]) / (data.cargo.limit[kind, 0] + LOAD_TOLERANCE)
-    if fill < learned["trusted_fill"]:
+    if fill < learned["trusted_fill"] and not data.cargo.is_mixed:
         return True
-    fits = _packs(data, state, scratch, kind, head, stop, key, parameters.packing_budget)
+    fits = packs(data, scratch, kind, list_trip(state, scratch, head, spot["before"], stop), parameters.packing_budget)
     if fill < learned["trusted_fill"] + _WATCHED_BAND:
         change = _TRUST_GAINED if fits else -parameters.trust_lost
         learned["trusted_fill"] = min(0.95, learned["trusted_fill"] + change)
@@ -110,16 +117,15 @@ def confirm_loading(data: SearchData, state: Tours, scratch: Scratch, parameters
     for slot in state.touched[: state.counts[0]["touched"]]:
         tour = state.tours[slot]
         gained, tour["unpacked"] = tour["unpacked"], False
-        if not gained or not data.cargo.needs_packing[tour["kind"]] or _is_as_before(state, state.trips, slot):
+        if not gained or not data.cargo.needs_packing[tour["kind"]] or _is_as_before(data, state, state.trips, slot):
             continue
         head = first_of(state, slot)
         while is_stop(state, head):
             key, onward = _trip_from(state, state.trips, slot, head)
-            verdict = recall(scratch.packer, data.cargo.layout[tour["kind"]], key)
-            if verdict == UNKNOWN and _packs(
-                data, state, scratch, tour["kind"], head, NO_STOP, key, parameters.packing_budget
-            ):
-                verdict = FITS
+            verdict = _recall_set(data, scratch, tour["kind"], key)
+            if verdict == UNKNOWN:
+                size = list_trip(state, scratch, head, NO_STOP, NO_STOP)
+                verdict = FITS if packs(data, scratch, tour["kind"], size, parameters.packing_budget) else NO_FIT
             if verdict != FITS:
                 return False
             head = onward
@@ -127,9 +133,11 @@ def confirm_loading(data: SearchData, state: Tours, scratch: Scratch, parameters
 
 
 @inner
-def _is_as_before(state: Tours, trips: Trips | None, slot: int) -> bool:
+def _is_as_before(data: SearchData, state: Tours, trips: Trips | None, slot: int) -> bool:
     tour, earlier = state.tours[slot], state.tours[state.slots + slot]
-    return trips is None and tour["key"] == earlier["key"] and tour["kind"] == earlier["kind"]
+    return (
+        trips is None and not data.cargo.is_mixed and tour["key"] == earlier["key"] and tour["kind"] == earlier["kind"]
+    )
 
 
 @inner

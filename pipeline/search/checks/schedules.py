@@ -11,6 +11,7 @@ from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import (
+    NO_RELEASE,
     TOLERANCE,
     add_to_front,
     clock,
@@ -24,6 +25,7 @@ from pipeline.rules.driver import (
     takes_rests,
 )
 from pipeline.rules.fleet import Vehicle
+from pipeline.search.state.calls import loading_of, unloading_of
 from pipeline.search.state.data import SearchData
 from pipeline.search.state.links import last_of, load_before, release_before, terminal
 from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Tours, Trips
@@ -38,16 +40,24 @@ def _leg(state: Tours, here: int, onward: int, direction: int) -> tuple[int, int
 
 @inner
 def clock_after_leg(
-    data: SearchData, direction: int, time: float, origin: int, depot: int, destination: int, release: float
+    data: SearchData, direction: int, time: float, origin: int, call: int, destination: int, release: float
 ) -> float:
-    """The clock at the far end of a leg that leads by a depot, unless that is NO_LOAD."""
-    if depot == NO_LOAD:
-        return time + minutes_between(data.roads, origin, destination)
-    there, onward = minutes_between(data.roads, origin, depot), minutes_between(data.roads, depot, destination)
-    if direction == BACKWARD:
-        there, onward = onward, there
+    """The clock at the far end of a leg that leads by the depots of a call."""
+    here, there = (origin, destination) if direction == FORWARD else (destination, origin)
+    for turn in range(2 * (call != NO_LOAD)):
+        loads = turn != direction
+        depot = loading_of(call) if loads else unloading_of(call)
+        if depot != NO_LOAD:
+            time += _minutes(data, direction, here, depot)
+            time = start_after_release(data.timing, direction, depot, time, release if loads else NO_RELEASE)
+            time, here = time + data.timing.service[depot], depot
+    return time + _minutes(data, direction, here, there)
+
+
+@inner
+def _minutes(data: SearchData, direction: int, here: int, there: int) -> float:
     return (
-        start_after_release(data.timing, direction, depot, time + there, release) + data.timing.service[depot] + onward
+        minutes_between(data.roads, here, there) if direction == FORWARD else minutes_between(data.roads, there, here)
     )
 
 
@@ -90,8 +100,8 @@ def clock_at(data: SearchData, state: Tours, node: int, direction: int) -> float
         onward = state.links[here, 1 - direction]
         origin, destination = _leg(state, here, onward, direction)
         later = onward if direction == FORWARD else here
-        depot, release = load_before(state.trips, later), release_before(state.trips, later)
-        time = clock_after_leg(data, direction, time, origin, depot, destination, release)
+        call, release = load_before(state.trips, later), release_before(state.trips, later)
+        time = clock_after_leg(data, direction, time, origin, call, destination, release)
         time = clock_after_service(data, direction, onward, time)
         state.clocks[2 * onward + direction] = time
         state.front_size[2 * onward + direction], here = 1, onward
@@ -154,7 +164,8 @@ def can_be_driven(data: SearchData, state: Tours, slot: int) -> bool:
     vehicle, last, end = data.fleet.vehicles[state.tours[slot]["kind"]], last_of(state, slot), terminal(state, slot)
     if takes_rests(vehicle):
         return fits_shifts(data, state, state.trips, vehicle, last, NO_STOP, end)
-    back = clock_at(data, state, last, FORWARD) + minutes_between(data.roads, last, state.destination[end])
+    time, call = clock_at(data, state, last, FORWARD), load_before(state.trips, end)
+    back = clock_after_leg(data, FORWARD, time, last, call, state.destination[end], NO_RELEASE)
     return back <= vehicle["closes"] + TOLERANCE
 
 

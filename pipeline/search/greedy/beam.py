@@ -12,7 +12,7 @@ from pipeline.native.bundles import bundle
 from pipeline.native.jit import inner, kernel
 from pipeline.rules.driver import DRIVER_FIELDS, TOLERANCE, can_end, clock, drive, driver_in, serve, store_driver
 from pipeline.rules.fleet import Vehicle
-from pipeline.rules.loading.loader import pack
+from pipeline.rules.loading.packing import pack
 from pipeline.rules.loading.scratch import FITS, LOAD_TOLERANCE, PackerScratch
 from pipeline.rules.start import setting_out
 

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.roads import MOST_DENSE_PLACES
 from pipeline.model.solution import Route, renumbered
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import PackerScratch, new_packer_scratch
+from pipeline.rules.needs import most_visits
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.scope import Rule
 from pipeline.run.crew import Deadline
 from pipeline.search.greedy.beam import MOST_CANDIDATES, Beam, best_route
 from pipeline.search.greedy.plain import filled_up
@@ -34,7 +37,8 @@ _LABELS_A_PASS = 12_000  # orders times beam width, so that a pass takes about a
 def greedy_routes(problem: Problem, deadline: Deadline | None = None, one_pass: bool = False) -> list[Route]:
     """The best of a few passes. The first always finishes: once the deadline has passed, with a beam of one."""
     deadline = deadline or Deadline(math.inf)
-    if not problem.roads.is_dense:
+    is_large = problem.positions is not None and most_visits(problem).sum() > MOST_DENSE_PLACES + 1
+    if not problem.roads.is_dense or (is_large and Rule.VISITS in problem.rules and problem.orders > 1):
         return _split_up(problem, _by_sector(problem, deadline))
     if not problem.allows("greedy beam"):
         return _by_insertion(problem)
@@ -51,7 +55,9 @@ def _by_sector(problem: Problem, deadline: Deadline) -> list[Route]:
     """Where there is no matrix: sector after sector around the depot, each with the vehicles that are left."""
     assert problem.positions is not None
     around, routes = np.argsort(np.arctan2(*problem.positions[problem.stops].T), kind="stable") + 1, list[Route]()
-    for stops in np.array_split(around, math.ceil(problem.orders / _ORDERS_A_SECTOR)):
+    for stops in np.array_split(
+        around, min(problem.orders, math.ceil((most_visits(problem).sum() - 1) / _ORDERS_A_SECTOR))
+    ):
         used = problem.routes_by_kind(routes)
         fleet = problem.fleet._replace(count=problem.fleet.count - used, min_routes=0, taken=problem.fleet.taken + used)
         routes += renumbered(greedy_routes(problem.among(stops, fleet), deadline, one_pass=True), [0, *stops.tolist()])
@@ -71,10 +77,15 @@ def _by_insertion(problem: Problem) -> list[Route]:
         return []
     data, packer, plans = build_search_data(problem), new_packer_scratch(problem.cargo, 14), []
     for prize in [data.prize, np.full_like(data.prize, np.inf)][: 1 + data.has_prizes]:
-        annealer = Annealer(problem, data._replace(prize=prize), packer, [], seed=0)
-        annealer.run(SearchParameters(problem.orders, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
-        annealer = Annealer(problem, data, packer, annealer.best(), seed=0)
-        annealer.run(SearchParameters(problem.orders), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
+        routes, most, goes_on = list[Route](), len(prize), True
+        while goes_on:
+            annealer = Annealer(problem, data._replace(prize=prize), packer, routes, seed=0)
+            absent = annealer.absent
+            annealer.run(SearchParameters(most, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
+            # Only so many tied trucks are at hand in each try.
+            routes, goes_on = annealer.best(), Rule.ONE_DRIVER in problem.rules and 0 < annealer.absent < absent
+        annealer = Annealer(problem, data, packer, routes, seed=0)
+        annealer.run(SearchParameters(most), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
         plans.append(problem.solution(annealer.best()))
     return list(min(plans, key=lambda plan: plan.rank).routes)
 

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from pipeline.model.solution import NO_LOAD, Route
+from pipeline.model.solution import Route
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.problem import Problem
+from pipeline.rules.problem import Problem, with_one_more
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.ties import as_plan
+from pipeline.rules.underway import with_ways_home
 
 _MOST_ALONE = 30  # ways to give a stop a route of its own
 _FULL_AFTER = 600  # refused spots, since a stop last found one
@@ -17,8 +19,8 @@ _FULL_AFTER = 600  # refused spots, since a stop last found one
 
 def plain_routes(problem: Problem) -> list[Route]:
     """A first plan for a small week."""
-    routes, loader = list[Route](), Loader(problem.cargo)
-    for stop in range(1, problem.orders + 1):
+    routes, loader = with_ways_home(problem, []), Loader(problem.cargo)
+    for stop in sorted(set(range(1, problem.orders + 1)).difference(*(route.stops for route in routes))):
         spare, before = problem.spare_vehicles(routes), problem.solution(routes).cost
         ways = [
             (new.cost - old.cost, index, new)
@@ -34,7 +36,7 @@ def plain_routes(problem: Problem) -> list[Route]:
             if loader.carries(new) and can_drive(problem, new):
                 routes[index : index + 1] = [new]
                 break
-    return routes
+    return as_plan(problem, routes) or []
 
 
 def filled_up(problem: Problem, given: Sequence[Route], stops: Iterable[int]) -> list[Route]:
@@ -69,9 +71,7 @@ def _detours(problem: Problem, route: Route, stop: int) -> list[float]:
 
 
 def _with_stop(problem: Problem, route: Route, stop: int) -> Iterator[Route]:
-    """Inside a trip, or on a last trip of its own."""
-    kind, stops, loads = route.kind, route.stops, route.loads
-    for at in range(problem.has_trips, len(stops) + 1):
-        yield problem.route(kind, (*stops[:at], stop, *stops[at:]), loads and (*loads[:at], NO_LOAD, *loads[at:]))
-    if loads and len(route.trips) < problem.fleet.vehicles["max_trips"][kind]:
-        yield problem.route(kind, (*stops, stop), (*loads, loads[0]))
+    trips = tuple(stops for _, stops in route.trips)
+    for way in with_one_more(trips, stop, problem.fleet.vehicles["max_trips"][route.kind]):
+        if way[0][0] != stop or not problem.fleet.is_underway[route.kind]:
+            yield from itertools.islice(problem.routes_through(route.kind, way), 1)

@@ -2,13 +2,12 @@
 
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.native.jit import inner
-from pipeline.search.checks.loads import last_in_trip
 from pipeline.search.checks.schedules import can_swap_tails
 from pipeline.search.moves.ruin import remove_string
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import IN_TIME, SearchData
 from pipeline.search.state.journal import put_in, set_load, take_out, touch
-from pipeline.search.state.links import first_of, is_stop, terminal
+from pipeline.search.state.links import first_of, is_stop, last_in_trip, terminal
 from pipeline.search.state.parameters import Scratch
 from pipeline.search.state.totals import measure
 from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
@@ -67,7 +66,7 @@ def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int, draws:
             if stop != seed:
                 for _ in range(below(state, size)):
                     stop = state.links[stop, NEXT]
-            remove_string(state, stop, 1 + below(state, min(size, _LONGEST_CUT)), 0)
+            remove_string(data, state, stop, 1 + below(state, min(size, _LONGEST_CUT)), 0)
             measure(data, state, slot)
 
 

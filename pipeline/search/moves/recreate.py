@@ -2,22 +2,26 @@
 
 import math
 
-from pipeline.model.solution import NO_LOAD
-from pipeline.native.jit import inner
+from pipeline.model.solution import NO_STOP
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.driver import takes_rests
 from pipeline.search.checks.legality import is_legal
-from pipeline.search.checks.loads import may_load
+from pipeline.search.checks.loads import may_load, trip_of_spot
 from pipeline.search.checks.schedules import fits_clock, fits_shifts
+from pipeline.search.checks.timetables import reprice
+from pipeline.search.moves.depots import choose_depots
+from pipeline.search.moves.divide import cut
+from pipeline.search.moves.mend import to_blame
 from pipeline.search.moves.spots import added_minutes, list_new_tours, list_spots
 from pipeline.search.moves.trip_spots import fits_trip_clock, list_trip_spots
 from pipeline.search.moves.vehicles import SHARE_BY_PERIOD, cost_of_trucks
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import SearchData
-from pipeline.search.state.journal import put_in, set_load, touch
-from pipeline.search.state.links import is_stop
+from pipeline.search.state.journal import put_in, set_load, touch, undo_changes
 from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
+from pipeline.search.state.parts import make_whole, visits_order
 from pipeline.search.state.totals import assign, measure, tour_cost
-from pipeline.search.state.tours import NEXT, Tours
+from pipeline.search.state.tours import NEXT, Extras, Tours
 
 _RANDOM_SORTS = 4
 # Orders with prizes may pay together and not alone. So in some steps the first few are served whatever that costs.
@@ -30,12 +34,14 @@ def recreate(data: SearchData, state: Tours, scratch: Scratch, parameters: Searc
     _sort_pending(data, state, scratch)
     spent, bold = 0.0, 1 + below(state, _MOST_BOLD) if data.has_prizes and uniform(state) < _BOLD_CHANCE else 0
     for stop in state.pending[: state.counts[0]["pending"]]:
+        if state.extras is not None and data.first_visit[stop] != stop:
+            continue
         most = (
             allowance - spent
             if bold > 0 and data.prize[stop] < math.inf
             else min(allowance - spent, scratch.penalty[stop])
         )
-        cost = place(data, state, scratch, parameters, stop, most)
+        cost = _place_order(data, state, scratch, parameters, stop, most)
         bold -= scratch.penalty[stop] <= cost < math.inf
         spent += scratch.penalty[stop] if cost == math.inf else cost
         if spent > allowance:
@@ -56,23 +62,106 @@ def _sort_pending(data: SearchData, state: Tours, scratch: Scratch) -> None:
 
 
 @inner
+def _place_order(
+    data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int, most: float
+) -> float:
+    """As `place`, in as many visits as it pays to make: all of them, or none."""
+    changes, spent, visit = state.counts[0]["changes"], 0.0, stop
+    while visit != NO_STOP and spent < math.inf:
+        rest = _cut(data, state, state.extras, scratch, visit)
+        spent, visit = spent + place(data, state, scratch, parameters, visit, most - spent), rest
+    if spent == math.inf:
+        _take_back(data, state, state.extras, changes)
+    return spent
+
+
+@inner
+def _cut(data: SearchData, state: Tours, extras: Extras | None, scratch: Scratch, visit: int) -> int:
+    if extras is None:
+        return NO_STOP
+    if data.next_visit[visit] == NO_STOP:
+        return NO_STOP
+    if data.first_visit[visit] == visit:
+        make_whole(data, state, extras, visit)
+    return cut(data, state, extras, scratch, visit)
+
+
+@inner
+def _take_back(data: SearchData, state: Tours, extras: Extras | None, changes: int) -> None:
+    if extras is None:
+        return
+    if state.counts[0]["changes"] > changes:
+        undo_changes(state, changes)
+        for slot in state.touched[: state.counts[0]["touched"]]:
+            measure(data, state, slot)
+            reprice(data, state, extras, slot)
+
+
+@inner
 def place(
     data: SearchData, state: Tours, scratch: Scratch, parameters: SearchParameters, stop: int, most: float
 ) -> float:
     """Puts a stop in the cheapest spot that costs less than `most`; returns that cost, or infinity."""
     listed = list_spots(data, state, state.trips, scratch, parameters, stop, most)
-    count, most = list_trip_spots(data, state, state.trips, scratch, parameters, stop, listed)
-    count = list_new_tours(data, state, scratch, parameters, stop, count, most)
+    count, least = list_trip_spots(data, state, state.trips, scratch, parameters, stop, listed)
+    count = list_new_tours(data, state, scratch, parameters, stop, count, least)
     while count:
-        best, least = 0, math.inf
+        best, least, runner_up = 0, math.inf, most
         for index in range(count):
-            if scratch.spots[index]["cost"] < least:
-                best, least = index, scratch.spots[index]["cost"]
-        if _passes(data, state, scratch, parameters, scratch.spots[best], stop):
-            return _insert(data, state, scratch.spots[best], stop)
+            cost = scratch.spots[index]["cost"]
+            if state.extras is not None:
+                runner_up = min(runner_up, max(cost, least))
+            if cost < least:
+                best, least = index, cost
+        spot = scratch.spots[best]
+        if spot["is_judged"] or _passes(data, state, scratch, parameters, spot, stop):
+            changes, lateness = state.counts[0]["changes"], state.tours[spot["slot"]]["lateness"]
+            cost = _insert(data, state, spot, stop)
+            excess = _judge(data, state, state.extras, scratch, spot, (changes, lateness, runner_up))
+            if excess < math.inf:
+                return cost + excess
+            if spot["is_judged"] and spot["cost"] < most:
+                continue
         count -= 1
         scratch.spots[best] = scratch.spots[count]
     return math.inf
+
+
+@inner
+def _judge(
+    data: SearchData,
+    state: Tours,
+    extras: Extras | None,
+    scratch: Scratch,
+    spot: Spot,
+    before: tuple[int, float, float],
+) -> float:
+    """For a stop that has been put in: what it costs beyond the listed cost, for lateness and for a further call.
+
+    `before` is the count of changes and the tour's lateness before that, and the cost of the next best spot. If this
+    one turns out dearer, the stop is taken out again, the spot gets its whole cost, and the answer is infinity.
+    """
+    if extras is None:
+        return 0.0
+    if not (data.is_judged or spot["is_rough"]):
+        return 0.0
+    slot, (changes, lateness, runner_up) = spot["slot"], before
+    listed = tour_cost(data, state, slot)
+    is_sound = not spot["is_rough"] or _complete_calls(data, state, scratch, slot)
+    excess = tour_cost(data, state, slot) - listed if is_sound and reprice(data, state, extras, slot) else math.inf
+    if excess < math.inf and (spot["is_judged"] or spot["cost"] + excess <= runner_up):
+        return excess
+    spot["cost"], spot["is_judged"] = spot["cost"] + excess, True
+    undo_changes(state, changes)
+    measure(data, state, slot)
+    state.tours[slot]["lateness"] = lateness
+    return math.inf
+
+
+@outlined
+def _complete_calls(data: SearchData, state: Tours, scratch: Scratch, slot: int) -> bool:
+    choose_depots(data, state, state.trips, slot, False)
+    return to_blame(data, state, scratch, slot) == NO_STOP
 
 
 @inner
@@ -86,6 +175,10 @@ def _passes(
         assign(data, state, slot, spot["kind"])
     if not scratch.has_room[slot]:
         return False
+    if state.extras is not None and visits_order(
+        data, state, state.trips, trip_of_spot(state, state.trips, spot)[0], stop
+    ):
+        return False
     if takes_rests(vehicle):
         if not fits_shifts(data, state, state.trips, vehicle, before, stop, after):
             return False
@@ -94,7 +187,8 @@ def _passes(
     if is_new and not fits_trip_clock(data, state, state.trips, spot, stop):
         return False
     if not may_load(data, state, scratch, parameters, spot, stop):
-        scratch.has_room[slot] = is_new or state.trips is not None  # else its other spots have the same load
+        # Otherwise its other spots have the same load.
+        scratch.has_room[slot] = is_new or state.trips is not None or data.cargo.is_mixed
         return False
     return is_legal(data, state, state.duties, spot, stop)
 
@@ -106,11 +200,14 @@ def _insert(data: SearchData, state: Tours, spot: Spot, stop: int) -> float:
     is_new, earlier_cost = tour["size"] == 0, tour_cost(data, state, slot)
     earlier_cost += cost_of_trucks(data, state, SHARE_BY_PERIOD) if is_new else 0.0
     touch(state, slot)
+    if is_new and state.extras is not None:  # a judged spot's tour may have been tried with another kind since
+        assign(data, state, slot, spot["kind"])
+        tour["lateness"] = 0.0
     set_load(state, stop, spot["load"])
     put_in(state, slot, before, stop)
-    set_load(state, after, spot["next_load"] if is_stop(state, after) else NO_LOAD)
+    set_load(state, after, spot["next_load"])
     tour["unpacked"] |= state.trips is None
-    if is_new or state.trips is not None:
+    if is_new or state.trips is not None or state.extras is not None:
         measure(data, state, slot)
     else:
         tour["distance"] += data.inbound[stop, tail] + distance[stop, head] - distance[tail, head]

@@ -20,8 +20,9 @@ _SAME_TOUR_CHANCE = 0.5  # of a further string from a tour of several trips
 @inner
 def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int) -> None:
     counts = state.counts[0]
-    served = 0 if data.has_prizes else state.orders - counts["absent"]
-    for tour in state.tours[: state.slots * data.has_prizes]:
+    has_unlisted = data.has_prizes or data.has_visits  # stops that are in no tour, and not among the absent
+    served = 0 if has_unlisted else state.orders - counts["absent"]
+    for tour in state.tours[: state.slots * has_unlisted]:
         served += tour["size"]
     longest = min(parameters.longest_string, max(2.0, served / max(1, counts["used"])))
     if state.trips is not None:  # a trip is shorter than its tour
@@ -48,14 +49,14 @@ def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int
             gap = 1
             while length + gap < size and uniform(state) < _LONGER_GAP_CHANCE:
                 gap += 1
-        remove_string(state, stop, length, gap)
+        remove_string(data, state, stop, length, gap)
         measure(data, state, slot)
         if len(state.in_use) > 1 and uniform(state) < _NEW_VEHICLE_CHANCE:
             change_vehicle(data, state, slot)
 
 
 @inner
-def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
+def remove_string(data: SearchData, state: Tours, stop: int, length: int, gap: int) -> None:
     """Removes `length` stops from a run through `stop`, sparing `gap` stops somewhere inside it."""
     first = last = stop
     backward = below(state, length + gap)
@@ -70,4 +71,4 @@ def remove_string(state: Tours, stop: int, length: int, gap: int) -> None:
     for index in range(length + gap):
         stop, first = first, state.links[first, NEXT]
         if not gap_at <= index < gap_at + gap:
-            evict(state, stop)
+            evict(data, state, stop)

@@ -6,13 +6,16 @@ from pipeline.model.roads import minutes_between
 from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
 from pipeline.rules.cost import opening_cost, pays_for_time, running_cost
-from pipeline.rules.driver import has_law, may_work, takes_rests
+from pipeline.rules.driver import has_law, is_underway, may_work, takes_rests
 from pipeline.search.checks.legality import keeps_lone_span
 from pipeline.search.checks.loads import has_room
 from pipeline.search.checks.schedules import fits_clock
+from pipeline.search.moves.depots import own_depots
 from pipeline.search.moves.vehicles import cost_of_opening, is_free
+from pipeline.search.state.calls import SETS_OFF, call_of, way
 from pipeline.search.state.chance import below, uniform
 from pipeline.search.state.data import NEAR_STOPS, SearchData
+from pipeline.search.state.flows import fits_flows
 from pipeline.search.state.links import last_of, terminal
 from pipeline.search.state.parameters import Scratch, SearchParameters
 from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
@@ -79,24 +82,27 @@ def list_new_tours(
             break
         opening = _OWED_ROUTE if is_owed else cost_of_opening(data, state, kind) + _TIE_BREAK
         for option in range(data.fleet.depots.shape[1]):
-            depot = _depot_or_none(data, state.trips, kind, option, stop)
-            out, home = way(data, vehicle["start"], min(depot, NO_LOAD), stop), way(data, stop, NO_LOAD, vehicle["end"])
+            suits, first, last = _calls_of_new_tour(data, state, state.trips, kind, option, stop)
+            out, home = way(data, vehicle["start"], first, stop), way(data, stop, last, vehicle["end"])
             minutes = out[1] + data.timing.service[stop] + home[1]
             cost = opening + running_cost(vehicle, out[0] + home[0], minutes, data.surcharge[kind, stop])
-            if depot <= NO_LOAD and cost < most and may_work(vehicle, minutes):
+            if suits and cost < most and may_work(vehicle, minutes):
                 spare = _empty_slot(state) if spare == ABSENT else spare
                 scratch.has_room[spare] = True
-                count = add_spot(scratch, count, cost, (spare, terminal(state, spare), kind), depot, NO_LOAD)
+                count = add_spot(scratch, count, cost, (spare, terminal(state, spare), kind), first, last)
     return count
 
 
 @inner
-def _depot_or_none(data: SearchData, trips: Trips | None, kind: int, option: int, stop: int) -> int:
-    """The place of a kind's depot, NO_LOAD where there are no trips, or a positive number if it is of no use."""
+def _calls_of_new_tour(
+    data: SearchData, state: Tours, trips: Trips | None, kind: int, option: int, stop: int
+) -> tuple[bool, int, int]:
+    """Whether this option of depots is of use, and the calls before the stop and after it."""
     if trips is None:
-        return NO_LOAD
-    depot = data.fleet.depots[kind, option]
-    return depot if depot != NO_LOAD and data.cargo.stocked[depot, stop] else 1
+        return option == 0, NO_LOAD, NO_LOAD
+    suits, loading, unloading = own_depots(data, state, kind, option, stop, data.fleet.vehicles[kind]["end"])
+    suits = suits and not is_underway(data.fleet.vehicles[kind])
+    return suits, SETS_OFF if loading == NO_LOAD else loading, call_of(unloading, NO_LOAD)
 
 
 @inner
@@ -105,16 +111,6 @@ def _empty_slot(state: Tours) -> int:
     while state.tours[slot]["size"]:
         slot -= 1
     return slot
-
-
-@inner
-def way(data: SearchData, tail: int, depot: int, head: int) -> tuple[float, float]:
-    """The distance and the minutes of work between two places, with a loading on the way unless that is NO_LOAD."""
-    roads = data.roads
-    if depot == NO_LOAD:
-        return roads.distance[tail, head], minutes_between(roads, tail, head)
-    minutes = minutes_between(roads, tail, depot) + data.timing.service[depot] + minutes_between(roads, depot, head)
-    return data.inbound[depot, tail] + roads.distance[depot, head], minutes
 
 
 @inner
@@ -163,9 +159,7 @@ def _list_run(
     tour, distance = state.tours[slot], data.roads.distance
     kind = tour["kind"]
     vehicle = data.fleet.vehicles[kind]
-    is_final = not (
-        takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or data.cargo.needs_packing[kind]
-    )
+    is_final = not (takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or may_refuse(data, kind))
     inbound, outbound, surcharge = data.inbound[stop], distance[stop], data.surcharge[kind, stop]
     for _ in range(length):
         after = state.links[before, NEXT]
@@ -179,6 +173,7 @@ def _list_run(
                 may_work(vehicle, math.inf)
                 or may_work(vehicle, tour["minutes"] + added_minutes(data, tail, stop, head))
             )
+            and fits_flows(data, state.extras, kind, before, stop, after)
             and (takes_rests(vehicle) or not data.timed or fits_clock(data, state, before, stop, after))
             and keeps_lone_span(data, state, state.duties, slot, before, stop)
             and uniform(state) >= parameters.blink_chance
@@ -190,6 +185,12 @@ def _list_run(
 
 
 @inner
+def may_refuse(data: SearchData, kind: int) -> bool:
+    """Whether a listed spot may turn out to be dearer, or of no use, for a reason other than the driver's hours."""
+    return data.cargo.needs_packing[kind] or data.is_judged or data.has_visits
+
+
+@inner
 def add_spot(scratch: Scratch, count: int, cost: float, where: tuple[int, int, int], load: int, next_load: int) -> int:
     """`where` is the tour, the node before the spot, and the kind. A full list takes no more."""
     if count == len(scratch.spots):
@@ -197,6 +198,7 @@ def add_spot(scratch: Scratch, count: int, cost: float, where: tuple[int, int, i
     spot = scratch.spots[count]
     spot["cost"], spot["load"], spot["next_load"] = cost, load, next_load
     spot["slot"], spot["before"], spot["kind"] = where
+    spot["is_rough"] = spot["is_judged"] = False
     return count + 1
 
 

@@ -7,9 +7,11 @@ from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.cost import pays_for_time, running_cost
 from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
-from pipeline.search.checks.loads import has_room, is_stocked
+from pipeline.search.checks.loads import has_room
 from pipeline.search.checks.schedules import clock_after_leg, clock_after_service, clock_at
-from pipeline.search.moves.spots import add_spot, way
+from pipeline.search.moves.gaps import list_calls
+from pipeline.search.moves.spots import add_spot, may_refuse
+from pipeline.search.state.calls import way
 from pipeline.search.state.chance import uniform
 from pipeline.search.state.data import SearchData
 from pipeline.search.state.links import is_stop, terminal
@@ -44,7 +46,7 @@ def list_trip_spots(
         vehicle, after, is_roomy = data.fleet.vehicles[tour["kind"]], before, False
         for _ in range(tour["size"] + 1):
             before, after = after, state.links[after, NEXT]
-            if trips.load[before] != NO_LOAD:
+            if trips.load[before] != NO_LOAD and is_stop(state, before):
                 is_roomy = has_room(data, trips.sums, before, tour["kind"], stop)
             if is_stop(state, after) and trips.load[after] == NO_LOAD:  # inside a trip, where most spots are
                 if not is_roomy:
@@ -59,7 +61,7 @@ def list_trip_spots(
                 break
             if done <= TOLERANCE - clock_at(data, state, after, BACKWARD):
                 gap = slot, before, stop
-                loadings = _list_loadings(data, state, trips, scratch, gap, keeps_depots)
+                loadings = list_calls(data, state, trips, scratch, gap, keeps_depots)
                 if loadings > 0:
                     listed = _list_between(data, state, trips, scratch, parameters, gap, loadings, listed)
     return listed
@@ -69,40 +71,6 @@ def list_trip_spots(
 def _least_work(data: SearchData, stop: int) -> float:
     """That a stop adds to any tour. A nearer depot could save some driving, which the search can find another way."""
     return data.timing.service[stop] if data.removal_is_safe else -math.inf
-
-
-@inner
-def _list_loadings(
-    data: SearchData, state: Tours, trips: Trips, scratch: Scratch, gap: tuple[int, int, int], keeps_depots: bool
-) -> int:
-    """Where the truck could load before the stop and after it. It joins a trip, takes one over, or opens its own."""
-    slot, before, stop = gap
-    tour, after, count = state.tours[slot], state.links[before, NEXT], 0
-    kind, next_load, head = tour["kind"], trips.load[after], trips.head[before]
-    joins = is_stop(state, before) and has_room(data, trips.sums, head, kind, stop)
-    joins = joins and data.cargo.stocked[trips.load[head], stop]
-    takes_over = next_load != NO_LOAD and has_room(data, trips.sums, after, kind, stop)
-    is_between_trips = next_load != NO_LOAD or not is_stop(state, after)
-    opens = is_between_trips and tour["trips"] < data.fleet.vehicles[kind]["max_trips"]
-    if next_load != NO_LOAD and not keeps_depots and (joins or opens):
-        next_load = nearest_depot(data, state, trips, kind, stop, after)
-    if joins:
-        count = _add_loading(scratch, count, NO_LOAD, next_load)
-    for option in range(data.fleet.depots.shape[1] if takes_over or opens else 0):
-        depot = data.fleet.depots[kind, option]
-        if depot == NO_LOAD or not data.cargo.stocked[depot, stop]:
-            continue
-        if takes_over and is_stocked(data, state, trips, depot, after):
-            count = _add_loading(scratch, count, depot, NO_LOAD)
-        if opens:
-            count = _add_loading(scratch, count, depot, next_load)
-    return count
-
-
-@inner
-def _add_loading(scratch: Scratch, count: int, load: int, next_load: int) -> int:
-    scratch.loadings[count, 0], scratch.loadings[count, 1] = load, next_load
-    return count + 1
 
 
 @inner
@@ -116,7 +84,7 @@ def _list_between(
     loadings: int,
     listed: tuple[int, float],
 ) -> tuple[int, float]:
-    """Adds a spot for each of the listed loadings that is cheap enough and fits the clock."""
+    """Adds a spot for each listed pair of calls that is cheap enough and fits the clock."""
     (slot, before, stop), (count, most) = gap, listed
     tour, after = state.tours[slot], state.links[before, NEXT]
     kind, tail, head = tour["kind"], state.origin[before], state.destination[after]
@@ -132,21 +100,10 @@ def _list_between(
             break
         is_in_time = fits_trip_clock(data, state, trips, scratch.spots[count], stop)
         if is_in_time and uniform(state) >= parameters.blink_chance:
+            scratch.spots[count]["is_rough"] = is_rough = scratch.loadings[row, 2] != 0
             count += 1
-            most = most if has_law(vehicle) or data.cargo.needs_packing[kind] else cost
+            most = most if has_law(vehicle) or may_refuse(data, kind) or is_rough else cost
     return count, most
-
-
-@inner
-def nearest_depot(data: SearchData, state: Tours, trips: Trips, kind: int, origin: int, head: int) -> int:
-    """Of the kind's depots that stock the trip at `head`, the best on the way there from a place; else NO_LOAD."""
-    best, least = NO_LOAD, math.inf
-    for depot in data.fleet.depots[kind]:
-        distance, minutes = way(data, origin, depot, head)
-        cost = running_cost(data.fleet.vehicles[kind], distance, minutes, 0.0) if distance < math.inf else math.inf
-        if depot != NO_LOAD and (cost < least or best == NO_LOAD) and is_stocked(data, state, trips, depot, head):
-            best, least = depot, cost
-    return best
 
 
 @inner

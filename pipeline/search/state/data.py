@@ -7,14 +7,16 @@ import numpy as np
 
 from pipeline.model.cargo import Cargo
 from pipeline.model.roads import Roads
+from pipeline.model.solution import NO_STOP
 from pipeline.model.timing import FORWARD, Timing
 from pipeline.native.bundles import bundle
 from pipeline.rules.driver import has_law, left_to_the_law, takes_rests, without_limits
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.needs import least_loads
+from pipeline.rules.needs import least_loads, most_visits
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import time_can_bind
+from pipeline.rules.scope import Rule
 from pipeline.rules.span import lone_spans
 
 IN_SPACE, IN_TIME = 0, 1
@@ -44,9 +46,20 @@ class SearchData(NamedTuple):
     removal_is_safe: bool  # whether a route that loses stops can always still be driven
     has_prizes: bool
     has_trucks: bool  # whether trucks cost something beyond their routes
+    # An order that may be divided has further stops, after all the first ones. They are in a tour only while needed.
+    first_visit: np.ndarray  # (stops + 1,) int64
+    next_visit: np.ndarray  # (stops + 1,) int64, or NO_STOP
+    has_visits: bool
+    has_calls: bool  # whether a trip's depot steps depend on its stops
+    has_lateness: bool
+    is_judged: bool  # whether a stop must be put in a spot to know what it costs there
 
 
 def build_search_data(problem: Problem) -> SearchData:
+    rules = problem.rules
+    first_visit, next_visit = _visits(problem)
+    if next_visit.any():
+        problem = problem.by_visit(first_visit[1:].tolist(), [()] * (len(first_visit) - 1))
     distance, stops, cargo, fleet = problem.roads.distance, problem.stops, problem.cargo, problem.fleet
     symmetric = problem.roads.triangular or np.array_equal(distance, distance.T)
     inbound = distance if symmetric else np.ascontiguousarray(distance.T)
@@ -66,14 +79,28 @@ def build_search_data(problem: Problem) -> SearchData:
         _priorities(problem, timed),
         (cargo.demand <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2),
         cargo.demand[:, :, 0].min(axis=0),
-        problem.prize,
+        np.where(first_visit == np.arange(len(first_visit)), problem.prize, 0.0),
         problem.surcharge,
         np.zeros(problem.kinds) if problem.has_trips else lone_spans(problem.drivers, problem.timing),
         timed,
         removal_is_safe=problem.allows("judging an order alone"),
         has_prizes=bool(np.isfinite(problem.prize).any()),
         has_trucks=bool(fleet.truck_costs.any()),
+        first_visit=first_visit,
+        next_visit=next_visit,
+        has_visits=bool(next_visit.any()),
+        has_calls=problem.has_trips and bool(rules & (Rule.COLLECTIONS | Rule.UNDERWAY)),
+        has_lateness=Rule.LATENESS in rules,
+        is_judged=bool(rules & (Rule.LATENESS | Rule.ONE_DRIVER)),
     )
+
+
+def _visits(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    stops = np.arange(problem.orders + 1)
+    first = np.append(stops, np.repeat(stops, most_visits(problem) - 1))
+    in_turn, following = np.argsort(first, kind="stable"), np.zeros_like(first)
+    following[in_turn[:-1]] = np.where(np.diff(first[in_turn]) == 0, in_turn[1:], NO_STOP)
+    return first, following
 
 
 def _nearest(orders: int, apart_from: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

@@ -3,7 +3,9 @@
 from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import inner
 from pipeline.search.state.data import SearchData
+from pipeline.search.state.flows import is_stand, measure_flows
 from pipeline.search.state.links import is_stop, link, load_before, store_load, unlink
+from pipeline.search.state.parts import restore_parts
 from pipeline.search.state.totals import assign, count_in, measure_trips
 from pipeline.search.state.tours import NEXT, PREVIOUS, Tours
 
@@ -49,11 +51,11 @@ def put_in(state: Tours, slot: int, before: int, stop: int) -> None:
 
 
 @inner
-def set_load(state: Tours, stop: int, depot: int) -> None:
+def set_load(state: Tours, stop: int, call: int) -> None:
     """For an absent stop or one of a touched tour, which must then be measured."""
-    if depot != load_before(state.trips, stop):
+    if call != load_before(state.trips, stop):
         _note(state, _LOAD_CHANGE, stop, load_before(state.trips, stop))
-        store_load(state, state.trips, stop, depot)
+        store_load(state, state.trips, stop, call)
 
 
 @inner
@@ -63,8 +65,13 @@ def await_return(state: Tours, stop: int) -> None:
 
 
 @inner
-def evict(state: Tours, stop: int) -> None:
-    """Takes a stop out, to be put back in this step. What is left of its trip still loads where it did."""
+def evict(data: SearchData, state: Tours, stop: int) -> None:
+    """Takes a stop out, to be put back in this step. What is left of its trip still loads where it did.
+
+    A stand stays.
+    """
+    if is_stand(data, state.extras, stop):
+        return
     after = state.links[stop, NEXT]
     if is_stop(state, after) and load_before(state.trips, after) == NO_LOAD:
         set_load(state, after, load_before(state.trips, stop))
@@ -73,10 +80,10 @@ def evict(state: Tours, stop: int) -> None:
 
 
 @inner
-def end_step(data: SearchData, state: Tours, keep: bool) -> None:
-    """Keeps the step's changes to the tours, or undoes them."""
+def undo_changes(state: Tours, kept: int) -> None:
+    """All but the step's first so many. The tours must then be measured."""
     counts = state.counts[0]
-    for at in range(-1 if keep else counts["changes"] - 1, -1, -1):
+    for at in range(counts["changes"] - 1, kept - 1, -1):
         stop = state.journal[at, 0]
         if stop > 0:
             unlink(state, stop)
@@ -84,6 +91,16 @@ def end_step(data: SearchData, state: Tours, keep: bool) -> None:
             store_load(state, state.trips, state.journal[at, 1], state.journal[at, 2])
         else:
             link(state, state.journal[at, 1], state.journal[at, 2], -stop)
+    counts["changes"] = kept
+
+
+@inner
+def end_step(data: SearchData, state: Tours, keep: bool) -> None:
+    """Keeps the step's changes to the tours, or undoes them."""
+    counts = state.counts[0]
+    if not keep:
+        undo_changes(state, 0)
+        restore_parts(data, state, state.extras)
     for slot in state.touched[: counts["touched"]]:
         if not keep:
             if state.tours[slot]["kind"] != state.tours[state.slots + slot]["kind"]:
@@ -92,5 +109,6 @@ def end_step(data: SearchData, state: Tours, keep: bool) -> None:
             _copy_tour(state, state.slots + slot, slot)
             count_in(state, slot, 1)
             measure_trips(data, state, state.trips, slot)
+            measure_flows(data, state, state.extras, slot)
         state.tours[slot]["touched"] = state.tours[slot]["rearranged"] = False
-    counts["changes"] = counts["touched"] = counts["pending"] = 0
+    counts["changes"] = counts["touched"] = counts["pending"] = counts["recut"] = 0

@@ -1,11 +1,11 @@
 """The tours as linked lists.
 
 The nodes are the stops and then one terminal a tour, which closes the tour's ring. A leg from the terminal begins at
-the vehicle's start, and a leg to it leads to the vehicle's end. A loading is no node: it lies on the leg to the stop
-that begins its trip.
+the vehicle's start, and a leg to it leads to the vehicle's end. A call at depots is no node: it lies on the leg to
+the stop that begins a trip, or to the terminal.
 """
 
-from pipeline.model.solution import NO_LOAD
+from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.model.timing import BACKWARD, FORWARD
 from pipeline.native.jit import inner
 from pipeline.rules.driver import NO_RELEASE
@@ -34,8 +34,22 @@ def last_of(state: Tours, slot: int) -> int:
 
 @inner
 def load_before(trips: Trips | None, node: int) -> int:
-    """The depot where the truck loads on its way to a node, or NO_LOAD."""
+    """The call that the truck makes on its way to a node, or NO_LOAD."""
     return NO_LOAD if trips is None else trips.load[node]
+
+
+@inner
+def next_in_trip(state: Tours, stop: int) -> int:
+    """NO_STOP after the last."""
+    after = state.links[stop, NEXT]
+    return after if is_stop(state, after) and load_before(state.trips, after) == NO_LOAD else NO_STOP
+
+
+@inner
+def last_in_trip(state: Tours, stop: int) -> int:
+    while next_in_trip(state, stop) != NO_STOP:
+        stop = next_in_trip(state, stop)
+    return stop
 
 
 @inner
@@ -47,7 +61,7 @@ def release_before(trips: Trips | None, head: int) -> float:
 def store_load(state: Tours, trips: Trips | None, stop: int, depot: int) -> None:
     if trips is not None:
         trips.load[stop] = depot
-        if state.tour_of[stop] != ABSENT:
+        if state.tour_of[stop] != ABSENT or not is_stop(state, stop):
             join(state, state.links[stop, PREVIOUS], stop)
 
 

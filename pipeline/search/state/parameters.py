@@ -14,8 +14,10 @@ SPOT = np.dtype(
         ("slot", np.uint32),
         ("before", np.uint32),  # the node that the stop would follow
         ("kind", np.uint32),  # that the tour would have
-        ("load", np.int32),  # where the truck would load just before the stop, or NO_LOAD
-        ("next_load", np.int32),  # and before the stop after it
+        ("load", np.int32),  # the call that the truck would make just before the stop, or NO_LOAD
+        ("next_load", np.int32),  # and just after it
+        ("is_rough", np.bool_),  # its trip would need a call at its far end too, which the cost leaves out
+        ("is_judged", np.bool_),  # the stop has been tried there, and the cost is whole
     ],
     align=True,
 )
@@ -51,7 +53,8 @@ class Scratch(NamedTuple):
     roomy: np.ndarray  # (slots,) uint32: the tours that have room
     is_sampled: np.ndarray  # (slots + 1,) bool: it has room, and only some of its spots are tried; ABSENT is last
     spots: np.ndarray  # (spots,) SPOT: where the stop at hand might go
-    loadings: np.ndarray  # (2 * depots + 1, 2): where the truck might load before it, and after it
+    as_it_is: np.ndarray  # (1,) SPOT, with no calls: for asking about a tour with no further stop
+    loadings: np.ndarray  # (3 * depots, 3): the calls before it and after it, and `is_rough`
     learned: np.ndarray  # (1,) LEARNED
 
 
@@ -68,6 +71,7 @@ def new_scratch(penalty: np.ndarray, packer: PackerScratch, slots: int, depots: 
         np.zeros(slots, np.uint32),
         np.zeros(slots + 1, np.bool_),
         np.zeros(spots, SPOT),
-        np.zeros((2 * depots + 1, 2), np.int64),
+        np.zeros(1, SPOT),
+        np.zeros((3 * depots, 3), np.int64),
         np.zeros(1, LEARNED),
     )

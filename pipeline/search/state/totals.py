@@ -1,13 +1,14 @@
 """A tour's vehicle, its totals and its cost."""
 
-from pipeline.model.roads import minutes_between
 from pipeline.model.solution import NO_LOAD
-from pipeline.native.jit import inner, kernel
+from pipeline.native.jit import inner
 from pipeline.rules.cost import route_cost
 from pipeline.rules.driver import NO_RELEASE, clock, store_driver
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.start import begin, setting_out
+from pipeline.search.state.calls import way
 from pipeline.search.state.data import SearchData
+from pipeline.search.state.flows import measure_flows
 from pipeline.search.state.links import first_of, is_stop, join, load_before, terminal
 from pipeline.search.state.tours import NEXT, PREVIOUS, Duties, Tours, Trips
 
@@ -42,7 +43,7 @@ def assign(data: SearchData, state: Tours, slot: int, kind: int) -> None:
 @inner
 def _begin_duty(data: SearchData, duties: Duties | None, node: int, kind: int) -> None:
     if duties is not None:
-        begin(data.fleet.laws[kind], data.fleet.vehicles[kind]["opens"], duties.fronts[node, 0])
+        begin(data.fleet.first_duties[kind], data.fleet.vehicles[kind]["opens"], duties.fronts[node, 0])
         duties.size[node] = 1
 
 
@@ -56,23 +57,19 @@ def measure(data: SearchData, state: Tours, slot: int) -> None:
     here, stop = state.origin[terminal(state, slot)], first_of(state, slot)
     while is_stop(state, stop):
         size, key = size + 1, key ^ data.cargo.set_key[stop]
-        depot = load_before(state.trips, stop)
-        if depot != NO_LOAD:
-            distance += data.roads.distance[here, depot]
-            minutes += minutes_between(data.roads, here, depot) + data.timing.service[depot]
-            here = depot
-        distance += data.roads.distance[here, stop]
-        minutes += minutes_between(data.roads, here, stop) + data.timing.service[stop]
+        leg = way(data, here, load_before(state.trips, stop), stop)
+        distance, minutes = distance + leg[0], minutes + leg[1] + data.timing.service[stop]
         surcharges += data.surcharge[tour["kind"], stop]
         for index in range(state.sums.shape[1]):
             state.sums[slot, index] += data.cargo.demand[tour["kind"], stop, index]
         here, stop = stop, state.links[stop, NEXT]
     tour["size"], tour["key"], tour["surcharges"] = size, key, surcharges
-    tour["distance"] = distance + data.roads.distance[here, end]
-    tour["minutes"] = minutes + minutes_between(data.roads, here, end)
+    leg = way(data, here, load_before(state.trips, stop), end)
+    tour["distance"], tour["minutes"] = distance + leg[0], minutes + leg[1]
     tour["spare"] = _spare(data, state, slot)
     count_in(state, slot, 1)
     measure_trips(data, state, state.trips, slot)
+    measure_flows(data, state, state.extras, slot)
 
 
 @inner
@@ -111,11 +108,5 @@ def tour_cost(data: SearchData, state: Tours, slot: int) -> float:
     tour = state.tours[slot]
     if not tour["size"]:
         return 0.0
-    return route_cost(data.fleet.vehicles[tour["kind"]], tour["distance"], tour["minutes"], tour["surcharges"])
-
-
-@kernel
-def measure_all(data: SearchData, state: Tours) -> None:
-    for slot in range(state.slots):
-        assign(data, state, slot, state.tours[slot]["kind"])
-        measure(data, state, slot)
+    surcharges = tour["surcharges"] + tour["lateness"]
+    return route_cost(data.fleet.vehicles[tour["kind"]], tour["distance"], tour["minutes"], surcharges)

@@ -83,7 +83,7 @@ class Part:
     def cool(self, annealer: Annealer, cooling: Cooling, until: float = 1.0) -> None:
         """Up to a share of the slice. The temperature goes by that share."""
         hot, cold, removed, logs = cooling
-        parameters = SearchParameters(self.problem.orders, mean_removed=removed, longest_string=removed)
+        parameters = SearchParameters(len(self.data.prize), mean_removed=removed, longest_string=removed)
         for spent, steps in self._chunks(until):
             heat = hot * (cold / hot) ** spent / (_QUENCH if cold < hot and spent > _QUENCHED_FROM else 1)
             log_within = _LOGGED_WITHIN * self._leg if logs and spent > _LOGGED_FROM else -math.inf
@@ -92,10 +92,11 @@ class Part:
     def make_room(self, annealer: Annealer, most_tours: int | None = None, until: float = 1.0) -> None:
         """Searches until no stop is absent, at penalties that grow for as long as a stop stays out."""
         data, (heat, growth, step) = annealer.data, _FOR_TIME if self._may_lack_time() else _FOR_LOAD
-        parameters = SearchParameters(most_tours or self.problem.orders, growth * self._leg, True, **step)
-        penalty = _ROOM_PENALTY * self._leg * bulk(self.problem)
-        if most_tours is None:  # a free vehicle must be worth taking
-            penalty += data.fleet.opening_costs.max() + data.fleet.truck_costs.max() + self._dearest_round_trip()
+        parameters = SearchParameters(most_tours or len(data.prize), growth * self._leg, True, **step)
+        penalty = _ROOM_PENALTY * self._leg * bulk(self.problem)[data.first_visit]
+        if most_tours is None:  # free vehicles must be worth taking
+            vehicle = data.fleet.opening_costs.max() + data.fleet.truck_costs.max() + self._dearest_round_trip()
+            penalty += (vehicle + data.surcharge.max(axis=0)) * np.bincount(data.first_visit)[data.first_visit]
         annealer.scratch.penalty[:] = np.where(np.isinf(data.prize), penalty, data.prize)
         for _, steps in self._chunks(until):
             if not annealer.absent:
@@ -115,7 +116,7 @@ class Part:
 
     def _may_lack_time(self) -> bool:
         """Where the routes are full too, every other try takes it so. A driver who takes rests has no one clock."""
-        cargo, vehicles = self.data.cargo, self.data.fleet.vehicles
+        cargo, vehicles = self.problem.cargo, self.data.fleet.vehicles
         if not self.data.timed or any(map(takes_rests, vehicles)):
             return False
         room = np.maximum(cargo.limit, 1e-9) * vehicles["max_trips"][:, None]

@@ -23,12 +23,14 @@ class SqueezeTask:
     def run(self, worker: Worker) -> Searched:
         part = Part(worker, self.region._replace(absent=()), self.effort, self.leg)
         routes, weight, rng = part.routes, bulk(part.problem), np.random.default_rng(self.effort.seed)
-        no_prizes = np.full_like(part.data.prize, np.inf)
-        while len(routes) > max(self.fewest, 1):
-            kept = sorted(routes, key=lambda route: weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH))[1:]
+        no_prizes, must_stay = np.full_like(part.data.prize, np.inf), part.problem.fleet.is_underway
+        while len(routes) > max(self.fewest, 1) and not must_stay[[route.kind for route in routes]].all():
+            loads = [weight[list(route.stops)].sum() * rng.uniform(1, _LIGHT_ENOUGH) for route in routes]
+            in_turn = np.lexsort((loads, must_stay[[route.kind for route in routes]]))
+            kept = [routes[index] for index in in_turn[1:]]
             annealer = part.annealer(kept, prize=no_prizes)
             part.make_room(annealer, len(kept))
-            if annealer.absent:
+            if annealer.absent or len(annealer.current()) == len(routes):
                 break
             routes = annealer.current()
         return part.result(routes)

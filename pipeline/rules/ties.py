@@ -1,0 +1,94 @@
+"""What ties routes to each other: a divided order, and one driver's week."""
+
+import math
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from pipeline.model.solution import NO_TRUCK, Route
+from pipeline.rules.objective import rounding_error
+from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
+from pipeline.rules.underway import idle_route, without_route
+
+TIES = Rule.VISITS | Rule.ONE_DRIVER | Rule.UNDERWAY
+
+
+def as_plan(problem: Problem, routes: Iterable[Route]) -> list[Route] | None:
+    """Routes that each keep the rules, with a truck for each tied one and a route for each truck under way.
+
+    None if they make no plan together.
+    """
+    routes = list(routes)
+    if not problem.rules & TIES:
+        return routes
+    if not all(len(set(stops)) == len(stops) for route in routes if route.parts for _, stops in route.trips):
+        return None
+    idle = [idle_route(problem, kind) for kind in without_route(problem, routes)]
+    if None in idle:
+        return None
+    routes += filter(None, idle)
+    placed = _on_tied_trucks(problem, routes) if Rule.ONE_DRIVER in problem.rules else routes
+    return placed if placed is not None and problem.serves_whole_orders(placed) else None
+
+
+def is_one_week(problem: Problem, routes: Sequence[Route]) -> bool:
+    """Whether one driver can drive these routes of one type, and be no later than each would be alone."""
+    in_turn = sorted(routes)
+    if len({route.kind for route in routes}) < len(routes):
+        return False
+    cost = problem.lateness(in_turn, as_week=True)[0]
+    return cost < math.inf and (cost == 0 or cost <= sum(map(problem.cost_of_lateness, routes)) + rounding_error(cost))
+
+
+def weeks_of(problem: Problem, routes: Iterable[Route]) -> dict[tuple[int, int], list[Route]]:
+    """The routes of each tied truck in turn, by its type's first kind and its number."""
+    weeks, first_kinds = defaultdict(list), problem.fleet.vehicles["first_kind"]
+    for route in sorted(filter(problem.is_tied, routes)):
+        weeks[int(first_kinds[route.kind]), route.truck].append(route)
+    return weeks
+
+
+def _on_tied_trucks(problem: Problem, routes: list[Route]) -> list[Route] | None:
+    """A week that is legal stays. Each other route goes to the first truck that can drive it too, or to a new one."""
+    weeks, loose = weeks_of(problem, routes), []
+    for key, week in list(weeks.items()):
+        if key[1] == NO_TRUCK or not is_one_week(problem, week):
+            loose += weeks.pop(key)
+    for route in sorted(loose, key=lambda route: (not problem.fleet.is_underway[route.kind], -route.cost)):
+        first_kind = int(problem.fleet.vehicles["first_kind"][route.kind])
+        own = [truck for kind, truck in weeks if kind == first_kind]
+        new = 1 + zlib.crc32(repr(route).encode())  # so that regions choose different numbers
+        while new in own:
+            new += 1
+        trucks = own + [new] * (len(own) < problem.fleet.count[route.kind])
+        truck = next(
+            (each for each in trucks if is_one_week(problem, [*weeks.get((first_kind, each), ()), route])), None
+        )
+        if truck is None:
+            return None
+        weeks[first_kind, truck].append(route._replace(truck=truck))
+    return [route for route in routes if not problem.is_tied(route)] + [
+        route for week in weeks.values() for route in week
+    ]
+
+
+def tied_groups(problem: Problem, routes: Sequence[Route]) -> list[list[int]]:
+    """Indices into `routes`, grouped so that no two groups share an order or a tied truck."""
+    if not problem.rules & (Rule.VISITS | Rule.ONE_DRIVER):
+        return [[index] for index in range(len(routes))]
+    sharing, order_of = defaultdict(list), problem.cargo.order_of.tolist()
+    ties = [[*(order_of[stop] for stop in route.stops), *[-route.truck] * bool(route.truck)] for route in routes]
+    for index, own in enumerate(ties):
+        for tie in own:
+            sharing[tie].append(index)
+    groups, seen = [], set[int]()
+    for first in (index for index in range(len(routes)) if index not in seen):
+        group = [first]
+        seen.add(first)
+        for index in group:
+            fresh = {other for tie in ties[index] for other in sharing.pop(tie, ())} - seen
+            group += fresh
+            seen |= fresh
+        groups.append(sorted(group))
+    return groups
