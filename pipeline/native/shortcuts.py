@@ -4,13 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.boxing import unbox_tuple
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.datamodel.models import TupleModel
+from numba.core.datamodel.models import PrimitiveModel
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.core.typing.typeof import typeof_impl
-from numba.extending import register_model, unbox
+from numba.extending import NativeValue, lower_getattr_generic, register_model, unbox
 
 
 def njit(function: Callable[..., Any], allocates: bool, is_inner: bool, **options: Any) -> Any:
@@ -73,29 +77,68 @@ class _InliningCompiler(Compiler):
         self.state.library = _LibraryForLinking(self.state.targetctx.codegen(), "inlined")
 
 
-class BundleType(types.NamedTuple):
-    pass
+class BundleType(types.Type):
+    """A pointer to a named tuple that does not change during the call from Python."""
+
+    def __init__(self, members: types.NamedTuple) -> None:
+        self.members = members
+        super().__init__(f"&{members.name}")
+
+    @property
+    def key(self) -> Any:
+        return self.members
 
 
 @register_model(BundleType)
-class _BundleModel(TupleModel):
-    def get_argument_type(self) -> Any:
-        return self.get_value_type()
+class _BundleModel(PrimitiveModel):
+    def __init__(self, manager: Any, kind: BundleType) -> None:
+        self._members = kind.members
+        super().__init__(manager, kind, manager.lookup(kind.members).get_value_type().as_pointer())
 
-    def as_argument(self, builder: Any, value: Any) -> Any:
-        return value
-
-    def from_argument(self, builder: Any, value: Any) -> Any:
-        return value
+    def traverse(self, builder: Any) -> Any:
+        return [(self._members, builder.load)]
 
 
-unbox(BundleType)(unbox_tuple)
+@unbox(BundleType)
+def _unbox(kind: BundleType, given: Any, context: Any) -> NativeValue:
+    members = unbox_tuple(kind.members, given, context)
+    return NativeValue(cgutils.alloca_once_value(context.builder, members.value), members.is_error, members.cleanup)
 
 
-def pass_as_one_value(named_tuple: type) -> None:
+@infer_getattr
+class _MemberTypes(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, kind: BundleType, name: str) -> Any:
+        return kind.members[kind.members.fields.index(name)] if name in kind.members.fields else None
+
+
+@lower_getattr_generic(BundleType)
+def _member(context: Any, builder: Any, kind: BundleType, bundle: Any, name: str) -> Any:
+    index = kind.members.fields.index(name)
+    value = _load_constant(builder, cgutils.gep_inbounds(builder, bundle, 0, index))
+    return impl_ret_borrowed(context, builder, kind.members[index], value)
+
+
+def _load_constant(builder: Any, pointer: Any) -> Any:
+    """Word by word, each marked as unchanging, so that the optimiser may move it out of any loop or read it again."""
+    kind = pointer.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        word = builder.load(pointer)
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return word
+    value = ir.Constant(kind, ir.Undefined)
+    for index in range(len(kind)):
+        value = builder.insert_value(
+            value, _load_constant(builder, cgutils.gep_inbounds(builder, pointer, 0, index)), index
+        )
+    return value
+
+
+def pass_by_pointer(named_tuple: type) -> None:
     """numba would take such a tuple apart at every call and put it together again in the callee: hundreds of
     instructions each time, all of which the optimiser must then remove. That was most of the time that compiling took.
     """
     typeof_impl.register(named_tuple)(
-        lambda value, context: BundleType([typeof_impl(each, context) for each in value], named_tuple)
+        lambda value, context: BundleType(types.NamedTuple([typeof_impl(each, context) for each in value], named_tuple))
     )

@@ -17,7 +17,8 @@ class Toolchain(NamedTuple):
     has_cache: bool
 
     def compile(self, function: Function, allocates: bool = False, is_inner: bool = False, **options: Any) -> Function:
-        options |= {"error_model": "numpy", "nogil": not is_inner}
+        # Unless it is told, numba inlines whatever is first called from an inlined kernel.
+        options = {"error_model": "numpy", "nogil": not is_inner, "forceinline": False} | options
         if self.has_shortcuts:
             from pipeline.native import shortcuts
 
@@ -34,7 +35,7 @@ class Toolchain(NamedTuple):
         if self.has_shortcuts:
             from pipeline.native import shortcuts
 
-            shortcuts.pass_as_one_value(named_tuple)
+            shortcuts.pass_by_pointer(named_tuple)
 
 
 def working_toolchain() -> Toolchain:

@@ -9,6 +9,7 @@ import numpy as np
 from pipeline.model.instance import Driver, Instance, VehicleType
 from pipeline.model.places import HOME, back_places, depot_place, kinds_of, unloading_place
 from pipeline.model.solution import NO_LOAD
+from pipeline.native.bundles import bundle
 from pipeline.rules.hours.duty import DUTY
 from pipeline.rules.hours.law import LAW, law_of
 from pipeline.rules.hours.past import WORK, duty_after
@@ -45,6 +46,7 @@ VEHICLE = np.dtype(
 )
 
 
+@bundle
 class Fleet(NamedTuple):
     vehicles: np.ndarray  # (kinds,) VEHICLE
     count: np.ndarray  # type: ignore[assignment]  # (kinds,) int64: the most routes; the orders, if there is no limit

@@ -1,7 +1,7 @@
 """A depth-first packer for every rule: it places one item at a time, best fit first."""
 
 from pipeline.model.cargo import NO_ORDER, Cargo, share_of
-from pipeline.native.jit import inner, kernel
+from pipeline.native.jit import inner, kernel, outlined
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, LOAD_TOLERANCE, NO_FIT, PackerScratch, items_clash
 
 
@@ -73,7 +73,7 @@ def _begin(scratch: PackerScratch, depth: int, parcel: int) -> None:
     piece["options"], piece["remainder"] = scratch.parcels[parcel]["allowed"], scratch.parcels[parcel]["quantity"]
 
 
-@inner
+@outlined
 def _stow(cargo: Cargo, scratch: PackerScratch, depth: int, sign: float) -> None:
     """Puts a piece in, or takes it out."""
     piece = scratch.pieces[depth]

@@ -21,7 +21,7 @@ from pipeline.search.state.tours import NEXT, PREVIOUS, Tours, Trips
 _FAR_DEPOT_CHANCE = 0.1  # the nearest may be closed
 
 
-@inner
+@outlined
 def choose_depots(data: SearchData, state: Tours, trips: Trips | None, slot: int, anew: bool) -> None:
     """Gives each trip the calls that it needs: at the nearest depots, if `anew` or if its own will not do.
 

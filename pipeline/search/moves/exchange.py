@@ -1,7 +1,7 @@
 """Rearrangements that string removal would need many steps for. Each begins a step, which recreate then finishes."""
 
 from pipeline.model.solution import NO_LOAD, NO_STOP
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.search.checks.schedules import can_swap_tails
 from pipeline.search.moves.ruin import remove_string
 from pipeline.search.state.chance import below, uniform
@@ -17,7 +17,7 @@ _LONGEST_CUT = 4
 _FAR_TRIP_CHANCE, _WHOLE_TRIPS_CHANCE = 0.4, 0.7
 
 
-@inner
+@outlined
 def exchange(data: SearchData, state: Tours, scratch: Scratch, seed: int, draws: int) -> None:
     """Makes a near stop follow `seed`: two tours exchange tails, or one reverses a stretch or its whole length."""
     nearest = min(_NEAREST, data.neighbours.shape[2])

@@ -3,7 +3,7 @@
 import math
 
 from pipeline.model.solution import NO_STOP
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.driver import is_underway, may_work
 from pipeline.search.checks.legality import is_legal
 from pipeline.search.checks.loads import has_room, is_stocked
@@ -77,7 +77,7 @@ def _evict_other_visits(data: SearchData, state: Tours, extras: Extras | None) -
     return state.counts[0]["pending"] > pending
 
 
-@inner
+@outlined
 def to_blame(data: SearchData, state: Tours, scratch: Scratch, slot: int) -> int:
     """A stop whose removal may help, or NO_STOP if the tour keeps the rules."""
     tour, last = state.tours[slot], last_of(state, slot)

@@ -3,7 +3,7 @@
 from pipeline.model.cargo import NO_TWIN
 from pipeline.model.flows import DELIVERS, STAND, may_follow
 from pipeline.model.solution import NO_STOP
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.search.state.data import SearchData
 from pipeline.search.state.links import first_of, is_stop, next_in_trip
@@ -12,8 +12,12 @@ from pipeline.search.state.tours import NEXT, PREVIOUS, Extras, Tours
 
 @inner
 def measure_flows(data: SearchData, state: Tours, extras: Extras | None, slot: int) -> None:
-    if extras is None:
-        return
+    if extras is not None:
+        _measure_flows(data, state, extras, slot)
+
+
+@outlined
+def _measure_flows(data: SearchData, state: Tours, extras: Extras, slot: int) -> None:
     cargo, kind, head = data.cargo, state.tours[slot]["kind"], first_of(state, slot)
     while is_stop(state, head):
         stop, last, flows = head, head, 0

@@ -1,7 +1,7 @@
 """A tour's vehicle, its totals and its cost."""
 
 from pipeline.model.solution import NO_LOAD
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.cost import route_cost
 from pipeline.rules.driver import NO_RELEASE, clock, store_driver
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -21,7 +21,7 @@ def count_in(state: Tours, slot: int, sign: int) -> None:
         state.counts[0]["used"] += sign
 
 
-@inner
+@outlined
 def assign(data: SearchData, state: Tours, slot: int, kind: int) -> None:
     """Gives a tour a vehicle, with its ends and its clock."""
     vehicle, node = data.fleet.vehicles[kind], terminal(state, slot)
@@ -47,7 +47,7 @@ def _begin_duty(data: SearchData, duties: Duties | None, node: int, kind: int) -
         duties.size[node] = 1
 
 
-@inner
+@outlined
 def measure(data: SearchData, state: Tours, slot: int) -> None:
     tour, end = state.tours[slot], state.destination[terminal(state, slot)]
     count_in(state, slot, -1)
