@@ -14,12 +14,12 @@ from rapidfuzz.distance import OSA
 from rollspace.roads.positions import METRES_A_DEGREE, Position, metres_between
 from rollspace.roads.readings import Locality, Reading, locality_in, readings
 from rollspace.roads.settings import MATCHES
-from rollspace.roads.spelling import is_slip, key_of, long_key
+from rollspace.roads.spelling import are_apart, is_slip, key_of, long_key
 from rollspace.roads.towns import Spot, Towns
 
-SAME_HOUSE = 60  # metres, as between a building and the shop in it
+SAME_HOUSE = 75  # metres, as between a building and the shop in it
 _STREET_GAP = 1000  # metres; pieces of a street with a gap of once to twice this may be two streets
-_LIKE = 78  # of 100
+_LIKE = 78  # of 100, by WRatio
 _MOST_CANDIDATES = 4
 
 
@@ -50,7 +50,7 @@ class Gazetteer:
             found = min(map(self._by_name, exact), key=lambda found: MATCHES.index(found.match))
             if found.at is not None:
                 return found
-            return Found("doubtful", " | ".join(dict.fromkeys([*self._like(exact), found.matched])))
+            return Found("doubtful", " | ".join(dict.fromkeys([found.matched, *self._like(exact)])))
         if slipped := next(filter(None, map(self._by_slip, ways)), None):
             return slipped
         if like := self._like(ways):
@@ -62,11 +62,11 @@ class Gazetteer:
 
     def _by_name(self, reading: Reading) -> Found:
         names = self._names[key_of(reading.street)]
-        spots = self._spots_of(street for _, street in names)
-        inside = self._within(reading.locality, spots)
+        spots = self._spots_named(key_of(reading.street))
+        inside = self._within(reading.locality, [spot for spot in spots if not are_apart(spot.street, reading.street)])
         if not inside:
             return self._doubt(reading, self._within(Locality(reading.locality.towns), spots) or spots)
-        # Shortened, Park Place and Park Plaza are alike.
+        # Rue du Mont and Rue de Mont have one key, and so the very words come first.
         literal = {street for spelling, street in names if long_key(spelling) == long_key(reading.street)}
         meant = [spot for spot in inside if spot.street in literal]
         if meant and _houses(reading.number, meant):
@@ -94,7 +94,7 @@ class Gazetteer:
         for long, count in _near(long_key(reading.street), self._long_keys).items():
             edits[self._long_keys[long]] = min(count, edits.get(self._long_keys[long], count))
         slips = {key: name for key in edits for name, _ in self._names[key] if is_slip(reading.street, name)}
-        rivals = (key for key, count in edits.items() if count == 1 or key in slips)
+        rivals = (key for key, count in edits.items() if count <= 1 or key in slips)
         near = [key for key in rivals if self._within(reading.locality, self._spots_named(key))]
         if len(near) != 1 or near[0] not in slips:
             return None
@@ -102,14 +102,18 @@ class Gazetteer:
         return found if found.match == "house" else None
 
     def _like(self, ways: list[Reading]) -> list[str]:
+        """Candidates with a like name, in the locality."""
         scored = []
         for reading in [reading for reading in ways if reading.number] or ways[:1]:
-            typed = key_of(reading.street)
-            like = process.extract(typed, self._names.keys(), scorer=fuzz.WRatio, score_cutoff=_LIKE, limit=20)
-            for key, score, _ in like:
-                if key != typed and len(key) > 3 and (spots := self._within(reading.locality, self._spots_named(key))):
-                    scored.append((-score, self._candidates(reading, spots)[0]))
-        return list(dict.fromkeys(label for _, label in sorted(scored)))[: _MOST_CANDIDATES - 1]
+            scored += [(score, key, reading) for key, score in _alike(key_of(reading.street), self._names)]
+            for long, score in _alike(long_key(reading.street), self._long_keys):
+                scored.append((score, self._long_keys[long], reading))
+        labels: dict[str, str] = {}
+        for _, key, reading in sorted(scored, key=lambda each: -each[0]):
+            is_wanted = len(labels) < _MOST_CANDIDATES - 1 and key != key_of(reading.street)
+            if is_wanted and (spots := self._within(reading.locality, self._spots_named(key))):
+                labels.setdefault(key, self._candidates(reading, spots)[0])
+        return list(labels.values())
 
     def _doubt(self, reading: Reading, spots: list[Spot]) -> Found:
         return Found("doubtful", " | ".join(self._candidates(reading, spots)))
@@ -142,10 +146,8 @@ class Gazetteer:
         return [] if locality.has_strange_words and not locality.is_known else spots
 
     def _spots_named(self, key: str) -> list[Spot]:
-        return self._spots_of(street for _, street in self._names[key])
-
-    def _spots_of(self, streets: Iterable[str]) -> list[Spot]:
-        return [spot for street in dict.fromkeys(streets) for spot in self._spots(street)]
+        streets = dict.fromkeys(street for _, street in self._names[key])
+        return [spot for street in streets for spot in self._spots(street)]
 
     def _read_spots(self, street: str) -> list[Spot]:
         tags = "number, number_key, is_part, postcode, postcode_key, town, town_key"
@@ -158,6 +160,11 @@ def _near(key: str, keys: Iterable[str]) -> dict[str, int]:
     """With the edits to each. One slip makes two where it moves an "e" behind a vowel."""
     found = process.extract(key, list(keys), scorer=OSA.distance, score_cutoff=2, limit=None)
     return {near: int(edits) for near, edits, _ in found}
+
+
+def _alike(key: str, keys: Iterable[str]) -> list[tuple[str, float]]:
+    found = process.extract(key, list(keys), scorer=fuzz.WRatio, score_cutoff=_LIKE, limit=50)
+    return [(like, score) for like, score, _ in found if min(len(key), len(like)) > 3]
 
 
 def _towns_of(spots: list[Spot]) -> set[str]:

@@ -62,7 +62,7 @@ def readings(text: str, towns: Towns) -> Iterator[Reading]:
 def _reading(words: list[str], start: int, end: int, towns: Towns) -> Reading | None:
     """With these words as the street."""
     street = " ".join(words[start:end])
-    first, last = _number_beside(words, start, end) or (start, start)
+    first, last = _number_beside(words, start, end, towns) or (start, start)
     number = number_key(" ".join(words[first:last]).rstrip("."))
     before, after = words[: min(first, start)], words[max(last, end) :]
     lead, locality = _locality(before, towns), _locality(after, towns)
@@ -80,8 +80,8 @@ def _reading(words: list[str], start: int, end: int, towns: Towns) -> Reading | 
     return Reading(street, number, first < start, locality)
 
 
-def _number_beside(words: list[str], start: int, end: int) -> tuple[int, int] | None:
-    """Its first word and the one after its last. One beyond a comma counts only if there is no other."""
+def _number_beside(words: list[str], start: int, end: int, towns: Towns) -> tuple[int, int] | None:
+    """Its first word and the one after its last. A postcode, or a number beyond a comma, is the last choice."""
     before = [(start - length, start) for length in (3, 2, 1) if words[start - 1] not in tuple("nsew")]
     after = [(end, end + length) for length in (3, 2, 1)]
     spans = before + after
@@ -90,7 +90,8 @@ def _number_beside(words: list[str], start: int, end: int) -> tuple[int, int] | 
     if words[end : end + 1] in ([","], ["#"]):
         spans += [(first + 1, last + 1) for first, last in after]
     inside = ((first, last) for first, last in spans if first >= 0 and last <= len(words))
-    return next((span for span in inside if _NUMBER.fullmatch(" ".join(words[slice(*span)]).rstrip("."))), None)
+    numbers = (span for span in inside if _NUMBER.fullmatch(" ".join(words[slice(*span)]).rstrip(".")))
+    return min(numbers, key=lambda span: towns.has_postcode(postcode_key(words[span[0]])), default=None)
 
 
 def _locality(words: list[str], towns: Towns) -> Locality:
@@ -99,7 +100,7 @@ def _locality(words: list[str], towns: Towns) -> Locality:
         kind, length = _first_thing(words[at:], towns)
         text = " ".join(words[at : at + length])
         if kind == "town" and not (found.towns and towns.is_region(text)):
-            found.towns.append(towns.named(text, with_slip=True) or towns.named(text.partition("-")[0]))
+            found.towns.append(towns.named(text, with_slip=True) or towns.named(_before_dash(text)))
         elif kind == "postcode":
             found.postcode = postcode_key(text)
         found.has_strange_words |= kind == "strange"
@@ -107,6 +108,11 @@ def _locality(words: list[str], towns: Towns) -> Locality:
         found.begins_plainly &= at > 0 or kind in ("town", "postcode", "unit")
         at, last = at + length, kind
     return found
+
+
+def _before_dash(text: str) -> str:
+    """A town's name without its district or its river."""
+    return re.split("[-/]", text)[0]
 
 
 def _first_thing(words: list[str], towns: Towns) -> tuple[str, int]:
@@ -128,6 +134,6 @@ def _first_thing(words: list[str], towns: Towns) -> tuple[str, int]:
     for length, text in runs:
         if not re.search(r"\d", text) and towns.named(text, with_slip=True):
             return "town", length
-    if towns.named(part[0].partition("-")[0]):  # with its district
+    if towns.named(_before_dash(part[0])):
         return "town", 1
     return "strange" if len(long_key(part[0])) > 2 and not part[0][0].isdigit() else "scrap", 1

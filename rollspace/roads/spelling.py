@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from rapidfuzz.distance import Prefix
+from rapidfuzz.distance import OSA, Prefix
 
 WORDS_FILE = Path(__file__).with_name("words.toml")
 _WORDS = tomllib.loads(WORDS_FILE.read_text(encoding="utf-8"))
@@ -31,7 +31,7 @@ def _members(entry: str) -> list[str]:
     return ["".join(_plain_words(member)) for member in entry.split(",")]
 
 
-FILLERS, UNITS = (frozenset(_members(_WORDS[kind])) for kind in ("fillers", "units"))
+FILLERS, UNITS, _APART = (frozenset(_members(_WORDS[kind])) for kind in ("fillers", "units", "apart"))
 NUMBER_MARKS, NUMBER_ENDINGS = (re.split(r",\s*", _WORDS[kind]) for kind in ("number_marks", "number_endings"))
 _SHORT = {word: short for short, entry in _WORDS["short"].items() for word in _members(f"{short}, {entry}")}
 _ENDINGS = {word: short for short, entry in _WORDS["endings"].items() for word in [short, *_members(entry)]}
@@ -62,6 +62,12 @@ def long_key(name: str) -> str:
 def key_of(name: str) -> str:
     """The same for all the usual ways to write a name."""
     return "".join(short_words(name))
+
+
+def are_apart(first: str, second: str) -> bool:
+    """Of two names with one key, such as Park Place and Park Plaza."""
+    ours, theirs = (_APART.intersection(long_words(name)) for name in (first, second))
+    return bool(ours and theirs and ours != theirs)
 
 
 COUNTRIES = frozenset(map(key_of, _WORDS["countries"].split(",")))
@@ -97,7 +103,7 @@ def _neighbours() -> set[frozenset[str]]:
     return pairs
 
 
-_NEIGHBOURS = _neighbours()
+NEIGHBOURS = _neighbours()
 
 
 def is_slip(typed: str, name: str) -> bool:
@@ -111,15 +117,21 @@ def _is_slip(typed: str, words: tuple[str, ...]) -> bool:
     at = Prefix.similarity(typed, name)
     word = [word for word in words for _ in word][min(at, len(name) - 1)] if name else ""
     ours, theirs = typed[at:], name[at:]
-    if typed == name or not word.isalpha() or ours[:1].isdigit():
+    if typed == name:  # but for a space
+        return True
+    if not word.isalpha() or ours[:1].isdigit():
         return False
     if ours[:2] == theirs[1::-1] and ours[2:] == theirs[2:]:  # two letters swapped, but not "Rd" for "Dr"
         return len(word) > 2 or (len(name) > 8 and ours[:2] != word[::-1])
+    if at > 0 and ours[1:] == theirs and ours[0] == typed[at - 1]:  # a letter twice
+        return len(word) > 2
+    if word == words[-1] in _ENDINGS and len(word) > 2 and at > len(name) - len(word) >= 3:
+        return OSA.distance(typed, name) == 1  # any slip within the word for a street
     if at == 0 or len(word) < 4:  # "Eichenweg" and "Teichenweg"; "Oak" and "Oat"
         return False
     if ours[1:] == theirs:  # a letter too many
-        return ours[0] == typed[at - 1] or (len(word) >= 5 and theirs != "")
+        return len(word) >= 5 and theirs != ""
     if ours == theirs[1:]:  # a letter left out
         return len(word) >= 5
-    is_near = frozenset(ours[:1] + theirs[:1]) in _NEIGHBOURS
+    is_near = frozenset(ours[:1] + theirs[:1]) in NEIGHBOURS
     return ours[1:] == theirs[1:] and len(word) >= (5 if is_near else 8)

@@ -82,7 +82,7 @@ class Towns:
                     return True
         if spot.town or town in self._places or self._rings(town):
             return False
-        return any(_is_near(spot.at, row, 300) for row in self._post.get(("town_key", town), ()))
+        return any(_is_near(spot.at, row, 500) for row in self._post.get(("town_key", town), ()))
 
     def serves(self, postcode: str, spot: Spot) -> bool | None:
         """None where the map cannot tell."""

@@ -41,7 +41,7 @@ def hopeless_orders(instance):
 
 
 @pytest.mark.filterwarnings("error::rollspace.formats.InputWarning")
-@pytest.mark.parametrize("example", [None, *EXAMPLES])
+@pytest.mark.parametrize("example", [None, *(name for name in EXAMPLES if name != "heating-oil")])  # see tests/roads
 def test_each_starter_week_uses_a_preset_and_is_served(example):
     assert main(["init", *(["--example", example] if example else [])]) == 0
     instance = rollspace.read("orders.csv", fleet="fleet.toml")

@@ -22,6 +22,8 @@ from rollspace.roads.positions import Position, metres_between
 if TYPE_CHECKING:
     from rollspace.roads.addresses import Gazetteer
 
+_WAS = "; corrected from "  # in `matched`, before what the uncorrected address gave, by which it is known again
+
 
 class Outcome(NamedTuple):
     where: str
@@ -133,7 +135,9 @@ class LocatedSheet:
                 self._write(row, None, {"matched": matched, "match": match})
             else:
                 match, matched, at = gazetteer.find(self._address(row))
-                self._write(row, at, {"lat": "", "lon": "", "matched": matched, "match": match})
+                first = self._first_matched(row)
+                trace = f"{_WAS}{first}" if at and first not in (None, matched) else ""
+                self._write(row, at, {"lat": "", "lon": "", "matched": matched + trace, "match": match})
             where = f"row {number}" + (f" (order {order})" if order else "")
             outcomes.append(Outcome(where, self._address(row), match, matched, is_kept))
         self.mistakes.raise_any()
@@ -147,7 +151,7 @@ class LocatedSheet:
         found = gazetteer.find(self._address(row))
         if found.at is None:
             return given
-        is_for_old_address = found.matched != matched and gazetteer.is_own(given)
+        is_for_old_address = found.matched != matched.partition(_WAS)[0] and gazetteer.is_own(given)
         return None if is_for_old_address or metres_between(found.at, given) < 0.5 else given
 
     def _pinned(self, gazetteer: "Gazetteer") -> dict[str, Position]:
@@ -158,15 +162,22 @@ class LocatedSheet:
         return {address: position for address, position in own.items() if address and position}
 
     def _take_address(self, row: list[str], earlier: "LocatedSheet", old: list[str], gazetteer: "Gazetteer") -> bool:
-        """From the same order in the earlier file, if the user corrected it there and has not done so here."""
+        """From the same order in the earlier file, if the user corrected this very address there."""
         if earlier.parts.keys() != self.parts.keys() or earlier._address(old) == self._address(row):
             return False
-        ours, theirs = gazetteer.find(self._address(row)), gazetteer.find(earlier._address(old))
-        was_edited = earlier._cell(old, "matched") == ours.matched != theirs.matched
-        if is_better := was_edited or (ours.at is None and theirs.at is not None):
-            for name, column in self.parts.items():
-                row[column] = old[earlier.parts[name]]
-        return is_better
+        ours = gazetteer.find(self._address(row))
+        theirs = gazetteer.find(earlier._address(old))
+        if earlier._first_matched(old) != (ours.matched or ours.match) or theirs == ours:
+            return False
+        for name, column in self.parts.items():
+            row[column] = old[earlier.parts[name]]
+        self._write(row, None, {"matched": ours.matched, "match": ours.match})
+        return True
+
+    def _first_matched(self, row: list[str]) -> str | None:
+        """What `geocode` made of the row's address before any correction; None if it has not seen the row."""
+        matched = self._cell(row, "matched").rpartition(_WAS)[2] or self._cell(row, "match")
+        return None if matched in ("", GIVEN) else matched
 
     def _write(self, row: list[str], at: Position | None, cells: Mapping[str, str]) -> None:
         mark = "," if self.delimiter == ";" else "."  # as the spreadsheet that saves such files expects

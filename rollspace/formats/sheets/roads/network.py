@@ -90,7 +90,7 @@ def _position(place: Place, own: Whereabouts, gazetteer: "Gazetteer | None") -> 
     if found.match == "street" and given in (None, found.at):
         cause = f"{address} is placed on {found.matched}, as the map lacks that number"
         own.mistakes.warn(own.where, f"{cause}; if the street is long, give its lat and lon")
-    elif given and found.at and found.matched != own.matched and metres_between(given, found.at) > 200:
+    elif given and found.at and not own.matched.startswith(found.matched) and metres_between(given, found.at) > 200:
         cure = "if the address is right, empty lat and lon"
         own.mistakes.warn(own.where, f"its lat and lon are used, though they are not those of {address}; {cure}")
     elif not given and found.match == "doubtful":
