@@ -117,43 +117,48 @@ def _clock(text: str) -> float | None:
 
 def stamp_faults(instance: Instance, draft: Draft, bookings: Sequence[Booking]) -> list[str]:
     """What is wrong with each date and time on its own."""
-    orders = {order.id: order for order in _without_margin(instance).orders}
+    orders = [_as_usable(order, instance.margin) for order in instance.orders]
     windows = "windows" if instance.margin == Margin() else "windows, less the margin"
     faults = []
     for booking in bookings:
         stamp = booking.stamp
-        order = None if stamp.kind == "load" else orders.get(stamp.order)
-        label = f"stop {draft.orders.index(order.id) + 1} (order {order.id})" if order else stamp.kind
+        stop = None if stamp.kind == "load" else draft.stop_at(stamp)
+        order, label = (orders[stop - 1], f"stop {stop} (order {stamp.order})") if stop else (None, stamp.kind)
         if not overlaps(_widened(booking.spans, SLACKS[-1]), [instance.horizon]):
             first, last = (moment(instance, end) if math.isfinite(end) else "any time" for end in instance.horizon)
             faults.append(f"{label}: {stamp.text} is outside the horizon, from {first} to {last}")
         elif order and not _starts(order, booking, SLACKS[-1]):
             nearest = min(order.windows, key=lambda window: min(abs(end - booking.spans[0][0]) for end in window))
             hours = " to ".join(moment(instance, min(end, instance.horizon[1])) for end in nearest)
-            faults.append(f"{label}: {stamp.text} is in none of its {windows}; the nearest is {hours}")
+            grace = ", with its grace" * bool(stop and instance.orders[stop - 1].late)
+            faults.append(f"{label}: {stamp.text} is in none of its {windows}{grace}; the nearest is {hours}")
         elif order and booking.minutes is not None and booking.minutes < order.service % DAY - 2 * SLACKS[-1]:
             given, needed = amount(booking.minutes), amount(order.service)
             faults.append(f"{label}: {stamp.text} to {stamp.end} is {given} minutes, and service takes {needed}")
     return faults
 
 
-def held_to(instance: Instance, bookings: Sequence[Booking], slack: float) -> Instance:
+def held_to(instance: Instance, draft: Draft, bookings: Sequence[Booking], slack: float) -> Instance:
     """The instance in which the planner's times are the only windows, and the departure and return the horizon."""
-    instance, loadings = _without_margin(instance), loading_times(bookings, slack)
-    stops = {each.stamp.order: each for each in bookings if each.stamp.order and each.stamp.kind != "load"}
+    instance, loadings = without_margin(instance), loading_times(draft, bookings, slack)
+    stops = {draft.stop_at(each.stamp): each for each in bookings if each.stamp.kind != "load"}
     orders = []
-    for order in instance.orders:
-        if booking := stops.get(order.id):
+    for stop, order in enumerate(instance.orders, 1):
+        if booking := stops.get(stop):
+            order = _as_usable(order, instance.margin)
             order = replace(order, windows=tuple(_starts(order, booking, slack) or _starts(order, booking, 1.0)))
-        if order.id in loadings:
-            order = replace(order, release=max(order.release, loadings[order.id][0][0]))
+        if stop in loadings:
+            order = replace(order, release=max(order.release, loadings[stop][0][0]))
         orders.append(order)
+    # An open route's last row says when its unloading starts.
+    is_open = instance.collects and not all(each.returns for each in instance.vehicle_types)
+    unloading = max(depot.unload_service for depot in instance.all_depots) * is_open
     opens, closes = instance.horizon
     for stamp, spans, _ in bookings:
         if stamp.kind == "leave":
             opens = max(opens, min(spans)[0] - slack)
         elif stamp.kind == "return":
-            closes = min(closes, max(spans)[1] + slack)
+            closes = min(closes, max(spans)[1] + slack + unloading)
 
     def clipped(span: Window) -> Window:
         return max(span[0], opens), max(span[0], opens, min(span[1], closes))
@@ -162,15 +167,22 @@ def held_to(instance: Instance, bookings: Sequence[Booking], slack: float) -> In
     return replace(instance, orders=tuple(orders), horizon=clipped(instance.horizon), vehicle_types=vehicles)
 
 
-def loading_times(bookings: Sequence[Booking], slack: float) -> dict[str, list[Window]]:
-    """By the first order of each trip."""
-    return {each.stamp.order: sorted(_widened(each.spans, slack)) for each in bookings if each.stamp.kind == "load"}
+def loading_times(draft: Draft, bookings: Sequence[Booking], slack: float) -> dict[int, list[Window]]:
+    """By the first stop of each trip."""
+    loads = (each for each in bookings if each.stamp.kind == "load")
+    return {draft.stop_at(each.stamp) or 0: sorted(_widened(each.spans, slack)) for each in loads}
 
 
-def _without_margin(instance: Instance) -> Instance:
+def without_margin(instance: Instance) -> Instance:
     """The margin is taken off the windows, lest it be taken off the planner's times as well."""
-    orders = tuple(replace(order, windows=usable_windows(order, instance.margin)) for order in instance.orders)
+    if instance.margin == Margin():
+        return instance
+    orders = tuple(_as_usable(order, instance.margin) for order in instance.orders)
     return replace(instance, orders=orders, margin=Margin())
+
+
+def _as_usable(order: Order, margin: Margin) -> Order:
+    return replace(order, windows=usable_windows(order, margin), late=None)
 
 
 def _starts(order: Order, booking: Booking, slack: float) -> list[Window]:

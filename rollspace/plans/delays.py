@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from pipeline.model.instance import Driver, Instance, Order, Span
-from pipeline.model.places import depot_place, kinds_of
+from pipeline.model.places import depot_at, kinds_of
 from pipeline.model.solution import Route
 from pipeline.model.timing import windows_of
 from pipeline.rules.driver import TOLERANCE
@@ -56,6 +56,15 @@ def limit_in_words(instance: Instance, key: str, value: float) -> str:
     return amount(value, instance.distance_unit if key == "max_distance" else "min")
 
 
+def driver_rule(instance: Instance, driver: Driver, rule: str) -> str:
+    if rule in LIMITS:
+        return f"the limit on {LIMITS[rule]} ({rule}, {limit_in_words(instance, rule, getattr(driver, rule))})"
+    if rule == "hours" and driver.hours:
+        hours = "-".join(moment(replace(instance, start=None), time)[-5:] for time in driver.hours)
+        return f"the driver's daily hours ({hours})"
+    return 'rests only at stops (rest_at = "stops")' if rule == "rest_at" else "the periods and the windows"
+
+
 def spans_in_words(instance: Instance, spans: Sequence[Span]) -> str:
     ends = ([moment(instance, end) if math.isfinite(end) else "any time" for end in span] for span in spans)
     return listed([f"from {opens} to {closes}" for opens, closes in ends], 3)
@@ -81,7 +90,8 @@ class Delay:
         self._job, self._rule = failure if failure.job < shut else (int(shut), "window")
         # An index into the route's stops; their number stands for the way to the route's end.
         self.stop = sum(place > 0 for place in self._visits[: self._job])
-        self.is_loading = self._job < len(self._visits) and self._visits[self._job] < 0  # the one before that stop
+        kind = course.jobs[self._job].kind if self._job < len(course.jobs) else None
+        self.is_loading, self.is_unloading = kind == "load", kind == "unload"  # just before that stop
 
     def why(self) -> str:
         instance, course, job = self._instance, self._course, self._job
@@ -101,11 +111,12 @@ class Delay:
             return lateness + self._causes_of_lateness()
         work = work_of(course) if self._blamed else work
         causes = self._named(self._blamed or self._binding) or "their limits"
-        return f"the driver's hours do not allow {amount(work, 'min')} of work, given {causes}"
+        past = " after what has been worked" * bool(course.worked)
+        return f"the driver's hours do not allow {amount(work, 'min')} of work{past}, given {causes}"
 
     def _causes_of_lateness(self) -> str:
         """The lateness itself names the window or the end that is missed."""
-        eased = [rule for rule in self._blamed or self._binding if rule not in ("window", "end")]
+        eased = [rule for rule in self._blamed or self._binding if rule not in ("window", "grace", "end")]
         given = self._named([rule for rule in eased if rule in self._binding])
         if not given and self._rule not in ("window", "period"):
             given = "the driver's time off"
@@ -120,10 +131,10 @@ class Delay:
 
     def _late_job(self, order: Order | None) -> str | None:
         instance, job, closes = self._instance, self._course.jobs[self._job], self._course.period[1]
-        what, course = "service" if order else "loading", self._unending(self._up_to_job(self._course))
+        what, course = "service" if order else f"{job.kind}ing", self._unending(self._up_to_job(self._course))
         if not job.windows:
             return f"{self._name(self._visits[self._job])} is closed throughout the horizon"
-        head = "too far" if order else "loading is too late"
+        head = "too far" if order else f"{what} is too late"
         too_far = f"{head} for the {self._span}: it ends {moment(instance, closes)}, and {what} could"
         if (done := earliest_return(self._driver, course)) < math.inf:
             return f"{too_far} end {self._when(done)}"
@@ -131,14 +142,16 @@ class Delay:
         begins, last = earliest_return(self._driver, any_time) - job.length, job.windows[-1][1]
         if not last < begins < math.inf:
             return None
-        own = order.windows if order else instance.all_depots[depot_place(self._visits[self._job])].windows
+        own = order.windows if order else instance.all_depots[depot_at(instance, self._visits[self._job])].windows
         if last == instance.horizon[1] and (not own or max(window[1] for window in own) > last):
             return f"{too_far} start {self._when(begins)}"
         could = f"{moment(instance, last)}, and {what} could start {self._when(begins)}"
         if order is None:
-            return f"{self._name(self._visits[self._job])} is closed: its last loading starts {could}"
+            return f"{self._name(self._visits[self._job])} is closed: its last {what} starts {could}"
         has_margin = instance.margin.minutes or instance.margin.finish_inside
-        return f"no window can be reached: {'with the margin, ' if has_margin else ''}the last closes {could}"
+        grace = f"its grace of {amount(order.late.max, 'min')}" if order.late and order.late.max else ""
+        given = listed([*filter(None, [grace]), *["the margin"] * bool(has_margin)])
+        return f"no window can be reached: {given and f'with {given}, '}the last closes {could}"
 
     @cached_property
     def _binding(self) -> dict[str, int]:
@@ -146,31 +159,32 @@ class Delay:
         course, found = self._up_to_job(self._course), {}
         for at, job in enumerate(course.jobs) if all(job.windows for job in course.jobs) else ():
             eased = {"release": job._replace(not_before=-math.inf), "depot": job._replace(windows=())}
-            for rule in eased if job.kind == "load" else ():
+            eased = {"load": eased, "unload": {"unloading": eased["depot"]}}.get(job.kind, {})
+            for rule in eased:
                 jobs = [*course.jobs[:at], eased[rule], *course.jobs[at + 1 :]]
                 if is_legal(self._driver, course._replace(jobs=jobs)):
                     found[rule] = at
         return found if self._rule in ("window", "period") else found | {self._rule: 0}
 
     def _named(self, rules: Iterable[str]) -> str:
-        return listed([self._in_words(rule, self._binding.get(rule, 0)) for rule in rules])
+        return listed([self._in_words(rule, self._binding.get(rule, self._usual_job(rule))) for rule in rules])
+
+    def _usual_job(self, rule: str) -> int:
+        """The last loading, or for a rule about unloading the last of those."""
+        kind = "unload" if rule == "unloading" else "load"
+        return max((at for at, job in enumerate(self._course.jobs) if job.kind == kind), default=0)
 
     def _in_words(self, rule: str, load: int) -> str:
-        instance, driver = self._instance, self._driver
-        if rule in LIMITS:
-            return f"the limit on {LIMITS[rule]} ({rule}, {limit_in_words(instance, rule, getattr(driver, rule))})"
-        if rule == "hours" and driver.hours:
-            hours = "-".join(moment(replace(instance, start=None), time)[-5:] for time in driver.hours)
-            return f"the driver's daily hours ({hours})"
+        instance = self._instance
         if rule == "release":
             return f"goods that are ready from {moment(instance, self._course.jobs[load].not_before)}"
-        if rule == "depot":
+        if rule in ("depot", "unloading"):
             return f"the hours of {self._name(self._visits[load])}"
-        if rule == "window":
+        if rule in ("window", "grace"):
             return f"its windows ({spans_in_words(instance, sorted(instance.orders[0].windows))})"
         if rule == "end":
             return f"the end of the {self._span} ({moment(instance, self._course.period[1])})"
-        return 'rests only at stops (rest_at = "stops")'
+        return driver_rule(instance, self._driver, rule)
 
     def _up_to_job(self, course: Course) -> Course:
         if self._job == len(course.jobs):
@@ -189,4 +203,4 @@ class Delay:
         if place > 0:
             return f"order {self._instance.orders[place - 1].id}"
         depots = self._instance.depots
-        return f"depot {depots[depot_place(place) if place else 0].id}" if depots else "the depot"
+        return f"depot {depots[depot_at(self._instance, place) if place else 0].id}" if depots else "the depot"
