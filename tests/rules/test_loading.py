@@ -12,7 +12,6 @@ from pipeline.model.stowage import build_cargo
 from pipeline.rules.loading import loader as loading
 from pipeline.rules.loading import mip as loading_mip
 from pipeline.rules.loading.loader import THOROUGH_BUDGET, Loader
-from pipeline.rules.loading.mip import load_by_mip
 from pipeline.rules.loading.packing import pack
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, NO_FIT, new_packer_scratch
 from support import INSTANCES
@@ -89,7 +88,9 @@ def test_packer_agrees_with_the_mip_and_both_loadings_obey_the_rules(monkeypatch
     for seed in range(first_seed, first_seed + 150):
         instance, stops = random_set(seed, splittable=True)
         cargo = build_cargo(instance)
-        refereed = load_by_mip(cargo, 0, stops)
+        with monkeypatch.context() as patch:
+            patch.setattr(loading, "pack", lambda *_: GAVE_UP)
+            refereed = Loader(cargo).load(0, stops)
         verdict = pack(cargo, 0, np.array(stops), new_packer_scratch(cargo, 0), THOROUGH_BUDGET)
         assert verdict in (GAVE_UP, NO_FIT if refereed is None else FITS), seed
         if refereed is None:
