@@ -17,9 +17,10 @@ from benchmarks.timetables import course_of
 from pipeline.model.instance import Driver
 from pipeline.native.jit import kernel
 from pipeline.rules.hours.course import DISTANCE, END_WINDOW, FIRST_WINDOW, LENGTH, MINUTES, NOT_BEFORE, Course
-from pipeline.rules.hours.duty import DUTY
+from pipeline.rules.hours.duty import DUTY, Duty
 from pipeline.rules.hours.law import Law, law_of
 from pipeline.rules.hours.legality import earliest_return
+from pipeline.rules.hours.past import duty_after
 from pipeline.rules.hours.scheduler import advance
 from pipeline.rules.start import begin
 from support import ticks
@@ -43,12 +44,12 @@ def agree(routes: int) -> int:
 
 @kernel
 def _repeat(
-    law: Law, table: np.ndarray, windows: np.ndarray, start: float, close: float, fronts: np.ndarray
+    law: Law, past: Duty, table: np.ndarray, windows: np.ndarray, start: float, close: float, fronts: np.ndarray
 ) -> tuple[int, int]:
     """Follows a course as far as it is legal, many times; returns the calls, and the duties that they were given."""
     calls = given = 0
     for _ in range(REPEATS):
-        begin(law, start, fronts[0, 0])
+        begin(past, start, fronts[0, 0])
         size = int(np.int64(1))
         for index in range(len(table)):
             row, duties, out = table[index], fronts[index & 1], fronts[1 - (index & 1)]
@@ -69,7 +70,7 @@ def _time(driver: Driver, courses: list[Course]) -> tuple[float, float]:
     cases = [(*course.arrays(), float(course.period[0]), float(course.period[1])) for course in courses]
     for _ in range(ROUNDS):
         started = time.process_time()
-        calls, given = np.sum([_repeat(law, *case, fronts) for case in cases], axis=0)
+        calls, given = np.sum([_repeat(law, duty_after(Driver(), ()), *case, fronts) for case in cases], axis=0)
         quickest = min(quickest, time.process_time() - started)
     return 1e9 * quickest / calls, given / calls
 

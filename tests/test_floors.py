@@ -64,9 +64,17 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_only_the_rules_name_the_drivers_fields_or_the_parts_of_a_cost():
-    kept_in = set(VEHICLE.names) - {"start", "end", "opens", "closes", "max_trips", "first_kind", "periods"} | set(
-        DriverState._fields
-    )
+    kept_in = set(VEHICLE.names) - {
+        "start",
+        "end",
+        "opens",
+        "closes",
+        "max_trips",
+        "first_kind",
+        "periods",
+        "is_underway",
+        "is_tied",
+    } | set(DriverState._fields)
     named = set()
     for path in (ROOT / "pipeline").rglob("*.py"):
         if not {"rules", "model", "compact"} & set(path.relative_to(ROOT).parts):

@@ -61,7 +61,7 @@ def _on_tied_trucks(problem: Problem, routes: list[Route]) -> list[Route] | None
         new = 1 + zlib.crc32(repr(route).encode())  # so that regions choose different numbers
         while new in own:
             new += 1
-        trucks = own + [new] * (len(own) < problem.fleet.count[route.kind])
+        trucks = own + [new] * bool(len(own) < problem.fleet.count[route.kind])
         truck = next(
             (each for each in trucks if is_one_week(problem, [*weeks.get((first_kind, each), ()), route])), None
         )

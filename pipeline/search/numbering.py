@@ -91,7 +91,7 @@ class Numbering:
                 )
                 most = fleet.count[first] - len(own)
                 spare = min(most, 2 + min(max(absent, 0), _SPARE_KINDS // periods))
-                own += rng.integers(1, 2**62, max(spare, not own)).tolist()
+                own += rng.integers(1, 2**62, max(spare, int(not own))).tolist()
             for truck in own:
                 firsts += [len(kinds)] * periods
                 for kind in range(first, first + periods):

@@ -11,6 +11,7 @@ from pipeline.rules.hours.dominance import dominates
 from pipeline.rules.hours.duty import DUTY, clock, loosened
 from pipeline.rules.hours.law import law_of
 from pipeline.rules.hours.legality import earliest_return, first_failure, is_legal
+from pipeline.rules.hours.past import duty_after
 from pipeline.rules.hours.scheduler import advance, can_finish, earliest_finish
 from pipeline.rules.start import begin
 from support.ticks import EU, US, confirms, random_case, random_course
@@ -27,7 +28,7 @@ def course(*parts, period=(0, 10080)):
 
 def rested(law, time):
     duties = np.empty(1, DUTY)
-    begin(law, float(time), duties[0])
+    begin(duty_after(Driver(), ()), float(time), duties[0])
     return duties
 
 

@@ -181,8 +181,7 @@ class _Drawer:
         return [self._routes[index] for index in np.argsort(-weights, kind="stable")]
 
     def _dissolved(self, kept: Sequence[Route]) -> list[Route]:
-        firsts = {route.stops[0] for route in kept}
-        return [route for route in self._routes if route.stops[0] not in firsts]
+        return list((Counter(self._routes) - Counter(kept)).elements())
 
     def _apart(self, kind: int, route: Route) -> float:
         """The way from a kind's start to the middle of a route."""

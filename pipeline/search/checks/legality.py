@@ -24,7 +24,7 @@ from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Duties, Tours, Tr
 _UNLOADING, _LOADING, _SERVICE = range(3)  # the jobs on the way to a node, in turn
 
 
-@outlined
+@inner
 def is_legal(data: SearchData, state: Tours, duties: Duties | None, spot: Spot, stop: int) -> bool:
     """Whether a tour is legal with the stop in this spot. NO_STOP, in its last spot, asks about the tour as it is."""
     if duties is None:

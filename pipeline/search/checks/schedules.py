@@ -43,8 +43,10 @@ def clock_after_leg(
     data: SearchData, direction: int, time: float, origin: int, call: int, destination: int, release: float
 ) -> float:
     """The clock at the far end of a leg that leads by the depots of a call."""
+    if call == NO_LOAD:
+        return time + minutes_between(data.roads, origin, destination)
     here, there = (origin, destination) if direction == FORWARD else (destination, origin)
-    for turn in range(2 * (call != NO_LOAD)):
+    for turn in range(2):
         loads = turn != direction
         depot = loading_of(call) if loads else unloading_of(call)
         if depot != NO_LOAD:

@@ -38,33 +38,37 @@ def cut(data: SearchData, state: Tours, extras: Extras, scratch: Scratch, stop: 
         rest, visits_left = data.next_visit[rest], visits_left + 1
     if not visits_left:
         return NO_STOP
-    count = _list_new_trips(data, state, extras, stop, 0)
-    best = _most_promising(extras.rooms[: _list_trips(data, state, extras, stop, count)], visits_left)
+    count, whole = _list_trips(data, state, extras, stop, _list_new_trips(data, state, extras, stop))
+    best = _most_promising(extras.rooms[:count], visits_left, whole)
     if best < 0 or (extras.rooms[best]["share"] >= 1 and not data.cargo.needs_packing[extras.rooms[best]["kind"]]):
         return NO_STOP
     return _fill(data, state, extras, scratch, extras.rooms[best], stop)
 
 
 @inner
-def _most_promising(rooms: np.ndarray, visits_left: int) -> int:
-    """The room where the order costs least, if what it cannot take goes to a dearer one; -1 if none will do."""
-    best, least = -1, math.inf
+def _most_promising(rooms: np.ndarray, visits_left: int, whole: float) -> int:
+    """The room where the order costs least, if what it cannot take goes to a dearer one; -1 if none will do.
+
+    `whole` is what it costs in one piece.
+    """
+    best, least = -1, whole
     for index in range(len(rooms)):
         room = rooms[index]
-        further = 0.0 if room["share"] >= 1 else math.inf
-        for other in range(len(rooms) * (room["share"] < 1)):
-            times = math.ceil((1 - room["share"]) / rooms[other]["share"] - 1e-9)
-            is_other = other != index or room["head"] == NO_STOP
-            if is_other and times <= visits_left and rooms[other]["cost"] >= room["cost"]:
-                further = min(further, times * rooms[other]["cost"] + 1e-9)
-        if room["cost"] + further < least:
-            best, least = index, room["cost"] + further
+        if room["share"] >= 1 and room["cost"] <= least:
+            best, least = index, room["cost"]
+        for other in range(len(rooms) * (room["share"] < 1 and 2 * room["cost"] < least)):
+            if room["cost"] <= rooms[other]["cost"] < least - room["cost"] and (
+                other != index or room["head"] == NO_STOP
+            ):
+                times = math.ceil((1 - room["share"]) / rooms[other]["share"] - 1e-9)
+                if times <= visits_left and room["cost"] + times * rooms[other]["cost"] < least:
+                    best, least = index, room["cost"] + times * rooms[other]["cost"]
     return best
 
 
 @inner
-def _list_new_trips(data: SearchData, state: Tours, extras: Extras, stop: int, count: int) -> int:
-    kinds, distance = len(state.in_use), data.roads.distance
+def _list_new_trips(data: SearchData, state: Tours, extras: Extras, stop: int) -> int:
+    kinds, distance, count = len(state.in_use), data.roads.distance, 0
     first = below(state, kinds)
     for turn in range(first, first + kinds):
         kind, room = turn % kinds, extras.rooms[count]
@@ -81,25 +85,31 @@ def _list_new_trips(data: SearchData, state: Tours, extras: Extras, stop: int, c
 
 
 @inner
-def _list_trips(data: SearchData, state: Tours, extras: Extras, stop: int, count: int) -> int:
-    """The trips that have some room. When the list is full, the one that is dearest for its share gives way."""
+def _list_trips(data: SearchData, state: Tours, extras: Extras, stop: int, count: int) -> tuple[int, float]:
+    """Adds the trips that have some room, and returns the count with the least cost of one that takes all.
+
+    When the list is full, the one that is dearest for its share gives way.
+    """
+    whole = math.inf
+    for room in extras.rooms[:count]:
+        whole = min(whole, room["cost"]) if room["share"] >= 1 else whole
     for slot in range(state.slots):
-        head = first_of(state, slot)
+        is_full = state.trips is None and not data.cargo.is_mixed and state.tours[slot]["spare"] <= 2 * LOAD_TOLERANCE
+        head = terminal(state, slot) if is_full else first_of(state, slot)
         while is_stop(state, head):
             room = extras.rooms[count]
             onward = terminal(state, slot) if state.trips is None else state.links[last_in_trip(state, head), NEXT]
             room["kind"], room["head"] = state.tours[slot]["kind"], head
-            room["call"] = call_of(
-                unloading_of(load_before(state.trips, onward)), loading_of(load_before(state.trips, head))
-            )
-            room["share"] = _share(data, state, extras, room, stop)
-            if (
-                room["share"] > 0
-                and uniform(state) >= _ROOM_BLINK
-                and not visits_order(data, state, state.trips, head, stop)
-            ):
-                room["cost"] = _least_detour(data, state, room["kind"], (head, onward), stop)
-                count += room["cost"] < math.inf
+            room["cost"] = _least_detour(data, state, room["kind"], (head, onward), stop)
+            if room["cost"] < whole and uniform(state) >= _ROOM_BLINK:
+                unloading, loading = (
+                    unloading_of(load_before(state.trips, onward)),
+                    loading_of(load_before(state.trips, head)),
+                )
+                room["call"] = call_of(unloading, loading)
+                room["share"] = _share(data, state, extras, room, stop)
+                if room["share"] > 0 and not visits_order(data, state, state.trips, head, stop):
+                    count, whole = count + 1, room["cost"] if room["share"] >= 1 else whole
             if count == len(extras.rooms):
                 count, worst = count - 1, 0
                 for index in range(count + 1):
@@ -107,7 +117,7 @@ def _list_trips(data: SearchData, state: Tours, extras: Extras, stop: int, count
                     worst = index if one["cost"] * other["share"] > other["cost"] * one["share"] else worst
                 extras.rooms[worst] = extras.rooms[count]
             head = onward
-    return count
+    return count, whole
 
 
 @inner

@@ -1,5 +1,6 @@
 """String removal, after Christiaens and Vanden Berghe: runs of stops are taken from tours that pass near one stop."""
 
+from pipeline.model.solution import NO_STOP
 from pipeline.native.jit import inner
 from pipeline.search.moves.vehicles import change_vehicle
 from pipeline.search.state.chance import below, uniform
@@ -49,7 +50,12 @@ def ruin(data: SearchData, state: Tours, parameters: SearchParameters, seed: int
             gap = 1
             while length + gap < size and uniform(state) < _LONGER_GAP_CHANCE:
                 gap += 1
+        pending = counts["pending"]
         remove_string(data, state, stop, length, gap)
+        if state.extras is not None and data.has_visits:  # an order's other visits go too, each from a further tour
+            for visit in state.pending[pending : counts["pending"]]:
+                other = data.next_visit[data.first_visit[visit]]
+                strings -= other != NO_STOP and (other == visit or state.tour_of[other] != ABSENT)
         measure(data, state, slot)
         if len(state.in_use) > 1 and uniform(state) < _NEW_VEHICLE_CHANCE:
             change_vehicle(data, state, slot)

@@ -18,7 +18,7 @@ from pipeline.search.state.data import NEAR_STOPS, SearchData
 from pipeline.search.state.flows import fits_flows
 from pipeline.search.state.links import last_of, terminal
 from pipeline.search.state.parameters import Scratch, SearchParameters
-from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Tours, Trips
+from pipeline.search.state.tours import ABSENT, NEXT, PREVIOUS, Extras, Tours, Trips
 
 _TIE_BREAK = 1e-9  # so that a free vehicle is taken only where it saves something
 _OWED_ROUTE = -1e12  # a route that `min_routes` asks for comes before any spot, and still keeps its cost's last digits
@@ -159,7 +159,11 @@ def _list_run(
     tour, distance = state.tours[slot], data.roads.distance
     kind = tour["kind"]
     vehicle = data.fleet.vehicles[kind]
-    is_final = not (takes_rests(vehicle) or (has_law(vehicle) and not data.lone_span[kind]) or may_refuse(data, kind))
+    is_final = not (
+        takes_rests(vehicle)
+        or (has_law(vehicle) and not data.lone_span[kind])
+        or may_refuse(data, state.extras, kind, stop)
+    )
     inbound, outbound, surcharge = data.inbound[stop], distance[stop], data.surcharge[kind, stop]
     for _ in range(length):
         after = state.links[before, NEXT]
@@ -185,9 +189,9 @@ def _list_run(
 
 
 @inner
-def may_refuse(data: SearchData, kind: int) -> bool:
+def may_refuse(data: SearchData, extras: Extras | None, kind: int, stop: int) -> bool:
     """Whether a listed spot may turn out to be dearer, or of no use, for a reason other than the driver's hours."""
-    return data.cargo.needs_packing[kind] or data.is_judged or data.has_visits
+    return data.cargo.needs_packing[kind] or (extras is not None and (data.is_judged or data.first_visit[stop] != stop))
 
 
 @inner

@@ -102,7 +102,7 @@ def _list_between(
         if is_in_time and uniform(state) >= parameters.blink_chance:
             scratch.spots[count]["is_rough"] = is_rough = scratch.loadings[row, 2] != 0
             count += 1
-            most = most if has_law(vehicle) or may_refuse(data, kind) or is_rough else cost
+            most = most if has_law(vehicle) or may_refuse(data, state.extras, kind, stop) or is_rough else cost
     return count, most
 
 
