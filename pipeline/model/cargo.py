@@ -98,10 +98,6 @@ class Cargo(NamedTuple):
                 weigh(cargo, visit)
         return cargo
 
-    def part_at(self, stop: int) -> Part:
-        items = self.items[slice(*self.item_span[stop])]
-        return () if (items["quantity"] == items["whole"]).all() else tuple(items["quantity"].tolist())
-
     def for_kinds(self, kinds: np.ndarray) -> "Cargo":
         return self._replace(**{name: getattr(self, name)[kinds] for name in _BY_KIND})
 

@@ -9,7 +9,7 @@ from pipeline.model.solution import NO_TRUCK, Route
 from pipeline.rules.objective import rounding_error
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
-from pipeline.rules.underway import idle_route, without_route
+from pipeline.rules.underway import idle_route, without_half_served, without_route
 
 TIES = Rule.VISITS | Rule.ONE_DRIVER | Rule.UNDERWAY
 
@@ -19,7 +19,7 @@ def as_plan(problem: Problem, routes: Iterable[Route]) -> list[Route] | None:
 
     None if they make no plan together.
     """
-    routes = list(routes)
+    routes = without_half_served(problem, list(routes))
     if not problem.rules & TIES:
         return routes
     if not all(len(set(stops)) == len(stops) for route in routes if route.parts for _, stops in route.trips):

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipeline.model.flows import STAND
-from pipeline.model.solution import Route
+from pipeline.model.flows import COLLECTS, DELIVERS, STAND
+from pipeline.model.solution import NO_LOAD, Route
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem, Trips, with_one_more
 from pipeline.rules.schedule import can_drive
@@ -39,6 +39,39 @@ def with_ways_home(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     if ways is None and routes:
         return with_ways_home(problem, [])
     return [*routes, *straight, *(ways or ())]
+
+
+def without_half_served(problem: Problem, routes: Sequence[Route]) -> list[Route]:
+    """An order that is partly aboard has several stops, and the search may have placed only some. Those go too."""
+    kept, order_of = list(routes), problem.cargo.order_of
+    if Rule.UNDERWAY | Rule.VISITS not in problem.rules:
+        return kept
+    lacking = set(np.delete(order_of, [stop for route in kept for stop in route.stops]).tolist())
+    while route := next((each for each in kept if lacking.intersection(order_of[list(each.stops)].tolist())), None):
+        kept.remove(route)
+        if rest := _without(problem, route, lacking):
+            kept.append(rest)
+        else:
+            lacking.update(order_of[[stop for stop in route.stops if not problem.cargo.flows[stop] & STAND]].tolist())
+    return kept
+
+
+def _without(problem: Problem, route: Route, orders: set[int]) -> Route | None:
+    """None if nothing is left, or if that breaks a rule."""
+    flows = problem.cargo.by_visit(route.stops, route.parts).flows[1:]
+    left, loads, unloads = list[int](), list[int](), list[int]()
+    for span in route.trip_spans:
+        own = [at for at in range(span.start, span.stop) if problem.cargo.order_of[route.stops[at]] not in orders]
+        left += own
+        if own and route.loads:
+            needs, between = np.bitwise_or.reduce(flows[own]), [NO_LOAD] * (len(own) - 1)
+            loads += [route.loads[span.start] if needs & DELIVERS else NO_LOAD, *between]
+            unloads += [*between, route.unloads[span.stop - 1] if needs & COLLECTS else NO_LOAD]
+    if not left:
+        return None
+    parts = [route.parts[at] for at in left if route.parts]
+    rest = problem.route(route.kind, [route.stops[at] for at in left], loads, unloads, parts, route.truck)
+    return rest if can_drive(problem, rest) and Loader(problem.cargo).carries(rest) else None
 
 
 def _disjoint_ways(problem: Problem, kinds: list[int], served: set[int]) -> list[Route] | None:

@@ -13,6 +13,7 @@ from pipeline.rules.needs import most_visits
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.rules.scope import Rule
+from pipeline.rules.underway import without_half_served
 from pipeline.run.crew import Deadline
 from pipeline.search.greedy.beam import MOST_CANDIDATES, Beam, best_route
 from pipeline.search.greedy.plain import filled_up
@@ -77,16 +78,17 @@ def _by_insertion(problem: Problem) -> list[Route]:
         return []
     data, packer, plans = build_search_data(problem), new_packer_scratch(problem.cargo, 14), []
     for prize in [data.prize, np.full_like(data.prize, np.inf)][: 1 + data.has_prizes]:
-        routes, most, goes_on = list[Route](), len(prize), True
+        routes, most, absent, goes_on = list[Route](), len(prize), len(prize), True
         while goes_on:
             annealer = Annealer(problem, data._replace(prize=prize), packer, routes, seed=0)
-            absent = annealer.absent
+            absent = min(absent, annealer.absent)
             annealer.run(SearchParameters(most, until_complete=True), 0.0, _INSERTION_STEPS + problem.orders // 4)
             # Only so many tied trucks are at hand in each try.
-            routes, goes_on = annealer.best(), Rule.ONE_DRIVER in problem.rules and 0 < annealer.absent < absent
+            goes_on = Rule.ONE_DRIVER in problem.rules and 0 < annealer.absent < absent
+            routes, absent = without_half_served(problem, annealer.best()), annealer.absent
         annealer = Annealer(problem, data, packer, routes, seed=0)
         annealer.run(SearchParameters(most), 0.0, _INSERTION_STEPS + int(np.isfinite(problem.prize).sum()))
-        plans.append(problem.solution(annealer.best()))
+        plans.append(problem.solution(without_half_served(problem, annealer.best())))
     return list(min(plans, key=lambda plan: plan.rank).routes)
 
 

@@ -14,6 +14,7 @@ from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import new_packer_scratch
 from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
+from pipeline.rules.underway import without_half_served
 from pipeline.run.crew import Worker
 from pipeline.run.pool import to_batch
 from pipeline.search.annealer import Annealer
@@ -62,7 +63,7 @@ class Part:
     def __init__(self, worker: Worker, region: Region, effort: Slice, leg: float) -> None:
         self._began, self._effort, self._leg, self._steps = time.monotonic(), effort, leg, 0
         whole, stops = worker.problem, region.stops
-        self._places = [0, *stops]
+        self._whole, self._places = whole, [0, *stops]
         self.number = {stop: index for index, stop in enumerate(self._places)}
         if len(stops) == whole.orders and whole.roads.is_dense:
             self.problem, self.data = whole, worker.keep("data", lambda: build_search_data(whole))
@@ -105,7 +106,8 @@ class Part:
 
     def result(self, routes: Sequence[Route], columns: Sequence[Route] = ()) -> Searched:
         batch = to_batch(renumbered(columns, self._places), "search")
-        return Searched(tuple(renumbered(routes, self._places)), batch, self._steps, time.monotonic() - self._began)
+        routes = without_half_served(self._whole, renumbered(routes, self._places))
+        return Searched(tuple(routes), batch, self._steps, time.monotonic() - self._began)
 
     def _chunks(self, until: float) -> Iterator[tuple[float, int]]:
         """The share of the slice that is spent, and the steps to take next."""
