@@ -80,7 +80,7 @@ def test_coordinates_follow_their_address_into_next_week_and_not_the_order_id(ge
         ("Auftrag;Menge;Straße und Hausnummer;PLZ/Ort", "Talstr. 9;55555 Talheim"),
         ("commande;quantité;n°;rue;code postal;ville", "9;Talstr.;55555;Talheim"),
         ("pedido;cantidad;dirección;CP;población", "Talstr., 9;55555;Talheim"),
-        ("ordernummer;aantal;straat;huisnummer;postcode;plaats", "Talstr.;9;55555;Talheim"),
+        ("ordernummer;aantal;straat;huisnummer;postcode;plaats", "Talstr.;9.0;55555.0;Talheim"),
         ("order;quantity;Delivery address;Address;E-mail address", "9 Talstr., Talheim;1 Talstr.;a@example.org"),
     ],
 )
@@ -106,6 +106,9 @@ def test_a_workbook_with_a_title_and_an_order_of_two_rows(geocode, valley_map):
         rollspace.read(name, fleet="fleet.toml", map=valley_map) for name in ("orders.xlsx", "located.csv")
     )
     assert direct.orders == located.orders and direct.orders[0].quantity == 3.125
+    book.active.merge_cells("E3:E4")  # in CSV, that load would count twice
+    book.save("orders.xlsx")
+    assert main(["geocode", "orders.xlsx", "--map", str(valley_map), "--out", "located.csv"]) == 2
 
 
 def test_no_other_file_is_replaced(valley_map, capsys):

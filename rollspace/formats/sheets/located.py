@@ -2,12 +2,13 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from rollspace.formats.cells import HEADER_WITHIN, Row, cell_text
+from rollspace.formats.cells import HEADER_WITHIN, Cell, Row, cell_text
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.numbers import BadCell
 from rollspace.formats.sheets.fleet.settings import SheetSettings
@@ -23,6 +24,13 @@ if TYPE_CHECKING:
     from rollspace.roads.addresses import Gazetteer
 
 _WAS = "; corrected from "  # in `matched`, before what the uncorrected address gave, by which it is known again
+
+
+def _text(cell: Cell, decimal: str | None) -> str:
+    """A workbook's 1.125 gets a fourth decimal, lest it pass for a thousand."""
+    if not isinstance(cell, float):
+        return cell_text(cell)
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", cell_text(cell)).replace(".", decimal or ".")
 
 
 class Outcome(NamedTuple):
@@ -67,7 +75,7 @@ class LocatedSheet:
         header = scores.index(max(scores))
         if len(cells[header]) == 1:  # a bare list, whose commas are the addresses' own
             cells = [[f"{table.delimiter} ".join(map(cell_text, row))] if row else [] for row in cells]
-        rows = [list(map(cell_text, row)) for row in cells]
+        rows = [[_text(cell, settings.decimal) for cell in row] for row in cells]
         width = max(len(row) for row in rows) if table.delimiter is None else len(rows[header])
         for number, row in enumerate(rows[header:], header + 1):
             if any(row[width:]) and not is_remark(list(row)):
@@ -75,6 +83,11 @@ class LocatedSheet:
         mistakes.raise_any()
         headings = rows[header] = rows[header] + [""] * (width - len(rows[header]))
         columns = {name: next(iter(each)) for name, each in vocabulary.candidates(cells[header]).items()}
+        for number, column in table.marks.merged_into:
+            if column == columns.get("quantity") and table.marks.merged_into[number, column] < number:
+                mistakes.stop(
+                    f"row {number}", "its load is merged with the row above, which CSV cannot say; unmerge it"
+                )
         columns = {name: columns[name] for name in ("order", "lat", "lon") if name in columns}
         columns |= {folded(text): column for column, text in enumerate(headings) if folded(text) in LOCATED[2:]}
         for name in LOCATED:

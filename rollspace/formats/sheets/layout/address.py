@@ -41,6 +41,8 @@ def address_columns(cells: Sequence[object], named: Mapping[str, int] | None = N
 
 def address_in(row: Row, columns: Mapping[str, int]) -> str:
     part = {name: cell_text(row[columns[name]]) if columns.get(name, len(row)) < len(row) else "" for name in PARTS}
+    for name in ("house_number", "postcode"):  # pandas writes a column of numbers with gaps so
+        part[name] = re.sub(r"^(\d+)[.,]0+$", r"\1", part[name])
     lines = [part["address"], part["street"]] if part["street"] not in part["address"] else [part["address"]]
     if not (street := ", ".join(filter(None, lines))):
         return f"{part['postcode']} {part['town']}".strip()
