@@ -13,6 +13,9 @@ from rollspace.roads.positions import Position, metres_between
 from rollspace.roads.server import Server, TooLarge
 from rollspace.roads.settings import TOP_SPEED, Truck
 
+# Metres. Left to themselves, both engines move a place from a cut-off road to the nearest other, however far.
+STAYS_WITHIN = 20
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -51,7 +54,7 @@ def _reading(method: Method) -> Method:
             return method(engine, *places)
         except InputError:
             raise
-        except (LookupError, TypeError, ValueError) as error:
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise engine.server.failure(f"does not answer as {engine.name} does") from error
 
     return cast(Method, guarded)
@@ -106,7 +109,12 @@ class Osrm:
         answer = self._ask("table", [*rows, *rows] if len(rows) == 1 else [*rows], options + self._open)
         if answer is None:
             return np.full((2, len(sources), len(targets)), math.inf)
-        return _as_table(answer["distances"], answer["durations"], len(sources), len(targets))
+        table = _as_table(answer["distances"], answer["durations"], len(sources), len(targets))
+        rows_moved, columns_moved = (
+            [each.get("distance", 0) > STAYS_WITHIN for each in answer[side]] for side in ("sources", "destinations")
+        )
+        table[:, rows_moved] = table[:, :, columns_moved] = math.inf
+        return table
 
     @_reading
     def leg(self, source: Position, target: Position) -> Leg | None:
@@ -119,6 +127,7 @@ class Osrm:
 
 class Valhalla:
     name = "Valhalla"
+    _JOINED = 50  # junctions that can be reached from a road that is not cut off; it counts no further
     _TOO_MANY = 150  # these are its error codes
     _TOO_FAR = 154
     _NO_ROAD = (170, 171, 442)
@@ -133,8 +142,9 @@ class Valhalla:
 
     def _ask(self, service: str, **places: list[Position]) -> Any:
         """None for no road."""
-        listed = {key: [{"lon": lon, "lat": lat} for lon, lat in each] for key, each in places.items()}
-        answer = self.server.ask(f"/{service}", listed | self._costing | {"directions_type": "none"})
+        reach = {} if service == "locate" else {"search_cutoff": STAYS_WITHIN}
+        listed = {key: [{"lon": lon, "lat": lat, **reach} for lon, lat in each] for key, each in places.items()}
+        answer = self.server.ask(f"/{service}", listed | self._costing | {"directions_type": "none", "verbose": True})
         code = answer.get("error_code") if isinstance(answer, dict) else None
         if code == self._TOO_MANY:
             raise TooLarge
@@ -147,7 +157,9 @@ class Valhalla:
     def snap(self, places: list[Position]) -> list[Snap]:
         snaps = []
         for place, found in zip(places, self._ask("locate", locations=places), strict=True):
-            roads = [(edge["correlated_lon"], edge["correlated_lat"]) for edge in found["edges"] or ()]
+            edges = found["edges"] or []
+            joined = [edge for edge in edges if min(edge["inbound_reach"], edge["outbound_reach"]) >= self._JOINED]
+            roads = [(edge["correlated_lon"], edge["correlated_lat"]) for edge in joined or edges]
             near = (Snap(at, metres_between(at, place)) for at in roads)
             snaps.append(min(near, key=lambda snap: snap.metres, default=Snap(place, math.inf)))
         return snaps

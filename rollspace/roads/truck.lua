@@ -21,54 +21,52 @@ local function metres(text)
   return length and length * (text:match('ft') and 0.3048 or 1)
 end
 
-local limits = {
-  weight = { read = tonnes, 'maxweight', 'maxweightrating', 'maxweight:hgv', 'maxweightrating:hgv' },
-  height = { read = metres, 'maxheight', 'maxheight:physical' },
-  width = { read = metres, 'maxwidth', 'maxwidth:physical' },
-  length = { read = metres, 'maxlength', 'maxlength:hgv' },
-}
+-- For each tag that bears on this truck, a function of its value: "closed", "restricted" (for access only) or nil.
+local judges = {}
 
-local function bans()
-  local keys = Sequence { 'goods' }
-  if truck.weight == 0 or truck.weight > 3.5 then
-    keys = Sequence { 'hgv' }
+local function limit_of(size, read, keys)
+  for _, key in ipairs(size > 0 and keys or {}) do
+    judges[key] = function(value) return (read(value) or size) < size and 'closed' or nil end
   end
-  if truck.hazmat then
-    for _, suffix in ipairs { '', ':water', ':B', ':C', ':D', ':E' } do
-      table.insert(keys, 'hazmat' .. suffix)
-    end
-  end
-  return keys
 end
-local banning_keys = truck and bans()
+
+local function ban(value)
+  return (forbidden[value] and 'closed') or (for_access_only[value] and 'restricted') or nil
+end
+
+if truck then
+  limit_of(truck.weight, tonnes, { 'maxweight', 'maxweightrating', 'maxweight:hgv', 'maxweightrating:hgv' })
+  limit_of(truck.height, metres, { 'maxheight', 'maxheight:physical' })
+  limit_of(truck.width, metres, { 'maxwidth', 'maxwidth:physical' })
+  limit_of(truck.length, metres, { 'maxlength', 'maxlength:hgv' })
+  judges[(truck.weight == 0 or truck.weight > 3.5) and 'hgv' or 'goods'] = ban
+  for _, suffix in ipairs(truck.hazmat and { '', ':water', ':B', ':C', ':D', ':E' } or {}) do
+    judges['hazmat' .. suffix] = ban
+  end
+end
+
+-- Each look at a tag is slow, so only these are also sought for one direction.
+local directed = Set { 'maxweight', 'maxheight', 'hgv', 'hazmat' }
 
 local function spares_deliveries(object, key)
   local exception = object:get_value_by_key(key .. ':conditional') or ''
   return exception:match('^%a+%s*@[%s(]*destination') or exception:match('^%a+%s*@[%s(]*delivery')
 end
 
--- "closed", "restricted" (open only to reach a place on it) or nil.
-local function verdict(object, direction)
-  local found
-  local function value_of(key)
-    return object:get_value_by_key(key .. ':' .. direction) or object:get_value_by_key(key)
-  end
-  for size, keys in pairs(limits) do
-    for _, key in ipairs(keys) do
-      local text = value_of(key)
-      local limit = text and keys.read(text)
-      if limit and limit < truck[size] then
-        if not spares_deliveries(object, key) then return 'closed' end
-        found = 'restricted'
+-- The worst that any tag says, for each direction.
+local function verdicts(object)
+  local found = {}
+  for key, judge in pairs(judges) do
+    local both = object:get_value_by_key(key)
+    for _, direction in ipairs { 'forward', 'backward' } do
+      local value = directed[key] and object:get_value_by_key(key .. ':' .. direction) or both
+      local verdict = value and judge(value)
+      if verdict and found[direction] ~= 'closed' then
+        found[direction] = spares_deliveries(object, key) and 'restricted' or verdict
       end
     end
   end
-  for _, key in ipairs(banning_keys) do
-    local value = value_of(key)
-    if forbidden[value] and not spares_deliveries(object, key) then return 'closed' end
-    if forbidden[value] or for_access_only[value] then found = 'restricted' end
-  end
-  return found
+  return found.forward, found.backward
 end
 
 local function setup()
@@ -81,21 +79,22 @@ end
 
 local function process_node(profile, node, result, relations)
   car.process_node(profile, node, result, relations)
-  if truck and verdict(node, 'forward') == 'closed' then
+  local may_bar = truck and (node:get_value_by_key('barrier') or node:get_value_by_key('maxheight'))
+  if may_bar and verdicts(node) == 'closed' then
     obstacle_map:add(node, Obstacle.new(obstacle_type.barrier))
   end
 end
 
 local function process_way(profile, way, result, relations)
   car.process_way(profile, way, result, relations)
+  if result.forward_speed <= 0 and result.backward_speed <= 0 and result.duration <= 0 then return end  -- no road
   local highway = way:get_value_by_key('highway')
-  if not highway and not way:get_value_by_key('route') then return end
   -- A house beside a motorway, or over a tunnel, is not reached from it.
   if highway == 'motorway' or highway == 'motorway_link' or way:get_value_by_key('tunnel') == 'yes' then
     result.is_startpoint = false
   end
   if not truck then return end
-  local forward, backward = verdict(way, 'forward'), verdict(way, 'backward')
+  local forward, backward = verdicts(way)
   if forward == 'closed' then result.forward_classes['closed'] = true end
   if backward == 'closed' then result.backward_classes['closed'] = true end
   if forward == 'restricted' then result.forward_restricted = true end

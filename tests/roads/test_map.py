@@ -33,9 +33,9 @@ def detours(instance):
     ("truck", "barred"),
     [
         ("", set()),
-        ("truck = { height = 3.5, weight = 3.5 }", {"low", "feet"}),
-        ("truck = { weight = 10 }", {"weak", "banned"}),
-        (TANKER, set(SPURS) - {"high"}),
+        ("truck = { height = 3.5, weight = 3.5 }", {"low", "feet", "bar"}),
+        ("truck = { weight = 10 }", {"weak", "banned", "out"}),
+        (TANKER, set(SPURS) - {"high", "back"}),
     ],
 )
 def test_a_low_bridge_a_weight_limit_or_a_ban_changes_the_route(valley_map, truck, barred):
@@ -145,7 +145,7 @@ def test_a_map_is_prepared_once_for_its_content_and_only_new_legs_are_driven(val
     assert read_week(ENDS, map="renamed") == first
     next_week = {"new": (800, 20)} | dict(reversed(list(ENDS.items())[1:]))
     second = read_week(next_week, map=valley_map)
-    assert (steps, cells) == (["osrm-extract", "osrm-contract"], [11 * 11, 10, 10])
+    assert (steps, cells) == (["osrm-extract", "osrm-contract"], [(len(ENDS) + 1) ** 2, len(ENDS), len(ENDS)])
 
     (folder,) = (path for path in cache_folder().glob("roads-*") if path.is_dir())
     (folder / "legs.npz").write_bytes(b"PK")

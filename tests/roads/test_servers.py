@@ -90,6 +90,14 @@ def test_a_server_draws_legs_and_its_bad_places_are_named(engine, request, valle
         assert any(point == pytest.approx(position(2000, 0), abs=2e-6) for point in network.shapes([leg])[leg])
 
 
+def test_a_leg_is_never_driven_from_another_road_than_the_one_asked_for(osrm, valhalla):
+    on_road, in_field = position(800, 0), position(500, -400)
+    for key, _, url in map(str.split, (osrm, valhalla)):
+        with open_network(Roads(**{key: url.strip('"')})) as network:
+            metres, _ = network.table([position(0, 0), on_road, in_field])
+        assert metres[0] == pytest.approx([0, 800, float("inf")], rel=0.01)
+
+
 def test_one_engine_is_not_taken_for_the_other(osrm, valhalla):
     for travel in (osrm.replace("osrm_url", "valhalla_url"), valhalla.replace("valhalla_url", "osrm_url")):
         (mistake,) = refusals(ENDS, travel)

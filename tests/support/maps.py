@@ -69,6 +69,9 @@ LIMITS = {
     "hazmat": {"hazmat": "no"},
     "water": {"hazmat_water": "no"},
     "banned": {"hgv": "no"},
+    "bar": {},  # its limit is on a node
+    "out": {"maxweight_forward": "7.5"},
+    "back": {"maxweight_backward": "7.5"},
     "high": {"maxheight": "4.2", "maxweight": "40"},
 }
 SPURS = {name: 2000 * number for number, name in enumerate(LIMITS, 1)}
@@ -78,8 +81,9 @@ def valley():
     sketch, bends = Sketch(), [east + more for east in SPURS.values() for more in (0, 500)]
     sketch.road((-500, 0), (0, 0), (1000, 0), *((east, 0) for east in bends), name="Talstraße", highway="primary")
     for name, east in SPURS.items():
-        sketch.road((east, 0), (east, 1000), **LIMITS[name])
+        sketch.road((east, 0), (east, 500), (east, 1000), **LIMITS[name])
         sketch.road((east + 500, 0), (east + 500, 1000), (east, 1000), (east, 1200), highway="residential")
+    sketch.node((SPURS["bar"], 500), {"barrier": "height_restrictor", "maxheight": "3.2"})
     sketch.road((1000, 0), (1000, -100), maxheight="3")
     sketch.road((1000, -100), (1000, -400), name="Hinter der Brücke")
     sketch.road((2000, 0), (2000, -400), name="Schwacher Weg", maxweight="3.5")
