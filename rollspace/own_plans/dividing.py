@@ -13,7 +13,7 @@ from rollspace.formats.wording import counted
 from rollspace.own_plans.draft import Draft, Given, Visit
 from rollspace.plans.excerpts import Excerpts, part_of
 from rollspace.plans.overloads import Holds
-from rollspace.plans.parts import fillings, is_all
+from rollspace.plans.parts import even_parts, fillings, is_all
 
 Call = tuple[int, int]  # an index into the drafts, and one into its orders
 _MOST_SEQUENCES = 24  # in which an order's visits are filled
@@ -85,7 +85,9 @@ class _Division:
         stop = self._visits[calls[0][0]][calls[0][1]].stop
         given = [self._drafts[index].given[at] if self._drafts[index].given else Given() for index, at in calls]
         parts = (
-            _as_loaded(stop, given) or next(self._fitting(stop, calls, given), list[Part]()) or _even(stop, len(calls))
+            _as_loaded(stop, given)
+            or next(self._fitting(stop, calls, given), list[Part]())
+            or even_parts(stop, len(calls))
         )
         for (index, at), part in zip(calls, parts, strict=False):
             self._visits[index][at] = Visit(stop, part)
@@ -100,7 +102,7 @@ class _Division:
                 for parts in fillings(stop, tests, [most[turn] for turn in turns]):
                     if is_all(stop, parts) and len(parts) == len(calls):
                         yield [parts[turns.index(turn)] for turn in range(len(calls))]
-            if (even := _even(stop, len(calls))) and all(map(self._fits, calls, even)):
+            if (even := even_parts(stop, len(calls))) and all(map(self._fits, calls, even)):
                 yield even
 
     def _fits(self, call: Call, part: Part) -> bool:
@@ -143,16 +145,3 @@ def _sums(stop: Stop, given: Sequence[Given]) -> list[tuple[float, float]]:
         total = sum(filter(None, own))
         columns.append([math.inf if each is None or not total else each * ordered / total for each in own])
     return list(zip(*columns, strict=True))
-
-
-def _even(stop: Stop, visits: int) -> list[Part]:
-    """Items that cannot be split are dealt out in turn. Empty if a visit is left with nothing."""
-    columns, turns = [], itertools.cycle(range(visits))
-    for item in stop.items:
-        if item.splittable and item.quantity:
-            columns.append([item.quantity / visits] * visits)
-        else:
-            turn = next(turns)
-            columns.append([item.quantity if visit == turn else NOT_CARRIED for visit in range(visits)])
-    parts = list(zip(*columns, strict=True))
-    return parts if parts and all(max(part) >= 0 for part in parts) else []

@@ -116,7 +116,7 @@ class Delay:
 
     def _causes_of_lateness(self) -> str:
         """The lateness itself names the window or the end that is missed."""
-        eased = [rule for rule in self._blamed or self._binding if rule not in ("window", "grace", "end")]
+        eased = [rule for rule in self._blamed or self._binding if rule not in ("window", "end")]
         given = self._named([rule for rule in eased if rule in self._binding])
         if not given and self._rule not in ("window", "period"):
             given = "the driver's time off"
@@ -180,7 +180,7 @@ class Delay:
             return f"goods that are ready from {moment(instance, self._course.jobs[load].not_before)}"
         if rule in ("depot", "unloading"):
             return f"the hours of {self._name(self._visits[load])}"
-        if rule in ("window", "grace"):
+        if rule == "window":
             return f"its windows ({spans_in_words(instance, sorted(instance.orders[0].windows))})"
         if rule == "end":
             return f"the end of the {self._span} ({moment(instance, self._course.period[1])})"

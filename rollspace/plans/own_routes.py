@@ -1,4 +1,4 @@
-"""The routes that would serve one order alone: a kind and a depot each, the most promising first."""
+"""The routes that would serve one order alone: a kind and its depots each, the most promising first."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.model.flows import COLLECTS, DELIVERS
 from pipeline.model.instance import Instance
-from pipeline.model.places import depot_place, kinds_of
+from pipeline.model.places import kinds_of
 from pipeline.model.solution import NO_LOAD, Route
 from pipeline.model.timing import windows_of
 from pipeline.rules.loading.loader import Loader
@@ -20,11 +21,24 @@ _NO_ROAD = 1e15  # minutes; infinity less infinity would not sort
 
 class Way(NamedTuple):
     kind: int
-    depot: int  # an index into the depots
+    load: int  # places, or NO_LOAD where the order has no need
+    unload: int
+
+
+class _Calls(NamedTuple):
+    """By vehicle type: the depots where it may load for the order, or those where it may unload."""
+
+    suit: np.ndarray  # bool: one of them supplies, or takes, all its goods. If none does, all are listed
+    places: np.ndarray  # (types, most depots), the nearest first
+    counts: np.ndarray
+    minutes: np.ndarray  # by way of the nearest
 
 
 class Garage:
-    """What all orders' own routes share. Kinds that the problem has beyond the instance's are passed over."""
+    """What all orders' own routes share. Kinds that the problem has beyond the instance's are passed over.
+
+    No truck of the instance is under way.
+    """
 
     def __init__(self, instance: Instance, problem: Problem) -> None:
         self.instance, self.problem, self.loader = instance, problem, Loader(problem.cargo)
@@ -35,6 +49,7 @@ class Garage:
         self.first_kinds = np.flatnonzero([kind.period == 0 for kind in self.kinds])
         self.starts, self.finishes = (problem.fleet.vehicles[end][self.first_kinds] for end in ("start", "end"))
         self.depots = problem.fleet.depots[self.first_kinds]
+        self.unloading_depots = problem.fleet.unloading_depots[self.first_kinds]
 
 
 class OwnRoutes:
@@ -50,23 +65,36 @@ class OwnRoutes:
 
     def _rank_ways(self) -> None:
         """Each type's depots by the time to the order, and the kinds by how far they are from working."""
-        garage = self.garage
-        loads_at = garage.depots != NO_LOAD
-        stocked = loads_at & self.problem.cargo.stocked[garage.depots, 1]
-        self.is_stocked = stocked.any(axis=1)  # by type
-        usable = np.where(self.is_stocked[:, None], stocked, loads_at)
-        minutes = np.minimum(self.problem.roads.duration * self.problem.roads.pace, _NO_ROAD)
-        starts = garage.starts[:, None]
-        via = garage.depots if self.problem.has_trips else starts
-        out = np.where(usable, minutes[starts, via] + self.problem.timing.service[via] + minutes[via, 1], np.inf)
-        self._nearest, self._depot_counts = out.argsort(axis=1, kind="stable"), usable.sum(axis=1)
-        there, back = out.min(axis=1)[garage.type_of], minutes[1, garage.finishes][garage.type_of]
-        earliest = np.maximum(garage.begins + there, self.order.release)  # start of service
+        garage, flows, order = self.garage, self.problem.cargo.flows[1], np.ones_like(self.garage.starts)
+        self.loads = self._calls(garage.depots, bool(flows & DELIVERS), garage.starts, order)
+        self.unloads = self._calls(garage.unloading_depots, bool(flows & COLLECTS), order, garage.finishes)
+        there, back = self.loads.minutes[garage.type_of], self.unloads.minutes[garage.type_of]
+        earliest = np.maximum(garage.begins + there, self.problem.timing.release[1])  # start of service
         latest = garage.ends - back - self.order.service
         opens, closes = np.array(windows_of(garage.instance, self.order) or self.order.windows).T[:, :, None]
         # By kind: the minutes by which even a driver who never pauses would miss the nearest window.
         self._missed = np.maximum(np.maximum(opens, earliest) - np.minimum(closes, latest), 0.0).min(axis=0).round(3)
         self._by_promise = np.lexsort((there + back, self._missed))
+
+    def _calls(self, depots: np.ndarray, is_needed: bool, origins: np.ndarray, goals: np.ndarray) -> _Calls:
+        problem, depots = self.problem, depots if is_needed else np.full_like(depots[:, :1], NO_LOAD)
+        exist = (depots != NO_LOAD) | (not is_needed)
+        stocked = exist & (problem.cargo.stocked[depots, 1] | (not is_needed))
+        usable = np.where(stocked.any(axis=1)[:, None], stocked, exist)
+
+        def drive(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+            return np.minimum(problem.roads.duration[here, there] * problem.roads.pace, _NO_ROAD)
+
+        way = drive(origins[:, None], goals[:, None])
+        if is_needed and problem.has_trips:
+            way = drive(origins[:, None], depots) + problem.timing.service[depots] + drive(depots, goals[:, None])
+        minutes = np.where(usable, way, np.inf)
+        nearest = np.take_along_axis(depots, minutes.argsort(axis=1, kind="stable"), axis=1)
+        return _Calls(stocked.any(axis=1), nearest, usable.sum(axis=1), minutes.min(axis=1))
+
+    def able(self) -> np.ndarray:
+        """The kinds that have the skills, the depots and the room for the order."""
+        return (self.carrying()[0] & self.loads.suit & self.unloads.suit)[self.garage.type_of]
 
     def carrying(self) -> tuple[np.ndarray, np.ndarray]:
         """By type: whether it can carry the order, and whether that is known; it is not where other rules bar it."""
@@ -78,13 +106,14 @@ class OwnRoutes:
         return carries, is_known
 
     def ways(self, kinds: np.ndarray, is_done: Callable[[int], bool] = lambda _: False) -> Iterator[Way]:
-        """Each kind of this mask from its nearest depot, then each from the next, until it is done."""
-        left, garage = self._by_promise[kinds[self._by_promise]].tolist(), self.garage
-        for rank in range(self._depot_counts.max()):
+        """Each kind of this mask by its nearest depots, then each by the next, until it is done."""
+        left, type_of = self._by_promise[kinds[self._by_promise]].tolist(), self.garage.type_of
+        loads, unloads, counts = self.loads, self.unloads, self.loads.counts * self.unloads.counts
+        for rank in range(counts.max()):
             for kind in itertools.filterfalse(is_done, left):
-                index = garage.type_of[kind]
-                yield Way(kind, depot_place(int(garage.depots[index, self._nearest[index, rank]])))
-            left = [kind for kind in left if rank + 1 < self._depot_counts[garage.type_of[kind]] and not is_done(kind)]
+                unload, load = divmod(rank, loads.counts[index := type_of[kind]])
+                yield Way(kind, int(loads.places[index, load]), int(unloads.places[index, unload]))
+            left = [kind for kind in left if rank + 1 < counts[type_of[kind]] and not is_done(kind)]
 
     def driven(self, kinds: np.ndarray, by_type: bool = False) -> Iterator[Way]:
         """A way that keeps the rules of time for each kind of this mask that has one, or for each type."""
@@ -100,4 +129,5 @@ class OwnRoutes:
         self.is_cut_short |= next(ways, None) is not None
 
     def route(self, way: Way) -> Route:
-        return self.problem.route(way.kind, [1], [depot_place(way.depot)] * self.problem.has_trips)
+        is_planned = self.problem.has_trips
+        return self.problem.route(way.kind, [1], [way.load] * is_planned, [way.unload] * is_planned)

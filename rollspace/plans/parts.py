@@ -1,17 +1,49 @@
 """Ways to share an order's items among visits, by filling one visit after another."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
-from pipeline.model.instance import Order
+from pipeline.model.instance import Instance, Order
 from pipeline.model.solution import NOT_CARRIED, Part
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
+from rollspace.plans.excerpts import share_of
 
 Fits = Callable[[Part], bool]
 _MOST_SEQUENCES = 6  # in which items are tried
+_MOST_VISITS = 100
 _STEPS = 100  # to a unit: the grain of a part
 _PROBES = (1.0, 0.5, 0.25, 0.1, 0.01, 0.0)  # shares of an item; a least fill rules out the small ones
+
+
+def with_part(alone: Instance, part: Part) -> Instance:
+    """The instance of one order, with only this part of it."""
+    [order] = alone.orders
+    items = tuple(share_of(item, each) for item, each in zip(order.items, part, strict=True) if each != NOT_CARRIED)
+    return replace(alone, orders=(replace(order, items=items, max_visits=1),))
+
+
+def division(order: Order, fits: Fits, most: int) -> list[Part]:
+    """The fewest parts found, up to `most`, that each fit. Even ones leave no remainder too small for a least fill."""
+    fits, most = functools.cache(fits), min(most, _MOST_VISITS)
+    best = min((parts for parts in fillings(order, [fits] * most) if is_all(order, parts)), key=len, default=[])
+    evenly = (even_parts(order, visits) for visits in range(2, len(best) or most + 1))
+    return next((parts for parts in evenly if parts and all(map(fits, parts))), best)
+
+
+def even_parts(order: Order, visits: int) -> list[Part]:
+    """Items that cannot be split are dealt out in turn. Empty if a visit is left with nothing."""
+    columns, turns = [], itertools.cycle(range(visits))
+    for item in order.items:
+        if item.splittable and item.quantity:
+            columns.append([item.quantity / visits] * visits)
+        else:
+            turn = next(turns)
+            columns.append([item.quantity if visit == turn else NOT_CARRIED for visit in range(visits)])
+    parts = list(zip(*columns, strict=True))
+    return parts if parts and all(max(part) >= 0 for part in parts) else []
 
 
 def fillings(order: Order, visits: Sequence[Fits], most: Sequence[tuple[float, float]] = ()) -> Iterator[list[Part]]:

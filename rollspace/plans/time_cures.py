@@ -5,20 +5,21 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pipeline.model.instance import Depot, Driver, Instance, Margin
+from pipeline.model.instance import Depot, Driver, Instance, Margin, Order
 from pipeline.model.places import Kind
 from pipeline.model.presets import LONGEST_PERIOD, PRESETS
 from pipeline.model.timing import windows_of
 from pipeline.rules.hours.course import Course
 from pipeline.rules.hours.walk import Walker
-from rollspace.formats.wording import moment
+from rollspace.formats.wording import amount, moment
 from rollspace.plans.delays import LIMITS, ample_minutes, limit_in_words, work_of
 
 _SWITCHES = {"hours": (None, "drop the driver's daily hours"), "rest_at": ("anywhere", 'set rest_at to "anywhere"')}
+_DEPOT_DIALS = {"load": "depot", "unload": "unloading"}
 _SPANS = ("max_span", "max_drive_span")
 # Under daily hours, each night inside one shift multiplies the scheduler's work. Nobody would follow such a cure.
 _LONGEST_SHIFT_BY_DAY = 2 * 1440.0
-_EASED_IN_TURN = (*LIMITS, "window", "end", "release", "depot")
+_EASED_IN_TURN = (*LIMITS, "window", "end", "release", "depot", "unloading")
 
 
 class _Dial(NamedTuple):
@@ -29,11 +30,16 @@ class _Dial(NamedTuple):
 
 
 class TimeCure:
-    """For an instance of one order, on one kind of route. `course` is that route's, and loads at `depot` if at all."""
+    """For an instance's first order, on one kind of route. `course` is that route's, with the ids of its depots."""
 
-    def __init__(self, alone: Instance, kind: Kind, depot: Depot, course: Course, tick: Callable[[], None]) -> None:
-        self._alone, self._kind, self._depot, self.course, self._tick = alone, kind, depot, course, tick
-        [self._order], self._driver = alone.orders, alone.driver_of(kind.vehicle)
+    def __init__(self, alone: Instance, kind: Kind, course: Course, tick: Callable[[], None]) -> None:
+        self._alone, self._kind, self.course, self._tick = alone, kind, course, tick
+        self._order, self._driver = alone.orders[0], alone.driver_of(kind.vehicle)
+        self._release = max(job.not_before for job in course.jobs)
+        self._depots: dict[str, Depot] = {}  # by their dials; one that loads and unloads has one
+        for job in (job for job in course.jobs if job.kind in _DEPOT_DIALS):
+            if (depot := alone.all_depots[alone.depot_index(job.name)]) not in self._depots.values():
+                self._depots[_DEPOT_DIALS[job.kind]] = depot
         self._far_end = self._far_enough()
         self._endless = replace(alone, horizon=(alone.horizon[0], self._far_end))
         self._no_margin = replace(self._endless, margin=Margin())
@@ -57,19 +63,28 @@ class TimeCure:
 
     def _far_enough(self) -> int:
         """No cure looks beyond the first window that is sure to be reached."""
-        ample, ready = ample_minutes(self._driver, self.course), max(self._kind.span[0], self._order.release)
-        ready = max(ready, min((opens for opens, closes in self._depot.windows if closes >= ready), default=ready))
+        ample, ready = ample_minutes(self._driver, self.course), max(self._kind.span[0], self._release)
+        ready = self._next_open("depot", ready)
         openings = sorted(opens for opens, _ in self._order.windows) or [ready]
-        return math.ceil(max(ready, next((each for each in openings if each >= ready + ample), openings[-1])) + ample)
+        done = max(ready, next((each for each in openings if each >= ready + ample), openings[-1])) + ample
+        for dial in self._depots if self.course.jobs[-1].kind == "unload" else ():
+            done = self._next_open(dial, done) + ample
+        return math.ceil(done)
+
+    def _next_open(self, dial: str, time: float) -> float:
+        windows = self._depots[dial].windows if dial in self._depots else ()
+        return max(time, min((opens for opens, closes in windows if closes >= time), default=time))
 
     def _all_dials(self) -> Iterator[tuple[str, _Dial]]:
         """Those that are hardest to move come first. No limit is moved past the law's."""
         driver, order, (begins, ends) = self._driver, self._order, self._kind.span
         law = PRESETS.get(driver.rules or "", Driver())
         far, distance = self._far_end, sum(leg.distance for leg in self.course.legs)
-        unbinding = {"max_distance": distance, **dict.fromkeys(_SPANS, far - begins)}
+        past = self.course.worked
+        since, distance = min([begins, *(step.start for step in past)]), distance + sum(s.distance or 0 for s in past)
+        unbinding = {"max_distance": distance, **dict.fromkeys(_SPANS, far - since)}
         for key in LIMITS:
-            most = min(getattr(law, key), math.ceil(unbinding.get(key, work_of(self.course))))
+            most = min(getattr(law, key), math.ceil(unbinding.get(key, work_of(self.course) + begins - since)))
             if getattr(driver, key) < most:
                 yield key, _Dial(getattr(driver, key), most)
         yield from ((key, _Dial(0, 1)) for key, (free, _) in _SWITCHES.items() if getattr(driver, key) != free)
@@ -77,10 +92,9 @@ class TimeCure:
             yield "window", _Dial(closes, far + math.ceil(max(self._alone.margin.minutes, order.service)))
         if ends < (latest := min(far, begins + LONGEST_PERIOD.get(law.rules or "", math.inf))):
             yield "end", _Dial(ends, latest)
-        if self._depot.windows:
-            yield "depot", _Dial(begins - 1, far)
-        if order.release > begins:
-            yield "release", _Dial(order.release, math.floor(begins))
+        yield from ((dial, _Dial(begins - 1, far)) for dial, depot in self._depots.items() if depot.windows)
+        if self._release > begins:
+            yield "release", _Dial(self._release, math.floor(begins))
 
     def _fewest_moves(self) -> dict[str, float]:
         moved = {name: dial.farthest for name, dial in self._dials.items()}
@@ -102,19 +116,17 @@ class TimeCure:
         if "window" in moved:
             *others, last = sorted(order.windows, key=lambda window: window[1])
             order = replace(order, windows=(*others, (last[0], moved["window"])))
-        *loads, service = self.course.jobs
-        hours = (*self._depot.windows, (begins, moved["depot"])) if "depot" in moved else self._depot.windows
-        jobs = [
-            *(
-                load._replace(
-                    windows=windows_of(self._no_margin, replace(order, windows=hours)),
-                    not_before=moved.get("release", order.release),
-                )
-                for load in loads
-            ),
-            service._replace(windows=windows_of(self._endless, order)),
-        ]
-        course = Course((begins, min(moved.get("end", ends), self._far_end)), self.course.legs, jobs)
+        hours = {
+            depot.id: (*depot.windows, (begins, moved[dial])) if dial in moved else depot.windows
+            for dial, depot in self._depots.items()
+        }
+        jobs = []
+        for job in self.course.jobs:
+            own = order if job.kind == "service" else Order("", (), windows=hours.get(job.name, ()))
+            windows = windows_of(self._endless if job.kind == "service" else self._no_margin, own)
+            not_before = moved.get("release", job.not_before) if job.kind == "load" else job.not_before
+            jobs.append(job._replace(windows=windows, not_before=not_before))
+        course = self.course._replace(period=(begins, min(moved.get("end", ends), self._far_end)), jobs=jobs)
         if not all(job.windows for job in jobs):
             return False
         if (walker := self._walkers.get(tuple(keys.items()))) is None:
@@ -130,9 +142,14 @@ class TimeCure:
         elif name in LIMITS:
             yield f"raise {name} to {limit_in_words(alone, name, value)}{whose}"
         elif name == "window":
-            yield f"keep its last window open until {moment(alone, value)}"
-        elif name == "depot":
-            yield f"let depot {self._depot.id} load from {moment(alone, begins)} to {moment(alone, value)}"
+            late = self._order.late
+            grace = amount(math.ceil(value - self._dials[name].now + (late.max if late else 0.0)), "min")
+            other = f" (or allow it a grace of {grace})" * (alone.version > 2)
+            yield f"keep its last window open until {moment(alone, value)}{other}"
+        elif name in self._depots:
+            depot = self._depots[name].id
+            steps = " and ".join(job.kind for job in self.course.jobs if job.kind in _DEPOT_DIALS and job.name == depot)
+            yield f"let depot {depot} {steps} from {moment(alone, begins)} to {moment(alone, value)}"
         elif name == "release":
             yield f"have its goods ready by {moment(alone, value)}"
         else:

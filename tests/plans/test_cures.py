@@ -57,7 +57,8 @@ def split(instance, count, most):
         for k in range(max(1, math.ceil(item.quantity / most)))
     ]
     assert len(parts) == int(count)
-    return replace(instance, orders=tuple(replace(whole, id=str(k), items=(part,)) for k, part in enumerate(parts)))
+    orders = tuple(replace(whole, id=str(k), items=(part,), max_visits=1) for k, part in enumerate(parts))
+    return replace(instance, orders=orders)
 
 
 def add_type(instance, capacity):
@@ -89,6 +90,7 @@ def extend(instance, *moment):
 CURES = {
     "mark its items splittable": mark_splittable,
     r'let compartment (\w+) of (\w+) accept (everything|".*")': accept,
+    r"set its max_visits to (\d+)": lambda instance, most: with_order(instance, max_visits=int(most)),
     rf"split it into (\d+) orders, each one item of at most {NUMBER}": split,
     rf"add a vehicle type that holds {NUMBER}, with a compartment for each item": add_type,
     r"add (a|\d+) trucks? of type (\w+)": add_trucks,
@@ -142,11 +144,11 @@ def test_following_the_cure_gets_the_order_served():
     assert all(followed[pattern] >= 3 for pattern in CURES), followed
 
 
-def test_an_item_larger_than_the_truck_is_not_told_to_be_splittable():
+def test_an_item_larger_than_the_truck_is_told_to_have_more_visits():
     [row] = unserved(along_a_road(order("big", 10, 500), order("ok", 5), trucks=(truck(sizes=(100,)),)))
     assert row.reason == (
         "too large for the truck: 500 in all, and type truck holds 100; "
-        "split it into 5 orders, each one item of at most 100"
+        "mark its items splittable, and set its max_visits to 5 (or split it into 5 orders, each one item of at most 100)"
     )
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from pipeline.model.instance import Depot, Driver, Margin, Place
 from pipeline.model.presets import PRESETS
-from support.cures import CURES, RARE_CURES, can_serve_all, changed
+from support.cures import CURES, can_serve_all, changed, follow
 from support.fleets import random_fleet
 from support.one_road import along_a_road, order, truck
 from support.reasons import reasons_for
@@ -52,13 +52,10 @@ def test_following_the_cure_gives_the_order_a_route():
         cured = hard_order(seed)
         if can_serve_all(cured):
             continue
-        said, before = reason(cured), followed.total()
-        for pattern, follow in (CURES | RARE_CURES).items():
-            if match := re.search(pattern, said):
-                cured = follow(cured, *match.groups())
-                followed[pattern] += 1
-        uncured += followed.total() == before
-        assert can_serve_all(cured) or followed.total() == before, (seed, said)
+        cured, cures = follow(cured, said := reason(cured))
+        followed.update(cures)
+        uncured += not cures
+        assert not cures or can_serve_all(cured), (seed, said)
     assert all(followed[pattern] >= 2 for pattern in CURES), followed
     assert uncured < 20
 

@@ -14,7 +14,7 @@ from pipeline.model.plan import Plan, Unserved
 from pipeline.rules.hours.walk import Walker
 from pipeline.rules.problem import Problem
 from rollspace.plans import own_routes, reasons
-from support.cures import CURES, RARE_CURES, can_serve_all
+from support.cures import can_serve_all, follow
 from support.one_road import along_a_road, order, truck
 from support.reasons import reasons_for
 
@@ -55,11 +55,8 @@ def test_the_limits_blamed_are_those_raised_and_the_cure_works(driver, shape, wa
     said = reasons_for(week)
     assert len(walks) < 100 * len(said)
     for index, reason in enumerate(said):
-        cured = alone = week.with_orders([index])
-        for pattern, follow in (CURES | RARE_CURES).items():
-            for match in re.finditer(pattern, reason) if "split it" not in reason else ():
-                cured = follow(cured, *match.groups())
-        if cured is not alone:
+        cured, cures = follow(week.with_orders([index]), reason)
+        if cures:
             cured_in_all += 1
             assert can_serve_all(cured), reason
             if "too much work" not in reason:
