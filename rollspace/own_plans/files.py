@@ -21,7 +21,12 @@ from rollspace.own_plans.draft import Draft, Stamp
 from rollspace.own_plans.sheet_drafts import SheetStop, drafts_of_stops
 
 _STOP_COLUMNS = ("route", "order", "stop", "vehicle_type")
-_FLEET_COLUMNS = ("truck", "period", "trip", "depot")  # read in version 2
+_FLEET_COLUMNS = ("truck", "period", "trip", "depot")  # read from version 2
+_GOODS_COLUMNS = {  # read from version 3
+    "unload_depot": {"unloaddepot", "unloadingdepot", "unloadat", "unloadsat"},
+    "quantity": {"quantity", "delivered"},
+    "collected": {"collected"},
+}
 _TIME_COLUMNS = {
     "day": looks.day,
     "date": looks.day_or_serial,
@@ -43,13 +48,14 @@ _SPELLINGS = {1: {name: _spellings(name) for name in (*_STOP_COLUMNS, *_TIME_COL
 _SPELLINGS[2] = {name: _spellings(name) for name in _FLEET_COLUMNS}
 _NO_ROUTES = {key for groups in _SPELLINGS[2].values() for group in groups for key in group}
 _SPELLINGS[2] |= _SPELLINGS[1] | {"route": [group - _NO_ROUTES for group in _SPELLINGS[1]["route"]]}
+_SPELLINGS[3] = _SPELLINGS[2] | {name: [keys] for name, keys in _GOODS_COLUMNS.items()}
 _DEPOT_STOPS = ("leave", "load", "return")  # as in the stop list that Rollspace writes
 
 Spellings = dict[str, list[set[str]]]
 
 
 def read_own_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> Plan | list[Draft]:
-    """For an instance of version 2, a sheet may also give trucks, periods, trips and depots."""
+    """From version 2, a sheet may also give trucks, periods, trips and depots; from 3, what each visit moves."""
     path = Path(path)
     if not is_workbook(path) and open_text(path).head().lstrip().startswith(("{", "[")):
         return read_plan(path)
@@ -57,7 +63,7 @@ def read_own_plan(path: str | os.PathLike[str], instance: Instance | None = None
 
 
 def _read_sheet(path: Path, instance: Instance | None) -> list[Draft]:
-    spellings = _SPELLINGS[2 if instance else 1]
+    spellings = _SPELLINGS[instance.version if instance else 1]
     mistakes, table = Mistakes(path), open_table(path, is_header=partial(_header_score, spellings))
     rows = list(table.rows())
     header, columns = _layout(rows, spellings, mistakes)
@@ -67,7 +73,7 @@ def _read_sheet(path: Path, instance: Instance | None) -> list[Draft]:
     label = "route" if "route" in columns else "truck"
     stops = []
     for number, row in enumerate(rows[header:], header + 1):
-        cells = {name: _text(row, columns.get(name)) for name in (*_STOP_COLUMNS, *_FLEET_COLUMNS)}
+        cells = {name: _text(row, columns.get(name)) for name in (*_STOP_COLUMNS, *_FLEET_COLUMNS, *_GOODS_COLUMNS)}
         name, order, stop = cells[label], cells["order"], cells.pop("stop")
         if not (name or order) or (header and row == rows[header - 1]) or (not order and stop in ("break", "rest")):
             continue
@@ -105,7 +111,7 @@ def _layout(rows: list[Row], spellings: Spellings, mistakes: Mistakes) -> tuple[
             columns = _columns(spellings, row)
             for name, found in columns.items():
                 letters = " and ".join(map(column_letter, found))
-                if len(found) > 1 and name not in _TIME_COLUMNS:
+                if len(found) > 1 and name not in (*_TIME_COLUMNS, "quantity", "collected"):
                     mistakes.add(f"row {number}", f'columns {letters} could both be "{name}"; rename or delete one')
                 elif len(found) > 1:
                     mistakes.warn(f"row {number}", f'columns {letters} could both be "{name}"; the first is checked')

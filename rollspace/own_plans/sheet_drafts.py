@@ -12,7 +12,7 @@ from rollspace.formats.sheets.languages import fold
 from rollspace.formats.sheets.windows.clock import DAY
 from rollspace.formats.sheets.windows.times import overlaps
 from rollspace.formats.wording import moment
-from rollspace.own_plans.draft import Draft, Stamp
+from rollspace.own_plans.draft import Draft, Given, Stamp
 from rollspace.own_plans.times import SLACKS, Bookings, read_bookings
 
 
@@ -28,6 +28,9 @@ class SheetStop(NamedTuple):
     period: str
     trip: str
     depot: str
+    unload_depot: str
+    quantity: str
+    collected: str
     stamp: Stamp
 
     @property
@@ -56,7 +59,10 @@ def drafts_of_stops(stops: Sequence[SheetStop], instance: Instance | None, mista
     if instance:
         times = read_bookings(instance, [stop.stamp for stop in stops if stop.stamp.text])
         rounds = _in_periods(instance, rounds, times, mistakes)
-    drafts = [_draft(each, instance, mistakes) for each in rounds if any(stop.order for stop in each.stops)]
+    underway = {vehicle.id for vehicle in instance.vehicle_types if vehicle.underway} if instance else set()
+    divisible = {order.id for order in instance.orders if order.max_visits > 1} if instance else set()
+    needed = (each for each in rounds if any(stop.order or stop.vehicle_type in underway for stop in each.stops))
+    drafts = [_draft(each, instance, divisible, mistakes) for each in needed]
     types: dict[object, str] = {
         draft.truck: draft.vehicle_type for draft in drafts if draft.truck is not None and draft.vehicle_type
     }
@@ -125,41 +131,81 @@ def _full_name(instance: Instance, found: _Round) -> str:
     return " ".join(filter(None, (truck, found.name, when)))
 
 
-def _draft(found: _Round, instance: Instance | None, mistakes: Mistakes) -> Draft:
+def _draft(found: _Round, instance: Instance | None, divisible: set[str], mistakes: Mistakes) -> Draft:
     name, rows = found.name, found.stops
     types = {stop.vehicle_type: stop.row for stop in rows if stop.vehicle_type}
     if len(types) > 1:
         given = " and ".join(map(shown, types))
         mistakes.add(f"row {[*types.values()][1]}", f"route {name} has the vehicle types {given}; keep one")
-    trips, depots, stamps = [], [], [stop.stamp for stop in rows if stop.number != "load" or stop.order]
-    for trip in _trips(rows):
-        stops, loads = [stop for stop in trip if stop.order], [stop for stop in trip if not stop.order]
-        if any(stop.number for stop in stops):
-            stops = _by_number(name, stops, mistakes)
+    orders, numbers, given = list[str](), list[int](), list[Given]()
+    stamps = {stop.row: stop.stamp for stop in rows if stop.number != "load" or stop.order}
+    # The trip of a truck under way has no rows if it serves no order.
+    trips = _trips(rows)
+    is_skipped = instance and instance.version > 2 and trips and trips[0][0].trip == "2"
+    trips = [[], *trips] if is_skipped else trips
+    for number, trip in enumerate(trips):
+        stops, first = [stop for stop in trip if stop.order], len(orders)
+        in_turn = _by_number(name, stops, mistakes) if any(stop.number for stop in stops) else stops
         # A sheet of orders with a column of routes added has a row for each of an order's items.
-        trips.append([order for order, _ in itertools.groupby(stop.order for stop in stops)])
-        stamps += [stop.stamp._replace(order=stops[0].order) for stop in loads]
-        named = {_depot_id(instance, stop.depot): stop.row for stop in trip if stop.depot}
-        if len(named) > 1:
-            cause = f"a trip of route {name} loads at {' and '.join(map(shown, named))}"
-            mistakes.add(f"row {[*named.values()][1]}", f"{cause}; keep one, or give it another trip number")
-        depots.append(next(iter(named), None))
-    draft = Draft(name, tuple(itertools.chain(*trips)), next(iter(types), None), _distinct(stamps, mistakes))
-    if len(trips) > 1 or any(stop.trip or stop.depot for stop in rows):
-        numbers = tuple(number for number, trip in enumerate(trips) for _ in trip)
-        draft = draft._replace(trips=numbers, depots=tuple(depots))
+        for (order, _), group in itertools.groupby(
+            in_turn, lambda stop: (stop.order, stop.order in divisible and stop.number)
+        ):
+            own = list(group)
+            if order in divisible:
+                own = (
+                    [stop for stop in stops if (stop.order, stop.number) == (order, own[0].number)]
+                    if own[0].number
+                    else own
+                )
+                stamps |= {stop.row: stop.stamp._replace(turn=orders.count(order)) for stop in own}
+            orders.append(order)
+            numbers.append(number)
+            given.append(_given(own) if order in divisible else Given())
+        for stop in (stop for stop in trip if not stop.order):
+            stamps[stop.row] = stop.stamp._replace(order=orders[first], turn=orders[:first].count(orders[first]))
+    draft = Draft(name, tuple(orders), next(iter(types), None), _distinct(list(stamps.values()), mistakes))
+    draft = draft._replace(given=tuple(given)) if divisible else draft
+    depots, unloads = (
+        tuple(
+            _named_depot(name, verb, {each.row: getattr(each, column) for each in trip}, instance, mistakes)
+            for trip in trips
+        )
+        for verb, column in (("loads", "depot"), ("unloads", "unload_depot"))
+    )
+    if len(trips) > 1 or any(stop.trip or stop.depot or stop.unload_depot for stop in rows):
+        draft = draft._replace(trips=tuple(numbers), depots=depots, unloads=unloads * any(unloads))
     truck = int(rows[0].truck) if re.fullmatch(r"[1-9]\d{0,8}", rows[0].truck) else rows[0].truck or None
     return draft._replace(truck=truck, period=found.period, spans=found.spans)
+
+
+def _given(rows: list[SheetStop]) -> Given:
+    """The amounts only guide the division of an order, so a cell that is no plain number is passed over."""
+    columns = ([stop.quantity for stop in rows], [stop.collected for stop in rows])
+    numbers = ([text.replace(",", ".") for text in own if re.fullmatch(r"\d+([.,]\d+)?", text)] for own in columns)
+    delivered, collected = (sum(map(float, own)) if own else None for own in numbers)
+    return Given((), delivered, collected)
+
+
+def _named_depot(
+    route: str, verb: str, cells: dict[int, str], instance: Instance | None, mistakes: Mistakes
+) -> str | None:
+    """`cells` are a trip's, by their rows."""
+    named = {_depot_id(instance, text): row for row, text in cells.items() if text}
+    if len(named) > 1:
+        cause = f"a trip of route {route} {verb} at {' and '.join(map(shown, named))}"
+        mistakes.add(f"row {[*named.values()][1]}", f"{cause}; keep one, or give it another trip number")
+    return next(iter(named), None)
 
 
 def _trips(rows: list[SheetStop]) -> list[list[SheetStop]]:
     """By their numbers, or else as they come. A row with no trip goes with the one above, unless it loads anew."""
     trips: dict[str, list[SheetStop]] = {}
-    is_numbered, name, depot = any(stop.trip for stop in rows), "", ""
+    is_numbered, name, depot, unload = any(stop.trip for stop in rows), "", "", ""
     for stop in (stop for stop in rows if stop.order or stop.number == "load"):
         loads_anew = not stop.order or (depot != "" and stop.depot not in ("", depot))
+        loads_anew |= unload != "" and stop.unload_depot not in ("", unload)
         name = stop.trip or (f"row {stop.row}" if loads_anew and not is_numbered else name)
-        depot = stop.depot or depot
+        depot, unload = stop.depot or depot, stop.unload_depot or unload
         trips.setdefault(name, []).append(stop)
     ranks = {name: int(number[0]) for name in trips if (number := re.search(r"\d{1,9}", name))}
     names = sorted(trips, key=ranks.__getitem__) if len(ranks) == len(trips) else list(trips)
@@ -174,9 +220,9 @@ def _depot_id(instance: Instance | None, text: str) -> str:
 
 
 def _distinct(stamps: list[Stamp], mistakes: Mistakes) -> tuple[Stamp, ...]:
-    kept: dict[tuple[str, str], Stamp] = {}
+    kept: dict[tuple[str, str, int], Stamp] = {}
     for stamp in (stamp for stamp in stamps if stamp.text):
-        if (first := kept.setdefault((stamp.order, stamp.kind), stamp)).text != stamp.text:
+        if (first := kept.setdefault((stamp.order, stamp.kind, stamp.turn), stamp)).text != stamp.text:
             complaint = f"{shown(stamp.text)} differs from the same stop's {shown(first.text)}"
             mistakes.add(stamp.where.rpartition(", ")[2], f"{complaint}; give each stop one date and time")
     return tuple(kept.values())

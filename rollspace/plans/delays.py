@@ -8,6 +8,7 @@ from functools import cached_property
 from pipeline.model.instance import Driver, Instance, Order, Span
 from pipeline.model.places import depot_at, kinds_of
 from pipeline.model.solution import Route
+from pipeline.model.stands import Stop
 from pipeline.model.timing import windows_of
 from pipeline.rules.driver import TOLERANCE
 from pipeline.rules.hours.course import Course, Leg
@@ -201,6 +202,7 @@ class Delay:
 
     def _name(self, place: int) -> str:
         if place > 0:
-            return f"order {self._instance.orders[place - 1].id}"
+            order = self._instance.orders[place - 1]
+            return "where the truck stands" if isinstance(order, Stop) and order.is_stand else f"order {order.id}"
         depots = self._instance.depots
         return f"depot {depots[depot_at(self._instance, place) if place else 0].id}" if depots else "the depot"

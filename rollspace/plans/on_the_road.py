@@ -12,6 +12,7 @@ from pipeline.model.stands import Stop
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, course_of
+from pipeline.rules.scope import Rule
 from pipeline.rules.ties import is_one_week
 from rollspace.plans.delays import Delay
 from rollspace.plans.excerpts import Excerpts
@@ -73,4 +74,8 @@ def hindrance(excerpts: Excerpts, stop: Stop, tick: Callable[[], None]) -> Hindr
             yield TimeCure(alone, kind, course, tick), route
 
     cure, route = min(cures(), key=lambda pair: pair[0].changes)
-    return Hindrance(Delay(alone, problem, route, cure.course, cure.moved).why(), tuple(cure.words()))
+    why = Delay(alone, problem, route, cure.course, cure.moved).why()
+    if Rule.SHORTCUTS in problem.rules:
+        why += "; the plan has no way through other stops either"
+    # The truck's later routes would be lost with their periods.
+    return Hindrance(why, () if cure.swallows_periods else tuple(cure.words()))

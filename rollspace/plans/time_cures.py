@@ -51,6 +51,12 @@ class TimeCure:
     def changes(self) -> float:
         return len(self.moved) or math.inf
 
+    @property
+    def swallows_periods(self) -> bool:
+        """Whether it needs the period to last into a later one."""
+        later = self._kind.vehicle.periods[self._kind.period + 1 :]
+        return bool(later) and "end" in self.moved and not self._works(self.moved | {"end": later[0][0]})
+
     def words(self) -> list[str]:
         """All that must change together, each by the least that works."""
         moved = dict(self.moved)

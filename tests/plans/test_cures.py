@@ -148,7 +148,8 @@ def test_an_item_larger_than_the_truck_is_told_to_have_more_visits():
     [row] = unserved(along_a_road(order("big", 10, 500), order("ok", 5), trucks=(truck(sizes=(100,)),)))
     assert row.reason == (
         "too large for the truck: 500 in all, and type truck holds 100; "
-        "mark its items splittable, and set its max_visits to 5 (or split it into 5 orders, each one item of at most 100)"
+        "mark its items splittable, and set its max_visits to 5 "
+        "(or split it into 5 orders, each one item of at most 100)"
     )
 
 

@@ -24,7 +24,7 @@ def minutes(text):
 
 def can_serve_all(instance):
     if any(order.max_visits > 1 for order in instance.orders):
-        return not rollspace.solve(instance, workers=0, iterations=200).unserved
+        return not rollspace.solve(instance, workers=0, method="greedy").unserved
     problem = Problem.of(instance)
     loader, stops = Loader(problem.cargo), range(1, problem.orders + 1)
     ways = [[r for r in problem.routes_alone(stop) if loader.carries(r) and can_drive(problem, r)] for stop in stops]
