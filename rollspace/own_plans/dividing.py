@@ -1,5 +1,6 @@
 """What each visit of the given routes moves, where an order has several."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -16,7 +17,7 @@ from rollspace.plans.overloads import Holds
 from rollspace.plans.parts import even_parts, fillings, is_all
 
 Call = tuple[int, int]  # an index into the drafts, and one into its orders
-_MOST_SEQUENCES = 24  # in which an order's visits are filled
+_MOST_SEQUENCES = 6  # in which an order's visits are filled
 
 
 def with_visits(excerpts: Excerpts, drafts: Sequence[Draft]) -> tuple[list[Draft], dict[str, str]]:
@@ -96,9 +97,10 @@ class _Division:
 
     def _fitting(self, stop: Stop, calls: list[Call], given: list[Given]) -> Iterator[list[Part]]:
         unlimited = [(math.inf, math.inf)] * len(calls)
+        fits = [functools.cache(functools.partial(self._fits, call)) for call in calls]
         for most in dict.fromkeys([tuple(_sums(stop, given) or unlimited), tuple(unlimited)]):
             for turns in itertools.islice(itertools.permutations(range(len(calls))), _MOST_SEQUENCES):
-                tests = [lambda part, call=calls[turn]: self._fits(call, part) for turn in turns]
+                tests = [fits[turn] for turn in turns]
                 for parts in fillings(stop, tests, [most[turn] for turn in turns]):
                     if is_all(stop, parts) and len(parts) == len(calls):
                         yield [parts[turns.index(turn)] for turn in range(len(calls))]

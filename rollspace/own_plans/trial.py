@@ -1,6 +1,7 @@
 """One given route, tried against the rules."""
 
 import itertools
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
@@ -149,7 +150,13 @@ class RouteTrial:
 
     def _working_routes(self) -> dict[int, Route]:
         found = ((kind, next(filter(self.drives, self.loadable(kind)), None)) for kind in self.kinds)
-        return {kind: route for kind, route in found if route is not None}
+        routes = {kind: route for kind, route in found if route is not None}
+        # Where no driver's past leaves room for it, the fault is found with the week.
+        return {kind: route for kind, route in routes.items() if self._suits_past(route)} or routes
+
+    def _suits_past(self, route: Route) -> bool:
+        has_past = self.problem.is_tied(route) and self.problem.pasts[route.kind]
+        return not has_past or self.problem.lateness([route], as_week=True)[0] < math.inf
 
     def _stops_on(self, kind: int) -> list[int]:
         return [*filter(None, [self.problem.stand_of(kind)]), *self.stops]

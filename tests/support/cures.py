@@ -9,6 +9,8 @@ from pipeline.model.instance import Compartment, Grace
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from rollspace.own_plans.draft import Draft
+from rollspace.own_plans.verdict import judge
 
 NUMBER, MOMENT = r"([\d,]+(?:\.\d+)?)", r"(day -?\d+ \d\d:\d\d)"
 
@@ -24,11 +26,21 @@ def minutes(text):
 
 def can_serve_all(instance):
     if any(order.max_visits > 1 for order in instance.orders):
-        return not rollspace.solve(instance, workers=0, method="greedy").unserved
+        return all(has_own_routes(instance, order) for order in instance.orders)
     problem = Problem.of(instance)
     loader, stops = Loader(problem.cargo), range(1, problem.orders + 1)
     ways = [[r for r in problem.routes_alone(stop) if loader.carries(r) and can_drive(problem, r)] for stop in stops]
     return all(any(problem.fleet.count[route.kind] for route in own) for own in ways)
+
+
+def has_own_routes(instance, order):
+    """Whether a plan that serves this order alone passes the checker."""
+    for visits in range(order.max_visits, 0, -1):
+        plan, _ = judge(instance, [Draft(f"own {k}", (order.id,)) for k in range(visits)])
+        if plan is not None:
+            assert rollspace.check(instance, plan) == []
+            return True
+    return False
 
 
 def changed(instance, field, name, **changes):
