@@ -112,7 +112,9 @@ class _Division:
         (index, at), instance = call, self._excerpts.instance
         draft, own, kinds = self._drafts[index], self._visits[index], kinds_of(instance)
         types = list(dict.fromkeys(kinds[kind].type_index for kind in draft.kinds_in(instance)))
-        types = types or list(range(len(instance.vehicle_types)))
+        types = [each for each in types if instance.vehicle_types[each].count != 0] or list(
+            range(len(instance.vehicle_types))
+        )
         is_one_trip = all(instance.vehicle_types[each].max_trips == 1 for each in types)
         trips: Sequence[int] = draft.trips or ([0] * len(own) if is_one_trip else range(len(own)))
         trip = [

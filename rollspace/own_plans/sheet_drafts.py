@@ -137,34 +137,23 @@ def _draft(found: _Round, instance: Instance | None, divisible: set[str], mistak
     if len(types) > 1:
         given = " and ".join(map(shown, types))
         mistakes.add(f"row {[*types.values()][1]}", f"route {name} has the vehicle types {given}; keep one")
-    orders, numbers, given = list[str](), list[int](), list[Given]()
+    orders, numbers, moved = list[str](), list[int](), list[Given]()
     stamps = {stop.row: stop.stamp for stop in rows if stop.number != "load" or stop.order}
-    # The trip of a truck under way has no rows if it serves no order.
     trips = _trips(rows)
-    is_skipped = instance and instance.version > 2 and trips and trips[0][0].trip == "2"
-    trips = [[], *trips] if is_skipped else trips
+    if instance and instance.version > 2 and trips and trips[0][0].trip == "2":
+        trips.insert(0, [])  # the trip of a truck under way has no rows if it serves no order
     for number, trip in enumerate(trips):
-        stops, first = [stop for stop in trip if stop.order], len(orders)
-        in_turn = _by_number(name, stops, mistakes) if any(stop.number for stop in stops) else stops
-        # A sheet of orders with a column of routes added has a row for each of an order's items.
-        for (order, _), group in itertools.groupby(
-            in_turn, lambda stop: (stop.order, stop.order in divisible and stop.number)
-        ):
-            own = list(group)
-            if order in divisible:
-                own = (
-                    [stop for stop in stops if (stop.order, stop.number) == (order, own[0].number)]
-                    if own[0].number
-                    else own
-                )
+        first = len(orders)
+        for own in _visits(name, [stop for stop in trip if stop.order], divisible, mistakes):
+            if (order := own[0].order) in divisible:
                 stamps |= {stop.row: stop.stamp._replace(turn=orders.count(order)) for stop in own}
             orders.append(order)
             numbers.append(number)
-            given.append(_given(own) if order in divisible else Given())
+            moved.append(_given(own))
         for stop in (stop for stop in trip if not stop.order):
             stamps[stop.row] = stop.stamp._replace(order=orders[first], turn=orders[:first].count(orders[first]))
     draft = Draft(name, tuple(orders), next(iter(types), None), _distinct(list(stamps.values()), mistakes))
-    draft = draft._replace(given=tuple(given)) if divisible else draft
+    draft = draft._replace(given=tuple(moved)) if divisible else draft
     depots, unloads = (
         tuple(
             _named_depot(name, verb, {each.row: getattr(each, column) for each in trip}, instance, mistakes)
@@ -176,6 +165,14 @@ def _draft(found: _Round, instance: Instance | None, divisible: set[str], mistak
         draft = draft._replace(trips=tuple(numbers), depots=depots, unloads=unloads * any(unloads))
     truck = int(rows[0].truck) if re.fullmatch(r"[1-9]\d{0,8}", rows[0].truck) else rows[0].truck or None
     return draft._replace(truck=truck, period=found.period, spans=found.spans)
+
+
+def _visits(route: str, stops: list[SheetStop], divisible: set[str], mistakes: Mistakes) -> Iterator[list[SheetStop]]:
+    """The rows of each in turn. A sheet of orders with a column of routes added has a row for each item."""
+    is_numbered = any(stop.number for stop in stops)
+    in_turn = _by_number(route, stops, mistakes) if is_numbered else stops
+    for (order, number), own in itertools.groupby(in_turn, lambda s: (s.order, s.number * (s.order in divisible))):
+        yield [stop for stop in stops if (stop.order, stop.number) == (order, number)] if number else list(own)
 
 
 def _given(rows: list[SheetStop]) -> Given:

@@ -115,6 +115,8 @@ def test_reasons_are_true_of_any_order_and_their_cures_work():
     followed = Counter()
     for seed in range(30):
         week = hard_week(seed)
+        if judge(week, [])[0] is None:  # a truck gets home only by way of other stops
+            continue
         for index, reason in enumerate(said(week)):
             instance = week.with_orders([index, *(other for other in range(len(week.orders)) if other != index)])
             cured, cures = follow(instance, reason, by_grace=seed % 4 < 2)

@@ -1,5 +1,6 @@
 """Follows the cure in a reason word by word. The order is the instance's first."""
 
+import itertools
 import math
 import re
 from dataclasses import replace
@@ -35,8 +36,9 @@ def can_serve_all(instance):
 
 def has_own_routes(instance, order):
     """Whether a plan that serves this order alone passes the checker."""
-    for visits in range(order.max_visits, 0, -1):
-        plan, _ = judge(instance, [Draft(f"own {k}", (order.id,)) for k in range(visits)])
+    types = [None, *(each.id for each in instance.vehicle_types if order.max_visits > 1)]
+    for visits, vehicle in itertools.product(range(order.max_visits, 0, -1), types):
+        plan, _ = judge(instance, [Draft(f"own {k}", (order.id,), vehicle) for k in range(visits)])
         if plan is not None:
             assert rollspace.check(instance, plan) == []
             return True
