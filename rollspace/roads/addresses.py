@@ -50,7 +50,8 @@ class Gazetteer:
             found = min(map(self._by_name, exact), key=lambda found: MATCHES.index(found.match))
             if found.at is not None:
                 return found
-            return Found("doubtful", " | ".join(dict.fromkeys([found.matched, *self._like(exact)])))
+            elsewhere = [way for way in exact if not self._within(way.locality, self._spots_named(key_of(way.street)))]
+            return Found("doubtful", " | ".join([found.matched, *self._like(elsewhere)]))
         if slipped := next(filter(None, map(self._by_slip, ways)), None):
             return slipped
         if like := self._like(ways):
@@ -76,6 +77,10 @@ class Gazetteer:
         is_one_house = len(houses) == 1 and (is_one_street or reading.locality.is_known)
         if is_one_house and (houses[0].street in literal or not meant or self._are_one(meant, houses[0])):
             return Found("house", self._label(reading, houses[0], houses[0].number), houses[0].at)
+        halves = [Locality(reading.locality.towns), Locality([], reading.locality.postcode)]
+        rivals = [spot for half in halves if half.is_known for spot in self._within(half, spots)]
+        if not houses and _houses(reading.number, rivals):  # in the town but not at the postcode, or the other way
+            return self._doubt(reading, rivals)
         if is_one_street and not houses:
             spot = _nearest_number(reading.number, meant or inside)
             return Found("street", self._label(reading, spot, ""), spot.at)

@@ -54,4 +54,4 @@ def package_folder(name: str) -> Path:
         cure = 'in Rollspace\'s folder, run `make roads`, or `pip install ".[roads]"`'
         newer = " under Python 3.12 or later" if sys.version_info < (3, 12) else ""
         raise InputError(f"a map needs the extra rollspace[roads], whose {name} is not installed; {cure}{newer}")
-    return Path(found.origin).parent
+    return Path(found.origin).absolute().parent

@@ -38,8 +38,8 @@ def prepare_graph(extract: Extract, truck: Truck | None, progress: bool) -> Path
         search_path = json.dumps(f"{package / 'share' / 'profiles'}/?.lua;", ensure_ascii=False)
         script.write_text(f"package.path = {search_path} .. package.path\n{profile}", encoding="utf-8")
         with bar(f"Preparing the roads of {extract.path.name}, once", progress, 2, "steps") as steps:
-            _run(extract, steps, "osrm-extract", "--profile", script, "--output", folder / "map", source)
-            _run(extract, steps, "osrm-contract", folder / "map")
+            _run(extract, steps, "osrm-extract", folder, "--profile", script.name, "--output", "./map", source.name)
+            _run(extract, steps, "osrm-contract", folder, "map")
         source.unlink()
 
     release = [(package / "bin" / "osrm-routed").stat().st_size, (package / "share/profiles/car.lua").read_bytes()]
@@ -53,12 +53,13 @@ def _profile(truck: Truck | None) -> str:
 
 
 class _Program:
-    def __init__(self, stack: contextlib.ExitStack, name: str, *arguments: object) -> None:
-        """It runs until `stack` is closed, at the latest."""
+    def __init__(self, stack: contextlib.ExitStack, name: str, folder: Path, *arguments: object) -> None:
+        """It runs until `stack` is closed, and in `folder`, since OSRM refuses a path with a space in it."""
         self._log = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         command = ["/bin/sh", "-c", _TETHER, name, str(package_folder("osrm") / "bin" / name), *map(str, arguments)]
         process = subprocess.Popen(
             command,
+            cwd=folder,
             stdin=subprocess.PIPE,
             stdout=self._log,
             stderr=self._log,
@@ -80,9 +81,9 @@ class _Program:
         return "; ".join(lines) or f"status {self.process.returncode}"
 
 
-def _run(extract: Extract, steps: tqdm, name: str, *arguments: object) -> None:
+def _run(extract: Extract, steps: tqdm, name: str, folder: Path, *arguments: object) -> None:
     with contextlib.ExitStack() as stack:
-        program = _Program(stack, name, *arguments)
+        program = _Program(stack, name, folder, *arguments)
         while program.process.poll() is None:
             time.sleep(0.02)
             steps.update(0)  # for the clock
@@ -102,7 +103,7 @@ def serving(graph: Path, largest_table: int = LARGEST_TABLE) -> Iterator[str]:
             port = probe.getsockname()[1]
         with contextlib.ExitStack() as stack:
             options = ["--ip", "127.0.0.1", "--port", port, "--mmap=1", "--max-table-size", largest_table]
-            server = _Program(stack, "osrm-routed", graph / "map.osrm", "--threads", 1, *options)
+            server = _Program(stack, "osrm-routed", graph, "map.osrm", "--threads", 1, *options)
             while server.process.poll() is None and not _is_listening(server, port):
                 time.sleep(0.01)
             if server.process.returncode is None:

@@ -41,7 +41,7 @@ class Reading(NamedTuple):
 def _words(text: str) -> list[str]:
     text = re.sub(r"\([^)]*\)|\bs/n\b", " ", fold(text[:300]))
     text = re.sub(r"(?<=[^\W\d]{3})(?=\d)|(?<=[^\W\d][./])(?=\d)|(?<=\d)(?=[^\W\d]{7})", " ", text)  # "Landstr.5"
-    text = re.sub(r"[,;\n|]| [-\u2013] (?!\d{1,3}\b)", " , ", _NUMBER_MARK.sub(" ", text))
+    text = re.sub(r"[,;\n|]| [-/\u2013] (?!\d{1,3}\b)", " , ", _NUMBER_MARK.sub(" ", text))
     return [word for word in text.replace("#", " # ").split() if word.strip(".")][:_MOST_WORDS]
 
 

@@ -5,7 +5,7 @@ from support.maps import require, valley
 
 @pytest.fixture(scope="session")
 def cache(tmp_path_factory):
-    return tmp_path_factory.mktemp("cache")
+    return tmp_path_factory.mktemp("cache") / "with a spacé"
 
 
 @pytest.fixture(autouse=True)

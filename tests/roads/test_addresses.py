@@ -12,6 +12,7 @@ HOUSES = {
     "juni": ((9000, 300), "Straße des 17. Juni", "135", "60311", "Frankfurt am Main"),
     "mueller": ((0, 300), "Dr.-Müller-Weg", "2", "65307", "Bad Schwalbach"),
     "berg": ((0, 600), "Bergstraße", "1", "65307", "Bad Schwalbach"),
+    "berg end": ((300, 600), "Bergstraße", "40", "65308", "Bad Schwalbach"),
     "teich": ((0, 900), "Teichenweg", "1", "65307", "Bad Schwalbach"),
     "twin": ((0, 1200), "Lindenallee", "7", "65307", "Bad Schwalbach"),
     "other twin": ((400, 1200), "Lindenallee", "7", "65307", "Bad Schwalbach"),
@@ -69,6 +70,7 @@ SPELLINGS = {
         "Hauptstr.5, D-65307 Bad Schwalbach, Deutschland",
         "Haupt Str. Nr. 5, Bad Schwalbach",
         "5 Hauptstrasse, 65307",
+        "Hauptstraße 5 / 65307 Bad Schwalbach",
         "65307 Bad Schwalbach, Hauptstraße 5",
         "Bad Schwalbach Hauptstraße 5",
         "Öl Frankfurt GmbH, Hauptstraße 5, 2. OG, 65307 Bad Schwalbach",
@@ -126,6 +128,7 @@ DOUBTS = {
     "München, Bergstraße 1": "Bergstraße 1, 65307",
     "Bergstraße 1, 65307 München": "Bergstraße 1, 65307",
     "Bergstraße 1, Frankfurt": "Bergstraße 1, 65307",
+    "Bergstraße 1, 65308 Bad Schwalbach": "Bergstraße 1, 65307",  # not merely a number that is missing
     "Burgstraße 1, Bad Schwalbach": "Bergstraße 1",  # like names, which are real ones elsewhere
     "Eichenweg 1, Bad Schwalbach": "Teichenweg 1",
     "Alte Bergstraße 1, Bad Schwalbach": "Bergstraße 1",

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.model.instance import Instance
+from pipeline.model.instance import LONE_DEPOT, Instance
 from rollspace.formats.frames import Frame
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.open_files import File
@@ -49,7 +49,7 @@ def read_sheet(path: File | Frame, fleet_path: Path, given_map: Path | None, pro
 
 def _whereabouts(instance: Instance, sheet: Sheet, fleet_mistakes: Mistakes) -> list[Whereabouts]:
     """Of the depots and then the orders, each order's from its first row with an address."""
-    names = [f"depot {depot.id}" for depot in instance.depots] or ["depot"]
+    names = ["depot" if depot.id == LONE_DEPOT else f"depot {depot.id}" for depot in instance.all_depots]
     depots = [Whereabouts(fleet_mistakes, *each) for each in zip(names, sheet.fleet.depot_addresses, strict=True)]
     orders: dict[str, Whereabouts] = {}
     for row in sheet.rows:
