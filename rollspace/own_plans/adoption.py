@@ -38,7 +38,7 @@ class Adoption:
         """Raises InputError for a lock that cannot be kept, and warns of every other change."""
         self._instance, self._roster = instance, Roster(instance)
         self._notes, self._broken = list[str](), set[str]()
-        drafts, routes = (drafts_of(given), given.routes) if isinstance(given, Plan) else (given, ())
+        drafts, routes = (given, ()) if isinstance(given, list) else _with_drivers(instance, given)
         self._routes = {draft.id: route for draft, route in zip(drafts, routes, strict=False)}
         _require_routes(drafts, lock)
         self._lock = self._with_tied(drafts, lock)
@@ -228,6 +228,13 @@ class Adoption:
         fleet, named = self._roster.fleet, {trial.draft.truck_id for trial in trials} - {None}
         kinds = self._roster.kinds_for([trial for trial in trials if trial.draft.truck is None])
         return len(named) + int(fleet.trucks(routes_by_kind(fleet, kinds)).sum()) + kinds.count(None)
+
+
+def _with_drivers(instance: Instance, plan: Plan) -> tuple[list[Draft], Sequence[PlannedRoute]]:
+    """A plan's route that names no truck has one to itself, which matters where a truck has one driver."""
+    tied = {vehicle.id for vehicle in instance.vehicle_types if vehicle.one_driver}
+    routes = with_own_trucks([[route] for route in plan.routes], [route.vehicle_type in tied for route in plan.routes])
+    return drafts_of(replace(plan, routes=tuple(routes))), routes
 
 
 def _refuse(faults: Sequence[tuple[Draft, str]]) -> None:

@@ -142,10 +142,11 @@ def _as_loaded(stop: Stop, given: Sequence[Given]) -> list[Part]:
 
 
 def _sums(stop: Stop, given: Sequence[Given]) -> list[tuple[float, float]]:
-    """What a sheet has each visit deliver and collect, less the top-up."""
+    """What a sheet has each visit deliver and collect, less the top-up. Sums that are not the order's set no limit."""
     columns = []
     for collect, own in enumerate(zip(*((each.delivered, each.collected) for each in given), strict=True)):
-        ordered = sum(item.quantity for item in stop.items if item.collect == collect)
-        total = sum(filter(None, own))
-        columns.append([math.inf if each is None or not total else each * ordered / total for each in own])
+        items, total = [item for item in stop.items if item.collect == collect], sum(filter(None, own))
+        least, most = sum(item.quantity for item in items), sum(item.most for item in items)
+        is_whole = total > 0 and least * 0.999 <= total <= most * 1.001
+        columns.append([(each or 0.0) * least / total if is_whole else math.inf for each in own])
     return list(zip(*columns, strict=True))
