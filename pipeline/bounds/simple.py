@@ -57,7 +57,8 @@ def _least_routes(problem: Problem, unserved: int, vehicles: int) -> int:
 
 def _least_fixed(problem: Problem, vehicles: int, routes: int) -> float:
     fleet, firsts = problem.fleet, problem.fleet.first_kinds
-    trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], fleet.count[firsts]))[:vehicles].sum()
+    counts = fleet.trucks(fleet.count)  # in a part of the problem, a truck may be free in some periods only
+    trucks = np.sort(np.repeat(fleet.truck_costs + fleet.opening_costs[firsts], counts))[:vehicles].sum()
     cheapest_route = LeastCosts.of(fleet).route
     paid = fleet.truck_costs @ fleet.trucks(fleet.taken)  # by the routes outside a part of the problem
     trucks = max(trucks - paid, vehicles * cheapest_route) if paid else trucks

@@ -31,6 +31,7 @@ class Stop(Order):
     truck: int | None = None  # the vehicle type whose trip under way alone can serve it
     aboard: tuple[LoadRow, ...] = ()
     is_stand: bool = False
+    has_spare_visit: bool = False  # by which a plan might collect, though the solver does not try that
 
 
 def with_stands(instance: Instance) -> Instance:
@@ -65,7 +66,7 @@ def _parts(order: Order, row: int, aboard: dict[int, list[LoadRow]]) -> list[Sto
     if left and order.max_visits > len(parts) and not all(item.collect for item in left.values()):
         parts.insert(0, replace(whole, max_visits=order.max_visits - len(parts), **rest))
     else:
-        parts[0] = replace(parts[0], **rest)
+        parts[0] = replace(parts[0], **rest, has_spare_visit=bool(left) and order.max_visits > len(parts))
     return [replace(part, prize=order.prize and order.prize / len(parts)) for part in parts]
 
 

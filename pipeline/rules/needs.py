@@ -58,6 +58,8 @@ def most_visits(problem: Problem) -> np.ndarray:
 def smallest_served(problem: Problem, amounts: np.ndarray, unserved: int) -> np.ndarray:
     """Of `amounts` by stop, in the last axis: those that a plan cannot avoid by its choice of orders to leave out."""
     required = amounts[..., np.isinf(problem.prize[1:])]
+    if unserved and Rule.UNDERWAY in problem.rules:  # an order that is partly aboard has several stops
+        unserved += len(problem.cargo.order_of) - len(np.unique(problem.cargo.order_of))
     return np.sort(required)[..., : max(required.shape[-1] - unserved, 0)]
 
 
@@ -84,7 +86,7 @@ def _least_units(problem: Problem, unserved: int, firsts: np.ndarray) -> int:
     fleet, cargo, trips = problem.fleet, problem.cargo, least_trips(problem, unserved)
     if not trips or not fleet.count.any():
         return min(trips, 1)
-    most_trips, counts = fleet.vehicles["max_trips"], fleet.count[firsts]
+    most_trips, counts = fleet.vehicles["max_trips"], np.maximum.reduceat(fleet.count, firsts)
     minutes = np.array([most_work(vehicle) + _SPARE_MINUTES for vehicle in fleet.vehicles])
     longest = minutes[fleet.count > 0].max()
     legs = np.array(shortest_legs(problem, problem.roads.duration)) * problem.roads.pace

@@ -241,6 +241,9 @@ class Problem:
         if Rule.PRIZES in self.rules:
             lost = np.delete(self.prize, [0, *(stop for route in kept for stop in route.stops)])
             cost, unserved = cost + float(lost[lost < np.inf].sum()), int(np.isinf(lost).sum())
+        if Rule.UNDERWAY | Rule.VISITS in self.rules:  # an order that is partly aboard has several stops
+            left = np.delete(np.arange(self.orders + 1), [0, *(stop for route in kept for stop in route.stops)])
+            unserved = len(set(self.cargo.order_of[left[np.isinf(self.prize[left])]].tolist()))
         return Solution(kept, unserved, max(0, min(fleet.min_routes, served) - len(kept)), cost, trucks)
 
     def routes_by_kind(self, routes: Iterable[Route]) -> np.ndarray:

@@ -11,6 +11,7 @@ from pipeline.model.cargo import Cargo
 from pipeline.model.instance import Instance
 from pipeline.model.places import back_places, has_trips
 from pipeline.model.roads import Roads
+from pipeline.model.stands import Stop
 from pipeline.model.timing import Timing
 from pipeline.rules.fleet import Fleet
 
@@ -84,7 +85,9 @@ def rules_of(
         Rule.MIXED: cargo.is_mixed,
         Rule.LATENESS: timing.late_rate.any(),
         Rule.LATE_SPANS: timing.late_rate.any() and fleet.laws["has_span"].any(),
-        Rule.VISITS: (cargo.max_visits > 1).any() or len(set(cargo.order_of.tolist())) < len(cargo.order_of),
+        Rule.VISITS: (cargo.max_visits > 1).any()
+        or len(set(cargo.order_of.tolist())) < len(cargo.order_of)
+        or any(isinstance(order, Stop) and order.has_spare_visit for order in instance.orders),
         Rule.ONE_DRIVER: vehicles["is_tied"].any(),
         Rule.UNDERWAY: vehicles["is_underway"].any(),
     }

@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import NamedTuple
 
+from pipeline.model.flows import ABOARD
 from pipeline.model.plan import Milestone
 from pipeline.model.settings import Settings
 from pipeline.model.solution import Bounds, DistanceBound, Route, Solution
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 from pipeline.rules.ties import as_plan
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.crew import Crew, Deadline
@@ -172,7 +174,9 @@ class Run:
         fits = (cargo.demand[:, 1:] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2)
         hopeless = ~fits[self.problem.fleet.count > 0].any(axis=0) & (self.problem.prize[1:] == math.inf)
         hopeless &= cargo.max_visits[1:] == 1
-        return bool(best.unserved == hopeless.sum())
+        if Rule.VISITS in self.problem.rules:  # what is not aboard might go with another visit
+            hopeless &= cargo.flows[1:] & ABOARD == 0
+        return best.unserved == len(set(cargo.order_of[1:][hopeless].tolist()))
 
     def _close_gap(self) -> None:
         if self._gap_is_closed():

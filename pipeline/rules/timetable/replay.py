@@ -50,7 +50,8 @@ class _Replay:
         self._driver, self._curfew_ends = driver, walker.curfews[:, 1].tolist()
         self._latest_starts = walker.windows[:, 1].tolist()
         self._beginnings, self._shift = beginnings, 0
-        self._now, self._paused_at = walker.start, -math.inf
+        self._now = self._opens = walker.start
+        self._paused_at = -math.inf
         self._has_begun = self._has_rested = False
 
     def recall(self, worked: Sequence[Step]) -> int:
@@ -109,7 +110,7 @@ class _Replay:
             start = earliest = max(start, self._beginnings[self._shift])
             self._has_begun = True
         elif self.activities and self._driver.has_breaks:
-            earliest = self._last_opening(start)
+            earliest = max(self._last_opening(start), min(start, self._opens))  # what was worked may end sooner
         activity = Activity(job, start, length, earliest, after_rest=self._has_rested)
         self.activities.append(activity)
         self._now, self._has_rested = start + length, False

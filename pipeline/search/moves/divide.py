@@ -21,6 +21,7 @@ from pipeline.search.state.parts import reweigh, visits_order
 from pipeline.search.state.tours import NEXT, PREVIOUS, Extras, Tours, Trips
 
 _ROOM_BLINK = 0.05
+_ANY_ROOM = 0.02  # the chance that it is not the most promising one
 _MOST_KINDS = 24  # that are tried for a new trip
 _HALVINGS = 16  # of the quantity in doubt, where the packer decides
 _PACKING_BUDGET = 100
@@ -40,6 +41,8 @@ def cut(data: SearchData, state: Tours, extras: Extras, scratch: Scratch, stop: 
         return NO_STOP
     count, whole = _list_trips(data, state, extras, stop, _list_new_trips(data, state, extras, stop))
     best = _most_promising(extras.rooms[:count], visits_left, whole)
+    if count and (best < 0 or uniform(state) < _ANY_ROOM):  # shares know nothing of whole items, or of the clock
+        best = below(state, count)
     if best < 0 or (extras.rooms[best]["share"] >= 1 and not data.cargo.needs_packing[extras.rooms[best]["kind"]]):
         return NO_STOP
     return _fill(data, state, extras, scratch, extras.rooms[best], stop)
