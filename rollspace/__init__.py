@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from pipeline.model.errors import InputError, RollspaceError
     from pipeline.model.instance import Instance
     from pipeline.model.plan import Plan
-    from rollspace.checker import check
     from rollspace.formats import from_dict, read, to_dict
+    from rollspace.formats.plan_json import read_plan
+    from rollspace.replanning.api import replan
     from rollspace.solving.api import solve
+    from rollspace.solving.given import check, tables
 
 __version__ = "0.2.0"
 __all__ = [
@@ -25,7 +27,10 @@ __all__ = [
     "check",
     "from_dict",
     "read",
+    "read_plan",
+    "replan",
     "solve",
+    "tables",
     "to_dict",
 ]
 
@@ -35,10 +40,13 @@ _HOMES = {
     "RollspaceError": "pipeline.model.errors",
     "Instance": "pipeline.model.instance",
     "Plan": "pipeline.model.plan",
-    "check": "rollspace.checker",
+    "check": "rollspace.solving.given",
+    "tables": "rollspace.solving.given",
     "from_dict": "rollspace.formats",
     "to_dict": "rollspace.formats",
     "read": "rollspace.formats",
+    "read_plan": "rollspace.formats.plan_json",
+    "replan": "rollspace.replanning.api",
     "solve": "rollspace.solving.api",
 }
 

@@ -19,6 +19,7 @@ from rollspace.commands import BAD_INPUT, FAILED, INTERRUPTED
 
 COMMANDS = {
     "solve": "plan the routes for an instance",
+    "replan": "plan the rest of a week again, from now",
     "check": "check a plan against its instance",
     "convert": "write any instance as Rollspace's JSON",
     "geocode": "find a sheet's addresses on a map, and write it with their coordinates",

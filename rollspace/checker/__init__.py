@@ -25,10 +25,29 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
     """Every rule that the plan breaks, one sentence each. A dict that is not shaped as a plan raises `InputError`."""
     if not isinstance(plan, Plan):
         plan = plan_from_dict(plan)
+    trucks = routes_by_truck(plan)
+    found, lengths = _route_faults(instance, plan, trucks)
+    faults = [fault for _, fault in found]
+    faults.extend(_coverage_faults(instance, plan))
+    faults.extend(_underway_faults(instance, plan))
+    faults.extend(_fleet_faults(instance, plan, trucks))
+    faults.extend(_claim_faults(plan, cost_of(instance, plan, lengths), sum(lengths), len(trucks)))
+    return faults
+
+
+def broken_routes(instance: Instance, plan: Plan) -> list[PlannedRoute]:
+    """Those that break a rule by themselves, or together with their driver's others."""
+    found, _ = _route_faults(instance, plan, routes_by_truck(plan))
+    return [route for routes, _ in found for route in routes]
+
+
+def _route_faults(
+    instance: Instance, plan: Plan, trucks: list[list[PlannedRoute]]
+) -> tuple[list[tuple[list[PlannedRoute], str]], list[float]]:
+    """Each fault with the routes that have it, and each route's length."""
     roads, loading = Legs(instance), LoadingRules(instance)
     vehicles = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
-    trucks = routes_by_truck(plan)
-    faults: list[str] = []
+    faults: list[tuple[list[PlannedRoute], str]] = []
     lengths: list[float] = []
     replayed: dict[int, Itinerary] = {}  # by the route's identity
     for number, route in enumerate(plan.routes, 1):
@@ -44,19 +63,15 @@ def check(instance: Instance, plan: Plan | dict[str, Any]) -> list[str]:
             found.extend(trip_faults(instance, vehicle, route, itinerary, loading))
             length = itinerary.distance
         lengths.append(length)
-        faults.extend(f"route {route.id or number}: {fault}" for fault in found)
+        faults.extend(([route], f"route {route.id or number}: {fault}") for fault in found)
     for own in trucks:
         week = [replayed[id(route)] for route in sorted(own, key=lambda route: route.period) if id(route) in replayed]
         if week and (vehicle := vehicles[own[0].vehicle_type]).one_driver:
             truck = "a truck" if own[0].truck is None else f"truck {own[0].truck}"
             faults.extend(
-                f"{truck} of type {vehicle.id}, with one driver: {each}" for each in week_faults(vehicle, week)
+                (own, f"{truck} of type {vehicle.id}, with one driver: {each}") for each in week_faults(vehicle, week)
             )
-    faults.extend(_coverage_faults(instance, plan))
-    faults.extend(_underway_faults(instance, plan))
-    faults.extend(_fleet_faults(instance, plan, trucks))
-    faults.extend(_claim_faults(plan, cost_of(instance, plan, lengths), sum(lengths), len(trucks)))
-    return faults
+    return faults, lengths
 
 
 def _timetable_faults(

@@ -4,13 +4,19 @@ import argparse
 import signal
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from pipeline.model.settings import LP_BACK_ENDS, METHODS, SWITCHES, Settings
 from rollspace.commands import SUCCESS, UNSERVED, add_instance_arguments, print_reading, read_instance, seconds_on_roads
 
+if TYPE_CHECKING:
+    from pipeline.model.instance import Instance
+    from rollspace.solving.overseer import Outcome
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+
+def add_arguments(parser: argparse.ArgumentParser, usual_out: str = "out/ and the instance file's name") -> None:
     add_instance_arguments(parser)
     add = parser.add_argument_group("how long").add_argument
     add("--time-limit", type=float, metavar="S", help="seconds of wall time (default: 10 to 300, by size)")
@@ -25,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "the pool, in each process (default: %(default).0f)")  # fmt: skip
 
     add = parser.add_argument_group("results").add_argument
-    add("--out", metavar="DIR", help="the folder for the results (default: out/ and the instance file's name)")
+    add("--out", metavar="DIR", help=f"the folder for the results (default: {usual_out})")
     add("--resume", action="store_true", help="continue the run in DIR")
     add("--overwrite", action="store_true", help="replace an earlier run in DIR instead of moving it aside")
     add("--no-report", action="store_true", help="leave out report.html, the sheets and the GeoJSON")
@@ -47,22 +53,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     began = time.monotonic()  # reading the instance counts toward the limit
-    from rollspace.plans.left_out import left_out
     from rollspace.solving.api import launch
     from rollspace.solving.request import Request
-    from rollspace.solving.summary import summary
 
     instance = read_instance(arguments)
     began += seconds_on_roads(instance)
     if not arguments.quiet:
         print_reading(instance)
     out = arguments.out or Path("out", Path(arguments.instance).stem)
-    options = vars(arguments) | {"out": out, "progress": not arguments.quiet, "report": not arguments.no_report}
-    request = Request.of(instance, options)
-    plan, files, savings, interruption = launch(instance, request, began, is_whole_process=True)
-    if not arguments.quiet:
+    request = Request.of(instance, options_of(arguments, out))
+    return conclude(instance, launch(instance, request, began, is_whole_process=True), arguments.quiet)
+
+
+def options_of(arguments: argparse.Namespace, out: str | Path) -> dict[str, Any]:
+    return vars(arguments) | {"out": out, "progress": not arguments.quiet, "report": not arguments.no_report}
+
+
+def conclude(instance: "Instance", outcome: "Outcome", quiet: bool, news: Sequence[tuple[str, list[str]]] = ()) -> int:
+    """Prints the summary, with `news` as its first rows, and returns the exit status."""
+    from rollspace.plans.left_out import left_out
+    from rollspace.solving.summary import summary
+
+    plan, files, savings, interruption = outcome
+    if not quiet:
         print()
-    print(summary(instance, plan, files, savings))
+    print(summary(instance, plan, files, savings, news))
     if interruption is not None:
         print(f"Stopped by {signal.Signals(interruption).name}; --resume continues the run.", file=sys.stderr)
         return 128 + interruption

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pipeline.model.plan import PLAN_FORMATS, LoadRow, Milestone, Plan, PlannedRoute, Step, Unserved
 from rollspace.formats.documents import parse_json, read_version
@@ -11,8 +12,13 @@ from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.schema import STEP_KINDS
 from rollspace.formats.text import open_text
 
+GivenPlan = Plan | dict[str, Any] | str | os.PathLike[str]
 
-def read_plan(path: str | os.PathLike[str]) -> Plan:
+
+def read_plan(path: GivenPlan) -> Plan:
+    """A plan from its file or from its dictionary."""
+    if not isinstance(path, str | os.PathLike):
+        return path if isinstance(path, Plan) else plan_from_dict(path)
     return plan_from_dict(parse_json(open_text(Path(path)).text(), Mistakes(path)), source=str(path))
 
 

@@ -4,6 +4,7 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from rollspace.checker.costs import cost_parts
 from rollspace.plans.left_out import left_out
+from rollspace.report.changes import News
 from rollspace.report.csv_file import as_csv
 from rollspace.report.geojson import has_positions, routes_geojson
 from rollspace.report.journeys import trucks_of
@@ -13,7 +14,7 @@ from rollspace.report.sheets import costs_sheet, left_out_sheet, loading_sheet, 
 from rollspace.report.workbook import workbook
 
 
-def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
+def report_files(instance: Instance, plan: Plan, news: News | None = None) -> dict[str, bytes]:
     """The content of each file by its name. There is no routes.geojson without latitudes and longitudes."""
     trucks = trucks_of(instance, plan)
     journeys = [journey for truck in trucks for journey in truck.journeys]
@@ -27,9 +28,11 @@ def report_files(instance: Instance, plan: Plan) -> dict[str, bytes]:
     }
     if any(order.prize is not None for order in instance.orders):
         sheets["left out"] = left_out_sheet(instance, optional, with_prizes=True)
+    if news:
+        sheets["changes"] = news.sheet()
     drawing = drawing_of(instance, journeys)
     files = {
-        "report.html": report_page(instance, plan, trucks, drawing),
+        "report.html": report_page(instance, plan, trucks, drawing, news),
         "stops.csv": as_csv(sheets["stops"]),
         "loading.csv": as_csv(sheets["loading"]),
         "plan.xlsx": workbook(sheets),

@@ -15,10 +15,11 @@ from rollspace.checker.trucks import driver_warnings
 from rollspace.formats.sheets.account import totals
 from rollspace.formats.wording import amount, counted
 from rollspace.plans.left_out import LeftOut, left_out
+from rollspace.report.changes import News
 from rollspace.report.give_and_take import leeways
 from rollspace.report.headline import Figure, headline
 from rollspace.report.journeys import Truck
-from rollspace.report.page_data import page_data
+from rollspace.report.page_data import news_data, page_data
 from rollspace.report.roads import Drawing
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -28,13 +29,18 @@ _SCRIPTS = (
 )
 
 
-def report_page(instance: Instance, plan: Plan, trucks: list[Truck], drawing: Drawing) -> bytes:
-    data = json.dumps(page_data(instance, plan, trucks, drawing), separators=(",", ":"), allow_nan=False)
+def report_page(
+    instance: Instance, plan: Plan, trucks: list[Truck], drawing: Drawing, news: News | None = None
+) -> bytes:
+    data = json.dumps(
+        page_data(instance, plan, trucks, drawing) | news_data(news), separators=(",", ":"), allow_nan=False
+    )
     unserved, optional = left_out(instance, plan)
     page = Template(_asset("report.html")).substitute(
         name=escape(instance.name),
         style=_asset("report.css"),
         figures="".join(map(_figure, headline(instance, plan))),
+        changes=_changes_section(news) if news else "",
         unserved=_unserved_section(instance, unserved),
         left_out=_optional_section(instance, optional),
         reliefs=_reliefs_section(driver_warnings(instance, plan)),
@@ -79,6 +85,12 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _folded(name: str, title: str, summary: str, content: str) -> str:
     return f'<details id="{name}" class="card"><summary><b>{title}:</b> {escape(summary)}</summary>{content}</details>'
+
+
+def _changes_section(news: News) -> str:
+    headings, rows = news.table()
+    table, cost = _table(headings, rows) if rows else "", f"<p>The rest of the week {escape(news.cost_line)}.</p>"
+    return f'<section id="changes" class="card"><h2>Replanned {escape(news.headline)}</h2>{table}{cost}</section>'
 
 
 def _reasons_table(instance: Instance, rows: list[LeftOut], *further: str) -> str:

@@ -9,6 +9,7 @@ from pipeline.model.plan import Plan
 from rollspace.checker.cargo import Parcel
 from rollspace.checker.shifts import is_work
 from rollspace.formats.validate.coherence import ordered_categories
+from rollspace.report.changes import News
 from rollspace.report.geojson import has_positions
 from rollspace.report.hours import Usage, route_hours, shift_hours
 from rollspace.report.journeys import DrivenTrip, Journey, Truck, Visit, depot_name, open_hours, total_of, window_used
@@ -58,6 +59,20 @@ def page_data(instance: Instance, plan: Plan, trucks: list[Truck], drawing: Draw
             for moment in plan.history
         ],
     }
+
+
+def news_data(news: News | None) -> dict[str, Any]:
+    """Of a replan. A step of the past is its kind, start, end and place."""
+    if news is None:
+        return {"replan": None}
+    past = {
+        truck: [
+            [[step.kind, _short(step.start), _short(step.end), step.order or step.depot] for step in own]
+            for own in routes
+        ]
+        for truck, routes in news.past.items()
+    }
+    return {"replan": {"now": news.now, "changed": sorted(news.sheets), "past": past}}
 
 
 def _roads(drawing: Drawing, journeys: list[Journey], rows: Rows, places: list[Point]) -> dict[str, Any]:

@@ -33,8 +33,19 @@ _VERSION_3_STOP_COLUMNS = (
 )
 _VERSION_3_LOADING_COLUMNS = ("way", "unload_depot", "unload_date", "unload_start", "unload_end")
 _SHIFT_COLUMNS = ("route", "truck", "vehicle_type", "shift", "day", "date", "start", "end_date", "end")
-DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date", "load_date", "unload_date", "end_date")
-TIME_COLUMNS = ("start", "end", "arrive", "leave", "deliver", "load_start", "load_end", "unload_start", "unload_end")
+DATE_COLUMNS = ("date", "arrive_date", "leave_date", "deliver_date", "load_date", "unload_date", "end_date", "old_date")
+TIME_COLUMNS = (
+    "start",
+    "end",
+    "arrive",
+    "leave",
+    "deliver",
+    "load_start",
+    "load_end",
+    "unload_start",
+    "unload_end",
+    "old_start",
+)
 
 
 class Listing(NamedTuple):

@@ -4,12 +4,12 @@ import contextlib
 import os
 import signal
 import time
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 from actors import quick_start
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan
+from pipeline.model.plan import Milestone, Plan
 from pipeline.model.settings import Settings
 from rollspace.formats.mistakes import Mistakes
 from rollspace.formats.validate.magnitudes import refuse_huge_numbers
@@ -38,9 +38,9 @@ def solve(
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
     overwrite: bool = False,
-    start_from: Plan | str | os.PathLike[str] | None = None,
+    start_from: Plan | dict[str, Any] | str | os.PathLike[str] | None = None,
     lock: Iterable[str] = (),
-    progress: bool = False,
+    progress: bool | Callable[[Milestone], object] = False,
     distance_gap: float = 0.0,
 ) -> Plan:
     """Plans the routes, and returns the best plan found. It has passed `check`.
@@ -51,8 +51,9 @@ def solve(
     workers     0 runs in this process without Ray. By default one a core, or one for each CPU of the cluster.
     address     a running Ray cluster to join. A Ray session that this process has already is used as it is.
     out         a folder for the plan, the pool, a checkpoint and the report. Without it nothing is written.
-    start_from  a Plan, or the path of one, to improve on; `lock` names those of its routes that must stay.
-    progress    whether to print progress on standard error.
+    start_from  a Plan, its dictionary or its path, to improve on; `lock` names those of its routes that must stay.
+    progress    whether to print progress on standard error. Or a function, which is called with each better plan's
+                figures; when it returns True the solve stops, and returns its best plan.
 
     Raises InputError for a bad argument and RollspaceError for any other failure. On Ctrl-C or SIGTERM the best plan
     is saved in `out`, and then the signal takes its usual course.

@@ -24,7 +24,8 @@ from rollspace.solving.request import Request
 
 PLAN, SOL, CHECKPOINT, COLUMNS = "plan.json", "plan.sol", "checkpoint.json", "columns"
 VROOM = "plan.vroom.json"
-_RESULTS = (PLAN, SOL, VROOM, "report.html", "stops.csv", "loading.csv", "plan.xlsx", "routes.geojson")
+INSTANCE, CHANGES = REPLAN_RESULTS = "instance.json", "changes.csv"
+RESULTS = (PLAN, SOL, VROOM, "report.html", "stops.csv", "loading.csv", "plan.xlsx", "routes.geojson")
 
 
 class RunFolder:
@@ -103,7 +104,9 @@ class RunFolder:
     def _make_room(self) -> None:
         """Deletes only what an earlier run is known to have written, and only when told to; moves the rest aside."""
         path, earlier, request = self._path, self._earlier, self._request
-        results = [path / name for name in _RESULTS if os.path.lexists(path / name)]
+        # A solve leaves an instance.json alone, as that may be what it is solving.
+        further = REPLAN_RESULTS if request.sequel else [CHANGES] if earlier and CHANGES in earlier.files else []
+        results = [path / name for name in (*RESULTS, *further) if os.path.lexists(path / name)]
         in_the_way = [*results, *parts_in(path / COLUMNS), *path.glob(CHECKPOINT)]
         if earlier is not None:
             for draft in (*path.glob(".*"), *(path / COLUMNS).glob(".*")):

@@ -78,7 +78,7 @@ class Overseer:
             if isinstance(error, InputError):
                 raise error
             self._progress.show(results.snapshot, self._clock.seconds, is_last=True)
-            if error is not None:
+            if (error := error or self._progress.error) is not None:
                 results.save()
                 raise error
             plan = results.finish(lambda: self._interrupts.received is not None)
@@ -193,7 +193,7 @@ class Overseer:
 
     @property
     def _must_stop(self) -> bool:
-        return self._interrupts.received is not None or self._seconds_left <= 0
+        return self._interrupts.received is not None or self._progress.is_stopped or self._seconds_left <= 0
 
     @property
     def _is_over(self) -> bool:

@@ -2,20 +2,37 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from actors.runtime import available_cores, chosen_address, has_session
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan
+from pipeline.model.plan import Milestone, Plan
 from pipeline.model.settings import Settings
+
+if TYPE_CHECKING:
+    from rollspace.report.changes import News
 
 # In fewer seconds, threads get more done than Ray would after its start, or its actors where it runs already.
 _SHORTEST_LIMIT_FOR_RAY, _SHORTEST_LIMIT_FOR_ACTORS = 15.0, 8.0
 _METHODS_WITHOUT_TASKS = ("greedy", "compact")
+
+
+class Sequel(Protocol):
+    """What a replan adds to the solve of its instance."""
+
+    @property
+    def stats(self) -> dict[str, object]: ...
+
+    @property
+    def instance_file(self) -> bytes: ...
+
+    def settle(self, plan: Plan, is_exact: bool) -> Plan: ...
+
+    def news(self, plan: Plan) -> "News": ...
 
 
 @dataclass(frozen=True)
@@ -26,17 +43,17 @@ class Request:
     out: Path | None
     resume: bool
     overwrite: bool
-    start_from: Plan | str | os.PathLike[str] | None
+    start_from: Plan | dict[str, Any] | str | os.PathLike[str] | None
     lock: tuple[str, ...]
-    progress: bool
+    progress: bool | Callable[[Milestone], object]
     shortest_limit_for_ray: float
     report: bool = True
+    sequel: Sequel | None = None
 
     @classmethod
     def of(cls, instance: Instance, options: Mapping[str, Any]) -> "Request":
-        """`options` hold every keyword of `solve`, and perhaps `report`. Any others are passed over."""
-        if not isinstance(instance, Instance):
-            raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
+        """`options` hold every keyword of `solve`, and perhaps `report` and `sequel`. Any others are passed over."""
+        require_instance(instance)
         own = {each.name: options[each.name] for each in fields(cls) if each.name in options}
         chosen = {each.name: options[each.name] for each in fields(Settings)}
         workers, address, out, resume = options["workers"], own["address"], own["out"], own["resume"]
@@ -69,6 +86,11 @@ class Request:
     @property
     def uses_ray(self) -> bool:
         return self.has_tasks and (self.address is not None or self.settings.time_limit >= self.shortest_limit_for_ray)
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
 
 
 def default_time_limit(instance: Instance, method: str) -> float:

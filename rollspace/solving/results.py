@@ -27,7 +27,7 @@ from rollspace.own_plans.starting import Start
 from rollspace.plans.assemble import Assembler
 from rollspace.plans.reasons import Reasons
 from rollspace.solving.checkpoint import json_value
-from rollspace.solving.folder import PLAN, SOL, VROOM, RunFolder
+from rollspace.solving.folder import CHANGES, INSTANCE, PLAN, SOL, VROOM, RunFolder
 from rollspace.solving.parts import newest
 from rollspace.solving.refusals import refuse_unplannable
 from rollspace.solving.request import Request
@@ -139,18 +139,21 @@ class Results:
             if self._request.report:
                 from rollspace.report import report_files
 
-                self.files += self._folder.save(self.snapshot, report_files(self._whole, plan))
+                news = self._request.sequel.news(plan) if self._request.sequel else None
+                self.files += self._folder.save(self.snapshot, report_files(self._whole, plan, news))
         return plan
 
     def _plan(self, has_time: Callable[[], bool] = lambda: False) -> Plan:
         plan = self.start.complete(self._assembler.plan(self.snapshot))
+        if sequel := self._request.sequel:
+            plan = sequel.settle(plan, self._request.settings.method == "exact")
         at_least_until = self._clock.seconds + _LEAST_SECONDS_FOR_REASONS
         plan = self._reasons.explained(plan, lambda: self._clock.seconds < at_least_until or has_time())
         if violations := check(self._whole, plan):
             raise RollspaceError("\n".join(["the plan found breaks a rule; this is a fault in Rollspace", *violations]))
         times = {"seconds": self._clock.seconds, "compile_seconds": self._clock.compile_seconds}
-        stats = plan.stats | times | self.facts
-        return replace(plan, stats={name: json_value(value) for name, value in stats.items()})
+        stats = {name: json_value(value) for name, value in (plan.stats | times | self.facts).items()}
+        return replace(plan, stats=stats | sequel.stats if sequel else stats)
 
     def _plan_files(self, plan: Plan) -> dict[str, bytes]:
         texts = {
@@ -158,7 +161,12 @@ class Results:
             SOL: sol_text(self._whole, plan),
             VROOM: vroom_solution_text(self._whole, plan),
         }
-        return {name: text.encode() for name, text in texts.items() if text is not None}
+        files = {name: text.encode() for name, text in texts.items() if text is not None}
+        if sequel := self._request.sequel:
+            from rollspace.report.csv_file import as_csv
+
+            files = {INSTANCE: sequel.instance_file, **files, CHANGES: as_csv(sequel.news(plan).sheet())}
+        return files
 
 
 def _plan_text(plan: Plan) -> str:

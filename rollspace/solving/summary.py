@@ -1,5 +1,6 @@
 """The closing summary of `rollspace solve`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline.model.instance import Instance
@@ -12,7 +13,9 @@ from rollspace.report.journeys import trucks_of
 _MOST_UNSERVED_SHOWN = 20
 
 
-def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | None) -> str:
+def summary(
+    instance: Instance, plan: Plan, files: list[Path], savings: str | None, news: Sequence[tuple[str, list[str]]] = ()
+) -> str:
     orders, unit = len(instance.orders), instance.distance_unit
     vehicles, distance, cost = f"{plan.vehicles:,}", f"{plan.distance:,.2f} {unit}", f"{plan.cost:,.2f}"
     if plan.status != "optimal":
@@ -30,6 +33,8 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
     unserved, for_prize = left_out(instance, plan)
     used = leeways(instance, trucks_of(instance, plan)) if instance.version > 2 else []
     rows = [
+        *news,
+        ("", [""] if news else []),
         ("Vehicles", [vehicles]),
         ("Distance", [distance]),
         ("Cost", [cost]),
@@ -41,7 +46,9 @@ def summary(instance: Instance, plan: Plan, files: list[Path], savings: str | No
         ("Left out", _for_prize(for_prize)),
         ("Files", list(map(str, files))),
     ]
-    return "\n".join(f"{'' if index else label:<10}{line}" for label, lines in rows for index, line in enumerate(lines))
+    return "\n".join(
+        f"{'' if index else label:<10}{line}".rstrip() for label, lines in rows for index, line in enumerate(lines)
+    )
 
 
 def _remark(gap: float | None, proven: str) -> str:

@@ -45,6 +45,7 @@ def test_the_public_names():
         "from_dict",
         "to_dict",
     }
+    names |= {"read_plan", "replan", "tables"}
     assert set(rollspace.__all__) == names
     assert all(hasattr(rollspace, name) for name in names)
 

@@ -2,6 +2,7 @@
 // them scroll quickly and break across printed pages.
 
 const ACTIVITIES = {
+  past: "Done",
   drive: "Driving",
   load: "Loading",
   unload: "Unloading",
@@ -14,6 +15,7 @@ const ACTIVITIES = {
 // Top and height of each kind of bar in a row 20 high, in the order of drawing.
 const BAR_BANDS = {
   window: [1, 18],
+  past: [6, 8],
   rest: [6, 8],
   wait: [9, 2],
   break: [6, 8],

@@ -25,6 +25,7 @@ function unpackTrip(packed, index, route) {
 
 function unpackRoute(packed, truck) {
   const route = { ...packed, truck, origin: plan.places[packed.origin], day: dayOf(packed.leave) };
+  route.isChanged = plan.replan?.changed.includes(route.id) ?? false;
   route.trips = packed.trips.map((trip, index) => unpackTrip(trip, index, route));
   route.home = packed.home && unpackVisit(packed.home, "finish", route, null);
   route.stops = route.trips.flatMap((trip) => trip.stops);
@@ -41,6 +42,7 @@ function unpackRoute(packed, truck) {
 
 const trucks = plan.trucks.map((packed, index) => {
   const truck = { index, name: packed.name, vehicle: plan.vehicles.find(({ id }) => id === packed.type) };
+  truck.past = plan.replan?.past[packed.type] ?? [];
   truck.routes = packed.routes.map((route) => unpackRoute(route, truck));
   return truck;
 });

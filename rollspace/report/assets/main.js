@@ -16,13 +16,14 @@ const search = new Search(showOrder);
 
 const isOnDay = (route) => chosen.day === null || route.day === chosen.day;
 const chosenRoutes = () => (chosen.truck?.routes ?? routes).filter(isOnDay);
+const onlyChanged = () => byId("changed").checked;
 
 function choose(change, keepView = false) {
   const dayBefore = chosen.day;
   Object.assign(chosen, change);
   showMenus();
   search.mark(chosen.order);
-  document.body.classList.toggle("narrowed", chosen.truck !== null || chosen.day !== null);
+  document.body.classList.toggle("narrowed", chosen.truck !== null || chosen.day !== null || onlyChanged());
   if (chosen.day !== dayBefore) showWeek();
   pickInWeek(chosen.truck);
   routeMap?.show(routes.filter(isOnDay), chosen.truck ? chosenRoutes() : [], keepView);
@@ -67,6 +68,7 @@ function scrollToSheet() {
 function showOrder(order) {
   const route = order?.stop?.route;
   if (route) {
+    if (!route.isChanged) byId("changed").checked = false;
     choose({ truck: route.truck, day: hasDays ? route.day : null, order });
     scrollToSheet();
   } else if (chosen.order?.stop) {
@@ -81,13 +83,15 @@ function showWeek() {
 }
 
 function showSheets(every) {
-  const all = chosenRoutes();
+  const all = chosenRoutes().filter((route) => route.isChanged || !onlyChanged());
   const shown = every || chosen.truck ? all : all.slice(0, SHEETS_AT_FIRST);
   byId("sheets").replaceChildren(...shown.map(routeSheet));
   for (const line of byId("sheets").querySelectorAll(".line-service")) {
     if (line.visit.place === chosen.order) line.classList.add("found");
   }
-  if (chosen.truck && !all.length) {
+  if (onlyChanged() && !all.length) {
+    byId("sheets").append(element("p", { className: "card" }, "None of these sheets has changed."));
+  } else if (chosen.truck && !all.length) {
     const text = `${chosen.truck.name} starts no route on ${fullDate(chosen.day * DAY)}.`;
     byId("sheets").append(element("p", { className: "card" }, text));
   }
@@ -107,6 +111,8 @@ function connectControls() {
   day.hidden = !hasDays;
   day.append(...days.map((number) => new Option(dayText(number * DAY, 3), number)));
   day.onchange = () => chooseAndShow({ day: day.value === "" ? null : Number(day.value) });
+  byId("only-changed").hidden = !plan.replan;
+  byId("changed").onchange = () => choose({}, true);
   byId("print").onclick = () => print();
   byId("more").onclick = () => showSheets((showsEverySheet = true));
   addEventListener("keydown", (event) => event.key === "Escape" && chooseByHand(ALL));

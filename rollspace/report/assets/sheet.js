@@ -2,9 +2,11 @@
 
 function routeSheet(route) {
   const { truck } = route;
-  const axis = timeAxis(route.leave, route.finish);
-  const lines = routeLines(route, axis);
+  const past = pastLines(route);
+  const axis = timeAxis(past[0]?.start ?? route.leave, route.finish);
+  const lines = [...past, ...routeLines(route, axis)];
   const facts = [
+    route.isChanged ? `changed on ${momentText(plan.replan.now)}` : null,
     truck.name.startsWith(truck.vehicle.id) ? null : truck.vehicle.id,
     [route.id, `Route ${route.id}`].includes(truck.name) ? null : `route ${route.id}`,
     route.trips.length > 1 ? counted(route.trips.length, "trip") : null,

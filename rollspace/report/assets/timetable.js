@@ -94,6 +94,15 @@ function visitLine(visit, axis) {
   return { kind, start, end, visit, bars, words: visitWords(visit) };
 }
 
+// What was done on a route before it was planned again.
+function pastLines(route) {
+  const verbs = { load: "Loaded at", unload: "Unloaded at", service: "Visited" };
+  const steps = route.trips[0].underway ? (route.truck.past.at(-1) ?? []) : [];
+  return steps
+    .filter(([, , , place]) => place !== null)
+    .map(([kind, start, end, place]) => ({ kind: "past", start, end, words: [`${verbs[kind]} ${place}`], bars: [["past", start, end]] }));
+}
+
 function routeLines(route, axis) {
   const [verb, where] = route.trips[0].underway ? ["Carry on", "from"] : ["Start", "at"];
   const lines = [{ kind: "start", start: route.leave, words: [bold(verb), ` ${where} ${route.origin.name}`, addressOf(route.origin)] }];

@@ -18,6 +18,12 @@ function routeBars(route) {
   return [...windows, ...route.visits.flatMap(visitBars)];
 }
 
+// The work that a truck had done when the week was planned again.
+function pastBars(truck) {
+  const work = truck.past.flat().filter((step) => !isPause(step) && [null, dayOf(step[1])].includes(chosen.day));
+  return work.map(([, start, end]) => ["past", start, end]);
+}
+
 // The share of the tightest limit, which for fuel is often the weight.
 function fullness({ fullest: [quantity, ...amounts], route }) {
   const { capacity, limits } = route.truck.vehicle;
@@ -46,10 +52,11 @@ function weekRow(truck, own, axis, bars, onPick) {
 function drawWeek(shown, onPick) {
   const list = byId("week");
   if (!shown.length) return list.replaceChildren(element("p", { className: "note" }, "The plan has no routes."));
-  const axis = timeAxis(Math.min(...shown.map(({ leave }) => leave)), Math.max(...shown.map(({ finish }) => finish)));
   const byTruck = new Map(shown.map((route) => [route.truck, []]));
   shown.forEach((route) => byTruck.get(route.truck).push(route));
-  const bars = [...byTruck.values()].map((own) => own.flatMap(routeBars));
+  const bars = [...byTruck].map(([truck, own]) => [...pastBars(truck), ...own.flatMap(routeBars)]);
+  const starts = [...shown.map(({ leave }) => leave), ...[...byTruck.keys()].flatMap((truck) => pastBars(truck)[0]?.[1] ?? [])];
+  const axis = timeAxis(Math.min(...starts), Math.max(...shown.map(({ finish }) => finish)));
   const rows = [...byTruck].map(([truck, own], index) => weekRow(truck, own, axis, bars[index], onPick));
   const counts = [...(hasSeveralTrips ? ["Trips"] : []), "Stops", plan.units.distance, "Load"];
   const headings = [heading("", "Truck"), ...counts.map((text) => heading("number", text)), axisHeading(axis)];
