@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.places import kinds_of
 from pipeline.model.solution import NOT_CARRIED, Part
 from pipeline.model.stands import Stop
@@ -13,7 +14,7 @@ from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from rollspace.formats.wording import counted
 from rollspace.own_plans.draft import Draft, Given, Visit
 from rollspace.plans.excerpts import Excerpts, part_of
-from rollspace.plans.overloads import Holds
+from rollspace.plans.overloads import Holds, lacking_stock, refused_goods
 from rollspace.plans.parts import even_parts, fillings, is_all
 
 Call = tuple[int, int]  # an index into the drafts, and one into its orders
@@ -123,7 +124,20 @@ class _Division:
             if place == at or (trips[place] == trips[at] and (index, place) not in self.undecided and not stop.aboard)
         ]
         holds = Holds(self._excerpts.of(trip))
-        return any(holds.fits(each, range(1, len(trip) + 1)) for each in types)
+        own_trip = draft.trips[at] if draft.trips else 0
+        named = [next(iter(depots[own_trip:]), None) for depots in (draft.depots, draft.unloads)]
+        able = (each for each in types if _has_depots(instance, instance.vehicle_types[each], trip, named))
+        return any(holds.fits(each, range(1, len(trip) + 1)) for each in able)
+
+
+def _has_depots(instance: Instance, vehicle: VehicleType, trip: list[Stop], named: list[str | None]) -> bool:
+    sides = (instance.loading_depots_of, lacking_stock), (instance.unloading_depots_of, refused_goods)
+    for (depots_of, lacking), name in zip(sides, named, strict=True):
+        depots = [instance.all_depots[index] for index in depots_of(vehicle)]
+        depots = [depot for depot in depots if depot.id == name] or depots
+        if all(any(lacking(depot, stop) for stop in trip) for depot in depots):
+            return False
+    return True
 
 
 def _as_loaded(stop: Stop, given: Sequence[Given]) -> list[Part]:

@@ -11,8 +11,7 @@ from rollspace.checker.trucks import routes_by_truck
 from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.verdict import plan_of
 from rollspace.plans.assemble import on_trucks
-
-_UNLOCKING = "goods that are aboard a truck whose route is locked"  # a skill that no truck has
+from rollspace.plans.reasons import LOCKED_OUT
 
 
 def tied_drafts(instance: Instance, drafts: Sequence[Draft]) -> list[list[Draft]]:
@@ -97,10 +96,10 @@ class Locks:
         shared = {row.order for row in self._stranded} & _aboard(vehicles).keys()
         gone = (served | held.keys()) - shared
         rest = whole.with_orders([index for index, order in enumerate(whole.orders) if order.id not in gone])
-        self._stranded = [row for row in self._stranded if row.order not in shared]
+        self._gone = [row for row in self._stranded if row.order in gone]
         self._spare = {vehicle.id for vehicle in vehicles if vehicle.count != 0}
         self._tied, self._keeps_costs = {vehicle.id for vehicle in vehicles if vehicle.one_driver}, True
-        orders = tuple(replace(each, needs=(_UNLOCKING,)) if each.id in shared else each for each in rest.orders)
+        orders = tuple(replace(each, needs=(LOCKED_OUT,)) if each.id in shared else each for each in rest.orders)
         orders = tuple(map(self._promised_anew, orders))
         min_routes = max(0, whole.min_routes - len(routes))
         self.rest = replace(rest, orders=orders, vehicle_types=tuple(vehicles), min_routes=min_routes)
@@ -120,8 +119,11 @@ class Locks:
         locked, routes = self._locked, self._locked.routes + plan.routes
         if self._whole.version > 1:
             routes = tuple(on_trucks([*locked.routes, *map(self._true, plan.routes)]))
-        whole = plan_of(self._whole, routes, [*plan.unserved, *self._stranded])
-        cost = plan_of(self._whole, locked.routes, self._stranded).cost
+        stranded = {row.order for row in self._stranded}
+        whole = plan_of(
+            self._whole, routes, [*(row for row in plan.unserved if row.order not in stranded), *self._stranded]
+        )
+        cost = plan_of(self._whole, locked.routes, self._gone).cost
         history = tuple(
             replace(
                 milestone,

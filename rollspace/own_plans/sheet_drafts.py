@@ -15,6 +15,8 @@ from rollspace.formats.wording import moment
 from rollspace.own_plans.draft import Draft, Given, Stamp
 from rollspace.own_plans.times import SLACKS, Bookings, read_bookings
 
+_PLAIN_NUMBER = r"\d+([.,]\d+)?([eE][+-]?\d\d?)?"
+
 
 class SheetStop(NamedTuple):
     """A row. It has no order where the truck leaves, loads or returns."""
@@ -178,7 +180,7 @@ def _visits(route: str, stops: list[SheetStop], divisible: set[str], mistakes: M
 def _given(rows: list[SheetStop]) -> Given:
     """The amounts only guide the division of an order, so a cell that is no plain number is passed over."""
     columns = ([stop.quantity for stop in rows], [stop.collected for stop in rows])
-    numbers = ([text.replace(",", ".") for text in own if re.fullmatch(r"\d+([.,]\d+)?", text)] for own in columns)
+    numbers = ([text.replace(",", ".") for text in own if re.fullmatch(_PLAIN_NUMBER, text)] for own in columns)
     delivered, collected = (sum(map(float, own)) if own else None for own in numbers)
     return Given((), delivered, collected)
 

@@ -23,6 +23,7 @@ from rollspace.plans.on_the_road import at_home, has_begun, hindrance, kinds_tha
 from rollspace.plans.own_routes import Garage, OwnRoutes, Way
 from rollspace.plans.sharing import kinds_by_visit
 
+LOCKED_OUT = "\0"  # a skill that no truck has, for an order that a lock keeps from being served
 _REQUIRED = "make it required (no prize)"
 _MORE_TIME = "but the search stopped first; give method auto more time"
 
@@ -89,10 +90,11 @@ class Reasons:
         """With what stands in each unserved order's way, and then what would give it a route of its own.
 
         Orders with no prize come first. When time runs out, the rest are only said to be left out.
-        An order that a lock has kept out of the instance keeps the reason that it has.
+        An order that a lock has kept from being served keeps the reason that it has.
         """
         orders = self._instance.orders
         stops = [self._stop_of[row.order] for row in plan.unserved if row.order in self._stop_of]
+        stops = [stop for stop in stops if LOCKED_OUT not in orders[stop - 1].needs]
         self._take_stock(plan)
         said = {stop: self._why_not_alone(stop) for stop in stops if stop in self._diagnoses}
         with contextlib.suppress(_OutOfTime):
@@ -213,8 +215,19 @@ class Reasons:
             return self._not_placed(f"truck {names[0]}, which has it aboard,")
         why = f"aboard {listed(names)}, which could deliver {'it' if is_all else 'that part'} if it had no other stops"
         verdict = "no plan that serves it is better" if self._is_optimal else "the search found no better plan with it"
+        why = self._why_not_the_rest(own, names) or f"{why}, and {verdict}"
         cures = self._cures_anew(own)
-        return "; ".join([f"{why}, and {verdict}", *[", and ".join([*cures, *required])] * bool(cures)])
+        return "; ".join([why, *[", and ".join([*cures, *required])] * bool(cures)])
+
+    def _why_not_the_rest(self, own: OwnRoutes, trucks: list[str]) -> str | None:
+        """What keeps a truck at a depot from bringing the part of an order that is not aboard."""
+        if (rest := self._excerpts.stops_of[own.order.id][0]).truck is not None:
+            return None
+        alone = at_home(self._excerpts.of([rest]))
+        alone = replace(alone, orders=(replace(alone.orders[0], max_visits=rest.max_visits),))
+        if kinds_by_visit(routes := OwnRoutes(Garage(alone, Problem.of(alone)), 1, own.tick)):
+            return None
+        return f"partly aboard {listed(trucks)}; for the rest, {'; '.join(diagnose(routes).obstacles)}"
 
     def _cures_anew(self, own: OwnRoutes) -> list[str]:
         anew = 'have it loaded anew (take it out of "aboard", or report it to replan as failed)'

@@ -194,3 +194,11 @@ def test_a_locked_week_that_is_no_longer_legal_is_refused(verdict):
     slower = replace(WEEK, orders=tuple(replace(each, service=40, items=(Item(1),)) for each in WEEK.orders))
     with pytest.raises(InputError, match="cannot be kept: one driver of type truck cannot drive"):
         starting.Start(slower, given, ["T period 1", "T period 2"])
+
+
+def test_a_division_suits_the_depots_that_are_named(verdict):
+    items = [{"quantity": 3, "category": goods, "collect": True} for goods in ("glass", "paper")]
+    edits = {"instance.depots.0.takes": ["paper"], "instance.vehicle_types.3.unloads_at": ["plant", "yard"]}
+    instance, _ = pair(edits | {"instance.orders.2.items": items})
+    plan, _ = verdict("route,vehicle type,unload depot,order | x,van,yard,s | y,van,plant,s", instance)
+    assert [[row.item for row in route.loading] for route in plan.routes[:2]] == [[1], [0]]

@@ -22,7 +22,7 @@ from support.one_road import along_a_road, order, truck
 from support.reasons import reasons_for
 
 YARD, PLANT = Depot("yard", Place(x=0, y=0), takes=()), Depot("plant", Place(x=50, y=0), takes=("glass",))
-GLASS = Item(4, "glass", collect=True)
+GLASS, OIL = Item(4, "glass", collect=True), Item(4, "oil")
 DAYS = ((0, 600), (1440, 2040))
 
 
@@ -33,9 +33,9 @@ def road(items=(GLASS,), depots=(YARD, PLANT), vehicle=None, **more):
     )
 
 
-def on_the_road(**more):
+def on_the_road(items=(OIL,), **more):
     underway = Underway("plant", (LoadRow("a", 0, "c1", 4),))
-    return road((Item(4),), vehicle=truck(count=1, underway=underway, periods=((100, 600),)), **more)
+    return road(items, vehicle=truck(count=1, underway=underway, periods=((100, 600),)), **more)
 
 
 def said(instance):
@@ -86,6 +86,10 @@ CASES = [
         "have begun their week, and can no longer serve it; add a truck like truck at its depot, with a rested driver",
     ),
     (on_the_road(windows=((0, 110),)), "aboard truck, which can no longer serve it: no window .* until day 0 02:00"),
+    (
+        on_the_road((Item(18, splittable=True),), max_visits=2),
+        "partly aboard truck; for the rest, too large for the truck: 14 in all, .*; have it loaded anew",
+    ),
     (on_the_road(service=460), "aboard truck, which can no longer serve it: the truck cannot be back in time"),
 ]
 
