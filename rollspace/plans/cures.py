@@ -48,15 +48,22 @@ def load_cure(alone: Instance, types: Sequence[int], tick: Callable[[], None]) -
 def visits_needed(alone: Instance, index: int, most: int, tick: Callable[[], None]) -> int | None:
     """The fewest found, up to `most`, by which this vehicle type can move all of the instance's one order."""
     [order], vehicle = alone.orders, alone.vehicle_types[index]
-    if larger_way(order) > most * (vehicle.capacity + LOAD_TOLERANCE):
+    room = min(vehicle.capacity, sum(each.capacity for each in vehicle.compartments))
+    rooms = [_largest_part(vehicle, item) + LOAD_TOLERANCE for item in order.items]
+    if larger_way(order) > most * (room + LOAD_TOLERANCE):
+        return None
+    if any(
+        item.quantity > own * (most if item.splittable else 1) for item, own in zip(order.items, rooms, strict=True)
+    ):
         return None
     only = replace(alone, vehicle_types=(vehicle,))
 
     def fits(part: Part) -> bool:
         tick()
-        return Holds(with_part(only, part)).fits(0, [1])
+        is_small = all(each <= own for each, own in zip(part, rooms, strict=True))
+        return is_small and Holds(with_part(only, part)).fits(0, [1])
 
-    parts = division(order, fits, most)
+    parts = division(order, fits, most, room)
     return len(parts) if parts else None
 
 
@@ -64,9 +71,8 @@ def _more_visits(alone: Instance, types: Sequence[int], tick: Callable[[], None]
     [order], vehicles = alone.orders, alone.vehicle_types
     largest = sorted(types, key=lambda index: -vehicles[index].capacity)[:_MOST_TYPES_TRIED]
     for words, own in (("", alone), ("mark its items splittable", _splittable(alone))):
-        counts = [(visits, at) for at in largest if (visits := visits_needed(own, at, _MOST_PARTS, tick))]
-        if counts:
-            visits, index = min(counts)
+        counts = ((visits, at) for at in largest if (visits := visits_needed(own, at, _MOST_PARTS, tick)))
+        for visits, index in counts:
             more = [f"set its max_visits to {visits}"] * (visits > order.max_visits)
             return LoadCure(", and ".join(filter(None, [words, *more])), [index], visits)
         if all(item.splittable for item in order.items):

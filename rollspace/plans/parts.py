@@ -25,10 +25,14 @@ def with_part(alone: Instance, part: Part) -> Instance:
     return replace(alone, orders=(replace(order, items=items, max_visits=1),))
 
 
-def division(order: Order, fits: Fits, most: int) -> list[Part]:
-    """The fewest parts found, up to `most`, that each fit. Even ones leave no remainder too small for a least fill."""
+def division(order: Order, fits: Fits, most: int, room: float = math.inf) -> list[Part]:
+    """Few parts, up to `most`, that each fit; none that fits moves more than `room` either way.
+
+    Even parts leave no remainder too small for a least fill.
+    """
     fits, most = functools.cache(fits), min(most, _MOST_VISITS)
-    best = min((parts for parts in fillings(order, [fits] * most) if is_all(order, parts)), key=len, default=[])
+    ways = fillings(order, [fits] * most, [(room, room)] * most)
+    best = next((parts for parts in ways if is_all(order, parts)), [])
     evenly = (even_parts(order, visits) for visits in range(2, len(best) or most + 1))
     return next((parts for parts in evenly if parts and all(map(fits, parts))), best)
 
