@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -54,21 +54,7 @@ class Start:
         """Disjoint routes that work on `Problem.of(self.instance)`, with new orders put in where that is easy."""
         if self._adoption is None or not self._adoption.open:
             return []
-        stops = enumerate(with_stands(self.instance).orders, 1)
-        stop_of = {(order.id, order.truck if isinstance(order, Stop) else None): stop for stop, order in stops}
-        kinds, stands_for = kinds_of(self.instance), self._locks.stands_for if self._locks else {}
-        kinds_for: dict[tuple[str | None, int | None], list[int]] = {}
-        for kind, (_, vehicle, period, _) in enumerate(kinds):
-            kinds_for.setdefault(stands_for.get(vehicle.id, (vehicle.id, period)), []).append(kind)
-        routes, spare = [], problem.fleet.count.copy()
-        for truck, week in enumerate(self._adoption.weeks, 1):
-            for draft in week:
-                kind = [kind for kind in kinds_for[draft.vehicle_type, draft.period] if spare[kind]][-1]  # a paid truck
-                spare[kind] -= 1
-                own = [stop_of[stop.id, kinds[kind].type_index if stop.aboard else None] for stop, _ in draft.visits]
-                route = route_of(self.instance, problem, draft, kind, own, [part for _, part in draft.visits])
-                routes.append(route._replace(truck=truck) if problem.is_tied(route) else route)
-        return with_missing_orders(problem, with_ways_home(problem, routes))
+        return routes_of(self.instance, problem, self._adoption.weeks, self._locks.stands_for if self._locks else {})
 
     def complete(self, plan: Plan) -> Plan:
         """The plan for the whole instance, from one for `self.instance`."""
@@ -115,6 +101,27 @@ class Start:
             taken.add(name)
         fresh = (name for name in map(str, itertools.count(1)) if name not in taken)
         return tuple(replace(route, id=name or next(fresh)) for route, name in zip(routes, names, strict=True))
+
+
+def routes_of(
+    instance: Instance, problem: Problem, weeks: Sequence[Sequence[Draft]], stands_for: Mapping[str, tuple[str, int]]
+) -> list[Route]:
+    """Of adopted weeks. `stands_for` gives the true type and period of each type that locks have added."""
+    stops = enumerate(with_stands(instance).orders, 1)
+    stop_of = {(order.id, order.truck if isinstance(order, Stop) else None): stop for stop, order in stops}
+    kinds = kinds_of(instance)
+    kinds_for: dict[tuple[str | None, int | None], list[int]] = {}
+    for kind, (_, vehicle, period, _) in enumerate(kinds):
+        kinds_for.setdefault(stands_for.get(vehicle.id, (vehicle.id, period)), []).append(kind)
+    routes, spare = [], problem.fleet.count.copy()
+    for truck, week in enumerate(weeks, 1):
+        for draft in week:
+            kind = [kind for kind in kinds_for[draft.vehicle_type, draft.period] if spare[kind]][-1]  # a paid truck
+            spare[kind] -= 1
+            own = [stop_of[stop.id, kinds[kind].type_index if stop.aboard else None] for stop, _ in draft.visits]
+            route = route_of(instance, problem, draft, kind, own, [part for _, part in draft.visits])
+            routes.append(route._replace(truck=truck) if problem.is_tied(route) else route)
+    return with_missing_orders(problem, with_ways_home(problem, routes))
 
 
 def _outline(route: Draft | PlannedRoute) -> tuple:

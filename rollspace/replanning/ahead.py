@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from pipeline.model.instance import Carried, Depot, Driver, Instance, Item, Order, Promise, Span, Underway, VehicleType
 from pipeline.model.plan import LoadRow, Step
 from rollspace.checker.shifts import TOLERANCE, joined
-from rollspace.replanning.past import RETURNS, STAND, Past, Stretch
+from rollspace.replanning.groups import with_rows
+from rollspace.replanning.past import RETURNS, STAND, Past, Stretch, is_stand
 from rollspace.replanning.record import ABOARD, COLLECTED, DELIVERED, Divided, Log, Outing
 
 
@@ -38,9 +37,7 @@ class Ahead:
             self._stretches[stretch.log.id].append(stretch)
         self._period_of: dict[tuple[str, int | None], int] = {}  # the new index, by type and today's index
         self._depots = {  # with the row of each in today's matrices
-            depot.id: (depot, row)
-            for row, depot in enumerate(today.all_depots)
-            if not depot.id.startswith(STAND) or (depot.supplies, depot.takes) != ((), ())
+            depot.id: (depot, row) for row, depot in enumerate(today.all_depots) if not is_stand(depot)
         }
         self._places = today.places
         orders = self._open_orders()
@@ -204,27 +201,20 @@ class Ahead:
 
     def _instance(self, orders: list[Order]) -> Instance:
         today, now, ids = self._past.today, self._past.now, {order.id for order in orders}
-        travel, (depots, rows) = today.travel, zip(*self._depots.values(), strict=True)
-        if travel.distance is not None and travel.duration is not None:
-            rows += tuple(row for row, order in enumerate(today.orders, len(today.all_depots)) if order.id in ids)
-            distance, duration = travel.distance[np.ix_(rows, rows)], travel.duration[np.ix_(rows, rows)]
-            for matrix in (distance, duration):
-                matrix[np.equal.outer(rows, rows)] = 0.0
-            travel = replace(travel, distance=distance, duration=duration)
+        depots, rows = zip(*self._depots.values(), strict=True)
+        rows += tuple(row for row, order in enumerate(today.orders, len(today.all_depots)) if order.id in ids)
         # An instance needs a type, even when every truck is done.
         nobody = replace(today.vehicle_types[0], count=0, periods=((now, now),), worked=(), underway=None)
         vehicles = tuple(self.vehicles.values()) or (nobody,)
         return replace(
-            today,
+            with_rows(today, rows, ids),
             horizon=(
                 min(today.horizon[0], *(each.periods[0][0] for each in vehicles)),
                 max(today.horizon[1], *(each.periods[-1][1] for each in vehicles)),
             ),
             depots=depots,
-            travel=travel,
             vehicle_types=vehicles,
             orders=tuple(orders),
-            incompatible_orders=tuple(pair for pair in today.incompatible_orders if ids.issuperset(pair)),
             min_routes=0,
             source_format="rollspace",
             version=3,

@@ -70,8 +70,8 @@ def prepare(today: Instance, plan: GivenPlan, now: Now, events: Events | None, m
 
 
 def carry_out(replanner: Replanner, options: Mapping[str, Any], began: float) -> "Outcome":
-    own = {"sequel": replanner, "start_from": options["start_from"] or replanner.remainder.plan}
-    request = Request.of(replanner.instance, {**options, **own})
+    start = options["start_from"] or (replanner.remainder.plan if options["lock"] else None)
+    request = Request.of(replanner.instance, {**options, "sequel": replanner, "start_from": start})
     with warnings.catch_warnings():
         if options["start_from"] is None:  # the changes tell what became of the old plan
             warnings.filterwarnings("ignore", "start from: ")

@@ -12,6 +12,7 @@ from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
 from pipeline.rules.underway import with_ways_home
 from rollspace.plans.assemble import Assembler
+from rollspace.replanning.groups import only
 from rollspace.solving.api import solve
 
 _DAY = 1440
@@ -33,11 +34,9 @@ class Truck:
 
     def __init__(self, instance: Instance, vehicle: VehicleType, names: set[str]) -> None:
         assert vehicle.underway is not None
-        names = names | {row.order for row in vehicle.underway.aboard}
-        alone = instance.with_orders([index for index, order in enumerate(instance.orders) if order.id in names])
         self._vehicle, self._underway = replace(vehicle, periods=vehicle.periods[:1]), vehicle.underway
-        orders = tuple(replace(order, promised=None) for order in alone.orders)
-        self._instance = replace(alone, vehicle_types=(self._vehicle,), orders=orders)
+        alone = only(instance, [self._vehicle], names)
+        self._instance = replace(alone, orders=tuple(replace(order, promised=None) for order in alone.orders))
 
     @property
     def gets_home(self) -> bool:
@@ -69,9 +68,7 @@ class Truck:
 
     def undeliverable(self) -> list[str]:
         """The orders aboard that the best trip for them alone leaves out."""
-        instance, rows = self._instance, self._underway.aboard
-        names = {row.order for row in rows}
-        instance = instance.with_orders([index for index, order in enumerate(instance.orders) if order.id in names])
+        instance, rows = only(self._instance, [self._vehicle], ()), self._underway.aboard
         orders, aboard = [], []
         for order in instance.orders:
             own = [row for row in rows if row.order == order.id]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pipeline.model.instance import Instance, Order, VehicleType
+from pipeline.model.instance import Depot, Instance, Order, VehicleType
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Step
 from rollspace.checker.shifts import TOLERANCE, WORK, is_work, joined, past_of
 from rollspace.checker.trucks import routes_by_truck
@@ -213,6 +213,10 @@ class Past:
             name: each * (row.quantity / item.quantity if item.quantity else 1) for name, each in item.amounts.items()
         }
         return Lot(state, row.order, row.item, row.compartment, row.quantity, item.category, amounts)
+
+
+def is_stand(depot: Depot) -> bool:
+    return depot.id.startswith(STAND) and depot.supplies == depot.takes == ()
 
 
 def route_names(plan: Plan) -> dict[int, str]:

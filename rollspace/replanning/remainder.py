@@ -1,16 +1,21 @@
 """What is left of the old plan, as a plan of the new instance. Events may have broken some of its routes."""
 
 import itertools
+import warnings
 from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.model.instance import Order
+from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import LoadRow, Plan, PlannedRoute, Step, Unserved
 from rollspace.checker import broken_routes
 from rollspace.checker.loading import item_faults
+from rollspace.formats.mistakes import InputWarning
+from rollspace.own_plans.adoption import Adoption
+from rollspace.own_plans.draft import Draft
 from rollspace.own_plans.verdict import plan_of
 from rollspace.replanning.ahead import Ahead, kept_orders
+from rollspace.replanning.groups import joined_by, only
 from rollspace.replanning.past import Past, Stretch
 
 
@@ -40,6 +45,18 @@ def remainder_of(past: Past, ahead: Ahead) -> Remainder:
     short = {name for name in served if any(item_faults(orders[name], rows[name]))}
     broken = [*broken_routes(instance, plan), *(route for route in plan.routes if short.intersection(route.orders))]
     return Remainder(plan, {route.id for route in broken})
+
+
+def mended_weeks(instance: Instance, plan: Plan) -> list[list[Draft]]:
+    """The routes as far as they still work. A truck is tried alone, as a trial takes time for each type there is."""
+    vehicles, weeks = {vehicle.id: vehicle for vehicle in instance.vehicle_types}, []
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the changes tell what became of them
+        for group in joined_by([((route.vehicle_type,), *route.orders) for route in plan.routes]):
+            routes = tuple(plan.routes[index] for index in group)
+            own = [vehicles[name] for name in dict.fromkeys(route.vehicle_type for route in routes)]
+            part = only(instance, own, [name for route in routes for name in route.orders])
+            weeks += Adoption(part, replace(plan, routes=routes), ()).weeks
+    return weeks
 
 
 def _route(stretch: Stretch, period: int, orders: dict[str, Order], ahead: Ahead) -> PlannedRoute:

@@ -8,11 +8,14 @@ from functools import cached_property
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Carried, Instance, VehicleType
 from pipeline.model.plan import Plan, Step
+from pipeline.model.solution import Route
+from pipeline.rules.problem import Problem
 from rollspace.checker.shifts import joined
 from rollspace.formats.instance_json import instance_text
 from rollspace.formats.mistakes import Mistakes, shown
 from rollspace.formats.validate.coherence import check_references
 from rollspace.formats.validate.magnitudes import LARGEST_COST, refuse_huge_numbers
+from rollspace.own_plans.starting import routes_of
 from rollspace.replanning.ahead import Ahead, Easing, Terms
 from rollspace.replanning.belonging import refuse_foreign_plan
 from rollspace.replanning.changes import Comparison
@@ -24,7 +27,7 @@ from rollspace.replanning.mishaps import enter_events, take_back
 from rollspace.replanning.now import Now, read_now
 from rollspace.replanning.past import Past, route_names
 from rollspace.replanning.record import ABOARD, KEY, Log, record_of
-from rollspace.replanning.remainder import remainder_of
+from rollspace.replanning.remainder import mended_weeks, remainder_of
 from rollspace.replanning.settling import named, settled
 from rollspace.report.changes import News
 
@@ -65,10 +68,14 @@ class Replanner:
         self._comparison = Comparison(past, self._ahead, old, mishaps, self._left_out)
         self._cost_before = cost_before(past, old, self.instance, self._left_out)
 
+    def routes(self, problem: Problem) -> list[Route]:
+        """For the solver to start from."""
+        return routes_of(self.instance, problem, mended_weeks(self.instance, self.remainder.plan), {})
+
     def settle(self, plan: Plan, is_exact: bool) -> Plan:
         """Method `exact` is to give the optimum of the instance, so only changes that save nothing are taken back."""
-        plan = settled(self.instance, plan, self.remainder, self._left_out, 0.0 if is_exact else self.move_cost)
-        return named(plan, self.remainder.plan, self._past.record, self._route_ids)
+        plan = named(plan, self.remainder.plan, self._past.record, self._route_ids)
+        return settled(self.instance, plan, self.remainder, self._left_out, 0.0 if is_exact else self.move_cost)
 
     @cached_property
     def stats(self) -> dict[str, object]:

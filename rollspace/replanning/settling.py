@@ -7,6 +7,7 @@ from dataclasses import replace
 from pipeline.model.instance import Instance, Order
 from pipeline.model.plan import Plan, PlannedRoute, Unserved
 from rollspace.own_plans.verdict import plan_of
+from rollspace.replanning.groups import joined_by
 from rollspace.replanning.past import numbers_after
 from rollspace.replanning.record import Record
 from rollspace.replanning.remainder import Remainder
@@ -40,27 +41,17 @@ def _groups(
     instance: Instance, before: Sequence[PlannedRoute], after: Sequence[PlannedRoute]
 ) -> list[tuple[list[PlannedRoute], list[PlannedRoute]]]:
     """Routes are joined by an order, by a place in a truck's week, by one driver, and by a truck that is paid for."""
-    own, leader = {route.vehicle_type for route in before}, dict[object, object]()
+    own, routes = {route.vehicle_type for route in before}, [*before, *after]
     apart = {each.id for each in instance.vehicle_types if each.count == 1 and not (each.one_driver or each.fixed_cost)}
 
-    def top(key: object) -> object:
-        while leader.setdefault(key, key) != key:
-            leader[key] = leader[leader[key]]
-            key = leader[key]
-        return key
-
-    def key_of(route: PlannedRoute) -> object:
+    def place_of(route: PlannedRoute) -> tuple:
         name = route.vehicle_type
         return name, None if name in own else route.truck, route.period if name in apart else None
 
-    for route in (*before, *after):
-        for name in route.orders:
-            leader[top(name)] = top(key_of(route))
-    groups: dict[object, tuple[list[PlannedRoute], list[PlannedRoute]]] = defaultdict(lambda: ([], []))
-    for side, routes in enumerate((before, after)):
-        for route in routes:
-            groups[top(key_of(route))][side].append(route)
-    return list(groups.values())
+    return [
+        ([routes[at] for at in group if at < len(before)], [routes[at] for at in group if at >= len(before)])
+        for group in joined_by([(place_of(route), *route.orders) for route in routes])
+    ]
 
 
 def _pays(

@@ -140,7 +140,7 @@ class Overseer:
         if self._request.has_tasks:
             crew = ThreadCrew(results.problem, settings, self._threads)
         run = Run(results.problem, settings, crew, self._seconds_left, results.snapshot_at(self._clock.seconds))
-        columns, own_routes = results.columns, results.start.routes(results.problem)
+        columns, own_routes = results.columns, results.first_routes()
 
         def begin(run: Run) -> bool | None:
             run.offer(own_routes)

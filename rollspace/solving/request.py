@@ -14,6 +14,8 @@ from pipeline.model.plan import Milestone, Plan
 from pipeline.model.settings import Settings
 
 if TYPE_CHECKING:
+    from pipeline.model.solution import Route
+    from pipeline.rules.problem import Problem
     from rollspace.report.changes import News
 
 # In fewer seconds, threads get more done than Ray would after its start, or its actors where it runs already.
@@ -29,6 +31,8 @@ class Sequel(Protocol):
 
     @property
     def instance_file(self) -> bytes: ...
+
+    def routes(self, problem: "Problem") -> list["Route"]: ...
 
     def settle(self, plan: Plan, is_exact: bool) -> Plan: ...
 

@@ -13,7 +13,7 @@ import pyarrow as pa
 from pipeline.model.errors import RollspaceError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.model.solution import Bounds
+from pipeline.model.solution import Bounds, Route
 from pipeline.rules.problem import Problem
 from pipeline.run.pool import ColumnPool
 from pipeline.run.state import Snapshot, Stats
@@ -68,6 +68,10 @@ class Results:
         self._earlier_seconds = self.snapshot.seconds
         return bool(resumed)
 
+    def first_routes(self) -> list[Route]:
+        sequel = self._request.sequel
+        return (sequel if sequel and self._request.start_from is None else self.start).routes(self.problem)
+
     def close(self) -> None:
         if self._folder is not None:
             self._folder.close()
@@ -121,7 +125,7 @@ class Results:
 
     def save_plain_plan(self) -> None:
         """Something to look at while the kernels are compiled. The solve itself does not start from it."""
-        is_new = not (self._request.resume or self._request.start_from)
+        is_new = not (self._request.resume or self._request.start_from or self._request.sequel)
         if self._folder and is_new and len(self.instance.orders) <= PLAIN_ORDERS:
             self.prepare()
             best = self.problem.solution(plain.plain_routes(self.problem))

@@ -185,7 +185,7 @@ class RouteMap {
 
   describe() {
     byId("map-key").append(keyEntry("■ ", "Depot"));
-    if (depots.some((depot) => depot.yard)) byId("map-key").append(keyEntry("□ ", "Yard"));
+    if (depots.some((depot) => depot.yard)) byId("map-key").append(keyEntry("□ ", plan.replan ? "Yard, or a truck now" : "Yard"));
     const mark = (sign, colour) => element("b", { style: `color:${colour}` }, sign);
     if (unserved.length) byId("map-key").append(keyEntry(mark("✕ ", UNSERVED_COLOUR), "Unserved"));
     if (leftOut.length) byId("map-key").append(keyEntry(mark("○ ", LEFT_OUT_COLOUR), "Optional, left out"));
