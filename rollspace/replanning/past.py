@@ -12,6 +12,7 @@ from rollspace.checker.trucks import routes_by_truck
 from rollspace.replanning.record import ABOARD, COLLECTED, DELIVERED, Log, Lot, Outing, Record, Served, Where
 
 STAND, RETURNS = "stand at ", "returns to "  # begin the ids of the depots that a replan adds
+_LOADING_NOISE = 3e-6  # by which a solver may have overfilled a compartment
 
 
 @dataclass
@@ -204,6 +205,8 @@ class Past:
         return outing.loaded_at is None and not any(lot.order == row.order for lot in outing.lots)
 
     def _lot(self, row: LoadRow, state: str, vehicle: VehicleType) -> Lot:
+        if abs(row.quantity - round(row.quantity, 3)) < _LOADING_NOISE:
+            row = replace(row, quantity=round(row.quantity, 3))
         items = self.orders[row.order].items if row.order in self.orders else ()
         if row.item >= len(items):  # it is gone from the instance, and only its compartment tells what it may be
             accepted = next(each.accepts for each in vehicle.compartments if each.id == row.compartment)

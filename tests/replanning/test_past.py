@@ -155,3 +155,9 @@ def test_a_week_that_is_written_with_trucks_under_way_is_replanned():
 def test_a_week_that_is_over_has_an_empty_plan(tmp_path):
     result = replan(week(), usual_plan(week()), 2800, out=tmp_path)
     assert (result.instance.orders, result.plan.routes, result.plan.cost) == ((), (), 0)
+
+
+def test_a_compartment_that_is_full_to_the_solvers_tolerance_is_no_obstacle():
+    document = week([order("a", 60, items=[{"quantity": 4, "up_to": 12}])])
+    plan = plan_of(document, route(document, 360, "load", ("a", 10.000002)))
+    assert van(replan(document, plan, 400)).underway.aboard[0].quantity == 10
