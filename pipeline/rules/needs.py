@@ -51,7 +51,7 @@ def most_visits(problem: Problem) -> np.ndarray:
         trips = np.ceil((np.nan_to_num(items, posinf=0.0).sum(axis=1) / (cargo.limit + LOAD_TOLERANCE)).max(axis=1))
         trips = trips[np.isfinite(items[..., 0]).any(axis=1)]
         needed = min(trips.max(initial=1), _SMALL_TRUCKS * trips.min(initial=np.inf), _MOST_TRIPS)
-        most[stop] = min(most[stop], needed + items.shape[1] + 1)
+        most[stop] = min(most[stop], needed + items.shape[1] + 2)
     return most
 
 

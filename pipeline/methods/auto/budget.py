@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.methods.auto.refits import Refits
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
+from pipeline.rules.scope import Rule
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
@@ -64,7 +65,10 @@ class Budget:
         if self.spent > _LEG_HOLDS * self._leg_at:
             routes = self.run.best.routes
             sample = routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG] or [self._some_route()]
-            legs = np.concatenate([self.problem.leg_costs(route) for route in sample])
+            by_route = [self.problem.leg_costs(route) for route in sample]
+            # Divided orders fill trucks in few stops, and what a step can then gain lies between the stops.
+            inner = [own[1:-1] for own in by_route if len(own) > 2 and Rule.VISITS in self.problem.rules]
+            legs = np.concatenate(inner or by_route)
             self._leg = float(max(legs.mean() + np.median(legs), 1e-9) / 2)
             self._leg_at = self.spent if routes else -1.0
         return self._leg

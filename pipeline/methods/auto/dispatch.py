@@ -17,6 +17,7 @@ from pipeline.methods.auto.polishing import LONGEST_CHAIN, Polishing
 from pipeline.methods.auto.rounds import COOLED_BY, SQUEEZED_BY, Rounds
 from pipeline.methods.auto.side_work import Claim, SideWork
 from pipeline.methods.auto.squeezing import Squeezing
+from pipeline.rules.needs import most_visits
 from pipeline.run.thresholds import REGION_ORDERS, WHOLE_ORDERS
 
 _REFUSALS = 4  # workers that get no region, before it is plain that every route is lent
@@ -34,7 +35,7 @@ class Dispatcher:
     def __init__(self, budget: Budget, search_only: bool, cools: bool) -> None:
         """Without `cools`, polishing follows straight on the squeezing."""
         self._budget, self._run = budget, budget.run
-        self._cools = cools and budget.problem.orders > WHOLE_ORDERS
+        self._cools = cools and most_visits(budget.problem)[1:].sum() > WHOLE_ORDERS
         self._started: dict[Future[Any], _Started] = {}
         self._chain_steps = budget.problem.orders  # of the last one
         self._chain, self._rounds = Chain(budget), Rounds(budget, several=self._cools)

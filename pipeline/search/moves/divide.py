@@ -40,7 +40,7 @@ def cut(data: SearchData, state: Tours, extras: Extras, scratch: Scratch, stop: 
     if not visits_left:
         return NO_STOP
     count, whole = _list_trips(data, state, extras, stop, _list_new_trips(data, state, extras, stop))
-    best = _most_promising(extras.rooms[:count], visits_left, whole)
+    best = _most_promising(extras.rooms[:count], visits_left, whole, uniform(state))
     if count and (best < 0 or uniform(state) < _ANY_ROOM):  # shares know nothing of whole items, or of the clock
         best = below(state, count)
     if best < 0 or (extras.rooms[best]["share"] >= 1 and not data.cargo.needs_packing[extras.rooms[best]["kind"]]):
@@ -49,23 +49,24 @@ def cut(data: SearchData, state: Tours, extras: Extras, scratch: Scratch, stop: 
 
 
 @inner
-def _most_promising(rooms: np.ndarray, visits_left: int, whole: float) -> int:
+def _most_promising(rooms: np.ndarray, visits_left: int, whole: float, thrift: float) -> int:
     """The room where the order costs least, if what it cannot take goes to a dearer one; -1 if none will do.
 
-    `whole` is what it costs in one piece.
+    `whole` is what it costs in one piece. With a `thrift` of 1, a room is charged only for the share that it takes,
+    which uses up small rooms; with 0 it is charged in full.
     """
     best, least = -1, whole
     for index in range(len(rooms)):
         room = rooms[index]
         if room["share"] >= 1 and room["cost"] <= least:
             best, least = index, room["cost"]
-        for other in range(len(rooms) * (room["share"] < 1 and 2 * room["cost"] < least)):
-            if room["cost"] <= rooms[other]["cost"] < least - room["cost"] and (
-                other != index or room["head"] == NO_STOP
-            ):
-                times = math.ceil((1 - room["share"]) / rooms[other]["share"] - 1e-9)
-                if times <= visits_left and room["cost"] + times * rooms[other]["cost"] < least:
-                    best, least = index, room["cost"] + times * rooms[other]["cost"]
+        for other in range(len(rooms) * (room["share"] < 1 and room["cost"] < least)):
+            if room["cost"] <= rooms[other]["cost"] and (other != index or room["head"] == NO_STOP):
+                share = (1 - room["share"]) / rooms[other]["share"]
+                times = math.ceil(share - 1e-9)
+                cost = room["cost"] + (thrift * share + (1 - thrift) * times) * rooms[other]["cost"]
+                if times <= visits_left and cost < least:
+                    best, least = index, cost
     return best
 
 
