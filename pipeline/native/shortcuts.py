@@ -109,7 +109,7 @@ def _unbox(kind: BundleType, given: Any, context: Any) -> NativeValue:
 class _MemberTypes(AttributeTemplate):
     key = BundleType
 
-    def generic_resolve(self, kind: BundleType, name: str) -> Any:
+    def generic_resolve(self, kind: BundleType, name: str) -> Any:  # type: ignore[override]
         return kind.members[kind.members.fields.index(name)] if name in kind.members.fields else None
 
 

@@ -18,7 +18,8 @@ class Toolchain(NamedTuple):
 
     def compile(self, function: Function, allocates: bool = False, is_inner: bool = False, **options: Any) -> Function:
         # Unless it is told, numba inlines whatever is first called from an inlined kernel.
-        options = {"error_model": "numpy", "nogil": not is_inner, "forceinline": False} | options
+        options.setdefault("forceinline", False)
+        options |= {"error_model": "numpy", "nogil": not is_inner}
         if self.has_shortcuts:
             from pipeline.native import shortcuts
 

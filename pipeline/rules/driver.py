@@ -13,7 +13,8 @@ import numpy as np
 
 from pipeline.model.timing import FORWARD, Timing
 from pipeline.native.jit import inlined
-from pipeline.rules.fleet import Vehicle, most_within
+from pipeline.rules.fleet import Vehicle
+from pipeline.rules.limits import most_within
 
 TOLERANCE = 1e-6  # minutes and distance: far above the rounding of a route's sums, and far below the checker's
 NO_RELEASE = -math.inf

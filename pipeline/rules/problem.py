@@ -1,28 +1,23 @@
 """An instance as the flat arrays that kernels read."""
 
-import itertools
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipeline.model.cargo import Cargo
-from pipeline.model.flows import ABOARD, COLLECTS, DELIVERS, STAND
+from pipeline.model.flows import DELIVERS, STAND
 from pipeline.model.instance import Driver, Instance
 from pipeline.model.places import kinds_of
 from pipeline.model.plan import Step
 from pipeline.model.roads import Roads, build_roads, map_positions
-from pipeline.model.solution import NO_LOAD, NO_TRUCK, Part, Route, Solution
+from pipeline.model.solution import NO_TRUCK, Part, Route, Solution
 from pipeline.model.stands import with_stands
 from pipeline.model.stowage import build_cargo
 from pipeline.model.timing import Timing, build_timing
 from pipeline.rules.cost import route_cost, running_cost, surcharges_of
 from pipeline.rules.fleet import Fleet, build_fleet
-from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.scope import HOLDS_UNDER, Rule, rules_of
-
-Trips = tuple[tuple[int, ...], ...]  # the stops of each
 
 
 @dataclass(frozen=True)
@@ -177,51 +172,6 @@ class Problem:
     def cost_of_driving(self, routes: Iterable[Route]) -> float:
         return float(sum(route.cost - self.fleet.opening_costs[route.kind] for route in routes))
 
-    def routes_alone(self, stop: int) -> Iterator[Route]:
-        """Each way to give a stop a route of its own that the sums allow, whether or not it can be driven.
-
-        A truck under way begins at its stand, and may serve the stop on that trip or on the next.
-        """
-        cargo = self.cargo
-        for kind in np.flatnonzero((cargo.demand[:, stop] <= cargo.limit + LOAD_TOLERANCE).all(axis=1)).tolist():
-            stand = self.stand_of(kind)
-            if stand == stop or not self.fleet.is_underway[kind]:
-                yield from self.routes_through(kind, [[stop]])
-            elif stand is not None:
-                if not cargo.flows[stop] & DELIVERS:
-                    yield from self.routes_through(kind, [[stand, stop]])
-                if not cargo.flows[stop] & ABOARD and self.fleet.vehicles["max_trips"][kind] > 1:
-                    yield from self.routes_through(kind, [[stand], [stop]])
-
-    def routes_through(self, kind: int, trips: Sequence[Sequence[int]]) -> Iterator[Route]:
-        """These trips with each choice of depots that supply and take their goods, where a depot step parts them."""
-        stops = [stop for trip in trips for stop in trip]
-        if not self.has_trips:
-            yield from [self.route(kind, stops)] * (len(trips) == 1)
-            return
-        choices = [each for trip in trips for each in self.depots_for(kind, trip)]
-        for depots in itertools.product(*choices):
-            loads = [
-                NO_LOAD if at else load
-                for trip, load in zip(trips, depots[::2], strict=True)
-                for at in range(len(trip))
-            ]
-            ends = zip(trips, depots[1::2], strict=True)
-            unloads = [NO_LOAD if at else unload for trip, unload in ends for at in reversed(range(len(trip)))]
-            route = self.route(kind, stops, loads, unloads)
-            if len(route.trips) == len(trips):
-                yield route
-
-    def depots_for(self, kind: int, trip: Sequence[int]) -> list[list[int]]:
-        """The places where a trip may load, and those where it may unload; NO_LOAD alone where it has no need."""
-        flows, stocked = np.bitwise_or.reduce(self.cargo.flows[list(trip)]), self.cargo.stocked
-        return [
-            [place for place in places[kind].tolist() if place != NO_LOAD and stocked[place, list(trip)].all()]
-            if flows & flow
-            else [NO_LOAD]
-            for places, flow in ((self.fleet.depots, DELIVERS), (self.fleet.unloading_depots, COLLECTS))
-        ]
-
     def stand_of(self, kind: int) -> int | None:
         """For a kind that is under way, if its stand is in this part of the problem."""
         if not self.fleet.is_underway[kind]:
@@ -261,47 +211,6 @@ class Problem:
         """(kinds,), negative where the routes use more than there are."""
         return self.fleet.count - self.routes_by_kind(routes)
 
-    def replaced(self, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]) -> list[Route] | None:
-        """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""
-        was, now = Counter(map(_sequence, old)), Counter(map(_sequence, new))
-        dropped, added, merged = was - now, now - was, []
-        for given, changes, is_kept in ((routes, dropped, False), (new, added, True)):
-            for route in given:
-                is_change = changes[key := _sequence(route)] > 0
-                changes[key] -= is_change
-                merged += [route] * (is_change == is_kept)
-        if dropped.total() or not self.serves_whole_orders(merged):
-            return None
-        return merged if (self.spare_vehicles(merged) >= 0).all() else None
-
-    def serves_whole_orders(self, routes: Sequence[Route]) -> bool:
-        """Whether each order that they visit gets all its goods once, by no more visits than it allows."""
-        stops = [stop for route in routes for stop in route.stops]
-        if Rule.VISITS not in self.rules:
-            return len(set(stops)) == len(stops)
-        cargo, visits = self.cargo, np.bincount(stops, minlength=self.orders + 1)
-        moved = np.zeros((2, len(cargo.items)))
-        for stop, part in zip(*visits_of(routes)[:2], strict=True):
-            own = slice(*cargo.item_span[stop])
-            amounts = np.array(part or cargo.items["whole"][own])
-            moved[:, own] += np.maximum(amounts, 0.0), amounts >= 0
-        rows = [row for stop in set(stops) for row in range(*cargo.item_span[stop])]
-        is_whole = (
-            np.allclose(moved[0, rows], cargo.items["whole"][rows], 1e-12, LOAD_TOLERANCE) and moved[1, rows].all()
-        )
-        # What a truck under way has aboard for an order is a stop of its own.
-        has_all_stops = not np.intersect1d(cargo.order_of[visits > 0], cargo.order_of[visits == 0]).size
-        return bool(is_whole and has_all_stops and (visits <= cargo.max_visits).all())
-
-
-def with_one_more(trips: Trips, stop: int, most_trips: int) -> Iterator[Trips]:
-    """Inside a trip, or on a last trip of its own."""
-    for index, trip in enumerate(trips):
-        for at in range(len(trip) + 1):
-            yield *trips[:index], (*trip[:at], stop, *trip[at:]), *trips[index + 1 :]
-    if len(trips) < most_trips:
-        yield *trips, (stop,)
-
 
 def visits_of(routes: Sequence[Route]) -> tuple[list[int], list[Part], list[Route]]:
     """Each visit's stop and part, and the routes through the visits' own numbers, which count from 1."""
@@ -311,7 +220,3 @@ def visits_of(routes: Sequence[Route]) -> tuple[list[int], list[Part], list[Rout
         stops += route.stops
         parts += route.parts or [()] * len(route.stops)
     return stops, parts, numbered
-
-
-def _sequence(route: Route) -> tuple:
-    return route.kind, route.stops, *route[4:]

@@ -2,12 +2,15 @@
 
 import math
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from pipeline.model.solution import NO_TRUCK, Route
+from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.objective import rounding_error
-from pipeline.rules.problem import Problem
+from pipeline.rules.problem import Problem, visits_of
 from pipeline.rules.scope import Rule
 from pipeline.rules.underway import idle_route, without_half_served, without_route
 
@@ -29,7 +32,45 @@ def as_plan(problem: Problem, routes: Iterable[Route]) -> list[Route] | None:
         return None
     routes += filter(None, idle)
     placed = _on_tied_trucks(problem, routes) if Rule.ONE_DRIVER in problem.rules else routes
-    return placed if placed is not None and problem.serves_whole_orders(placed) else None
+    return placed if placed is not None and serves_whole_orders(problem, placed) else None
+
+
+def replaced(
+    problem: Problem, routes: Sequence[Route], old: Sequence[Route], new: Sequence[Route]
+) -> list[Route] | None:
+    """`routes` with the change from `old` to `new` made, or None if it clashes with changes made since."""
+    was, now = Counter(map(_sequence, old)), Counter(map(_sequence, new))
+    dropped, added, merged = was - now, now - was, []
+    for given, changes, is_kept in ((routes, dropped, False), (new, added, True)):
+        for route in given:
+            is_change = changes[key := _sequence(route)] > 0
+            changes[key] -= is_change
+            merged += [route] * (is_change == is_kept)
+    if dropped.total() or not serves_whole_orders(problem, merged):
+        return None
+    return merged if (problem.spare_vehicles(merged) >= 0).all() else None
+
+
+def serves_whole_orders(problem: Problem, routes: Sequence[Route]) -> bool:
+    """Whether each order that they visit gets all its goods once, by no more visits than it allows."""
+    stops = [stop for route in routes for stop in route.stops]
+    if Rule.VISITS not in problem.rules:
+        return len(set(stops)) == len(stops)
+    cargo, visits = problem.cargo, np.bincount(stops, minlength=problem.orders + 1)
+    moved = np.zeros((2, len(cargo.items)))
+    for stop, part in zip(*visits_of(routes)[:2], strict=True):
+        own = slice(*cargo.item_span[stop])
+        amounts = np.array(part or cargo.items["whole"][own])
+        moved[:, own] += np.maximum(amounts, 0.0), amounts >= 0
+    rows = [row for stop in set(stops) for row in range(*cargo.item_span[stop])]
+    is_whole = np.allclose(moved[0, rows], cargo.items["whole"][rows], 1e-12, LOAD_TOLERANCE) and moved[1, rows].all()
+    # What a truck under way has aboard for an order is a stop of its own.
+    has_all_stops = not np.intersect1d(cargo.order_of[visits > 0], cargo.order_of[visits == 0]).size
+    return bool(is_whole and has_all_stops and (visits <= cargo.max_visits).all())
+
+
+def _sequence(route: Route) -> tuple:
+    return route.kind, route.stops, *route[4:]
 
 
 def is_one_week(problem: Problem, routes: Sequence[Route]) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 
 from pipeline.model.flows import COLLECTS, DELIVERS, STAND
 from pipeline.model.solution import NO_LOAD, Route
+from pipeline.rules.drafts import Trips, routes_through, with_one_more
 from pipeline.rules.loading.loader import Loader
-from pipeline.rules.problem import Problem, Trips, with_one_more
+from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.rules.scope import Rule
 
@@ -23,7 +24,7 @@ def without_route(problem: Problem, routes: Sequence[Route]) -> list[int]:
 
 def idle_route(problem: Problem, kind: int) -> Route | None:
     """The cheapest that serves no order."""
-    ways = sorted(problem.routes_through(kind, [[problem.stand_of(kind) or 0]]), key=lambda route: route.cost)
+    ways = sorted(routes_through(problem, kind, [[problem.stand_of(kind) or 0]]), key=lambda route: route.cost)
     return next((route for route in ways if can_drive(problem, route)), None)
 
 
@@ -100,7 +101,7 @@ def _ways_by_orders(problem: Problem, kind: int, served: set[int]) -> Iterator[R
             for way in with_one_more(trips, stop, most_trips)
         )
         level = list(dict.fromkeys(way for way in longer if way[0][0] == stand))[:_MOST_TRIED]
-        for route in (route for trips in level for route in problem.routes_through(kind, trips)):
+        for route in (route for trips in level for route in routes_through(problem, kind, trips)):
             if frozenset(route.stops) not in found and can_drive(problem, route) and loader.carries(route):
                 found.add(frozenset(route.stops))
                 yield route

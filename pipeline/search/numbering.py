@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.model.solution import NO_TRUCK, Route
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
-from pipeline.rules.ties import tied_groups, weeks_of
+from pipeline.rules.ties import serves_whole_orders, tied_groups, weeks_of
 from pipeline.rules.underway import with_ways_home
 from pipeline.search.state.data import SearchData
 
@@ -25,6 +25,8 @@ class Numbering:
         if Rule.VISITS in problem.rules:
             self._drop_partial_orders()
         self.routes = with_ways_home(problem, self.routes)
+        if Rule.UNDERWAY in problem.rules:  # no fleet does without them
+            self.data = data._replace(fleet=data.fleet._replace(count=np.maximum(data.fleet.count, self._under_way())))
         if data.has_visits:
             self._number_visits()
         if Rule.ONE_DRIVER in problem.rules:
@@ -39,6 +41,9 @@ class Numbering:
             parts.append(() if is_whole else tuple(quantities[rows].tolist()))
         stops = self.data.first_visit[stops].tolist() if parts else stops
         return self._problem.route(self._kinds[kind], stops, loads, unloads, parts, int(self._trucks[kind]))
+
+    def _under_way(self) -> np.ndarray:
+        return np.isin(self._kinds, [route.kind for route in self.routes]) & self._problem.fleet.is_underway
 
     def _drop_surplus_trucks(self) -> None:
         """The lightest go."""
@@ -57,7 +62,7 @@ class Numbering:
 
         def are_whole(own: list[Route]) -> bool:
             visits = np.bincount([stop for route in own for stop in route.stops], minlength=len(most))
-            return self._problem.serves_whole_orders(own) and bool((visits <= most).all())
+            return serves_whole_orders(self._problem, own) and bool((visits <= most).all())
 
         if not are_whole(routes):
             groups = tied_groups(self._problem, [route._replace(truck=NO_TRUCK) for route in routes])

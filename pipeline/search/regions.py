@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.model.solution import Route
+from pipeline.rules.drafts import routes_alone
 from pipeline.rules.fleet import Fleet
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.needs import least_loads
@@ -28,7 +29,7 @@ def absent_stops(problem: Problem, routes: Sequence[Route]) -> np.ndarray:
     cargo, stops = problem.cargo, _unserved(problem, routes, with_prize=False)
     fits = (cargo.demand[:, stops] <= cargo.limit[:, None] + LOAD_TOLERANCE).all(axis=2).any(axis=0)
     if problem.allows("judging an order alone"):
-        fits[fits] = [any(can_drive(problem, route) for route in problem.routes_alone(stop)) for stop in stops[fits]]
+        fits[fits] = [any(can_drive(problem, route) for route in routes_alone(problem, stop)) for stop in stops[fits]]
     return stops[fits | (cargo.max_visits[stops] > 1)]
 
 

@@ -9,6 +9,7 @@ from pipeline.model.flows import ABOARD, DELIVERS
 from pipeline.model.instance import Instance, Span
 from pipeline.model.places import depot_at, kinds_of
 from pipeline.model.solution import NO_LOAD, Route
+from pipeline.rules.drafts import depots_for
 from pipeline.rules.hours.course import Course
 from pipeline.rules.hours.legality import is_legal
 from pipeline.rules.problem import Problem
@@ -109,7 +110,7 @@ class RouteTrial:
         """The places where the trip may load, and those where it may unload."""
         return [
             [place for place in places if place == NO_LOAD or name in (None, self.depot_id(place))]
-            for places, name in zip(self.problem.depots_for(kind, trip), self.named_depots(trip), strict=True)
+            for places, name in zip(depots_for(self.problem, kind, trip), self.named_depots(trip), strict=True)
         ]
 
     def depots(self, kind: int, trip: Sequence[int]) -> list[Ends]:

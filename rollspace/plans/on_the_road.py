@@ -9,6 +9,7 @@ from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.places import depot_at, kinds_of
 from pipeline.model.solution import Route
 from pipeline.model.stands import Stop
+from pipeline.rules.drafts import routes_alone, routes_through
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive, course_of
@@ -41,7 +42,7 @@ def at_home(instance: Instance) -> Instance:
 def kinds_that_could(problem: Problem, kinds: list[int], stop: int, tick: Callable[[], None]) -> list[int]:
     """Those of these kinds that could serve the stop as they stand, if they served no other."""
     loader, found = Loader(problem.cargo), []
-    routes = (route for route in problem.routes_alone(stop) if route.kind in kinds and route.kind not in found)
+    routes = (route for route in routes_alone(problem, stop) if route.kind in kinds and route.kind not in found)
     for route in itertools.islice(routes, MOST_TRIES):
         tick()
         if loader.carries(route) and can_drive(problem, route):
@@ -62,7 +63,7 @@ def hindrance(excerpts: Excerpts, stop: Stop, tick: Callable[[], None]) -> Hindr
         return Hindrance("not all of it is aboard, and max_visits leaves no visit for the rest")
     if not holds.fits(truck, trip):
         return Hindrance(holds.why_not(trip, [truck]))
-    routes = sorted(problem.routes_through(number, [trip]), key=lambda route: route.distance)
+    routes = sorted(routes_through(problem, number, [trip]), key=lambda route: route.distance)
     if not routes:
         return Hindrance("no depot where it unloads takes all that it would then carry")
     if any(can_drive(problem, route) for route in routes):

@@ -16,6 +16,7 @@ from pipeline.model.plan import Milestone
 from pipeline.model.solution import NO_LOAD, NO_TRUCK, Bounds, DistanceBound, Route
 from pipeline.rules.loading.loader import depots_suit
 from pipeline.rules.problem import Problem
+from pipeline.rules.ties import serves_whole_orders
 from pipeline.run.pool_files import refuse_newer_format
 from pipeline.run.state import Snapshot, Stats
 from rollspace.formats.instance_json import instance_to_dict
@@ -121,7 +122,7 @@ def _routes(problem: Problem, rows: list[dict[str, Any]]) -> tuple[Route, ...]:
     if not all(row["stops"] and row["vehicle_type"] in range(problem.kinds) for row in rows):
         raise ValueError("a route is empty, or its vehicle type is unknown")
     routes = tuple(_route(problem, row) for row in rows)
-    if not problem.serves_whole_orders(routes):
+    if not serves_whole_orders(problem, routes):
         raise ValueError("an order is served twice, or in part")
     return routes
 

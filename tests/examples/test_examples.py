@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import rollspace
+from pipeline.rules.drafts import routes_alone
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -37,7 +38,7 @@ def edit(name, old, new):
 def hopeless_orders(instance):
     problem = Problem.of(instance)
     loader, stops = Loader(problem.cargo), range(1, problem.orders + 1)
-    return [k for k in stops if not any(loader.carries(r) and can_drive(problem, r) for r in problem.routes_alone(k))]
+    return [k for k in stops if not any(loader.carries(r) and can_drive(problem, r) for r in routes_alone(problem, k))]
 
 
 @pytest.mark.filterwarnings("error::rollspace.formats.InputWarning")

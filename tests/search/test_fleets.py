@@ -66,7 +66,7 @@ def insertions(problem, route, stop):
 
 
 def test_insertion_finds_the_cheapest_trip_that_is_legal_and_can_be_loaded():
-    from pipeline.search.moves.recreate import place
+    from pipeline.search.moves.place import place
     from pipeline.search.state.journal import end_step
 
     @njit

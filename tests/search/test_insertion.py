@@ -14,7 +14,7 @@ from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.search.annealer import Annealer
 from pipeline.search.greedy.passes import greedy_routes
-from pipeline.search.moves.recreate import place
+from pipeline.search.moves.place import place
 from pipeline.search.regions import absent_stops
 from pipeline.search.state.data import build_search_data
 from pipeline.search.state.journal import end_step

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import rollspace
 from pipeline.model.instance import Compartment, Grace
+from pipeline.rules.drafts import routes_alone
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -30,7 +31,7 @@ def can_serve_all(instance):
         return all(has_own_routes(instance, order) for order in instance.orders)
     problem = Problem.of(instance)
     loader, stops = Loader(problem.cargo), range(1, problem.orders + 1)
-    ways = [[r for r in problem.routes_alone(stop) if loader.carries(r) and can_drive(problem, r)] for stop in stops]
+    ways = [[r for r in routes_alone(problem, stop) if loader.carries(r) and can_drive(problem, r)] for stop in stops]
     return all(any(problem.fleet.count[route.kind] for route in own) for own in ways)
 
 

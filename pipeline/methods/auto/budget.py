@@ -12,6 +12,7 @@ from pipeline.methods.auto.refits import Refits
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
+from pipeline.rules.ties import replaced
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
@@ -126,7 +127,7 @@ class Budget:
         for region, new in sorted(found, key=lambda pair: self.problem.solution(pair[1]).rank):
             if id(region) not in done:
                 done.add(id(region))
-                routes = self.problem.replaced(routes, region.routes, new) or routes
+                routes = replaced(self.problem, routes, region.routes, new) or routes
         return tuple(routes)
 
     def wait(self, futures: Collection[Future[Any]], until: str, seconds: float | None = None) -> set[Future[Any]]:
@@ -148,5 +149,5 @@ class Budget:
 
     def offer_change(self, old: Sequence[Route], new: Sequence[Route]) -> bool:
         """Makes the change in today's best plan, which may have moved on; or takes `new` as a plan by itself."""
-        merged = self.problem.replaced(self.run.best.routes, old, new)
+        merged = replaced(self.problem, self.run.best.routes, old, new)
         return (merged is not None and self.run.offer(merged)) | self.run.offer(new)

@@ -76,6 +76,7 @@ class _Drawer:
         self._price = fleet.truck_costs + fleet.opening_costs[fleet.first_kinds]
         self._trucks = fleet.trucks(fleet.taken + problem.routes_by_kind(region.routes))
         self._least, self._most = fleet.trucks(fleet.taken), fleet.trucks(fleet.taken + fleet.count)
+        self._least = np.where(fleet.is_underway[fleet.first_kinds], self._trucks, self._least)
 
     def draw(self) -> Refit | None:
         ways = (self._fewer_trucks, self._other_trucks, self._other_trucks, self._more_trucks, self._route_less)

@@ -9,6 +9,7 @@ from pipeline.methods.recombine import Depth, Recombined, RegionTask, wide_regio
 from pipeline.methods.rolling.errands import errands
 from pipeline.model.solution import Route
 from pipeline.pricing.clusters import nearest_routes
+from pipeline.rules.ties import replaced
 from pipeline.run.crew import Deadline
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
@@ -100,7 +101,7 @@ class Regions:
     def _take(self, task: RegionTask, result: Recombined) -> None:
         run = self._run
         run.pool.add(from_batch(result.fresh), "region")
-        routes = run.problem.replaced(run.best.routes, task.routes, result.routes)
+        routes = replaced(run.problem, run.best.routes, task.routes, result.routes)
         if routes is not None and run.offer(routes):
             self._tried.add((frozenset(result.routes), (), task.depth))
 

@@ -10,10 +10,10 @@ from pipeline.model.flows import ABOARD, COLLECTS, DELIVERS, STAND
 from pipeline.model.solution import NO_LOAD, Route
 from pipeline.rules.loading.packing import list_parcels, pack
 from pipeline.rules.loading.scratch import FITS, GAVE_UP, NO_FIT, Undecided, new_packer_scratch
+from pipeline.rules.loading.top_up import Piece, top_up_apart
 
 THOROUGH_BUDGET = 2_000_000
 Trip = tuple[int, Sequence[int]]  # its kind, and its stops in turn
-Piece = tuple[int, int, float]  # a row of the items, a compartment, and a quantity
 
 
 class Placement(NamedTuple):
@@ -60,9 +60,12 @@ class Loader:
         items = np.concatenate([self._cargo.items[slice(*spans[stop])] for _, stops in trips for stop in stops])
         if None in least or not (items["most"] > items["whole"]).any():
             return least
+        listed = [(kind, self._parcels(kind, stops)) for kind, stops in trips]
+        if len(trips) == 1 and (pieces := top_up_apart(self._cargo, trips[0][0], listed[0][1]["row"])):
+            return [self._placements(trips[0][1], pieces)]
         from pipeline.rules.loading.mip import top_up
 
-        fullest = top_up(self._cargo, [(kind, self._parcels(kind, stops)) for kind, stops in trips])
+        fullest = top_up(self._cargo, listed)
         return (
             least if fullest is None else [self._placements(t[1], each) for t, each in zip(trips, fullest, strict=True)]
         )

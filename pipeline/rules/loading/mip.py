@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,13 +12,11 @@ import pulp
 from pipeline.model.cargo import NO_ORDER, Cargo, share_of
 from pipeline.native.cbc import cbc, find_cbc
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE, Undecided
+from pipeline.rules.loading.top_up import Piece, rounded_down
 
 _MOST_SECONDS = 30.0  # for each solver
 _WHOLE = 1e-9  # the solvers' own tolerances would let a sliver of a large item into a compartment that it does not use
 _TOP_UP_SECONDS, _TOP_UP_GAP = 2.0, 2e-4
-_GRAIN = 2e-4  # of an item, at most: a top-up is rounded down to a power of ten
-
-Piece = tuple[int, int, float]  # a row of the items, a compartment, and a quantity
 
 
 def load_by_mip(cargo: Cargo, kind: int, parcels: np.ndarray) -> list[Piece] | None:
@@ -60,6 +57,8 @@ class _Trip:
         self, model: pulp.LpProblem, cargo: Cargo, kind: int, parcels: np.ndarray, name: str, tops_up: bool
     ) -> None:
         self._model, self._cargo, self._kind, self._name = model, cargo, kind, name
+        # A top-up would use up any tolerance, and the plan would then hold more than a limit.
+        self._slack = 0.0 if model.sense == pulp.LpMaximize else LOAD_TOLERANCE
         self._compartments = cargo.compartments[kind]
         each = range(len(self._compartments))
         self.ways = {int(p["row"]): [k for k in each if p["allowed"] >> k & 1] for p in parcels}
@@ -82,10 +81,7 @@ class _Trip:
                 k: float(pulp.value(self._amount[row, k]) or 0.0) for k in ways if self._uses[row, k].value() > 0.5
             }
             quantity, largest = float(self._cargo.items[row]["quantity"]), max(chosen, key=chosen.__getitem__)
-            grain = 10.0 ** math.floor(math.log10(_GRAIN * max(sum(chosen.values()), 1e-3)))
-            rounded = {
-                k: max(round(grain * math.floor(x / grain + 1e-6), 9), self._least(row, k)) for k, x in chosen.items()
-            }
+            rounded = {k: max(rounded_down(x, sum(chosen.values())), self._least(row, k)) for k, x in chosen.items()}
             if sum(rounded.values()) >= quantity:
                 chosen = rounded
             elif sum(chosen.values()) < quantity * (1 + 1e-7):  # CBC prints eight digits
@@ -104,7 +100,7 @@ class _Trip:
             uses = self._uses[row, k] = model.add_variable(f"uses{self._name}_{row}_{k}", cat="Binary")
             if item["splittable"] or most > quantity:
                 amount = self._amount[row, k] = model.add_variable(f"amount{self._name}_{row}_{k}", 0)
-                model += amount <= min(most, float(self._compartments[k]["capacity"]) + LOAD_TOLERANCE) * uses
+                model += amount <= min(most, float(self._compartments[k]["capacity"]) + self._slack) * uses
                 if self._least(row, k):
                     model += amount >= self._least(row, k) * uses
             else:
@@ -119,14 +115,14 @@ class _Trip:
         for k, compartment in enumerate(self._compartments):
             if rows := [row for row in aboard if k in self.ways[row]]:
                 model += (
-                    pulp.lpSum(self._amount[row, k] for row in rows) <= float(compartment["capacity"]) + LOAD_TOLERANCE
+                    pulp.lpSum(self._amount[row, k] for row in rows) <= float(compartment["capacity"]) + self._slack
                 )
         for measure in np.flatnonzero(np.isfinite(cargo.most_amounts[self._kind])):
             terms = []
             for row in aboard:
                 whole, amount = float(cargo.items[row]["whole"]), float(cargo.amounts[row, measure])
                 terms.append(amount / whole * self.total(row) if whole else amount + (measure == 0) * self.total(row))
-            model += pulp.lpSum(terms) <= float(cargo.most_amounts[self._kind, measure]) + LOAD_TOLERANCE
+            model += pulp.lpSum(terms) <= float(cargo.most_amounts[self._kind, measure]) + self._slack
 
     def _keep_apart(self, k: int) -> None:
         model, rows = self._model, [row for row, ways in self.ways.items() if k in ways]

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from pipeline.model.solution import Route
+from pipeline.rules.drafts import routes_alone, routes_through, with_one_more
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
-from pipeline.rules.problem import Problem, with_one_more
+from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.rules.ties import as_plan
 from pipeline.rules.underway import with_ways_home
@@ -29,7 +30,7 @@ def plain_routes(problem: Problem) -> list[Route]:
         ]
         ways += [
             (problem.solution([*routes, new]).cost - before, len(routes), new)
-            for new in itertools.islice(problem.routes_alone(stop), _MOST_ALONE)
+            for new in itertools.islice(routes_alone(problem, stop), _MOST_ALONE)
             if spare[new.kind] > 0
         ]
         for _, index, new in sorted(ways):
@@ -74,4 +75,4 @@ def _with_stop(problem: Problem, route: Route, stop: int) -> Iterator[Route]:
     trips = tuple(stops for _, stops in route.trips)
     for way in with_one_more(trips, stop, problem.fleet.vehicles["max_trips"][route.kind]):
         if way[0][0] != stop or not problem.fleet.is_underway[route.kind]:
-            yield from itertools.islice(problem.routes_through(route.kind, way), 1)
+            yield from itertools.islice(routes_through(problem, route.kind, way), 1)

@@ -8,6 +8,7 @@ import pytest
 from pipeline.methods.recombine import Depth, RecombineTask, RegionTask, wide_region
 from pipeline.model.settings import Settings
 from pipeline.pricing.paths import Paths
+from pipeline.rules.drafts import routes_alone
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
@@ -50,7 +51,7 @@ def test_the_masters_tasks_reach_the_optimum_from_the_worst_plan_that_serves_as_
 @pytest.mark.parametrize("seed", range(4))
 def test_a_wide_region_grows_one_lone_route_into_a_sound_plan(seed):
     problem = Problem.of(random_fleet(seed, 14, trips=True))
-    start = problem.solution([next(r for s in range(1, 15) for r in problem.routes_alone(s) if is_usable(problem, r))])
+    start = problem.solution([next(r for s in range(1, 15) for r in routes_alone(problem, s) if is_usable(problem, r))])
     task = wide_region(problem, start.routes, 0, 60.0)
     routes = task.run(Worker(problem, Settings())).routes
     assert_sound(problem, routes)
