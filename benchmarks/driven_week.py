@@ -188,7 +188,7 @@ def _with_goods(route: dict, orders: dict[str, dict], loads_as_it_leaves: bool) 
             for row in route["loading"]:
                 if row["order"] == step["order"] and row.get("visit", visit) == visit:
                     item = orders[row["order"]]["items"][row["item"]]
-                    parcel = row["order"], row["compartment"], item.get("category"), row["quantity"]
+                    parcel = row["order"], row["compartment"], item.get("category"), round(row["quantity"], 4)
                     step["goods"].append((*parcel, bool(item.get("collect"))))
             if load:
                 load["goods"] += [each for each in step["goods"] if not each[4]]

@@ -34,6 +34,10 @@ class Comparison:
             for step in stretch.services:
                 self._before[str(step.order)].append(Appointment(step.start, stretch.log.id, period))
 
+    @property
+    def old_starts(self) -> dict[str, list[float]]:
+        return {name: [each.start for each in own] for name, own in self._before.items()}
+
     def truck_of(self, route: PlannedRoute) -> str:
         is_named = route.vehicle_type in self._past.record.logs
         return route.vehicle_type if is_named else f"{route.vehicle_type}#{route.truck}"
@@ -129,7 +133,7 @@ def _kind_of(old: list[Appointment], new: list[Appointment]) -> str | None:
 
 
 def _differences(old: Stretch | None, new: PlannedRoute | None) -> list[str]:
-    before, after = _jobs(old.steps if old else ()), _jobs(new.timeline if new else ())
+    before, after = jobs_of(old.steps if old else ()), jobs_of(new.timeline if new else ())
     had, has = ([str(step.order) for step in jobs if step.kind == "service"] for jobs in (before, after))
     words = []
     if gains := [name for name in has if name not in had]:
@@ -152,7 +156,7 @@ def _differences(old: Stretch | None, new: PlannedRoute | None) -> list[str]:
     return words
 
 
-def _jobs(steps: Sequence[Step]) -> list[Step]:
+def jobs_of(steps: Sequence[Step]) -> list[Step]:
     return [step for step in steps if step.kind in ("load", "service", "unload")]
 
 

@@ -28,6 +28,7 @@ from rollspace.replanning.now import Now, read_now
 from rollspace.replanning.past import Past, route_names
 from rollspace.replanning.record import ABOARD, KEY, Log, record_of
 from rollspace.replanning.remainder import mended_weeks, remainder_of
+from rollspace.replanning.retiming import retimed
 from rollspace.replanning.settling import named, settled
 from rollspace.report.changes import News
 
@@ -75,7 +76,8 @@ class Replanner:
     def settle(self, plan: Plan, is_exact: bool) -> Plan:
         """Method `exact` is to give the optimum of the instance, so only changes that save nothing are taken back."""
         plan = named(plan, self.remainder.plan, self._past.record, self._route_ids)
-        return settled(self.instance, plan, self.remainder, self._left_out, 0.0 if is_exact else self.move_cost)
+        plan = settled(self.instance, plan, self.remainder, self._left_out, 0.0 if is_exact else self.move_cost)
+        return retimed(self.instance, plan, self.remainder.plan, self._comparison.old_starts)
 
     @cached_property
     def stats(self) -> dict[str, object]:

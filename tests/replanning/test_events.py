@@ -189,3 +189,8 @@ def test_a_plan_of_another_fleet_week_or_time_is_refused():
         replan(week(), later | {"stats": {"replan": {"format": "rollspace-replan/1"}}}, 500)
     with pytest.raises(rollspace.InputError, match="move cost: -1"):
         replan(week(), plan, 460, move_cost=-1)
+
+
+def test_customers_keep_their_times_on_a_route_that_has_changed():
+    result = replan(week(), usual_plan(week()), 370, ("cancel", "a"))
+    assert [step.start for step in result.plan.routes[0].timeline if step.order] == [530]  # it could be there at 510
