@@ -122,7 +122,7 @@ def _fail(past: Past, event: Event, named: Log | None, mishaps: Mishaps, mistake
     assert outing is not None
     outing.lots = [lot for lot in outing.lots if (lot.order, lot.state) != (name, COLLECTED)]
     if not outing.is_over or outing.free > past.now:
-        take_back(past, logs[0], name, "it was tried and not delivered", mishaps, (ABOARD, DELIVERED))
+        take_back(past, logs[0], name, "it was tried and not delivered", mishaps, DELIVERED if visits else ABOARD)
 
 
 def _has_in_hand(outing: Outing, order: str) -> bool:
@@ -134,7 +134,7 @@ def _take_back_unwanted(past: Past, log: Log, mishaps: Mishaps) -> None:
     for lot in log.outing.lots if log.outing and not log.is_out else ():
         if lot.state == ABOARD:
             aboard[str(lot.order)].append(lot)
-    for name, lots in aboard.items():
+    for name, lots in sorted(aboard.items(), key=lambda pair: pair[0] in past.orders):
         if name not in past.orders or name in past.record.cancelled:
             take_back(past, log, name, "it is no longer wanted", mishaps)
         elif not _will_do(past.orders[name], lots):
@@ -155,14 +155,15 @@ def _will_do(order: Order, lots: list[Lot]) -> bool:
     return True
 
 
-def take_back(past: Past, log: Log, order: str, why: str, mishaps: Mishaps, states: Sequence[str] = (ABOARD,)) -> None:
-    """The order's goods in these states ride to an unloading."""
+def take_back(past: Past, log: Log, order: str, why: str, mishaps: Mishaps, state: str = ABOARD) -> None:
+    """The order's goods in this state ride to an unloading."""
     outing = log.outing
     assert outing is not None
-    for lot in [lot for lot in outing.lots if lot.order == order and lot.state in states]:
-        if lot.state == DELIVERED and (share := _room_for(past, log, lot)) < 1:
-            cause = f"the plan has since used the room of order {order} on {log.id} for collections"
-            warnings.warn(f"{cause}; the truck is taken to be full there", InputWarning, stacklevel=1)
+    for lot in [lot for lot in outing.lots if lot.order == order and lot.state == state]:
+        # Its room may have been filled since; and a deleted order's goods may have been a collection all along.
+        if (share := _room_for(past, log, lot)) < 1:
+            cause = f"by the plan, {log.id} has no room for all of order {order} to ride back"
+            warnings.warn(f"{cause}; it is taken to be full there", InputWarning, stacklevel=1)
             lot.quantity, lot.amounts = share * lot.quantity, {key: share * each for key, each in lot.amounts.items()}
         lot.state, mishaps.taken_back[order] = RETURNING, f"{log.id} carries it back, as {why}"
         outing.is_over &= not lot.quantity
@@ -170,10 +171,8 @@ def take_back(past: Past, log: Log, order: str, why: str, mishaps: Mishaps, stat
 
 def _room_for(past: Past, log: Log, lot: Lot) -> float:
     """The share of it that fits beside what is aboard."""
-    vehicle, held = (
-        past.vehicle_of(log),
-        [each for each in (log.outing.lots if log.outing else ()) if each.state != DELIVERED],
-    )
+    vehicle, lots = past.vehicle_of(log), log.outing.lots if log.outing else []
+    held = [each for each in lots if each.state != DELIVERED and each is not lot]
     assert vehicle is not None
     box = next(each.capacity for each in vehicle.compartments if each.id == lot.compartment)
     rooms = [

@@ -194,3 +194,12 @@ def test_a_plan_of_another_fleet_week_or_time_is_refused():
 def test_customers_keep_their_times_on_a_route_that_has_changed():
     result = replan(week(), usual_plan(week()), 370, ("cancel", "a"))
     assert [step.start for step in result.plan.routes[0].timeline if step.order] == [530]  # it could be there at 510
+
+
+def test_goods_whose_room_has_been_filled_are_no_reason_to_refuse():
+    document = week([order("a", 60, 8), order("b", 120, items=[{"quantity": 8, "collect": True}])])
+    plan = plan_of(document, route(document, 360, "load", "a", "b", "unload"))
+    with pytest.warns(UserWarning, match="no room for all of order a"):
+        assert "a" in served(replan(document, plan, 540, ("failed", "a")))
+    with pytest.warns(UserWarning, match="no room for all of order b"):
+        assert "a" in served(replan(week(document["orders"][:1]), plan, 400))
