@@ -103,9 +103,8 @@ class Ahead:
                 first = [(opens, opens if has_no_trip and outing.is_over else max(opens, easing.closes))]
                 vehicle = self._under_way(replace(vehicle, driver=easing.driver or vehicle.driver), log, outing)
                 outing.is_planned, outing.closes = True, max(closes, first[0][1])
-        spans = self._periods_from(
-            first[0][1] if first else outing.free if outing else past.now, log.id, periods, first
-        )
+        free = outing.free if outing else past.now
+        spans = self._periods_from(first[0][1] if first else free, log.id, periods, first)
         worked: list[Step] = []
         for route in log.worked if vehicle.one_driver else log.worked[-1:] if first else ():
             worked = joined(past.today.driver_of(vehicle), worked, route) if worked else route
@@ -169,11 +168,8 @@ class Ahead:
         named, spare = Counter(log.vehicle_type for log in logs.values() if log.named_in > since), []
         for vehicle in past.today.vehicle_types:
             count = None if vehicle.count is None else vehicle.count - named[vehicle.id]
-            spans = (
-                self._periods_from(past.now, vehicle.id, dict(enumerate(past.today.periods_of(vehicle))), [])
-                if vehicle.id not in logs
-                else ()
-            )
+            periods = {} if vehicle.id in logs else dict(enumerate(past.today.periods_of(vehicle)))
+            spans = self._periods_from(past.now, vehicle.id, periods, [])
             if spans and (count is None or count > 0):
                 spare.append(replace(vehicle, count=count, periods=spans))
         return spare

@@ -83,7 +83,7 @@ def _event(where: str, cells: dict[str, str], mistakes: Mistakes) -> Event | Non
         mistakes.add(where, f'"{kind}" needs {listed(lacking)}; fill that in')
         return None
     if kind == "delay":
-        number = re.fullmatch(r"\+?(\d+(?:\.\d+|,\d\d?)?) ?(?:min|minutes)?", cells["minutes"].lower())
+        number = re.fullmatch(r"\+?(\d+(?:\.\d+|,\d\d?)?(?:e[+-]?\d\d?)?) ?(?:min|minutes)?", cells["minutes"].lower())
         minutes = float(number[1].replace(",", ".")) if number else math.inf
         if minutes > _LONGEST_DELAY:
             cure = f"write a number of minutes from 0 to {_LONGEST_DELAY}"

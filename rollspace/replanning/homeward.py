@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.model.instance import Driver, Instance, Item, VehicleType
+from pipeline.model.instance import Carried, Driver, Instance, Item, VehicleType
 from pipeline.model.plan import PlannedRoute
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
@@ -83,6 +83,17 @@ class Truck:
             return []
         with warnings.catch_warnings(action="ignore"):
             return [row.order for row in solve(trip, workers=0, iterations=_STEPS_FOR_ONE_TRIP).unserved]
+
+    def can_carry_back(self, names: list[str]) -> bool:
+        """Whether it still gets home if it has to unload these orders."""
+        orders, aboard, carrying = {each.id: each for each in self._instance.orders}, [], [*self._underway.carrying]
+        for row in self._underway.aboard:
+            if row.order in names:
+                carrying.append(Carried(row.compartment, row.quantity, orders[row.order].items[row.item].category))
+            else:
+                aboard.append(row)
+        underway = replace(self._underway, aboard=tuple(aboard), carrying=tuple(carrying))
+        return Truck(self._instance, replace(self._vehicle, underway=underway), set()).gets_home
 
     def _way(self, late: int, over: int, after_hours: bool) -> Route | None:
         return next(iter(with_ways_home(Problem.of(self._eased(late, over, after_hours)), [])), None)

@@ -2,11 +2,10 @@
 
 import math
 import numbers
-from dataclasses import replace
 from functools import cached_property
 
 from pipeline.model.errors import InputError
-from pipeline.model.instance import Carried, Instance, VehicleType
+from pipeline.model.instance import Instance, VehicleType
 from pipeline.model.plan import Plan, Step
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
@@ -26,7 +25,7 @@ from rollspace.replanning.homeward import Truck
 from rollspace.replanning.mishaps import enter_events, take_back
 from rollspace.replanning.now import Now, read_now
 from rollspace.replanning.past import Past, route_names
-from rollspace.replanning.record import ABOARD, KEY, Log, record_of
+from rollspace.replanning.record import KEY, Log, record_of
 from rollspace.replanning.remainder import mended_weeks, remainder_of
 from rollspace.replanning.retiming import retimed
 from rollspace.replanning.settling import named, settled
@@ -155,13 +154,11 @@ class Replanner:
     def _spare_the_trip(self, vehicle: VehicleType) -> bool:
         """Only this trip can serve an order aboard, so one that it no longer reaches rides back to be loaded anew."""
         log, route = self._past.record.logs[vehicle.id], self._first_routes[vehicle.id]
-        if route.id not in self.remainder.broken or not (
-            log.outing and any(lot.state == ABOARD for lot in log.outing.lots)
-        ):
+        if route.id not in self.remainder.broken or not (vehicle.underway and vehicle.underway.aboard):
             return False
         alone = Truck(self.instance, vehicle, set())
         missed = [name for name in alone.undeliverable() if self._has_a_later_chance(name)]
-        if not missed or not Truck(self.instance, _carrying_back(self.instance, vehicle, missed), set()).gets_home:
+        if not (missed and alone.can_carry_back(missed)):
             return False
         for name in missed:
             take_back(self._past, log, name, "it cannot deliver it on this trip", self._mishaps)
@@ -171,18 +168,3 @@ class Replanner:
         order = self._past.orders[name]
         grace = order.late.max if order.late else 0.0
         return not order.windows or max(closes for _, closes in order.windows) + grace > self.now
-
-
-def _carrying_back(instance: Instance, vehicle: VehicleType, names: list[str]) -> VehicleType:
-    """To see whether it has the time to unload them."""
-    assert vehicle.underway is not None
-    orders, rows = {order.id: order for order in instance.orders}, vehicle.underway.aboard
-    back = [
-        Carried(row.compartment, row.quantity, orders[row.order].items[row.item].category)
-        for row in rows
-        if row.order in names
-    ]
-    aboard = tuple(row for row in rows if row.order not in names)
-    return replace(
-        vehicle, underway=replace(vehicle.underway, aboard=aboard, carrying=(*vehicle.underway.carrying, *back))
-    )
