@@ -36,7 +36,7 @@ def main() -> int:
     parser.add_argument("--plan", type=Path, help="the week's plan (default: one is solved for)")
     parser.add_argument("--now", type=float, default=1440 + 630, help="minutes (default: Tuesday, 10:30)")
     parser.add_argument("--cases", type=int, default=3, help="of each kind")
-    parser.add_argument("--quick", type=float, default=10, help="seconds")
+    parser.add_argument("--quick", type=float, help="seconds (default: the replan's own limit)")
     parser.add_argument("--long", type=float, default=120, help="seconds; 0 for no comparison")
     parser.add_argument("--workers", type=int)
     arguments, chance, failed = parser.parse_args(), random.Random(0), False

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser, usual_out: str = "out/ and the instance file's name") -> None:
     add_instance_arguments(parser)
     add = parser.add_argument_group("how long").add_argument
-    add("--time-limit", type=float, metavar="S", help="seconds of wall time (default: 10 to 300, by size)")
+    add("--time-limit", type=float, metavar="S", help="seconds of wall time (default: up to 300, by size)")
     add("--iterations", type=int, metavar="N", help="stop after N search steps; repeatable with --workers 0")
     add("--gap", type=float, default=0.0, metavar="PERCENT", help="stop once the cost is proven this near the best")
     add("--distance-gap", type=float, default=0.0, metavar="PERCENT", help="the same for distance, with as many trucks")

@@ -62,7 +62,8 @@ class Request:
         chosen = {each.name: options[each.name] for each in fields(Settings)}
         workers, address, out, resume = options["workers"], own["address"], own["out"], own["resume"]
         if chosen["time_limit"] is None:
-            chosen["time_limit"] = math.inf if chosen["iterations"] else default_time_limit(instance, chosen["method"])
+            usual = default_time_limit(instance, chosen["method"], is_replan=own.get("sequel") is not None)
+            chosen["time_limit"] = math.inf if chosen["iterations"] else usual
         chosen["workers"] = available_cores() if workers is None else workers
         chosen["without"] = frozenset(_names(chosen["without"]))
         settings = Settings(**chosen)
@@ -97,10 +98,12 @@ def require_instance(instance: object) -> None:
         raise InputError(f"instance: a {type(instance).__name__} was given; give what rollspace.read(path) returns")
 
 
-def default_time_limit(instance: Instance, method: str) -> float:
+def default_time_limit(instance: Instance, method: str, is_replan: bool = False) -> float:
     """About as long as someone will wait at the screen; longer for the methods that end by themselves with a proof."""
     if method in ("exact", "compact"):
         return 600.0
+    if is_replan:  # it starts from a good plan, and a driver is waiting
+        return float(min(300, max(8, round(0.02 * len(instance.orders)))))
     return float(min(300, max(10, round(0.3 * len(instance.orders)))))
 
 

@@ -83,3 +83,7 @@ def test_the_examples_for_programs_run_as_written():
     for example in examples:
         exec(example, names)
     assert len(examples) >= 5 and names["changes"]
+
+
+def test_a_replan_has_a_short_time_limit_of_its_own():
+    assert replan(week(), usual_plan(week()), 460, iterations=None).plan.stats["time_limit"] == 8
