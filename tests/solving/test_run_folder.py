@@ -129,7 +129,7 @@ def test_resume_with_nothing_to_resume_says_so(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda content: content.update(format="rollspace-checkpoint/3"), '"rollspace-checkpoint/3".*upgrade'),
+        (lambda content: content.update(format="rollspace-checkpoint/4"), '"rollspace-checkpoint/3".*upgrade'),
         (lambda content: content.pop("state"), "damaged"),
         (lambda content: content["state"]["best"][0]["stops"].append(99), "damaged"),
         (lambda content: content["state"]["best"][0].update(vehicle_type=-1), "damaged"),
@@ -146,8 +146,8 @@ def test_a_newer_or_damaged_checkpoint_is_refused(stored_run, change, message):
 def test_a_newer_pool_is_refused_by_name(stored_run):
     part = parts_in(stored_run / "columns")[0]
     table = pq.read_table(part)
-    pq.write_table(table.replace_schema_metadata({"rollspace": '{"format": "rollspace-pool/3"}'}), part)
-    with pytest.raises(rollspace.InputError, match=r'"rollspace-pool/3".*upgrade'):
+    pq.write_table(table.replace_schema_metadata({"rollspace": '{"format": "rollspace-pool/4"}'}), part)
+    with pytest.raises(rollspace.InputError, match=r'"rollspace-pool/4".*upgrade'):
         solve(M2, stored_run, resume=True)
 
 
