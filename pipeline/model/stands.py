@@ -8,7 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pipeline.model.instance import Instance, Item, Order, Underway
+from pipeline.model.instance import Instance, Item, Order, Underway, VehicleType
 from pipeline.model.plan import LoadRow
 
 _NOTHING_LEFT = 1e-4  # of an item, once its rows aboard are taken off
@@ -86,8 +86,17 @@ def _stand(instance: Instance, truck: int, underway: Underway, orders: dict[str,
             Stowed(part.quantity, part.category, amounts=part.amounts, compartment=row.compartment, owner=row.order)
         )
     vehicle, depot = instance.vehicle_types[truck], instance.depot_index(underway.at)
-    place = instance.all_depots[depot].place
+    place, share = instance.all_depots[depot].place, _share_that_fits(vehicle, items)
+    items = [replace(item, **vars(_share(item, share * item.quantity))) for item in items] if share < 1 else items
     return Stop(f"\0{vehicle.id}", tuple(items), place, row=depot, truck=truck, is_stand=True)
+
+
+def _share_that_fits(vehicle: VehicleType, items: list[Stowed]) -> float:
+    """Just under 1 where what is aboard passes a limit by the checker's tolerance, which is wider than the packer's."""
+    loads = [(vehicle.capacity, sum(item.quantity for item in items))]
+    loads += [(box.capacity, sum(i.quantity for i in items if i.compartment == box.id)) for box in vehicle.compartments]
+    loads += [(most, sum(item.amounts.get(name, 0.0) for item in items)) for name, most in vehicle.limits.items()]
+    return min((most / load for most, load in loads if load > most), default=1.0)
 
 
 def order_stops(instance: Instance) -> list[int]:

@@ -32,8 +32,12 @@ def build_cargo(instance: Instance) -> Cargo:
         measures,
         np.array([1, *(order.max_visits for order in orders)], np.int64),
     )
-    allowed = np.array([[_allowed_bits(vehicle, item) for item in listed] for vehicle in vehicles], np.int64)
-    sums = [sums_of(instance, vehicle, goods, bits) for vehicle, bits in zip(vehicles, allowed, strict=True)]
+    # A replan has a type for each truck, and few builds.
+    builds = [(each.capacity, each.compartments, *each.limits.items()) for each in vehicles]
+    alike = dict(zip(builds, vehicles, strict=True))
+    bits = {build: np.array([_allowed_bits(each, item) for item in listed], np.int64) for build, each in alike.items()}
+    sums_by_build = {build: sums_of(instance, each, goods, bits[build]) for build, each in alike.items()}
+    allowed, sums = np.array([bits[build] for build in builds]), [sums_by_build[build] for build in builds]
     flows, item_stocked = np.array([0, *map(flows_of, orders)], np.int64), _stocked(instance, listed)
     is_barred = (allowed[types] == 0) | _out_of_reach(instance, kinds, goods, item_stocked)
     demand, limit, twins, item_demand = _sum_tables(sums, goods)
@@ -119,7 +123,8 @@ def _closed_stops(instance: Instance, kinds: list[Kind]) -> np.ndarray:
     barred = np.zeros((len(kinds), len(instance.orders) + 1), bool)
     if instance.version == 1:
         return barred
-    windows = [windows_of(instance, order) for order in instance.orders]
+    rows = [(index, *span) for index, order in enumerate(instance.orders) for span in windows_of(instance, order)]
+    owners, opens, closes = np.array(rows).reshape(-1, 3).T
     trucks = np.array(
         [-1 if not isinstance(each, Stop) or each.truck is None else each.truck for each in instance.orders]
     )
@@ -130,7 +135,7 @@ def _closed_stops(instance: Instance, kinds: list[Kind]) -> np.ndarray:
 
     @functools.cache
     def closed(begins: float, ends: float) -> np.ndarray:
-        return np.array([all(closes < begins or opens > ends for opens, closes in each) for each in windows], bool)
+        return np.bincount(owners.astype(int), (closes >= begins) & (opens <= ends), len(instance.orders)) == 0
 
     for row, kind in zip(barred, kinds, strict=True):
         row[1:] = unskilled(kind.vehicle.skills) | (closed(*kind.span) if kind.vehicle.periods else False)
