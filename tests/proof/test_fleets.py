@@ -27,7 +27,8 @@ def test_the_tree_alone_proves_the_tiny_cases(name):
 
 
 def test_no_bound_or_device_makes_a_false_claim():
-    assert set(Rule) - set(rules_met(SEEDS, 4)) <= {Rule.MIN_ROUTES, Rule.SURCHARGES}
+    of_version_2 = {rule for rule in Rule if rule.value < Rule.SURCHARGES.value}  # test_weeks.py has the others
+    assert of_version_2 - set(rules_met(SEEDS, 4)) <= {Rule.MIN_ROUTES}
     trials = [run_fleet_trial(seed, 60.0, orders=4) for seed in SEEDS]
     assert [trial for trial in trials if trial.faults or not trial.proven] == []
 

@@ -20,5 +20,5 @@ def compile_for(trips, law, extras):
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        mixes = [(0, 0, 0), (1, 1, 1), (0, 1, 0), (1, 0, 0), (0, 0, 1), (1, 1, 0)]
+        mixes = [(0, 0, 0), (1, 1, 1), (0, 0, 1), (1, 1, 0), (1, 0, 0), (0, 1, 0)]
         list(pool.map(compile_for, *zip(*mixes, strict=True)))

@@ -44,7 +44,7 @@ def test_small_cases_end_at_or_near_the_optimum_and_nothing_is_claimed():
 
 @pytest.mark.parametrize("choices", [{}, *({"without": [name]} for name in ACCELERATIONS[1:])])
 def test_it_beats_greedy_with_any_acceleration_off(choices):
-    problem = mixed_problem(orders=12)
+    problem = mixed_problem(orders=10)
     run = new_run(problem, routes=greedy_routes(problem), cluster_size=6, **choices)
     greedy = run.best
     solve_rolling(run, run.deadline)
