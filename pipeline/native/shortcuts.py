@@ -12,9 +12,12 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.datamodel.models import PrimitiveModel
 from numba.core.imputils import impl_ret_borrowed
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.core.typing.typeof import typeof_impl
 from numba.extending import NativeValue, lower_getattr_generic, register_model, unbox
+
+_WORD = 8  # bytes
 
 
 def njit(function: Callable[..., Any], allocates: bool, is_inner: bool, **options: Any) -> Any:
@@ -95,6 +98,11 @@ class _BundleModel(PrimitiveModel):
         self._members = kind.members
         super().__init__(manager, kind, manager.lookup(kind.members).get_value_type().as_pointer())
 
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        """Only if it knows that the members are there may the optimiser read them ahead of a loop or a branch."""
+        value.attributes.dereferenceable, value.attributes.align = _bytes_at(value), _WORD
+        return value
+
     def traverse(self, builder: Any) -> Any:
         return [(self._members, builder.load)]
 
@@ -117,7 +125,14 @@ class _MemberTypes(AttributeTemplate):
 def _member(context: Any, builder: Any, kind: BundleType, bundle: Any, name: str) -> Any:
     index = kind.members.fields.index(name)
     value = _load_constant(builder, cgutils.gep_inbounds(builder, bundle, 0, index))
+    if isinstance(kind.members[index], BundleType):
+        for fact, number in (("dereferenceable", _bytes_at(value)), ("align", _WORD)):
+            value.set_metadata(fact, builder.module.add_metadata([ir.IntType(64)(number)]))
     return impl_ret_borrowed(context, builder, kind.members[index], value)
+
+
+def _bytes_at(pointer: Any) -> int:
+    return int(cpu_target.target_context.get_abi_sizeof(pointer.type.pointee))
 
 
 def _load_constant(builder: Any, pointer: Any) -> Any:

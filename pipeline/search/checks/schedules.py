@@ -9,7 +9,7 @@ import math
 from pipeline.model.roads import minutes_between
 from pipeline.model.solution import NO_LOAD, NO_STOP
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.driver import (
     NO_RELEASE,
     TOLERANCE,
@@ -25,7 +25,7 @@ from pipeline.rules.driver import (
     takes_rests,
 )
 from pipeline.rules.fleet import Vehicle
-from pipeline.search.state.calls import loading_of, unloading_of
+from pipeline.search.state.calls import loading_of, only_loads, unloading_of
 from pipeline.search.state.data import SearchData
 from pipeline.search.state.links import last_of, load_before, release_before, terminal
 from pipeline.search.state.tours import NEXT, PREVIOUS, STALE, Tours, Trips
@@ -46,6 +46,17 @@ def clock_after_leg(
     if call == NO_LOAD:
         return time + minutes_between(data.roads, origin, destination)
     here, there = (origin, destination) if direction == FORWARD else (destination, origin)
+    if only_loads(call):
+        time = start_after_release(data.timing, direction, call, time + _minutes(data, direction, here, call), release)
+        return time + data.timing.service[call] + _minutes(data, direction, call, there)
+    return _clock_after_call(data, direction, time, (here, call, there), release)
+
+
+@outlined
+def _clock_after_call(
+    data: SearchData, direction: int, time: float, leg: tuple[int, int, int], release: float
+) -> float:
+    here, call, there = leg
     for turn in range(2):
         loads = turn != direction
         depot = loading_of(call) if loads else unloading_of(call)

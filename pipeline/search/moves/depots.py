@@ -60,7 +60,7 @@ def choose_depots(data: SearchData, state: Tours, trips: Trips | None, slot: int
         measure(data, state, slot)
 
 
-@outlined
+@inner
 def nearest_depot(
     data: SearchData, state: Tours, depots: np.ndarray, trip: tuple[int, int, int, int], kept: int
 ) -> int:

@@ -36,10 +36,10 @@ def list_calls(data: SearchData, state: Tours, trips: Trips, scratch: Scratch, g
     takes_over = takes_over and fits_flows(data, extras, kind, NO_STOP, stop, after)
     takes_over = takes_over and _unloads_too(data, state, trips, after, stop)
     opens = tour["trips"] < data.fleet.vehicles[kind]["max_trips"]
-    unloading, loading, count = unloading_of(old), loading_of(old), 0
+    unloading, loading, count = unloading_of(old) if earlier & COLLECTS else NO_LOAD, loading_of(old), 0
     if loading != NO_LOAD and not keeps_depots and (joins or opens):
         loading = nearest_depot(data, state, data.fleet.depots[kind], (kind, stop, after, after), NO_LOAD)
-    if unloading != NO_LOAD and not keeps_depots and (takes_over or opens):
+    if earlier & COLLECTS and not keeps_depots and (takes_over or opens):
         trip = kind, before, stop, trips.head[before]
         unloading = nearest_depot(data, state, data.fleet.unloading_depots[kind], trip, NO_LOAD)
     for option in range(data.fleet.depots.shape[1] if joins or takes_over or opens else 0):

@@ -29,13 +29,25 @@ def unloading_of(call: int) -> int:
 
 
 @inner
+def only_loads(call: int) -> bool:
+    """Or does nothing. Then it is its place, which spares most problems the work of taking it apart."""
+    return call >= -_MASK
+
+
+@inner
 def way(data: SearchData, tail: int, call: int, head: int) -> tuple[float, float]:
     """The distance and the minutes of work between two places, by way of a call's depots."""
-    distance, minutes = 0.0, 0.0
+    roads, distance, minutes = data.roads, 0.0, 0.0
+    if not only_loads(call):
+        depot, call = unloading_of(call), loading_of(call)
+        if depot != NO_LOAD:
+            distance, minutes = (
+                data.inbound[depot, tail],
+                minutes_between(roads, tail, depot) + data.timing.service[depot],
+            )
+            tail = depot
     if call != NO_LOAD:
-        for depot in (unloading_of(call), loading_of(call)):
-            if depot != NO_LOAD:
-                distance += data.inbound[depot, tail]
-                minutes += minutes_between(data.roads, tail, depot) + data.timing.service[depot]
-                tail = depot
-    return distance + data.roads.distance[tail, head], minutes + minutes_between(data.roads, tail, head)
+        distance += data.inbound[call, tail]
+        minutes += minutes_between(roads, tail, call) + data.timing.service[call]
+        tail = call
+    return distance + roads.distance[tail, head], minutes + minutes_between(roads, tail, head)
