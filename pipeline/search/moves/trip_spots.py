@@ -4,7 +4,7 @@ import math
 
 from pipeline.model.solution import NO_LOAD
 from pipeline.model.timing import BACKWARD, FORWARD
-from pipeline.native.jit import inner
+from pipeline.native.jit import inner, outlined
 from pipeline.rules.cost import pays_for_time, running_cost
 from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
 from pipeline.search.checks.loads import has_room
@@ -21,7 +21,7 @@ from pipeline.search.state.tours import NEXT, PREVIOUS, Tours, Trips
 _KEEP_DEPOT_CHANCE = 0.1  # the nearest depot may be closed
 
 
-@inner
+@outlined
 def list_trip_spots(
     data: SearchData,
     state: Tours,
@@ -56,6 +56,10 @@ def list_trip_spots(
                 )
                 if not pays_for_time(vehicle) and running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
                     continue
+            elif not (data.has_calls or pays_for_time(vehicle)):
+                detour = _least_detour_between_trips(data, state, trips, before, stop)
+                if running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
+                    continue
             done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
             if done == math.inf:
                 break
@@ -65,6 +69,18 @@ def list_trip_spots(
                 if loadings > 0:
                     listed = _list_between(data, state, trips, scratch, parameters, gap, loadings, listed)
     return listed
+
+
+@inner
+def _least_detour_between_trips(data: SearchData, state: Tours, trips: Trips, before: int, stop: int) -> float:
+    """Where every trip loads, so that a depot lies before the stop or after it, unless the tour ends there."""
+    after, legs = state.links[before, NEXT], data.depot_legs
+    tail, head = state.origin[before], state.destination[after]
+    there, onward = data.inbound[stop, tail], data.roads.distance[stop, head]
+    by_depot = legs[tail, 0] + legs[stop, 1]
+    on_by_depot = legs[stop, 0] + legs[head, 1] if is_stop(state, after) else onward
+    least = min(there + on_by_depot, by_depot + min(onward, on_by_depot))
+    return least - way(data, tail, trips.load[after], head)[0]
 
 
 @inner

@@ -41,6 +41,7 @@ class SearchData(NamedTuple):
     quantity: np.ndarray  # (stops + 1,)
     prize: np.ndarray  # (stops + 1,)
     surcharge: np.ndarray  # (kinds, stops + 1)
+    depot_legs: np.ndarray  # (places, 2): the shortest to any place of loading, and the shortest from one
     lone_span: np.ndarray  # (kinds,): see `lone_spans`
     timed: bool  # whether the clock can ever rule a route out
     removal_is_safe: bool  # whether a route that loses stops can always still be driven
@@ -81,6 +82,7 @@ def build_search_data(problem: Problem) -> SearchData:
         cargo.demand[:, :, 0].min(axis=0),
         np.where(first_visit == np.arange(len(first_visit)), problem.prize, 0.0),
         problem.surcharge,
+        _depot_legs(problem),
         np.zeros(problem.kinds) if problem.has_trips else lone_spans(problem.drivers, problem.timing),
         timed,
         removal_is_safe=problem.allows("judging an order alone"),
@@ -93,6 +95,11 @@ def build_search_data(problem: Problem) -> SearchData:
         has_lateness=Rule.LATENESS in rules,
         is_judged=bool(rules & (Rule.LATENESS | Rule.ONE_DRIVER)),
     )
+
+
+def _depot_legs(problem: Problem) -> np.ndarray:
+    distance, places = problem.roads.distance, np.unique(problem.fleet.depots) if problem.has_trips else [0]
+    return np.column_stack([distance[:, places].min(axis=1), distance[places].min(axis=0)])
 
 
 def _visits(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
