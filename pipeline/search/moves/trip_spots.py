@@ -10,7 +10,7 @@ from pipeline.rules.driver import NO_RELEASE, TOLERANCE, has_law, may_work
 from pipeline.search.checks.loads import has_room
 from pipeline.search.checks.schedules import clock_after_leg, clock_after_service, clock_at
 from pipeline.search.moves.gaps import list_calls
-from pipeline.search.moves.spots import add_spot, may_refuse
+from pipeline.search.moves.spots import add_spot, added_minutes, may_refuse
 from pipeline.search.state.calls import way
 from pipeline.search.state.chance import uniform
 from pipeline.search.state.data import SearchData
@@ -54,11 +54,13 @@ def list_trip_spots(
                 detour = (
                     data.inbound[stop, before] + data.roads.distance[stop, after] - data.roads.distance[before, after]
                 )
-                if not pays_for_time(vehicle) and running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
+                minutes = added_minutes(data, before, stop, after) if pays_for_time(vehicle) else 0.0
+                if running_cost(vehicle, detour, minutes, 0.0) >= listed[1]:
                     continue
-            elif not (data.has_calls or pays_for_time(vehicle)):
+            elif not data.has_calls and (data.roads.triangular or not pays_for_time(vehicle)):  # then at one speed
                 detour = _least_detour_between_trips(data, state, trips, before, stop)
-                if running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
+                minutes = detour * data.roads.pace + data.timing.service[stop] - data.timing.service[trips.load[after]]
+                if running_cost(vehicle, detour, minutes, 0.0) >= listed[1]:
                     continue
             done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
             if done == math.inf:
