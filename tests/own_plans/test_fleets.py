@@ -11,10 +11,9 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import Depot, Item, Margin, Place
 from pipeline.model.presets import PRESETS
 from rollspace.formats import InputWarning
-from rollspace.own_plans.files import read_own_plan
-from rollspace.own_plans.verdict import judge
 from support.fleets import random_fleet
 from support.one_road import along_a_road, order, save_plan, truck
+from support.own_sheets import sheet_judge
 
 TANKER = truck(count=2, max_trips=2, periods=((300, 1080), (1740, 2520)), loads_at=("near", "far"), limits={"kg": 9})
 WEEK = along_a_road(
@@ -31,13 +30,7 @@ WEEK = along_a_road(
 
 @pytest.fixture
 def verdict(tmp_path):
-    def judged(text, instance=WEEK):
-        (tmp_path / "mine.csv").write_text(text.replace(" | ", "\n"))
-        plan, faults = judge(instance, read_own_plan(tmp_path / "mine.csv", instance))
-        assert plan is None or rollspace.check(instance, plan) == []
-        return plan, faults
-
-    return judged
+    return sheet_judge(tmp_path, WEEK)
 
 
 def outline(plan):

@@ -13,12 +13,11 @@ from pipeline.rules.ties import as_plan
 from rollspace.formats import InputWarning
 from rollspace.formats.plan_json import read_plan
 from rollspace.own_plans import starting
-from rollspace.own_plans.files import read_own_plan
-from rollspace.own_plans.verdict import judge
 from rollspace.plans.assemble import Assembler
 from rollspace.report import report_files
 from support import INSTANCES
 from support.one_road import along_a_road, order, truck
+from support.own_sheets import sheet_judge
 from support.version_3 import pair
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*which no vehicle type limits", "ignore:truck .* one driver")
@@ -32,13 +31,7 @@ WEEK = along_a_road(
 
 @pytest.fixture
 def verdict(tmp_path):
-    def judged(text, instance=DAY):
-        (tmp_path / "mine.csv").write_text(text.replace(" | ", "\n"))
-        plan, faults = judge(instance, read_own_plan(tmp_path / "mine.csv", instance))
-        assert plan is None or rollspace.check(instance, plan) == []
-        return plan, faults
-
-    return judged
+    return sheet_judge(tmp_path, DAY)
 
 
 @pytest.fixture
