@@ -19,6 +19,7 @@ from pipeline.search.state.parameters import Scratch, SearchParameters, Spot
 from pipeline.search.state.tours import NEXT, PREVIOUS, Tours, Trips
 
 _KEEP_DEPOT_CHANCE = 0.1  # the nearest depot may be closed
+_FAR_CHANCE = 0.05  # of looking at all tours, though a near one has a spot
 
 
 @outlined
@@ -31,45 +32,77 @@ def list_trip_spots(
     stop: int,
     listed: tuple[int, float],
 ) -> tuple[int, float]:
-    """Goes on from a count of spots and the cost that they must beat, and returns both."""
+    """Goes on from a count of spots and the cost that they must beat, and returns both. Near tours come first."""
     if trips is None:
         return listed
     keeps_depots = data.fleet.depots.shape[1] == 1 or uniform(state) < _KEEP_DEPOT_CHANCE
-    for slot in range(state.slots):
-        tour, before = state.tours[slot], terminal(state, slot)
+    looks_far = (scratch.was_absent[stop] and data.prize[stop] == math.inf) or uniform(state) < _FAR_CHANCE
+    near = _near_tours_first(data, state, scratch, stop)
+    for turn in range(state.slots):
+        if turn == near and listed[0] and not looks_far:
+            break
+        slot = scratch.roomy[turn]
+        tour = state.tours[slot]
         scratch.has_room[slot] = tour["size"] > 0 and data.fits[tour["kind"], stop]
-        if not (
-            scratch.has_room[slot]
-            and may_work(data.fleet.vehicles[tour["kind"]], tour["minutes"] + _least_work(data, stop))
-        ):
-            continue
-        vehicle, after, is_roomy = data.fleet.vehicles[tour["kind"]], before, False
-        for _ in range(tour["size"] + 1):
-            before, after = after, state.links[after, NEXT]
-            if trips.load[before] != NO_LOAD and is_stop(state, before):
-                is_roomy = has_room(data, trips.sums, before, tour["kind"], stop)
-            if is_stop(state, after) and trips.load[after] == NO_LOAD:  # inside a trip, where most spots are
-                if not is_roomy:
-                    continue
-                detour = (
-                    data.inbound[stop, before] + data.roads.distance[stop, after] - data.roads.distance[before, after]
-                )
-                minutes = added_minutes(data, before, stop, after) if pays_for_time(vehicle) else 0.0
-                if running_cost(vehicle, detour, minutes, 0.0) >= listed[1]:
-                    continue
-            elif not data.has_calls and (data.roads.triangular or not pays_for_time(vehicle)):  # then at one speed
-                detour = _least_detour_between_trips(data, state, trips, before, stop)
-                minutes = detour * data.roads.pace + data.timing.service[stop] - data.timing.service[trips.load[after]]
-                if running_cost(vehicle, detour, minutes, 0.0) >= listed[1]:
-                    continue
-            done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
-            if done == math.inf:
-                break
-            if done <= TOLERANCE - clock_at(data, state, after, BACKWARD):
-                gap = slot, before, stop
-                loadings = list_calls(data, state, trips, scratch, gap, keeps_depots)
-                if loadings > 0:
-                    listed = _list_between(data, state, trips, scratch, parameters, gap, loadings, listed)
+        vehicle = data.fleet.vehicles[tour["kind"]]
+        if scratch.has_room[slot] and may_work(vehicle, tour["minutes"] + _least_work(data, stop)):
+            listed = _list_tour(data, state, trips, scratch, parameters, (slot, stop), keeps_depots, listed)
+    return listed
+
+
+@inner
+def _near_tours_first(data: SearchData, state: Tours, scratch: Scratch, stop: int) -> int:
+    """Lists all tours in `scratch.roomy`. Returns how many have a near stop, or have changed in this step."""
+    for slot in range(state.slots):
+        scratch.is_sampled[slot] = state.tours[slot]["touched"]
+    for other in data.near[stop]:
+        scratch.is_sampled[state.tour_of[other]] = True
+    near, far = 0, state.slots - 1
+    for slot in range(state.slots):
+        is_near = scratch.is_sampled[slot]
+        scratch.roomy[near if is_near else far] = slot
+        near, far = near + is_near, far - (not is_near)
+    return near
+
+
+@inner
+def _list_tour(
+    data: SearchData,
+    state: Tours,
+    trips: Trips,
+    scratch: Scratch,
+    parameters: SearchParameters,
+    pair: tuple[int, int],
+    keeps_depots: bool,
+    listed: tuple[int, float],
+) -> tuple[int, float]:
+    """`pair` is the tour and the stop."""
+    slot, stop = pair
+    tour, after, is_roomy = state.tours[slot], terminal(state, slot), False
+    vehicle, distance = data.fleet.vehicles[tour["kind"]], data.roads.distance
+    for _ in range(tour["size"] + 1):
+        before, after = after, state.links[after, NEXT]
+        if trips.load[before] != NO_LOAD and is_stop(state, before):
+            is_roomy = has_room(data, trips.sums, before, tour["kind"], stop)
+        if is_stop(state, after) and trips.load[after] == NO_LOAD:  # inside a trip, where most spots are
+            if not is_roomy:
+                continue
+            detour = data.inbound[stop, before] + distance[stop, after] - distance[before, after]
+            minutes = added_minutes(data, before, stop, after) if pays_for_time(vehicle) else 0.0
+            if running_cost(vehicle, detour, minutes, 0.0) >= listed[1]:
+                continue
+        elif not (data.has_calls or pays_for_time(vehicle)):
+            detour = _least_detour_between_trips(data, state, trips, before, stop)
+            if running_cost(vehicle, detour, 0.0, 0.0) >= listed[1]:
+                continue
+        done = clock_after_service(data, FORWARD, stop, clock_at(data, state, before, FORWARD))
+        if done == math.inf:
+            break
+        if done <= TOLERANCE - clock_at(data, state, after, BACKWARD):
+            gap = slot, before, stop
+            loadings = list_calls(data, state, trips, scratch, gap, keeps_depots)
+            if loadings > 0:
+                listed = _list_between(data, state, trips, scratch, parameters, gap, loadings, listed)
     return listed
 
 
