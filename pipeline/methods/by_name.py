@@ -64,23 +64,27 @@ def run_method(run: Run) -> None:
         break_tie(run)
 
 
-def compile_kernels(settings: Settings, instance: Instance | None = None, pricing: bool = True) -> None:
+def compile_kernels(settings: Settings, instance: Instance | None = None) -> None:
     """Loads from the cache, or else compiles, the kernels that these settings need under this instance's rules."""
     problem = Problem.of(toy_for(instance))
-    routes = greedy_routes(problem)
-    can_drive(problem, routes[0])
-    Loader(problem.cargo).fits(0, [1])
-    least_vehicles(problem, 0)
+    compile_basics(problem)
+    compile_search(settings, problem)
+    compile_pricing(settings, problem)
+
+
+def compile_basics(toy: Problem) -> None:
+    can_drive(toy, greedy_routes(toy)[0])
+    Loader(toy.cargo).fits(0, [1])
+    least_vehicles(toy, 0)
+
+
+def compile_search(settings: Settings, toy: Problem) -> None:
     if _searches(settings):
         from pipeline.search.regions import whole_region
         from pipeline.search.tasks.anneal import AnnealTask
         from pipeline.search.tasks.part import Cooling, Slice
 
-        AnnealTask(whole_region(problem, routes), Slice(1e9, 1, 0), 1.0, Cooling(1.0, 1.0)).run(
-            Worker(problem, settings)
-        )
-    if pricing:
-        compile_pricing(settings, problem)
+        AnnealTask(whole_region(toy, ()), Slice(1e9, 1, 0), 1.0, Cooling(1.0, 1.0)).run(Worker(toy, settings))
 
 
 def compile_pricing(settings: Settings, toy: Problem) -> None:

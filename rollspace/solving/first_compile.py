@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 
 from actors.runtime import available_cores, import_path
-from pipeline.methods.by_name import compile_kernels, compile_pricing, toy_for
+from pipeline.methods.by_name import compile_basics, compile_kernels, compile_pricing, compile_search, toy_for
 from pipeline.model.instance import Instance
 from pipeline.model.settings import Settings
 from pipeline.rules.problem import Problem
@@ -23,6 +23,8 @@ def load_kernels(settings: Settings, instance: Instance, clock: Stopwatch, save_
         with clock.stopped(), _compiling_elsewhere(settings, toy):
             compile_timetables()
             save_first_plan()
+            if problem.allows("greedy beam"):  # or else the first plan needs the search
+                compile_basics(problem)
             compile_pricing(settings, problem)
     compile_kernels(settings, toy)
     compile_timetables()
@@ -45,4 +47,5 @@ def _compiling_elsewhere(settings: Settings, toy: Instance) -> Iterator[None]:
 
 if __name__ == "__main__":
     given, small = pickle.load(sys.stdin.buffer)
-    compile_kernels(given, small, pricing=False)
+    compile_search(given, its_problem := Problem.of(small))
+    compile_basics(its_problem)
