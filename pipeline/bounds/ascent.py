@@ -38,6 +38,7 @@ class Ascent:
         self._places, self._units, self._capacity = _taking_part(problem)
         self._fixed, rate, _ = LeastCosts.of(problem.fleet)
         self._orders, self._unserved, self._vehicles = problem.orders, unserved, vehicles
+        self._most_for_an_order = problem.prize[1:]
         distance = problem.roads.distance[np.ix_(self._places, self._places)]
         cost = np.where(np.isfinite(distance), distance, 1e9) * rate
         np.fill_diagonal(cost, np.inf)
@@ -103,10 +104,10 @@ class Ascent:
         by_place = np.zeros(self._orders + 1)
         by_place[self._places] = prize + self._units * rates
         by_place[0] += self._fixed
-        ranked = np.sort(by_place[1:])
+        ranked = np.sort(np.minimum(by_place[1:], self._most_for_an_order))
         surely, perhaps = np.split(ranked, [self._orders - self._unserved])
         served = float(surely.sum() + np.minimum(perhaps, 0).sum())
-        shortfall = 1 - cover
+        shortfall = np.append(0.0, by_place[1:] < self._most_for_an_order)[self._places] - cover
         shortfall[0] = self._vehicles - cover[0]
         if prize[0] >= self._most_for_a_route:
             shortfall[0] = min(shortfall[0], 0.0)

@@ -10,6 +10,7 @@ import numpy as np
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.priced import climb_tree, price_root, raised_to_plan
 from pipeline.bounds.simple import prove_quick_bounds
+from pipeline.bounds.trips import bound_by_trips
 from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.master.generation import Guess
 from pipeline.master.node import ROUTES, Node, root_covers
@@ -77,6 +78,8 @@ def _steps(run: Run) -> Iterator[None]:
     yield
     distance = _DistanceBounds(run)
     guess = distance.ascend()
+    if _ascent_fits(run) and problem.allows("ascent by trips") and not problem.allows("dual ascent"):
+        bound_by_trips(run)
     yield
     has_walks = guess is not None and problem.orders <= WALKED_ORDERS and problem.allows("priced walks")
     prover = None
@@ -87,6 +90,11 @@ def _steps(run: Run) -> Iterator[None]:
         yield from distance.walk(guess)
     if prover and not run.best.unserved:  # else a plan that serves more, for more, would raise the tree's cutoff
         yield from prover.steps()
+
+
+def _ascent_fits(run: Run) -> bool:
+    problem = run.problem
+    return problem.roads.is_dense and problem.orders**2 * _ASCENT_BYTES_AN_ARC < run.settings.memory_limit * 1e6
 
 
 def _root_suits(run: Run, has_walks: bool) -> bool:
@@ -107,8 +115,7 @@ class _DistanceBounds:
     def ascend(self) -> np.ndarray | None:
         """Returns duals for the cost of plans that serve every order, if the best plan does."""
         run, problem, rate = self._run, self._run.problem, self._least.distance
-        fits = problem.roads.is_dense and problem.orders**2 * _ASCENT_BYTES_AN_ARC < run.settings.memory_limit * 1e6
-        if not (fits and rate > 0 and problem.allows("dual ascent")):
+        if not (_ascent_fits(run) and rate > 0 and problem.allows("dual ascent")):
             return None
         shares = Ascent(problem, run.best.unserved, self._aim().routes).climb(run.best.cost, run.deadline)
         if shares is None:

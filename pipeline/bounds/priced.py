@@ -5,25 +5,28 @@ from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
+from pipeline.bounds.root import EFFORTS, Root
 from pipeline.bounds.simple import least_cost
+from pipeline.bounds.trucks import bound_trucks
 from pipeline.master.generation import Guess
 from pipeline.master.node import ROUTES, Node
+from pipeline.master.packer import Packer
 from pipeline.model.solution import Solution
 from pipeline.pricing import pricer as pricing
 from pipeline.pricing.graph import Relaxation
 from pipeline.pricing.neighbourhoods import Neighbourhoods
 from pipeline.pricing.paths import Paths
 from pipeline.proof.prover import Proof, Prover
-from pipeline.proof.tightening import first_relaxation, relaxed_efforts
+from pipeline.proof.tightening import drivable, first_relaxation, relaxed_efforts
 from pipeline.rules.needs import least_routes
 from pipeline.rules.objective import Objective
 from pipeline.rules.problem import Problem
 from pipeline.run.state import Run
 
-_FIRST_SHARE = 0.5  # of the time, before the first exact round
-_FIRST_ROUNDS, _ROUNDS_BETWEEN = 45, 10  # of heuristics, whose last rounds gain less than an exact one
-_ROUNDS_A_CAP = 15
+_ROUNDS_BETWEEN, _ROUNDS_A_CAP = 10, 15
 _FEW_NEIGHBOURS = 4
+_COARSE = Relaxation(rests=False, is_coarse=True)
+_CLOSE = 0.005  # of the LP's value: what is left then is less than a tighter relaxation gains
 
 
 def raised_to_plan(objective: Objective, best: Solution, bound: float) -> float:
@@ -31,35 +34,40 @@ def raised_to_plan(objective: Objective, best: Solution, bound: float) -> float:
     return best.cost if objective.cutoff(best) <= bound <= best.cost else bound
 
 
-def price_root(run: Run, guess: np.ndarray | None) -> Generator[None, None, Prover]:
-    """Any exact round gives a bound, so one is paid for before the duals have settled. Returns the prover."""
+def price_root(run: Run, guess: np.ndarray | None) -> Generator[None, None, Prover | None]:
+    """Ever tighter relaxations. Returns the prover of the last, unless even the first was of no further use."""
     problem, unserved = run.problem, run.best.unserved
-    objective, efforts = Objective(problem, run.best, penalises=False), (pricing.RELAXED_QUICK, pricing.RELAXED_EXACT)
-    proof = Proof([_root(problem, run.best)], objective, efforts, Relaxation(), pricing.NEIGHBOURS)
-    if problem.allows("loose root"):  # with no trips to cut paths short, labels start with less to tell apart
-        proof = proof._replace(relaxation=first_relaxation(problem), near=_FEW_NEIGHBOURS)
-    prover = Prover(run, proof, run.prove)
+    objective = Objective(problem, run.best, penalises=False)
 
     def prove(bound: float) -> None:
-        if bound > 0:
-            run.prove(raised_to_plan(objective, run.best, bound), unserved=unserved)
+        run.prove(raised_to_plan(objective, run.best, bound), unserved=unserved)
 
-    rough, exact = prover.generator.at_stages(0, 1), prover.generator.at_stages(1, 2)
-    at_first = run.deadline.sooner(_FIRST_SHARE * run.deadline.left)
+    proof = Proof([_root(problem, run.best)], objective, EFFORTS, Relaxation(), pricing.NEIGHBOURS)
+    if problem.allows("loose root"):  # with no trips to cut paths short, labels start with less to tell apart
+        proof = proof._replace(relaxation=first_relaxation(problem), near=_FEW_NEIGHBOURS)
+    if problem.has_trips:
+        coarse = proof._replace(relaxation=_COARSE)
+        root = Root(prover := Prover(run, coarse, run.prove), prove)
+        if (yield from root.climb(_CLOSE)) is None:
+            return None
+        yield from bound_trucks(run, coarse._replace(columns=prover.master.columns))
+        proof = proof._replace(columns=_real_routes(problem, prover.master.columns))
+    root = Root(prover := Prover(run, proof, run.prove), prove)
     if guess is not None:
-        rough.start_near(Guess(guess), at_first, _ROUNDS_A_CAP)
-    rough.converge(at_first, _FIRST_ROUNDS, rough.centre)
-    if at_first.passed and rough.centre is not None:
-        prove(_bound_at(prover, rough.centre))
-    while True:
-        yield
-        relaxed, bound, settled, _ = exact.converge(run.deadline, rounds=1)
-        prove(bound)
-        if bound >= objective.cutoff(run.best) or (relaxed is None and not run.deadline.passed):
-            return prover
-        if relaxed is not None and settled and not prover.tactics.tighten(relaxed):
-            return prover
-        rough.converge(run.deadline, _ROUNDS_BETWEEN)
+        root.rough.start_near(Guess(guess), run.deadline.sooner(run.deadline.left / 2), _ROUNDS_A_CAP)
+    within = _CLOSE
+    while relaxed := (yield from root.climb(within)):
+        if not prover.tactics.tighten(relaxed):
+            if not within:
+                break
+            within = 0.0
+    return prover
+
+
+def _real_routes(problem: Problem, paths: Paths) -> Paths:
+    paths = paths.take(Packer(problem).sound(paths))
+    trips = np.array([len(paths.trips(index)) for index in range(paths.size)], np.int64)
+    return paths.take(drivable(problem, paths) & (trips <= problem.fleet.vehicles["max_trips"][paths.kinds]))
 
 
 def climb_tree(
@@ -90,14 +98,3 @@ def _root(problem: Problem, best: Solution) -> Node:
     further = (best.cost - least_cost(problem, best.unserved, 0)) / opening
     most = least_routes(problem, best.unserved) + math.floor(further + 1e-6)
     return root.counting(ROUTES, most=max(most, len(best.routes)))
-
-
-def _bound_at(prover: Prover, duals: np.ndarray) -> float:
-    """Only the least reduced cost counts, so the exact round looks for nothing but what beats a heuristic's."""
-    master, source = prover.master, prover.source
-    prices, restrictions, deadline = master.prices(duals), master.node.restrictions, master.run.deadline
-    found = source.price(prices, restrictions, pricing.RELAXED_QUICK, deadline).least
-    priced = source.price(
-        prices._replace(vehicle=prices.vehicle + found), restrictions, pricing.RELAXED_EXACT, deadline
-    )
-    return master.lagrangian(duals, found + priced.least) if priced.proven else -math.inf

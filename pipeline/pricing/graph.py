@@ -13,7 +13,7 @@ from pipeline.model.flows import ABOARD, DELIVERS, STAND
 from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
 from pipeline.rules.cost import running_cost
-from pipeline.rules.driver import TOLERANCE, has_law, takes_rests, without_limits
+from pipeline.rules.driver import TOLERANCE, has_law, most_work, takes_rests, without_limits
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
@@ -32,6 +32,7 @@ ARC = np.dtype(
     align=True,
 )
 _BUILT_FORWARD = Rule.TRIPS | Rule.MIXED | Rule.LATENESS  # two halves of such a route cannot be joined
+_MANY_TRIPS, _COUNTLESS_TRIPS = 4, 60
 _BOTH_ENDS = 2 * TOLERANCE  # the schedule allows its tolerance once at each end of an arc, and a filter must too
 
 
@@ -40,6 +41,9 @@ class Relaxation(NamedTuple):
 
     rests: bool = True  # shifts and legal hours
     packing: bool = False  # of each trip, where there are trips
+    # At a depot a label forgets its visits, so no arc may be closed. It counts trips only where they are few, and
+    # keeps one sum of goods that go both ways.
+    is_coarse: bool = False
 
 
 class Limits(NamedTuple):
@@ -127,7 +131,16 @@ class PricingGraph:
 
     def _trip_rules(self, tightest: int) -> TripRules:
         """With every other sum that can bind. A route with no loadings is one trip."""
-        return TripRules.of(self._problem, self.kind, binding_sums(self._problem, self.kind, tightest))
+        problem, is_coarse = self._problem, self.relaxation.is_coarse
+        sums = [] if is_coarse and problem.cargo.is_mixed else binding_sums(problem, self.kind, tightest)
+        rules = TripRules.of(problem, self.kind, sums)
+        return rules.uncounted() if is_coarse and rules.most >= _MANY_TRIPS and self._clock_limits_trips() else rules
+
+    def _clock_limits_trips(self) -> bool:
+        problem, first_depot = self._problem, len(self.is_served)
+        minutes = np.where(self.usable, self.minutes + problem.timing.service[self.places], np.inf)
+        shortest = minutes[:first_depot, first_depot:].min(initial=np.inf)
+        return bool(most_work(problem.fleet.vehicles[self.kind]) < _COUNTLESS_TRIPS * shortest)
 
     def _load_can_be_the_clock(self, limits: Limits) -> bool:
         # A stop with no demand could be circled for ever if load were the only resource.
@@ -159,7 +172,10 @@ def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
 
 def _relaxed(limits: Limits, relaxation: Relaxation) -> Limits:
     if not relaxation.rests:
-        limits = limits._replace(vehicle=without_limits(limits.vehicle, keeps_total=True))
+        vehicle, work = without_limits(limits.vehicle, keeps_total=True), most_work(limits.vehicle)
+        if relaxation.is_coarse:  # within one period, the shifts limit little but the total
+            vehicle["max_total_work"] = work if work < vehicle["closes"] - vehicle["opens"] else math.inf
+        limits = limits._replace(vehicle=vehicle)
     if limits.demand.sum() <= limits.capacity:
         limits = limits._replace(demand=np.zeros_like(limits.demand), capacity=0.0)
     return limits

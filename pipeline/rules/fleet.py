@@ -79,6 +79,19 @@ class Fleet(NamedTuple):
         vehicles["opening_cost"] = 0.0
         return self._replace(vehicles=vehicles)
 
+    def costing_trucks_alone(self, price: float) -> "Fleet":
+        vehicles = self.vehicles.copy()
+        vehicles["cost_per_distance"] = vehicles["cost_per_minute"] = 0.0
+        vehicles["fixed_cost"] = price * (vehicles["periods"] > 1)
+        vehicles["opening_cost"] = price - vehicles["fixed_cost"]
+        return self._replace(vehicles=vehicles)
+
+    def paying_by_distance(self) -> "Fleet":
+        """At a rate of 1 and nothing else, from the first depot and back."""
+        fleet = self.costing_trucks_alone(0.0)
+        fleet.vehicles["cost_per_distance"], fleet.vehicles["start"], fleet.vehicles["end"] = 1.0, HOME, HOME
+        return fleet
+
     def held_to(self, trucks: np.ndarray) -> "Fleet":
         """Just these trucks of each type, paid for in all their periods."""
         vehicles = self.vehicles.copy()

@@ -8,7 +8,8 @@ import math
 import numpy as np
 
 from pipeline.model.distances import Distances, for_kernels
-from pipeline.model.flows import DELIVERS
+from pipeline.model.flows import COLLECTS, DELIVERS
+from pipeline.model.solution import NO_LOAD
 from pipeline.native.jit import kernel
 from pipeline.rules.driver import most_work
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
@@ -76,18 +77,23 @@ def least_routes(problem: Problem, unserved: int) -> int:
     return _least_units(problem, unserved, np.arange(problem.kinds))
 
 
-def least_vehicles(problem: Problem, unserved: int) -> int:
-    """Trucks, each of which may drive a route in every period of its type."""
-    return _least_units(problem, unserved, problem.fleet.first_kinds)
+def least_vehicles(problem: Problem, unserved: int, least_work: float = 0.0) -> int:
+    """Trucks, each of which may drive a route in every period of its type. `least_work` is in minutes, if known."""
+    return _least_units(problem, unserved, problem.fleet.first_kinds, least_work)
 
 
-def _least_units(problem: Problem, unserved: int, firsts: np.ndarray) -> int:
+def minutes_offered(problem: Problem) -> np.ndarray:
+    """(kinds,): no route has more of driving, service and loading."""
+    return np.array([most_work(vehicle) + _SPARE_MINUTES for vehicle in problem.fleet.vehicles])
+
+
+def _least_units(problem: Problem, unserved: int, firsts: np.ndarray, least_work: float = 0.0) -> int:
     """A unit drives one route of each kind from one of `firsts` up to the next."""
     fleet, cargo, trips = problem.fleet, problem.cargo, least_trips(problem, unserved)
     if not trips or not fleet.count.any():
         return min(trips, 1)
     most_trips, counts = fleet.vehicles["max_trips"], np.maximum.reduceat(fleet.count, firsts)
-    minutes = np.array([most_work(vehicle) + _SPARE_MINUTES for vehicle in fleet.vehicles])
+    minutes = minutes_offered(problem)
     longest = minutes[fleet.count > 0].max()
     legs = np.array(shortest_legs(problem, problem.roads.duration)) * problem.roads.pace
     work = smallest_served(problem, np.minimum(problem.timing.service[problem.stops] + legs, longest), unserved)
@@ -98,7 +104,7 @@ def _least_units(problem: Problem, unserved: int, firsts: np.ndarray) -> int:
     needs = (
         (trips, most_trips),
         (smallest_served(problem, quantities, unserved).sum(), most_trips * room),
-        (work.sum(axis=1).max() + trips * least_loading(problem), minutes),
+        (max(least_work, work.sum(axis=1).max() + trips * least_loading(problem)), minutes),
         (long_jobs, np.ones(problem.kinds)),
     )
     return max(1, *(_fewest(need, np.add.reduceat(gives, firsts), counts) for need, gives in needs))
@@ -122,8 +128,15 @@ def trip_origins(problem: Problem) -> np.ndarray:
 def trip_ends(problem: Problem) -> np.ndarray:
     """The places where a truck may go after a trip's last stop."""
     vehicles = problem.fleet.vehicles[problem.fleet.count > 0]
+    if problem.has_trips and Rule.UNDERWAY not in problem.rules and _always_unloads(problem):
+        return np.setdiff1d(problem.fleet.unloading_depots[problem.fleet.count > 0], [NO_LOAD])
     calls = problem.has_trips and ((vehicles["max_trips"] > 1).any() or Rule.COLLECTIONS in problem.rules)
     return np.union1d(vehicles["end"], _depots(problem)) if calls else np.unique(vehicles["end"])
+
+
+def _always_unloads(problem: Problem) -> bool:
+    can_unload = (problem.fleet.unloading_depots[problem.fleet.count > 0] != NO_LOAD).any()
+    return bool(can_unload and Rule.VISITS not in problem.rules and (problem.cargo.flows[1:] & COLLECTS).all())
 
 
 def _depots(problem: Problem) -> np.ndarray:

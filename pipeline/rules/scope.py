@@ -47,6 +47,7 @@ _VERSION_3 = _BY_ROUTE | Rule.VISITS | Rule.ONE_DRIVER
 HOLDS_UNDER = {
     "simple bounds": _VERSION_3,
     "dual ascent": _VERSION_1 | Rule.LAW | Rule.COLLECTIONS | Rule.MIXED,
+    "ascent by trips": _VERSION_3 & ~Rule.VISITS & ~Rule.UNDERWAY,
     "priced walks": _VERSION_1 | Rule.LAW,
     "loose root": _VERSION_1,
     "priced root": _BY_ROUTE | Rule.ONE_DRIVER,  # which it relaxes

@@ -30,6 +30,7 @@ class TripRules(NamedTuple):
     """Of one kind of route. Where the problem has no trips there is one depot, at which the truck starts loaded."""
 
     most: int
+    is_counted: bool
     sums: np.ndarray  # (stops + 1, sums): those of the loading's sums that are kept
     limits: np.ndarray  # (sums,)
     stocked: np.ndarray  # (depots, stops + 1) bool
@@ -58,6 +59,7 @@ class TripRules(NamedTuple):
         releases = np.unique(release[release > vehicle["opens"]])
         return cls(
             int(vehicle["max_trips"]),
+            True,
             np.ascontiguousarray(np.where(fits[:, None], cargo.demand[kind], 0.0)[:, sums]),
             np.ascontiguousarray(cargo.limit[kind, sums]),
             stocked,
@@ -72,6 +74,10 @@ class TripRules(NamedTuple):
             bool(cargo.collects_last[kind]),
             np.array([-1 if twin == NO_TWIN else sums.index(twin) for twin in twins], np.int64),
         )
+
+    def uncounted(self) -> "TripRules":
+        """A relaxation, in which a route may make any number of trips if it may make two."""
+        return self._replace(is_counted=False)
 
     def without_releases(self) -> "TripRules":
         return self._replace(releases=self.releases[:0], waits_for=np.zeros_like(self.waits_for))
@@ -130,7 +136,7 @@ def may_take(rules: TripRules, trip: Trip, load: np.ndarray, stop: int) -> bool:
 
 @inner
 def take(rules: TripRules, trip: Trip, load: np.ndarray, stop: int, after: Trip, load_after: np.ndarray) -> None:
-    after["trips"] = trip["trips"] + (rules.has_calls and trip["flows"] == 0)
+    after["trips"] = trip["trips"] + (rules.is_counted and rules.has_calls and trip["flows"] == 0)
     after["depot"], after["ready"], after["flows"] = trip["depot"], trip["ready"], trip["flows"] | rules.flows[stop]
     for index in range(len(rules.limits)):
         load_after[index], twin = load[index] + rules.sums[stop, index], rules.twins[index]
@@ -156,7 +162,8 @@ def may_call(rules: TripRules, trip: Trip, depot: int) -> bool:
 def call(rules: TripRules, trip: Trip, depot: int, ready: int, after: Trip, load_after: np.ndarray) -> None:
     """The truck is empty after a depot step. A loading begins a trip."""
     unloads = rules.has_calls and depot >= rules.first_unloading
-    after["trips"], after["depot"], after["ready"] = trip["trips"] + (not unloads), depot, ready
+    after["trips"] = trip["trips"] + (rules.is_counted and not unloads)
+    after["depot"], after["ready"] = depot, ready
     after["flows"] = _LOADED * (rules.has_calls and not unloads)
     for index in range(len(rules.limits)):
         load_after[index] = 0.0

@@ -11,6 +11,7 @@ import pytest
 from pipeline.bounds.ascent import Ascent
 from pipeline.bounds.priced import price_root
 from pipeline.bounds.simple import prove_quick_bounds
+from pipeline.bounds.trips import bound_by_trips
 from pipeline.bounds.walks import Aim, WalkBound
 from pipeline.model.instance import Compartment, Instance, Item, Order, Place, Travel, VehicleType
 from pipeline.rules.problem import Problem
@@ -52,6 +53,11 @@ def ascent(run):
     return Ascent(run.problem, 0, run.bounds.vehicles).climb(run.best.cost, Deadline(math.inf)).bound
 
 
+def by_trips(run):
+    bound_by_trips(run)
+    return run.bounds.cost
+
+
 def walks(run):
     """A hundred and fifty rounds, from no guess."""
     fewest, orders = run.bounds.vehicles, run.problem.orders
@@ -61,8 +67,8 @@ def walks(run):
 
 
 def root(run):
-    """With capacity cuts and grown neighbourhoods, for up to thirty exact rounds."""
-    list(itertools.islice(price_root(run, None), 30))
+    """With capacity cuts and grown neighbourhoods, for up to sixty pauses."""
+    list(itertools.islice(price_root(run, None), 60))
     return run.bounds.cost
 
 
@@ -85,10 +91,11 @@ def tree(run):
         ("trips", simple, 31.1),
         ("loads", ascent, 3.98),
         ("windows", ascent, 9.05),
+        ("trips", by_trips, 10.2),
         ("loads", walks, 0.82),
         ("windows", walks, 0.12),
         ("loads", root, 0.24),
-        ("windows", root, 0.12),
+        ("windows", root, 0.23),
         ("trips", root, 2.41),
         ("trips", tree, 0.78),
     ],
@@ -96,3 +103,17 @@ def tree(run):
 def test_a_bound_stays_as_tight_as_recorded(name, bound, recorded_gap):
     gap = 100 * (1 - bound(from_greedy(name)) / OPTIMA[name])
     assert -1e-3 < gap <= ROOM * recorded_gap
+
+
+def test_the_root_counts_the_trucks_that_the_windows_need():
+    """Six orders at one hour lie too far apart to share a truck, which has time and trips enough for all."""
+    places = [Place(x=40 * math.cos(angle), y=40 * math.sin(angle)) for angle in range(6)]
+    orders = tuple(Order(str(k), (Item(1),), place, 10, ((300, 310),)) for k, place in enumerate(places))
+    others = [Order(f"any {k}", (Item(1),), Place(x=k, y=5), 10) for k in range(3)]
+    truck = VehicleType("truck", 9, (Compartment("1", 9),), max_trips=3)
+    problem = Problem.of(Instance("noon", (0, 800), Place(x=0, y=0), Travel("euclidean"), (truck,), (*orders, *others)))
+    run = new_run(problem, routes=[problem.route(0, [stop], [-1]) for stop in range(1, problem.orders + 1)])
+    prove_quick_bounds(run)
+    assert run.bounds.vehicles == 1
+    list(price_root(run, None))
+    assert run.bounds.vehicles == 6

@@ -69,13 +69,13 @@ class WeekTrial:
         if is_worse and (method == "auto" or plan.status == "optimal"):
             yield f"{plan.status} at {unserved, plan.cost}, and the best is {self.best}"
         yield from ["a bound was refuted"] * run.stats.false_bounds
-        yield from self._false_bounds(unserved, plan.lower_bound, plan.least_vehicles)
+        yield from self.false_bounds(unserved, plan.lower_bound, plan.least_vehicles)
         if method == "greedy":  # the worse the plan, the less it hides of a bound that is too high
             proven = BoundTask(run.best, 60.0).run(Worker(problem, Settings()))
             yield from ["a bound of the task was refuted"] * proven.false_bounds
-            yield from self._false_bounds(*proven[:3])
+            yield from self.false_bounds(*proven[:3])
 
-    def _false_bounds(self, unserved, cost, vehicles):
+    def false_bounds(self, unserved, cost, vehicles):
         rivals = {key: cost for key, cost in self.plans.items() if key[0] <= unserved}
         if (cost or 0) > min(rivals.values(), default=math.inf) + _ERROR:
             yield f"the bound {cost} is above {min(rivals.values())}"

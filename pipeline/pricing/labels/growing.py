@@ -17,6 +17,7 @@ from pipeline.pricing.labels.store import NONE, Cell, Label, cell_index, cell_of
 from pipeline.pricing.labels.trips import (
     TripLabels,
     extend_trip,
+    forgets_at_depots,
     is_aboard,
     is_at_a_stop,
     is_depot,
@@ -153,7 +154,7 @@ def _arrive(labeler: Labeler, trips: TripLabels | None, index: int, arc: np.void
     leaves = earliest_start(limits.timing, side.direction, head, clock(driver)) + limits.timing.service[head]
     is_in_time, memory = leaves <= limits.latest[side.direction, head], 0
     if not is_in_time or is_depot(trips, head):
-        memory = label["memory"]
+        memory = 0 if forgets_at_depots(trips) else label["memory"]
     elif not labeler.pruning.elementary:
         memory = carried(near, label["memory"], label["stop"], head)
     elif labeler.pruning.dominance.compares_memory:
@@ -293,9 +294,9 @@ def _serve(labeler: Labeler, label: Label, arrival: Arrival, child: Label) -> No
 
 @inner
 def _load(label: Label, arrival: Arrival, child: Label) -> None:
-    """A depot step resets the load. It changes neither the label's memory nor what it owes to cuts."""
+    """A depot step resets the load. It does not change what the label owes to cuts."""
     child["stop"], child["load"], child["cost"] = label["stop"], 0.0, arrival.cost
-    child["memory"], child["set_key"] = label["memory"], label["set_key"]
+    child["memory"], child["set_key"] = arrival.memory, label["set_key"]
     child["odd_low"], child["odd_high"] = label["odd_low"], label["odd_high"]
 
 

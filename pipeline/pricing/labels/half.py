@@ -139,13 +139,14 @@ def _first_trip(question: Question, direction: int, pruning: Pruning, is_loose: 
     graph = question.graph
     if graph.trips is None:
         return None
-    rules, follows = graph.trips, question.follows
+    rules, forgets = graph.trips, graph.relaxation.is_coarse
+    follows = question.follows | forgets
     is_apart = graph.is_served
     if pruning.dominance.rule == ONE_A_BUCKET:  # it may guess, but not where only one stop can follow
         is_apart = is_apart & (follows[:, is_apart].sum(axis=1) == 1)
-    nodes = loading_nodes(is_apart, len(graph.depots))
+    nodes = loading_nodes(is_apart, len(graph.depots), forgets)
     if direction == BACKWARD:
         rules, follows = rules.mirrored(), np.ascontiguousarray(follows.T)
     elif is_loose:
         rules = rules.without_releases()
-    return TripLabels(rules, follows, nodes, np.zeros(1, TRIP), np.zeros((1, len(rules.limits))))
+    return TripLabels(rules, follows, nodes, np.zeros(1, TRIP), np.zeros((1, len(rules.limits))), forgets)

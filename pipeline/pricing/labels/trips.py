@@ -26,12 +26,14 @@ class TripLabels(NamedTuple):
     nodes: np.ndarray  # (depots, stops + 1) int32: where labels lie that load after this stop
     present: np.ndarray  # (slots,) TRIP: each label's
     sums: np.ndarray  # (slots, sums): of each label's trip, beyond the one that is its load
+    forgets: bool  # at a depot, which stops the label has visited
 
 
-def loading_nodes(is_apart: np.ndarray, depots: int) -> np.ndarray:
+def loading_nodes(is_apart: np.ndarray, depots: int, forgets: bool) -> np.ndarray:
     """A loading's memory and open arcs depend on the stop before it, so a proof keeps each stop's loadings apart."""
     group = np.where(is_apart, _SHARED_NODES + is_apart.cumsum(), 1 + np.arange(len(is_apart)) % _SHARED_NODES)
     group[0] = 0
+    group *= not forgets
     return (len(is_apart) + group * depots + np.arange(depots)[:, None]).astype(np.int32)
 
 
@@ -39,6 +41,13 @@ def loading_nodes(is_apart: np.ndarray, depots: int) -> np.ndarray:
 def is_depot(trips: TripLabels | None, place: int) -> bool:
     if trips is not None:
         return place >= len(trips.follows)
+    return False
+
+
+@inner
+def forgets_at_depots(trips: TripLabels | None) -> bool:
+    if trips is not None:
+        return trips.forgets
     return False
 
 
