@@ -242,15 +242,15 @@ class Master:
         mip._program.cap_columns(closed, np.zeros(len(closed)))
         cutoff, levels = self.objective.cutoff(self.run.best), None
         if start:
-            levels, cutoff = np.zeros(self._first_path + paths.size), self.objective.value(self.run.best) + 1e-3
+            levels, cutoff = np.zeros(mip._first_path + paths.size), self.objective.value(self.run.best) + 1e-3
             levels[: self._orders] = ~np.isin(np.arange(1, self._orders + 1), paths.heads[: paths.starts[start]])
             routes = np.bincount(paths.kinds[:start], minlength=self._kinds)
-            levels[self._first_truck : self._first_path + start] = np.append(self.trucks.needed(routes), np.ones(start))
+            levels[self._first_truck : mip._first_path + start] = np.append(self.trucks.needed(routes), np.ones(start))
         if deadline.passed:
             return None, False
         levels, finished = mip._program.solve_whole(cutoff, levels, deadline.left, nodes)
         self.run.stats.lp_seconds += time.perf_counter() - began
-        return None if levels is None else paths.take(levels[self._first_path :] > 0.5), finished
+        return None if levels is None else paths.take(levels[mip._first_path :] > 0.5), finished
 
     def _cost_violations(self) -> None:
         slack = self._slack_cost + self._violation_cost * self._must_serve

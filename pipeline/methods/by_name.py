@@ -79,7 +79,7 @@ def compile_basics(toy: Problem) -> None:
 
 
 def compile_search(settings: Settings, toy: Problem) -> None:
-    if _searches(settings):
+    if settings.method not in ("greedy", "compact"):
         from pipeline.search.regions import whole_region
         from pipeline.search.tasks.anneal import AnnealTask
         from pipeline.search.tasks.part import Cooling, Slice

@@ -58,6 +58,7 @@ class Recombined(NamedTuple):
     lp_seconds: float
     pricing_seconds: float
     labels: int
+    steps: int = 0
 
 
 @dataclass(frozen=True)

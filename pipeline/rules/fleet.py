@@ -79,6 +79,12 @@ class Fleet(NamedTuple):
         vehicles["opening_cost"] = 0.0
         return self._replace(vehicles=vehicles)
 
+    def earning(self, by_kind: np.ndarray) -> "Fleet":
+        """Each route's opening costs so much less, but no less than nothing, and the trucks are free."""
+        vehicles = self.vehicles.copy()
+        vehicles["opening_cost"], vehicles["fixed_cost"] = np.maximum(self.opening_costs - by_kind, 0.0), 0.0
+        return self._replace(vehicles=vehicles)
+
     def costing_trucks_alone(self, price: float) -> "Fleet":
         vehicles = self.vehicles.copy()
         vehicles["cost_per_distance"] = vehicles["cost_per_minute"] = 0.0

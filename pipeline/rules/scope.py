@@ -58,6 +58,7 @@ HOLDS_UNDER = {
     "listing": _BY_ROUTE & ~Rule.LATE_SPANS,  # a list's costs must be the least, and its best plan a plan
     "greedy beam": _VERSION_1,
     "pricing": _VERSION_3,
+    "pricing by search": _BY_ROUTE & ~Rule.UNDERWAY,  # any order may be left out, and any route
     "whole master": _BY_ROUTE | Rule.ONE_DRIVER,  # its rows are orders, not visits
     "judging an order alone": ~Rule.SHORTCUTS,  # an order that no route of its own serves is hopeless
     "exact": _BY_ROUTE,

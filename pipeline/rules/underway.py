@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipeline.model.flows import COLLECTS, DELIVERS, STAND
-from pipeline.model.solution import NO_LOAD, Route
+from pipeline.model.flows import STAND
+from pipeline.model.solution import Route
 from pipeline.rules.drafts import Trips, routes_through, with_one_more
 from pipeline.rules.loading.loader import Loader
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
 from pipeline.rules.scope import Rule
+from pipeline.rules.thinning import without_orders
 
 _NEAREST, _MOST_STOPS, _MOST_TRIED = 10, 3, 5000  # on a way by orders; routes in all
 
@@ -50,29 +51,11 @@ def without_half_served(problem: Problem, routes: Sequence[Route]) -> list[Route
     lacking = set(np.delete(order_of, [stop for route in kept for stop in route.stops]).tolist())
     while route := next((each for each in kept if lacking.intersection(order_of[list(each.stops)].tolist())), None):
         kept.remove(route)
-        if rest := _without(problem, route, lacking):
+        if rest := without_orders(problem, route, lacking, Loader(problem.cargo)):
             kept.append(rest)
         else:
             lacking.update(order_of[[stop for stop in route.stops if not problem.cargo.flows[stop] & STAND]].tolist())
     return kept
-
-
-def _without(problem: Problem, route: Route, orders: set[int]) -> Route | None:
-    """None if nothing is left, or if that breaks a rule."""
-    flows = problem.cargo.by_visit(route.stops, route.parts).flows[1:]
-    left, loads, unloads = list[int](), list[int](), list[int]()
-    for span in route.trip_spans:
-        own = [at for at in range(span.start, span.stop) if problem.cargo.order_of[route.stops[at]] not in orders]
-        left += own
-        if own and route.loads:
-            needs, between = np.bitwise_or.reduce(flows[own]), [NO_LOAD] * (len(own) - 1)
-            loads += [route.loads[span.start] if needs & DELIVERS else NO_LOAD, *between]
-            unloads += [*between, route.unloads[span.stop - 1] if needs & COLLECTS else NO_LOAD]
-    if not left:
-        return None
-    parts = [route.parts[at] for at in left if route.parts]
-    rest = problem.route(route.kind, [route.stops[at] for at in left], loads, unloads, parts, route.truck)
-    return rest if can_drive(problem, rest) and Loader(problem.cargo).carries(rest) else None
 
 
 def _disjoint_ways(problem: Problem, kinds: list[int], served: set[int]) -> list[Route] | None:

@@ -9,7 +9,9 @@ SQUEEZED_ORDERS = 1200  # in a region that is to lose a vehicle: spare room must
 
 # The master
 WIDE_ORDERS = 100  # in a region of routes with trips, whose time grows with the square
-ROLLED_ORDERS = 120  # in a region of the rolling method
+CLUSTER_ORDERS = (55, 125)  # in a cluster that is priced by local search: its LP takes milliseconds
+SHED_ORDERS = 400  # in one that is to lose a truck
+ROLLED_ORDERS = 120  # in a region that the rolling method prices by labeling
 ROLLED_EXACT_ORDERS = 45  # in one that it solves exactly
 RECOMBINED_ORDERS = 1500  # the MIP over the pool still finds something in its time
 PRICED_KINDS = 2000  # kinds times their loading depots: a round over all their graphs takes no more than seconds

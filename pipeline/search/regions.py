@@ -12,6 +12,9 @@ from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.rules.schedule import can_drive
+from pipeline.rules.scope import Rule
+
+_ROUTES_FOR_A_LEG, _STOPS_FOR_A_LEG = 300, 20
 
 
 class Region(NamedTuple):
@@ -50,3 +53,14 @@ def least_unserved(problem: Problem) -> int:
 def whole_region(problem: Problem, routes: Sequence[Route]) -> Region:
     absent = [*absent_stops(problem, routes).tolist(), *_unserved(problem, routes, with_prize=True).tolist()]
     return Region(tuple(routes), tuple(absent), problem.fleet)
+
+
+def typical_leg(problem: Problem, routes: Sequence[Route]) -> float:
+    """Its cost: between the mean, which the depot's legs swell, and the median. With no routes, from a made-up one."""
+    sample = routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG]
+    sample = sample or [problem.route(0, problem.nearest_stops(1, _STOPS_FOR_A_LEG))]
+    by_route = [problem.leg_costs(route) for route in sample]
+    # Divided orders fill trucks in few stops, and what a step can then gain lies between the stops.
+    inner = [own[1:-1] for own in by_route if len(own) > 2 and Rule.VISITS in problem.rules]
+    legs = np.concatenate(inner or by_route)
+    return float(max(legs.mean() + np.median(legs), 1e-9) / 2)

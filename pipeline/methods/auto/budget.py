@@ -11,21 +11,19 @@ import numpy as np
 from pipeline.methods.auto.refits import Refits
 from pipeline.model.solution import Route
 from pipeline.rules.problem import Problem
-from pipeline.rules.scope import Rule
 from pipeline.rules.ties import replaced
 from pipeline.run.crew import WorkerLost
 from pipeline.run.pool import from_batch
 from pipeline.run.state import Run
 from pipeline.run.thresholds import PRICED_KINDS
 from pipeline.search.leases import Leases
-from pipeline.search.regions import Region, absent_stops, whole_region
+from pipeline.search.regions import Region, absent_stops, typical_leg, whole_region
 from pipeline.search.tasks.part import Searched, Slice
 
 _NO_STEP_LIMIT = 2**60
 _USUAL_STEPS = 30_000  # a worker takes in a second; a guess, so that what rests on it does not move during a run
 _LEAST_ROUTES_A_REGION = 5
-_LEG_HOLDS, _ROUTES_FOR_A_LEG = 1.1, 300  # it is measured again after a tenth more of the run, on a sample
-_STOPS_FOR_A_LEG = 20
+_LEG_HOLDS = 1.1  # it is measured again after a tenth more of the run
 
 
 def can_price(problem: Problem) -> bool:
@@ -62,21 +60,11 @@ class Budget:
 
     @property
     def leg(self) -> float:
-        """A typical leg's cost in the best plan: between the mean, which the depot's legs swell, and the median."""
+        """A typical leg's cost in the best plan."""
         if self.spent > _LEG_HOLDS * self._leg_at:
             routes = self.run.best.routes
-            sample = routes[:: 1 + len(routes) // _ROUTES_FOR_A_LEG] or [self._some_route()]
-            by_route = [self.problem.leg_costs(route) for route in sample]
-            # Divided orders fill trucks in few stops, and what a step can then gain lies between the stops.
-            inner = [own[1:-1] for own in by_route if len(own) > 2 and Rule.VISITS in self.problem.rules]
-            legs = np.concatenate(inner or by_route)
-            self._leg = float(max(legs.mean() + np.median(legs), 1e-9) / 2)
-            self._leg_at = self.spent if routes else -1.0
+            self._leg, self._leg_at = typical_leg(self.problem, routes), self.spent if routes else -1.0
         return self._leg
-
-    def _some_route(self) -> Route:
-        """Gives the scale of costs while no order is served."""
-        return self.problem.route(0, self.problem.nearest_stops(1, _STOPS_FOR_A_LEG))
 
     def steps_an_order(self, share: float = 1.0) -> float:
         """About how many a share of the budget buys."""

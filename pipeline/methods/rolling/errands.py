@@ -43,4 +43,5 @@ def _result(run: Run, future: Future[Recombined]) -> Recombined | None:
     run.stats.lp_seconds += result.lp_seconds
     run.stats.pricing_seconds += result.pricing_seconds
     run.stats.labels += result.labels
+    run.stats.steps += result.steps
     return result

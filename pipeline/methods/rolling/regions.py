@@ -32,7 +32,6 @@ _STEPS = (
     (3, 4, Depth.CAREFUL),
     (6, 5, Depth.CAREFUL),
 )
-_CHEAP_STEPS = 3
 _LONGEST_TASK, _LONGEST_WIDE_TASK = 15.0, 60.0  # seconds
 _MOST_UNSERVED = 15
 
@@ -40,14 +39,12 @@ _MOST_UNSERVED = 15
 class Regions:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._steps: tuple[tuple[int, int, Depth], ...] = _STEPS
         self._tried: set[tuple[frozenset[Route], tuple[int, ...], Depth]] = set()
         self._random = np.random.default_rng(run.settings.seed)
         self._neighbours: tuple[tuple[Route, ...], dict[int, list[int]]] = (), {}
 
-    def improve(self, deadline: Deadline, pause: Deadline, cheaply: bool = False) -> bool:
+    def improve(self, deadline: Deadline, pause: Deadline) -> bool:
         """Starts no task after `pause`. Returns whether every such region of the best plan has been tried."""
-        self._steps = _STEPS[:_CHEAP_STEPS] if cheaply else _STEPS
         for task, result in errands(self._run, lambda out: self._next_task(out, deadline), deadline, pause):
             if result is not None:
                 self._take(task, result)
@@ -80,7 +77,7 @@ class Regions:
             around = nearest_routes(problem, routes, [stop])[:2] if routes else ()
             yield tuple(routes[index] for index in around), tuple(sorted(left_out[nearest].tolist())), Depth.CAREFUL
         anchors = self._random.permutation(len(routes)).tolist()
-        for (size, reach, depth), anchor in itertools.product(self._steps, anchors):
+        for (size, reach, depth), anchor in itertools.product(_STEPS, anchors):
             neighbours = self._neighbours_of(routes, anchor)[:reach]
             for others in itertools.combinations(neighbours, min(size - 1, len(neighbours))):
                 region = tuple(routes[index] for index in (anchor, *others))

@@ -11,7 +11,7 @@ import pyarrow as pa
 from pipeline.model.solution import Route, renumbered
 from pipeline.rules.driver import takes_rests
 from pipeline.rules.fleet import Fleet
-from pipeline.rules.loading.scratch import new_packer_scratch
+from pipeline.rules.loading.scratch import PackerScratch, new_packer_scratch
 from pipeline.rules.needs import least_loads
 from pipeline.rules.problem import Problem
 from pipeline.rules.underway import without_half_served
@@ -70,7 +70,7 @@ class Part:
         else:
             self.problem = whole.among(stops, region.fleet)
             self.data = build_search_data(self.problem)
-        self._packer = worker.keep("search packer", lambda: new_packer_scratch(whole.cargo, cache_bits=19))
+        self._packer = packer_of(worker)
         self.routes = renumbered(region.routes, self.number)
 
     def annealer(
@@ -78,13 +78,14 @@ class Part:
     ) -> Annealer:
         """On other terms, if a `fleet` made from that of `data` or a `prize` by stop is given."""
         fleet, prize = fleet or self.data.fleet, self.data.prize if prize is None else prize
-        data = self.data._replace(fleet=fleet, prize=prize, has_trucks=bool(fleet.truck_costs.any()))
+        has_prizes, has_trucks = self.data.has_prizes or bool(np.isfinite(prize).any()), bool(fleet.truck_costs.any())
+        data = self.data._replace(fleet=fleet, prize=prize, has_prizes=has_prizes, has_trucks=has_trucks)
         return Annealer(self.problem, data, self._packer, routes, self._effort.seed + self._steps)
 
-    def cool(self, annealer: Annealer, cooling: Cooling, until: float = 1.0) -> None:
+    def cool(self, annealer: Annealer, cooling: Cooling, until: float = 1.0, most_tours: int | None = None) -> None:
         """Up to a share of the slice. The temperature goes by that share."""
         hot, cold, removed, logs = cooling
-        parameters = SearchParameters(len(self.data.prize), mean_removed=removed, longest_string=removed)
+        parameters = SearchParameters(most_tours or len(self.data.prize), mean_removed=removed, longest_string=removed)
         for spent, steps in self._chunks(until):
             heat = hot * (cold / hot) ** spent / (_QUENCH if cold < hot and spent > _QUENCHED_FROM else 1)
             log_within = _LOGGED_WITHIN * self._leg if logs and spent > _LOGGED_FROM else -math.inf
@@ -129,6 +130,10 @@ class Part:
         problem = self.problem
         farthest = np.nan_to_num(problem.roads.distance[0, : problem.orders + 1], posinf=0.0).argmax()
         return float(problem.leg_costs(Route(0, (int(farthest),), 0.0, 0.0)).sum())
+
+
+def packer_of(worker: Worker) -> PackerScratch:
+    return worker.keep("search packer", lambda: new_packer_scratch(worker.problem.cargo, cache_bits=19))
 
 
 def bulk(problem: Problem) -> np.ndarray:
