@@ -13,7 +13,7 @@ from pipeline.model.flows import ABOARD, DELIVERS, STAND
 from pipeline.model.places import HOME
 from pipeline.model.timing import BACKWARD, Timing
 from pipeline.rules.cost import running_cost
-from pipeline.rules.driver import TOLERANCE, has_law, most_work, takes_rests, without_limits
+from pipeline.rules.driver import TOLERANCE, has_law, left_to_the_law, most_work, takes_rests, without_limits
 from pipeline.rules.fleet import Vehicle
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
@@ -171,11 +171,12 @@ def _in_time(timing: Timing, minutes: np.ndarray) -> np.ndarray:
 
 
 def _relaxed(limits: Limits, relaxation: Relaxation) -> Limits:
-    if not relaxation.rests:
-        vehicle, work = without_limits(limits.vehicle, keeps_total=True), most_work(limits.vehicle)
-        if relaxation.is_coarse:  # within one period, the shifts limit little but the total
-            vehicle["max_total_work"] = work if work < vehicle["closes"] - vehicle["opens"] else math.inf
-        limits = limits._replace(vehicle=vehicle)
+    if relaxation.is_coarse:  # within one period, the shifts limit little but the total work
+        vehicle = left_to_the_law(np.array([limits.vehicle]))[0]
+        is_binding = most_work(vehicle) < vehicle["closes"] - vehicle["opens"]
+        limits = limits._replace(vehicle=without_limits(vehicle, keeps_total=is_binding))
+    elif not relaxation.rests:
+        limits = limits._replace(vehicle=without_limits(limits.vehicle, keeps_total=True))
     if limits.demand.sum() <= limits.capacity:
         limits = limits._replace(demand=np.zeros_like(limits.demand), capacity=0.0)
     return limits

@@ -1,6 +1,7 @@
 """Clusters that roll with the plan: the orders of some neighbouring routes, each time others."""
 
 import math
+from enum import Enum, auto
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from pipeline.methods.recombine import Recombined
 from pipeline.methods.rolling.cluster_task import ClusterTask
 from pipeline.methods.rolling.errands import errands
 from pipeline.model.solution import Route
-from pipeline.rules.needs import least_loads, least_routes
+from pipeline.rules.needs import least_loads, least_routes, least_vehicles
 from pipeline.rules.ties import replaced
 from pipeline.run.crew import Deadline
 from pipeline.run.pool import from_batch, to_batch
@@ -26,11 +27,18 @@ _LIGHT_ENOUGH = 1.3  # times the lightest route
 _LONGEST_TASK = 15.0  # seconds
 
 
+class _Aim(Enum):
+    DISTANCE = auto()
+    ROUTE = auto()  # one less
+    TRUCK = auto()
+
+
 class Clusters:
     def __init__(self, run: Run) -> None:
         self._run, self._rng = run, np.random.default_rng(run.settings.seed)
         self._visits, self._loads = np.zeros(run.problem.orders + 1), least_loads(run.problem) + 1e-9
-        self._fewest = max(least_routes(run.problem, 0), run.problem.fleet.min_routes, 1)
+        self._fewest_trucks = least_vehicles(run.problem, 0)
+        self._fewest_routes = max(least_routes(run.problem, 0), run.problem.fleet.min_routes, 1)
         self._failures, self._best = 0, run.best
         self._share, self._credit = _SHEDDING_SHARE, 0.0  # in steps
 
@@ -51,28 +59,45 @@ class Clusters:
         run, problem, routes = self._run, self._run.problem, self._run.best.routes
         if self.are_spent:
             return None
-        has_trucks, routes_are_dear = bool(problem.fleet.truck_costs.any()), self._routes_are_dear()
         has_turn = self._credit > 0 and not (run.best.unserved or any(task.dropped for task in out))
-        sheds = has_turn and len(routes) > self._fewest
+        aim = self._aim() if has_turn else _Aim.DISTANCE
         # Room for a whole truck's orders must be gathered from many routes.
-        is_wide = sheds and (routes_are_dear or (has_trucks and self._rng.random() < _TRUCK_CHANCE))
-        region = self._region(SHED_ORDERS if is_wide else self._rng.uniform(*CLUSTER_ORDERS))
+        region = self._region(SHED_ORDERS if aim == _Aim.TRUCK else self._rng.uniform(*CLUSTER_ORDERS))
         if not region.stops:
             return None
-        dropped: tuple[Route, ...] = ()
-        if has_trucks and not run.best.unserved:
-            region, dropped = self._with_trucks_held(region, is_wide)
-        if sheds and not dropped:
-            dropped = tuple(self._by_load(region.routes)[: len(region.routes) > max(region.fleet.min_routes, 1)])
-        kept = len(region.routes) - len(dropped)
-        further = len(region.absent) if run.best.unserved else int(not (dropped or routes_are_dear))
+        region, dropped, counts = self._terms(region, aim)
+        saving = problem.cost_of_vehicles(routes) - problem.cost_of_vehicles(set(routes) - set(dropped))
         inside, usable = set(region.stops), region.fleet.count > 0
         known = [r for r in run.pool.routes()[-_NEWEST_COLUMNS:] if inside.issuperset(r.stops) and usable[r.kind]]
         seconds = deadline.left if deadline.left == math.inf else min(deadline.left, _LONGEST_TASK)
         leg, seed = typical_leg(problem, routes), int(self._rng.integers(2**62))
-        saving = problem.cost_of_vehicles(routes) - problem.cost_of_vehicles(set(routes) - set(dropped))
-        counts, columns = (kept, kept + further), to_batch(known, "")
-        return ClusterTask(region, counts, columns, leg, seconds, seed, dropped, saving, not is_wide)
+        return ClusterTask(region, counts, to_batch(known, ""), leg, seconds, seed, dropped, saving, aim != _Aim.TRUCK)
+
+    def _aim(self) -> _Aim:
+        best, has_trucks = self._run.best, self._run.problem.fleet.truck_costs.any()
+        has_spare_route = len(best.routes) > self._fewest_routes
+        if (
+            has_trucks
+            and best.trucks > self._fewest_trucks
+            and (not has_spare_route or self._rng.random() < _TRUCK_CHANCE)
+        ):
+            return _Aim.TRUCK
+        if not has_spare_route:
+            return _Aim.DISTANCE
+        return _Aim.TRUCK if self._routes_are_dear() and not has_trucks else _Aim.ROUTE
+
+    def _terms(self, region: Region, aim: _Aim) -> tuple[Region, tuple[Route, ...], tuple[int, int]]:
+        """The region with the vehicles that it may use, the routes that it loses, and its least and most routes."""
+        size = len(region.routes)
+        if self._run.best.unserved:
+            return region, (), (size, size + max(len(region.absent), 1))
+        if self._run.problem.fleet.truck_costs.any():
+            region, dropped = self._with_trucks_held(region, aim == _Aim.TRUCK)
+            if dropped:  # a slacker period may get a route instead
+                return region, dropped, (max(size - len(dropped), region.fleet.min_routes), size)
+        if aim != _Aim.DISTANCE and size > max(region.fleet.min_routes, 1):
+            return region, tuple(self._by_load(region.routes)[:1]), (size - 1, size - 1)
+        return region, (), (size, size + (bool(region.absent) or not self._routes_are_dear()))
 
     def _routes_are_dear(self) -> bool:
         """Opening them costs more than driving them, so that a fraction of a route less would blind the LP."""
