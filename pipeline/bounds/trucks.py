@@ -18,9 +18,9 @@ _A_TRUCK = 1000.0  # of the size of other costs, for which the tolerances are ma
 
 def bound_trucks(run: Run, learnt: Proof) -> Iterator[None]:
     """With the relaxation and the columns of a root that has bounded the cost."""
-    problem, best = _counting_trucks(run.problem), run.best
-    if (run.bounds.vehicles or 0) >= best.trucks:
+    if (run.bounds.vehicles or 0) >= run.best.trucks:
         return
+    problem, best = _counting_trucks(run.problem), run.best
     own = Run(problem, run.settings, run.crew, 0.0)
     own.offer(map(problem.recosted, best.routes))
     columns = learnt.columns._replace(cost=problem.fleet.opening_costs[learnt.columns.kinds])

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from pipeline.model.solution import Bounds, DistanceBound, Route, Solution
 from pipeline.rules.loading.scratch import LOAD_TOLERANCE
 from pipeline.rules.problem import Problem
 from pipeline.rules.scope import Rule
-from pipeline.rules.ties import as_plan
+from pipeline.rules.ties import as_plan, replaced
 from pipeline.run.claims import closes_gap, least_distance, warn_of_false_bound, without_refuted
 from pipeline.run.crew import Crew, Deadline
 from pipeline.run.pool import ColumnPool
@@ -121,6 +121,11 @@ class Run:
             self._record()
         self.report_false_bounds(refuted)
         return True
+
+    def offer_change(self, old: Sequence[Route], new: Sequence[Route]) -> bool:
+        """Makes the change in today's best plan, which may have moved on; or takes `new` as a plan by itself."""
+        merged = replaced(self.problem, self.best.routes, old, new)
+        return (merged is not None and self.offer(merged)) | self.offer(new)
 
     def prove(
         self,

@@ -134,8 +134,3 @@ class Budget:
         self.run.stats.search_seconds += result.seconds
         self.run.pool.add(from_batch(result.columns), "search")
         return result.routes
-
-    def offer_change(self, old: Sequence[Route], new: Sequence[Route]) -> bool:
-        """Makes the change in today's best plan, which may have moved on; or takes `new` as a plan by itself."""
-        merged = replaced(self.problem, self.run.best.routes, old, new)
-        return (merged is not None and self.run.offer(merged)) | self.run.offer(new)

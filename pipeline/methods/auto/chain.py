@@ -42,7 +42,7 @@ class Chain:
             new = self._budget.routes_of(future, old)
             new = new if is_better(old, new) else old
             if leases is not self.leases:
-                self._budget.offer_change(old, new)
+                self._run.offer_change(old, new)
                 return
             leases.give_back(task.region, new)
             self.out -= 1

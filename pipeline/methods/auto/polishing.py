@@ -99,4 +99,4 @@ class Polishing:
             self._is_better(task, old, new)  # for its tally of failures
         if is_hot or len(new) < len(old):  # cooling may yet make a plan with a route less the best
             self._wanderer = new
-        return self._budget.offer_change(old, new)
+        return self._run.offer_change(old, new)

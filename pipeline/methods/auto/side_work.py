@@ -84,7 +84,7 @@ class SideWork:
         region = budget.around_unserved(REGION_ORDERS)
         task = ServeTask(region, budget.slice(LONGEST_CHAIN, _SERVING_STEPS * len(region.stops)), budget.leg)
         return Assignment(
-            task, lambda future: budget.offer_change(region.routes, budget.routes_of(future, region.routes))
+            task, lambda future: budget.run.offer_change(region.routes, budget.routes_of(future, region.routes))
         )
 
     def _wide_region(self) -> Assignment:
@@ -124,4 +124,4 @@ class SideWork:
         stats.labels += result.labels
         if source == "pricing" and result.lp_value is not None:  # a region's is not the plan's
             stats.lp_value = result.lp_value
-        return self._budget.offer_change(old, tuple(result.routes))
+        return self._run.offer_change(old, tuple(result.routes))

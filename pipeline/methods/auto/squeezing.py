@@ -92,7 +92,7 @@ class Squeezing:
         if self._judge(task, self._chain.leases.routes, routes) and not self.is_closed:
             self._chain.restart(routes)
             self._chain.offer()
-        self._budget.offer_change(task.region.routes, routes)
+        self._budget.run.offer_change(task.region.routes, routes)
 
     def _judge(self, task: SqueezeTask | RefitTask, old: Routes, new: Routes) -> bool:
         """Whether to keep a try's routes. It counts as a success only if they have other vehicles."""

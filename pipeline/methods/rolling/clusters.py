@@ -10,7 +10,6 @@ from pipeline.methods.rolling.cluster_task import ClusterTask
 from pipeline.methods.rolling.errands import errands
 from pipeline.model.solution import Route
 from pipeline.rules.needs import least_loads, least_routes, least_vehicles
-from pipeline.rules.ties import replaced
 from pipeline.run.crew import Deadline
 from pipeline.run.pool import from_batch, to_batch
 from pipeline.run.state import Run
@@ -76,11 +75,8 @@ class Clusters:
     def _aim(self) -> _Aim:
         best, has_trucks = self._run.best, self._run.problem.fleet.truck_costs.any()
         has_spare_route = len(best.routes) > self._fewest_routes
-        if (
-            has_trucks
-            and best.trucks > self._fewest_trucks
-            and (not has_spare_route or self._rng.random() < _TRUCK_CHANCE)
-        ):
+        has_spare_truck = has_trucks and best.trucks > self._fewest_trucks
+        if has_spare_truck and (not has_spare_route or self._rng.random() < _TRUCK_CHANCE):
             return _Aim.TRUCK
         if not has_spare_route:
             return _Aim.DISTANCE
@@ -135,8 +131,7 @@ class Clusters:
     def _take(self, task: ClusterTask, result: Recombined) -> None:
         run = self._run
         run.pool.add(from_batch(result.fresh), "region")
-        merged = replaced(run.problem, run.best.routes, task.region.routes, result.routes)
-        has_improved = (merged is not None and run.offer(merged)) | run.offer(result.routes)
+        has_improved = run.offer_change(task.region.routes, result.routes)
         self._failures, self._best = self._failures + 1 if run.best is self._best else 0, run.best
         if task.dropped:
             self._credit -= 0 if has_improved else result.steps
